@@ -1,0 +1,1 @@
+"""The Daily Egg Production Method as a library. It never imports QGIS."""

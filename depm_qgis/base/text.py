@@ -1,0 +1,74 @@
+"""Words and numbers for users, in their language."""
+
+from __future__ import annotations
+
+import json
+import math
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+_LIBRARY_TRANSLATIONS = Path(__file__).parent.parent / "data" / "translations"
+_catalogue: dict[str, str] = {}
+_language = "en"
+
+
+def set_language(locale: str, *more_translations: Path) -> None:
+    """Speak the language of `locale` (such as `es_CL`), or English if we do not have it."""
+    global _language
+    wanted = locale[:2].lower()
+    _catalogue.clear()
+    for folder in (_LIBRARY_TRANSLATIONS, *more_translations):
+        for path in sorted(folder.glob(f"{wanted}/*.json")) if wanted.isalpha() else ():
+            _catalogue.update(json.loads(path.read_text(encoding="utf-8")))
+    _language = wanted if _catalogue else "en"
+
+
+def language() -> str:
+    """The two-letter code of the language in use."""
+    return _language
+
+
+def tr(message: str, /, **values: object) -> str:
+    """Translate `message` and fill its `{placeholders}`.
+
+    Pass a literal, so that the catalogue's test finds it, and call at the time of use rather
+    than on import, when the language is not yet set.
+    """
+    return _catalogue.get(message, message).format(**values)
+
+
+def listing(items: Iterable[object], most: int = 10) -> str:
+    """`a, b, c and 4 more`."""
+    names = [str(item) for item in items]
+    shown = ", ".join(names[:most])
+    if len(names) <= most:
+        return shown
+    return tr("{shown} and {count} more", shown=shown, count=len(names) - most)
+
+
+def natural_order(label: str) -> list[str | int]:
+    """A sorting key that puts `T2` before `T10`."""
+    return [int(part) if i % 2 else part for i, part in enumerate(re.split(r"([0-9]+)", label))]
+
+
+def number(value: float, digits: int = 4) -> str:
+    """`value` to `digits` significant figures, but never rounding its whole part.
+
+    Thousands are parted by a narrow space, which no reader takes for a decimal mark.
+    """
+    if not math.isfinite(value):
+        return "–"
+    if value == 0:
+        return "0"
+    if not 1e-4 <= abs(value) < 1e9:
+        mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+        return f"{mantissa}e{int(exponent)}"
+    if abs(value) < 10 ** (digits - 1):
+        return f"{value:.{digits}g}"
+    return f"{value:,.0f}".replace(",", "\u202f") if abs(value) >= 1e4 else f"{value:.0f}"
+
+
+def percent(fraction: float, decimals: int = 1) -> str:
+    """`0.123` as `12.3%`."""
+    return f"{fraction:.{decimals}%}" if math.isfinite(fraction) else "–"

@@ -1,0 +1,1 @@
+"""Where a survey was: its stations, frame, transects, boundary, tiles and grid."""

@@ -1,0 +1,28 @@
+"""Tows that were made at one place."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import cKDTree
+
+from ..base.arrays import Floats, Integers
+
+SAME_PLACE_KM = 0.01
+"""Tows closer than this are at one position: no ship knows its net's place better."""
+
+
+def linked_groups(count: int, pairs: Integers) -> Integers:
+    """A group number for each of `count` items, the same for those that `pairs` link."""
+    links = sparse.coo_matrix((np.ones(len(pairs)), pairs.reshape(-1, 2).T), shape=(count, count))
+    return connected_components(links, directed=False)[1]
+
+
+def distinct_places(xy: Floats, within_km: float = SAME_PLACE_KM) -> tuple[Floats, Integers]:
+    """The distinct positions, in an order that does not depend on the rows', and each row's."""
+    exact, of_row = np.unique(xy, axis=0, return_inverse=True)
+    pairs = cKDTree(exact).query_pairs(within_km, output_type="ndarray")
+    group = linked_groups(len(exact), pairs)
+    places = np.column_stack([np.bincount(group, axis) for axis in exact.T])
+    return places / np.bincount(group)[:, None], group[of_row.ravel()]

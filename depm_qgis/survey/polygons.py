@@ -1,0 +1,82 @@
+"""Users' polygons, in degrees and in any state of repair, as valid shapes in km."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ..base.errors import InputError
+from ..base.notes import Notes, warning
+from ..base.table import Table
+from ..base.text import tr
+from .frame import Frame
+
+_SNAP_KM = 1e-7
+
+
+def polygons_in(geometry: Any) -> Any:
+    """The polygons of any geometries, as an array, without stray lines and points."""
+    parts = shapely.get_parts(shapely.get_parts(geometry))
+    return parts[(shapely.get_dimensions(parts) == 2) & ~shapely.is_empty(parts)]
+
+
+def union(shapes: Any) -> shapely.Geometry:
+    """One valid area. Snapping closes the seams between parts, such as that along 180°."""
+    merged = shapely.union_all(polygons_in(shapely.make_valid(shapes)), grid_size=_SNAP_KM)
+    return shapely.set_precision(shapely.MultiPolygon(list(polygons_in(merged))), 0)
+
+
+def merged_area(
+    table: Table, shapes: Sequence[shapely.Geometry | None], name: str, frame: Frame | None = None
+) -> tuple[Frame, shapely.Geometry, Notes]:
+    """A polygon layer as one shape in km, in a frame of its own unless one is given."""
+    degrees = np.array(shapes, dtype=object)
+    corners = shapely.get_coordinates(degrees)
+    if (np.abs(corners) > (360, 90)).any():
+        raise InputError(tr("{layer} lies outside the world. Check its CRS.", layer=name))
+    area = shapely.Polygon()
+    broken = np.zeros(len(degrees), dtype=bool)
+    if len(corners):
+        frame = frame or Frame.around(*corners.T)
+        in_km = frame.project(_unwrapped(degrees, frame))
+        broken = ~shapely.is_valid(in_km) & ~shapely.is_missing(in_km)
+        area = union(in_km)
+    if frame is None or area.is_empty:
+        raise InputError(tr("{layer} holds no polygon with an area.", layer=name))
+    notes = []
+    if broken.any():
+        rows = table.name_rows(broken)
+        text = tr(
+            "Invalid polygons of {layer} were repaired for this run: {rows}.", layer=name, rows=rows
+        )
+        notes.append(warning(text))
+    return frame, area, tuple(notes)
+
+
+def _unwrapped(shapes: Any, frame: Frame) -> Any:
+    """With longitudes next to the frame's, so that no edge goes the long way round the world."""
+    return shapely.transform(shapes, lambda p: p - [360, 0] * np.round((p - frame.lon) / 360))
+
+
+def surroundings(frame: Frame, shape: shapely.Geometry) -> shapely.Geometry:
+    """A box in degrees that holds a shape in km, with room for a boundary and a map's margin."""
+    west, south, east, north = shape.bounds
+    margin_km = 50 + 0.5 * max(east - west, north - south)
+    return frame.unproject(shapely.envelope(shape).buffer(margin_km, join_style="mitre")).envelope
+
+
+def land_around(
+    frame: Frame, shape: shapely.Geometry, land: Sequence[shapely.Geometry]
+) -> shapely.Geometry:
+    """Those parts of `land`, in degrees, that lie in a shape's `surroundings`, in km."""
+    west, south, east, north = surroundings(frame, shape).bounds
+    parts = polygons_in(np.array(land, dtype=object))
+    pieces = []
+    for turn in (-360, 0, 360):
+        box = shapely.box(west + turn, south, east + turn, north)
+        near = shapely.make_valid(parts[shapely.intersects(shapely.envelope(parts), box)])
+        pieces.extend(polygons_in(shapely.intersection(near, box)))
+    return union(frame.project(np.array(pieces, dtype=object)))

@@ -1,0 +1,183 @@
+"""Stations together with the sea that they stand for."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from ..base.arrays import Floats, Integers, Mask
+from ..base.errors import InputError
+from ..base.notes import Note, Notes, info, warning
+from ..base.table import Table
+from ..base.text import number, tr
+from ..base.units import KM_PER_NMI, M2_PER_KM2
+from .coast import cut_at_coast
+from .frame import Frame
+from .grid import Grid
+from .layers import Features
+from .outline import Outline, around_scatter, around_transects
+from .stations import Stations
+from .tiles import Tiles, spawning_stations
+from .transects import NO_TRANSECT, find_transects, is_straight, members, sites, split_labelled
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """Shapes are in the stations' frame. `transects` numbers each station's, or is −1."""
+
+    stations: Stations
+    boundary: shapely.Geometry
+    transects: Integers
+    land: shapely.Geometry
+    notes: Notes = ()
+
+    @classmethod
+    def of(
+        cls,
+        stations: Stations,
+        *,
+        boundary: shapely.Geometry | None = None,
+        land: shapely.Geometry | None = None,
+        clip_to_coast: bool = True,
+        transect: str | None = None,
+        stratum: str | None = None,
+    ) -> Survey:
+        """A given boundary is used as it is; without one, it is drawn and cut at the `land`."""
+        land = shapely.Polygon() if land is None else land
+        places, site = sites(stations.xy)
+        lines, notes = _transects(stations, places, site, transect, stratum)
+        if boundary is None:
+            outline = _outline(places, lines)
+            boundary, notes = outline.polygon, (*notes, _describe(outline, lines))
+            if clip_to_coast:
+                boundary, coastal = cut_at_coast(outline, stations, land)
+                notes += coastal
+        else:
+            notes += _check_cover(stations, boundary)
+        transects = np.full(len(stations), NO_TRANSECT) if lines is None else lines[site]
+        return cls(stations, boundary, transects, land, (*stations.notes, *notes))
+
+    @property
+    def frame(self) -> Frame:
+        return self.stations.frame
+
+    @property
+    def area_km2(self) -> float:
+        return float(self.boundary.area)
+
+    @cached_property
+    def tiles(self) -> Tiles:
+        return Tiles.of(self.stations.xy, self.boundary)
+
+    def grid(self, cell_km: float | None = None) -> Grid:
+        return Grid.over(self.frame, self.boundary, cell_km)
+
+    def total(self, density: Floats) -> float:
+        """Σ tile area × density per m²."""
+        return self.tiles.mean(density) * self.area_km2 * M2_PER_KM2
+
+    def spawning(self, has_eggs: Mask) -> Mask:
+        """The stations of the spawning area."""
+        return spawning_stations(self.tiles, self.stations.xy, self.transects, has_eggs)
+
+    def take(self, rows: Mask) -> Survey:
+        """Some of the stations, standing for the same boundary."""
+        return replace(self, stations=self.stations.take(rows), transects=self.transects[rows])
+
+    def part(self, rows: Mask) -> Survey:
+        """Some of the stations, standing for their own tiles: a stratum."""
+        return replace(self.take(rows), boundary=self.tiles.merged(rows))
+
+    def area_features(self, shape: shapely.Geometry) -> Features:
+        """A shape in km, such as the boundary, as one feature with its area."""
+        shapes = [] if shape.is_empty else [shape]
+        areas = shapely.area(np.array(shapes, dtype=object))
+        table = Table({"area_km2": areas, "area_nmi2": areas / KM_PER_NMI**2})
+        return Features(self.frame, "polygon", shapes, table)
+
+
+def _transects(
+    stations: Stations, places: Floats, site: Integers, field: str | None, stratum: str | None
+) -> tuple[Integers | None, Notes]:
+    """The transect of each distinct site."""
+    if field is None:
+        return find_transects(places), ()
+    keys = np.zeros(len(stations), dtype=int)
+    for name in filter(None, (stratum, field)):
+        groups = stations.groups(name)
+        keys = keys * len(groups) + np.argmax(list(groups.values()), axis=0)
+    labels = np.full(len(places), keys.max())
+    np.minimum.at(labels, site, keys)
+    lines = split_labelled(places, labels) if np.bincount(labels).max() <= 2000 else labels
+    on_lines = sum(
+        len(rows) for rows in members(lines) if len(rows) > 1 and is_straight(places[rows], 0.35)
+    )
+    if on_lines < 0.7 * len(places):
+        text = tr(
+            "Stations with the same value of “{field}” do not lie on lines, so that field was "
+            "not used. Transects were sought from the positions.",
+            field=field,
+        )
+        return find_transects(places), (warning(text),)
+    if (named := len(set(labels))) < (found := len(set(lines))):
+        text = tr(
+            "Field “{field}” names {named} transects, but they lie on {found} separate lines, "
+            "which are kept apart.",
+            field=field,
+            named=named,
+            found=found,
+        )
+        return lines, (warning(text),)
+    return lines, ()
+
+
+def _outline(places: Floats, transects: Integers | None) -> Outline:
+    outline = None if transects is None else around_transects(places, transects)
+    if outline is None and (len(places) < 3 or is_straight(places, 0.02)):
+        raise InputError(
+            tr(
+                "The stations lie on one line or at one place, so the width of the survey is "
+                "unknown. Give a boundary polygon (BOUNDARY)."
+            )
+        )
+    return outline or around_scatter(places)
+
+
+def _describe(outline: Outline, transects: Integers | None) -> Note:
+    if transects is None or outline.transect_spacing_km is None:
+        text = tr(
+            "The stations form no regular transects. The boundary follows the outermost ones, "
+            "half the local spacing (about {spacing} km) outside them.",
+            spacing=number(outline.station_spacing_km, 3),
+        )
+    else:
+        text = tr(
+            "The boundary was drawn around {count} transects about {apart} km apart, with "
+            "stations about {spacing} km apart.",
+            count=len(members(transects)),
+            apart=number(outline.transect_spacing_km, 3),
+            spacing=number(outline.station_spacing_km, 3),
+        )
+    return info(text)
+
+
+def _check_cover(stations: Stations, boundary: shapely.Geometry) -> Notes:
+    shapely.prepare(boundary)
+    outside = ~shapely.dwithin(boundary, shapely.points(stations.xy), 0.01)
+    if outside.all():
+        raise InputError(
+            tr("No station lies inside the boundary. Check both layers and their CRS.")
+        )
+    if not outside.any():
+        return ()
+    text = tr(
+        "{count} of {total} stations lie outside the boundary, and count only for the water "
+        "inside it that is near them: {rows}.",
+        count=int(outside.sum()),
+        total=len(stations),
+        rows=stations.table.name_rows(outside),
+    )
+    return (warning(text),)

@@ -1,0 +1,1 @@
+"""All that imports QGIS: the provider, its algorithms and what they share."""

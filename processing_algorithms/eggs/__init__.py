@@ -1,0 +1,5 @@
+"""Egg ageing and daily egg production."""
+
+from ..shared.algorithm import Algorithm
+
+ALGORITHMS: tuple[type[Algorithm], ...] = ()

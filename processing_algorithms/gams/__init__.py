@@ -1,0 +1,5 @@
+"""GAM surfaces of egg density."""
+
+from ..shared.algorithm import Algorithm
+
+ALGORITHMS: tuple[type[Algorithm], ...] = ()

@@ -1,0 +1,5 @@
+"""Variograms and kriging."""
+
+from ..shared.algorithm import Algorithm
+
+ALGORITHMS: tuple[type[Algorithm], ...] = ()

@@ -1,0 +1,29 @@
+"""The `depm` provider of the Processing toolbox."""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessingProvider
+
+from ..depm_qgis.base.version import VERSION
+from . import biomass, cruise, eggs, gams, geostatistics, reports, reproduction, survey
+
+_GROUPS = (reports, survey, geostatistics, gams, eggs, biomass, cruise, reproduction)
+
+
+class Provider(QgsProcessingProvider):
+    def id(self) -> str:
+        return "depm"
+
+    def name(self) -> str:
+        return "DEPM"
+
+    def longName(self) -> str:
+        return "DEPM for QGIS"
+
+    def versionInfo(self) -> str:
+        return VERSION
+
+    def loadAlgorithms(self) -> None:
+        for group in _GROUPS:
+            for algorithm in group.ALGORITHMS:
+                self.addAlgorithm(algorithm())

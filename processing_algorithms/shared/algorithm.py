@@ -1,0 +1,107 @@
+"""The base of every algorithm."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from html import escape
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+)
+
+from ...depm_qgis.base.errors import DepmError
+from ...depm_qgis.base.files import staged
+from ...depm_qgis.base.text import tr
+from .form import Form
+from .inputs import Inputs
+from .log import Log
+from .outputs import Outputs
+
+Results = Mapping[str, "float | str | None"]
+
+
+def _group_titles() -> dict[str, str]:
+    """The toolbox sorts groups by title, so a number puts them in the order of the work."""
+    return {
+        "reports": tr("0 Whole survey and report maps"),
+        "survey": tr("1 Stations, boundary and tiles"),
+        "geostatistics": tr("2 Variograms and kriging"),
+        "gams": tr("3 GAM surfaces"),
+        "eggs": tr("4 Egg ageing and production"),
+        "biomass": tr("5 Adults and biomass"),
+        "cruise": tr("6 Cruise design"),
+        "reproduction": tr("7 Reproduction and management"),
+    }
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """An algorithm takes its id from its file's name, and its group from its folder's."""
+
+    def displayName(self) -> str:
+        raise NotImplementedError
+
+    def explanation(self) -> str:
+        """The help beside the dialog: plain text, with an empty line between paragraphs."""
+        raise NotImplementedError
+
+    def declare(self, form: Form) -> None:
+        """Add the parameters and outputs."""
+        raise NotImplementedError
+
+    def compute(self, given: Inputs, out: Outputs, log: Log) -> Results:
+        """Read, call the library, write. Returns the outputs that are plain values."""
+        raise NotImplementedError
+
+    def name(self) -> str:
+        return self.__module__.split(".")[-1]
+
+    def groupId(self) -> str:
+        return self.__module__.split(".")[-2]
+
+    def group(self) -> str:
+        return _group_titles()[self.groupId()]
+
+    def shortDescription(self) -> str:
+        return self.explanation().split("\n\n")[0]
+
+    def shortHelpString(self) -> str:
+        paragraphs = self.explanation().split("\n\n")
+        return "".join(f"<p>{escape(text, quote=False)}</p>" for text in paragraphs)
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        self.declare(Form(self))
+
+    def processAlgorithm(
+        self,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback | None,
+    ) -> dict[str, Any]:
+        log = Log(feedback or QgsProcessingFeedback())
+        given = Inputs(self, parameters, context, log)
+        try:
+            with staged() as staging:
+                out = Outputs(given, staging)
+                values = self.compute(given, out, log)
+                log.progress(1.0)  # The last chance to cancel, before anything is replaced.
+                written = out.finish()
+        except DepmError as error:
+            raise QgsProcessingException(str(error)) from None
+        except MemoryError:
+            advice = tr("Out of memory. Use larger cells, fewer stations or fewer replicates.")
+            raise QgsProcessingException(advice) from None
+        return {**{name: _plain(value) for name, value in values.items()}, **written}
+
+
+def _plain(value: Any) -> Any:
+    """Qt knows no numpy scalars, and the JSON of `qgis_process` no NaN."""
+    value = value.item() if hasattr(value, "item") else value
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,228 @@
+"""The values that a run was given, as the library takes them."""
+
+from __future__ import annotations
+
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+from qgis.core import (
+    Qgis,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingUtils,
+    QgsProperty,
+    QgsVariantUtils,
+)
+
+from ...depm_qgis.base.errors import InputError
+from ...depm_qgis.base.notes import warning
+from ...depm_qgis.base.table import Table
+from ...depm_qgis.base.text import listing, tr
+from ...depm_qgis.survey.frame import Frame
+from ...depm_qgis.survey.polygons import land_around, merged_area, surroundings
+from ...depm_qgis.survey.stations import Stations
+from .log import Log
+from .reading import ToDegrees, built_in_land, read_rows, wgs84
+
+
+class Inputs:
+    """Reads parameters by name. The `optional_…` methods give None for what was left out."""
+
+    def __init__(
+        self,
+        algorithm: QgsProcessingAlgorithm,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        log: Log,
+    ) -> None:
+        self.algorithm, self.parameters, self.context, self.log = (
+            algorithm,
+            parameters,
+            context,
+            log,
+        )
+        self._crs = None
+
+    def has(self, name: str) -> bool:
+        """Whether the parameter is declared and has a value, be it the default."""
+        definition = self.algorithm.parameterDefinition(name)
+        if definition is None:
+            return False
+        values = (self._evaluated(self.parameters.get(name)), definition.defaultValue())
+        return not all(map(_is_empty, values))
+
+    def _evaluated(self, value: Any) -> Any:
+        if isinstance(value, QgsProperty):
+            return value.value(self.context.expressionContext())[0]
+        return value
+
+    def read(self, getter: str, name: str) -> Any:
+        """`parameterAs<getter>`, for the kinds that have no method here."""
+        return getattr(self.algorithm, f"parameterAs{getter}")(self.parameters, name, self.context)
+
+    def label(self, name: str) -> str:
+        """The parameter as messages name it, for those in the dialog and those in a script."""
+        return f"“{self.algorithm.parameterDefinition(name).description()}” ({name})"
+
+    def require(self, *names: str) -> None:
+        if missing := [self.label(name) for name in names if not self.has(name)]:
+            raise InputError(tr("Give a value for {parameters}.", parameters=listing(missing)))
+
+    def number(self, name: str) -> float:
+        self.require(name)
+        value = float(self.read("Double", name))
+        if not math.isfinite(value):
+            raise InputError(tr("{parameter} must be a number.", parameter=self.label(name)))
+        return value
+
+    def optional_number(self, name: str) -> float | None:
+        return self.number(name) if self.has(name) else None
+
+    def integer(self, name: str) -> int:
+        return round(self.number(name))
+
+    def optional_integer(self, name: str) -> int | None:
+        return self.integer(name) if self.has(name) else None
+
+    def switch(self, name: str) -> bool:
+        return bool(self.read("Boolean", name))
+
+    def text(self, name: str) -> str:
+        """Also reads the name of a field."""
+        self.require(name)
+        return str(self.read("String", name))
+
+    def optional_text(self, name: str) -> str | None:
+        return self.text(name) if self.has(name) else None
+
+    def fields(self, name: str) -> list[str]:
+        return list(self.read("Strings", name)) if self.has(name) else []
+
+    def choice(self, name: str) -> Any:
+        """The library's name for the chosen option, or None for an optional choice left out."""
+        if not self.has(name):
+            return None
+        return self.algorithm.parameterDefinition(name).metadata()["names"][self.read("Enum", name)]
+
+    def path(self, name: str) -> Path:
+        self.require(name)
+        return Path(self.read("File", name))
+
+    def source(self, name: str) -> Any:
+        self.require(name)
+        source = self.read("Source", name)
+        if source is None:
+            raise InputError(
+                tr("The layer for {parameter} cannot be opened.", parameter=self.label(name))
+            )
+        return source
+
+    def table(self, name: str) -> Table:
+        return read_rows(self.source(name), self.log.check_cancel)[0]
+
+    def features(self, name: str) -> tuple[Table, list[shapely.Geometry | None]]:
+        """A layer's table, and each row's shape in degrees."""
+        source = self.source(name)
+        to_degrees = ToDegrees(source, self.context.transformContext())
+        self._crs = self._crs or source.sourceCrs()
+        table, geometries = read_rows(source, self.log.check_cancel)
+        return table, [to_degrees(geometry) for geometry in geometries]
+
+    @property
+    def crs(self) -> Any:
+        """The CRS for vector outputs: that of the first layer whose shapes were read."""
+        return self._crs or wgs84()
+
+    def stations(self, name: str = "STATIONS", frame: Frame | None = None) -> Stations:
+        """Any layer of points, in a frame of its own or in that of the survey."""
+        table, shapes = self.features(name)
+        points = np.array(shapes, dtype=object)
+        if (shapely.get_dimensions(points) > 0).any():
+            raise InputError(
+                tr("{parameter} must be a layer of points.", parameter=self.label(name))
+            )
+        if (several := shapely.get_num_geometries(points) > 1).any():
+            text = tr(
+                "Several points make up {rows}; their centre is used.",
+                rows=table.name_rows(several),
+            )
+            self.log.say(warning(text))
+        centres = shapely.centroid(points)
+        lonlat = np.column_stack([shapely.get_x(centres), shapely.get_y(centres)])
+        return Stations.locate(table, lonlat, frame)
+
+    def area(self, name: str, frame: Frame | None = None) -> tuple[Frame, shapely.Geometry]:
+        """A polygon layer as one valid shape in km, in a frame of its own unless one is given."""
+        table, shapes = self.features(name)
+        frame, area, notes = merged_area(table, shapes, self.label(name), frame)
+        self.log.say(*notes)
+        return frame, area
+
+    def land(self, frame: Frame, around: shapely.Geometry) -> shapely.Geometry:
+        """The land near a shape in km: from `LAND` if that is given, else QGIS's world map."""
+        source = self.source("LAND") if self.has("LAND") else built_in_land()
+        if not self.has("LAND") and not source.isValid():
+            self.log.say(warning(tr("This QGIS lacks its world map. Give a land layer.")))
+            return shapely.Polygon()
+        to_degrees = ToDegrees(source, self.context.transformContext())
+        return land_around(frame, around, to_degrees.shapes(surroundings(frame, around)))
+
+    def layers(self) -> list[Any]:
+        """The map layers behind all inputs."""
+        return [layer for name in self._input_names() for layer in self._layers(name)]
+
+    def files(self) -> list[Path]:
+        """The inputs that are plain files."""
+        definition = self.algorithm.parameterDefinition
+        return [
+            self.path(name) for name in self._input_names() if definition(name).type() == "file"
+        ]
+
+    def settings(self) -> dict[str, str]:
+        """What repeats the run, for its report."""
+        shown = {self.label(name): self._shown(name) for name in self._input_names()}
+        return {**shown, tr("Algorithm"): self.algorithm.id(), "QGIS": Qgis.version()}
+
+    def _input_names(self) -> list[str]:
+        definitions = self.algorithm.parameterDefinitions()
+        return [d.name() for d in definitions if not d.isDestination() and self.has(d.name())]
+
+    def _layers(self, name: str) -> list[Any]:
+        kind, value = self.algorithm.parameterDefinition(name).type(), self.parameters.get(name)
+        if kind == "multilayer":
+            return list(self.read("LayerList", name))
+        if kind not in ("source", "vector", "raster", "layer"):
+            return []
+        if isinstance(value, QgsProcessingFeatureSourceDefinition):
+            layer = QgsProcessingUtils.mapLayerFromString(
+                self._evaluated(value.source), self.context
+            )
+        else:
+            layer = self.read("Layer", name)
+        return [] if layer is None else [layer]
+
+    def _shown(self, name: str) -> str:
+        definition, value = self.algorithm.parameterDefinition(name), self.parameters.get(name)
+        if layers := self._layers(name):
+            limits = [layer.subsetString() for layer in layers if hasattr(layer, "subsetString")]
+            if isinstance(value, QgsProcessingFeatureSourceDefinition):
+                limits += [
+                    value.filterExpression,
+                    tr("selected features") * value.selectedFeaturesOnly,
+                ]
+            return "; ".join([*(layer.name() for layer in layers), *filter(None, limits)])
+        if definition.type() == "enum":
+            return ", ".join(f"{definition.options()[i]} ({i})" for i in self.read("Enums", name))
+        if definition.type() == "field":
+            return ", ".join(self.fields(name))
+        return self.path(name).name if definition.type() == "file" else self.text(name)
+
+
+def _is_empty(value: Any) -> bool:
+    if isinstance(value, str | list | tuple):
+        return len(value) == 0
+    return value is None or (type(value).__name__ == "QVariant" and QgsVariantUtils.isNull(value))

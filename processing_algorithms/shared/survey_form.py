@@ -1,0 +1,81 @@
+"""The parameters that say what was counted and where, shared by every analysis of stations."""
+
+from __future__ import annotations
+
+import shapely
+
+from ...depm_qgis.base.text import tr
+from ...depm_qgis.survey.stations import Stations
+from ...depm_qgis.survey.survey import Survey
+from .form import Form
+from .inputs import Inputs
+
+
+def declare_stations(form: Form, *, optional: bool = False) -> None:
+    help = tr("One point for each tow, in any CRS. Keep the tows without eggs.")
+    form.layer("STATIONS", tr("Stations"), help, "point", optional=optional)
+
+
+def declare_value(form: Form, *, optional: bool = False) -> None:
+    help = tr("Eggs per m². An empty value is skipped and named; it never counts as zero.")
+    form.field("VALUE", tr("Egg density"), help, optional=optional)
+
+
+def declare_count(form: Form, *, optional: bool = False) -> None:
+    help = tr("Eggs in each tow. An empty value is skipped and named; it never counts as zero.")
+    form.field("COUNT", tr("Egg count"), help, optional=optional)
+
+
+def declare_effort(form: Form) -> None:
+    help = tr(
+        "The sea surface that each tow sampled: net mouth × cosine of the wire angle, or volume "
+        "filtered / depth. Left out, counts are taken to be per m² already."
+    )
+    form.field("EFFORT", tr("Area sampled (m²)"), help, optional=True)
+
+
+def declare_stratum(form: Form) -> None:
+    help = tr("The stratum of each station. Strata may reuse transect numbers.")
+    form.field("STRATUM", tr("Stratum"), help, optional=True)
+
+
+def declare_cell(form: Form) -> None:
+    help = tr("The side of the raster's square cells. Left out, it suits the survey's size.")
+    form.number("CELL_KM", tr("Cell size (km)"), help, low=0)
+
+
+def declare_outline(form: Form) -> None:
+    """What draws a boundary from the stations."""
+    help = tr("The transect of each station. Left out, transects are found from the positions.")
+    form.field("TRANSECT", tr("Transect"), help, optional=True)
+    help = tr("Left out, the coarse world map of QGIS is used. Bays and fjords need a finer one.")
+    form.layer("LAND", tr("Land"), help, "polygon", optional=True)
+    help = tr("Take the land out of a boundary that is drawn from the stations.")
+    form.switch("CLIP_TO_COAST", tr("Cut at the coast"), help, default=True)
+
+
+def declare_boundary(form: Form) -> None:
+    """`BOUNDARY`, and under the advanced parameters what draws one in its absence."""
+    help = tr(
+        "The area that totals refer to, used as it is. Left out, it is drawn from the stations."
+    )
+    form.layer("BOUNDARY", tr("Survey boundary"), help, "polygon", optional=True)
+    with form.advanced():
+        declare_outline(form)
+
+
+def read_survey(given: Inputs, stations: Stations) -> Survey:
+    """The survey that these usable stations make. Its notes and theirs are said."""
+    given.log.say(*stations.notes)
+    boundary = given.area("BOUNDARY", stations.frame)[1] if given.has("BOUNDARY") else None
+    extent = shapely.multipoints(stations.xy) if boundary is None else boundary
+    survey = Survey.of(
+        stations,
+        boundary=boundary,
+        land=given.land(stations.frame, extent),
+        clip_to_coast=given.switch("CLIP_TO_COAST"),
+        transect=given.optional_text("TRANSECT"),
+        stratum=given.optional_text("STRATUM"),
+    )
+    given.log.say(*survey.notes)
+    return survey

@@ -1,0 +1,5 @@
+"""Stations, boundary and tiles."""
+
+from .survey_boundary import SurveyBoundary
+
+ALGORITHMS = (SurveyBoundary,)

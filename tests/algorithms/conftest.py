@@ -1,0 +1,37 @@
+"""Starts a real QGIS with an empty profile, and loads the checkout as the plugin `depm`."""
+
+import atexit
+import os
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+import pytest
+from qgis.core import QgsApplication, QgsProject
+
+from tools.package import link_as_package
+
+_HOME = Path(tempfile.mkdtemp(prefix="depm-tests-"))
+atexit.register(shutil.rmtree, _HOME, ignore_errors=True)
+link_as_package(_HOME)
+sys.path.insert(0, str(_HOME))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def plugin():
+    os.environ["QGIS_CUSTOM_CONFIG_PATH"] = str(_HOME / "config")
+    application = QgsApplication([], True)
+    application.initQgis()
+    from processing.core.Processing import Processing
+
+    import depm
+
+    Processing.initialize()
+    plugin = depm.classFactory(None)
+    plugin.initProcessing()
+    depm.processing_algorithms.plugin.set_language("en")
+    yield plugin
+    QgsProject.instance().clear()
+    plugin.unload()
+    application.exitQgis()

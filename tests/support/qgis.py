@@ -1,0 +1,132 @@
+"""Making layers for, running, and reading back real Processing algorithms."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from osgeo import gdal
+from qgis import core
+from qgis.PyQt.QtCore import QMetaType
+
+from tests.support.surveys import OPEN_SEA
+
+gdal.UseExceptions()
+_TYPES = (
+    (str, QMetaType.Type.QString),
+    (float, QMetaType.Type.Double),
+    (int, QMetaType.Type.LongLong),
+)
+
+
+def layer_of(kind, wkts, crs="EPSG:4326", **columns):
+    """A memory layer such as "Point" or "None", with a WKT (or None) for each row."""
+    layer = core.QgsVectorLayer(kind, "input", "memory")
+    layer.setCrs(core.QgsCoordinateReferenceSystem(crs))
+    columns = {k: [x.item() if hasattr(x, "item") else x for x in v] for k, v in columns.items()}
+    for name, cells in columns.items():
+        types = (q for python, q in _TYPES if any(isinstance(x, python) for x in cells))
+        layer.dataProvider().addAttributes([core.QgsField(name, next(types, _TYPES[1][1]))])
+    layer.updateFields()
+    features = []
+    for i, wkt in enumerate(wkts):
+        feature = core.QgsFeature(layer.fields())
+        feature.setAttributes([cells[i] for cells in columns.values()])
+        if wkt:
+            feature.setGeometry(core.QgsGeometry.fromWkt(wkt))
+        features.append(feature)
+    assert layer.dataProvider().addFeatures(features)[0]
+    layer.updateExtents()
+    return layer
+
+
+def points(coordinates, crs="EPSG:4326", **columns):
+    wkts = [None if p is None else f"POINT({p[0]:.12f} {p[1]:.12f})" for p in coordinates]
+    return layer_of("Point", wkts, crs, **columns)
+
+
+def points_km(xy, frame=OPEN_SEA, **columns):
+    return points(frame.to_lonlat(xy), **columns)
+
+
+def polygon_km(shape, frame=OPEN_SEA):
+    return layer_of("MultiPolygon", [frame.unproject(shape).wkt])
+
+
+def table(**columns):
+    return layer_of("None", [None] * len(next(iter(columns.values()))), **columns)
+
+
+def delimited(path, x=None, y=None):
+    """A CSV as QGIS opens it: points in EPSG:4326, or a plain table."""
+    geometry = f"xField={x}&yField={y}&crs=EPSG:4326" if x else "geomType=none"
+    return core.QgsVectorLayer(f"{path.as_uri()}?type=csv&{geometry}", path.stem, "delimitedtext")
+
+
+class Feedback(core.QgsProcessingFeedback):
+    def __init__(self):
+        super().__init__()
+        self.warnings, self.infos = [], []
+
+    def pushWarning(self, text):
+        self.warnings.append(text)
+
+    def pushInfo(self, text):
+        self.infos.append(text)
+
+
+@dataclass
+class Run:
+    """A finished run. `run["TOTAL"]` is an output's value."""
+
+    results: dict
+    context: core.QgsProcessingContext
+    feedback: Feedback
+
+    def __getitem__(self, name):
+        return self.results[name]
+
+    @property
+    def warnings(self):
+        return "\n".join(self.feedback.warnings)
+
+    @property
+    def log(self):
+        return "\n".join(self.feedback.warnings + self.feedback.infos)
+
+    def layer(self, name="OUTPUT"):
+        """The output as a layer. It lives as long as this run does."""
+        return core.QgsProcessingUtils.mapLayerFromString(self[name], self.context)
+
+    def rows(self, name="OUTPUT"):
+        rows = (feature.attributeMap() for feature in self.layer(name).getFeatures())
+        return [{k: None if v == core.NULL else v for k, v in row.items()} for row in rows]
+
+    def column(self, field, name="OUTPUT"):
+        return np.array([row[field] for row in self.rows(name)])
+
+    def raster(self, name="OUTPUT"):
+        """The cells, NaN for no-data, and the geotransform."""
+        dataset = gdal.Open(self[name])
+        cells = dataset.ReadAsArray().astype(float)
+        cells[cells == dataset.GetRasterBand(1).GetNoDataValue()] = np.nan
+        return cells, dataset.GetGeoTransform()
+
+
+def run(name, feedback=None, **parameters):
+    """Run `depm:<name>`. Unless it is named, `OUTPUT` goes to a temporary layer or file."""
+    algorithm = core.QgsApplication.processingRegistry().createAlgorithmById(f"depm:{name}")
+    if algorithm.parameterDefinition("OUTPUT"):
+        parameters.setdefault("OUTPUT", TEMPORARY)
+    unknown = set(parameters) - {p.name() for p in algorithm.parameterDefinitions()}
+    assert not unknown, f"depm:{name} has no parameter {unknown}"
+    context, feedback = core.QgsProcessingContext(), feedback or Feedback()
+    context.setProject(core.QgsProject.instance())
+    valid, message = algorithm.checkParameterValues(parameters, context)
+    if not valid:
+        raise core.QgsProcessingException(message)
+    results, _ = algorithm.run(parameters, context, feedback, {}, False)
+    undeclared = set(results) - {output.name() for output in algorithm.outputDefinitions()}
+    assert not undeclared, f"depm:{name} does not declare {undeclared}"
+    return Run(results, context, feedback)
+
+
+TEMPORARY = core.QgsProcessing.TEMPORARY_OUTPUT
