@@ -1,0 +1,1 @@
+"""From staged eggs to daily egg production."""
