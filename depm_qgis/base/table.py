@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime as dt
 import numbers
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 
 from .arrays import Floats, Integers, Mask
 from .errors import InputError
-from .numerals import MISSING_NUMBERS, is_missing, read_column
+from .numerals import MISSING_NUMBERS, Marks, is_ambiguous, is_missing, read_column
 from .text import listing, tr
 
 Column = Sequence[Any] | NDArray[Any]
@@ -43,6 +44,7 @@ class Table:
         self.row_numbers: Integers = np.asarray(row_numbers, dtype=np.int64)
         if any(len(column) != len(self) for column in self._columns.values()):
             raise ValueError("The columns of a table must have one length.")
+        self._whole: Table | None = None
 
     @classmethod
     def from_rows(cls, rows: Iterable[Mapping[str, Any]], fields: Iterable[str] = ()) -> Table:
@@ -91,7 +93,9 @@ class Table:
 
     def take(self, rows: Mask | Integers) -> Table:
         columns = {name: column[rows] for name, column in self._columns.items()}
-        return Table(columns, self.row_numbers[rows])
+        part = Table(columns, self.row_numbers[rows])
+        part._whole = self._whole or self  # Rows that have gone still show what `1.234` means.
+        return part
 
     def plus(self, **columns: Column) -> Table:
         """With further columns. A field that has one of their names stays, as `name_1`."""
@@ -105,18 +109,43 @@ class Table:
             kept[name] = column
         return Table({**kept, **columns}, self.row_numbers)
 
-    def read_numbers(self, field: str) -> tuple[Floats, Mask]:
-        """A column's numbers, NaN where there is none, and the rows that hold something else."""
+    def read_numbers(self, field: str, marks: Marks | None = None) -> tuple[Floats, Mask]:
+        """A column's numbers, NaN where there is none, and the rows that hold something else.
+
+        A `1,234` is refused unless `marks`, or else the table's other numbers, show its meaning.
+        """
         column = self[field]
         if column.dtype == object:
-            read = read_column(column)
+            ambiguous = np.array([is_ambiguous(cell) for cell in column], dtype=bool)
+            if marks is None:
+                marks = (self._whole or self)._marks[field] if ambiguous.any() else Marks()
+            read = read_column(column, marks)
             unreadable = np.array([value is None for value in read], dtype=bool)
+            self._refuse_ambiguous(ambiguous & unreadable, field)
             values = np.array(read, dtype=float)
         else:
             values, unreadable = column.astype(float), np.zeros(len(self), dtype=bool)
         unreadable |= np.isinf(values)
         values[unreadable | np.isin(values, MISSING_NUMBERS)] = np.nan
         return values, unreadable
+
+    @cached_property
+    def _marks(self) -> dict[str, Marks]:
+        shown = {field: Marks.shown_by(column) for field, column in self._columns.items()}
+        everywhere = Marks.together(shown.values())
+        return {field: marks.within(everywhere) for field, marks in shown.items()}
+
+    def _refuse_ambiguous(self, rows: Mask, field: str) -> None:
+        if rows.any():
+            raise InputError(
+                tr(
+                    "The mark in field “{field}” could stand before decimals or between "
+                    "thousands at {rows}. Write the numbers without thousands marks and with a "
+                    "decimal point, or import the sheet with “Decimal mark” (DECIMAL_MARK) set.",
+                    field=field,
+                    rows=self.name_rows(rows, field),
+                )
+            )
 
     def numbers(self, field: str) -> Floats:
         """A column's numbers, NaN where missing. Any other text is refused."""

@@ -1,0 +1,1 @@
+"""Station sheets and other tables, as people keep them."""
