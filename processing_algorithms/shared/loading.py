@@ -3,14 +3,37 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import dataclass
+from enum import IntEnum
 from typing import Any, ClassVar
 
 from qgis.core import QgsProcessingContext, QgsProcessingLayerPostProcessorInterface
 
 from ...depm_qgis.base.text import tr
 
-Style = Callable[[Any], None]
-"""Gives a map layer its renderer."""
+
+class Level(IntEnum):
+    """The order of drawing, from the bottom up, in which no result hides a smaller one."""
+
+    TABLE = 0
+    LAND = 1
+    ERROR = 2
+    AREAS = 3
+    SURFACE = 4
+    FLAGS = 5
+    LINES = 6
+    POINTS = 7
+
+
+@dataclass(frozen=True)
+class Style:
+    """Calling it gives a map layer its renderer."""
+
+    draw: Callable[[Any], None]
+    level: Level
+
+    def __call__(self, layer: Any) -> None:
+        self.draw(layer)
 
 
 def apply_style(style: Style, layer: Any, warn: Callable[[str], None]) -> None:
@@ -30,6 +53,7 @@ def dress_on_load(
     details = context.layerToLoadOnCompletionDetails(destination)
     details.name = details.name or title
     details.groupName = group
+    details.layerSortKey = int(Level.TABLE if style is None else style.level)
     if style is not None:
         details.setPostProcessor(_Styler(style))
 

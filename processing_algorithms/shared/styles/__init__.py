@@ -1,0 +1,24 @@
+"""How results look when they load. Each function returns a `Style`."""
+
+from .points import graduated_points, planned_stations, residuals, stations
+from .rasters import continuous, density, error, flags, probability
+from .shapes import boundary, categories, isobaths, land, spawning_area, tiles, track
+
+__all__ = [
+    "boundary",
+    "categories",
+    "continuous",
+    "density",
+    "error",
+    "flags",
+    "graduated_points",
+    "isobaths",
+    "land",
+    "planned_stations",
+    "probability",
+    "residuals",
+    "spawning_area",
+    "stations",
+    "tiles",
+    "track",
+]

@@ -1,0 +1,103 @@
+"""Styles for rasters."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from qgis import core
+from qgis.core import Qgis
+from qgis.PyQt.QtGui import QColor
+
+from ....depm_qgis.base.arrays import Floats
+from ....depm_qgis.report.classes import NOTHING, Classes, Kind, classify, flag_classes
+from ..loading import Level, Style
+from .symbols import with_units
+
+KIND_PROPERTY, UNITS_PROPERTY = "depm/kind", "depm/units"
+"""What a styled layer remembers, so that a report map of it need not ask again."""
+
+_MOST_SAMPLED = 1000
+
+
+def density(units: str = "") -> Style:
+    return _classified("density", units, Level.SURFACE)
+
+
+def error(units: str = "") -> Style:
+    return _classified("error", units, Level.ERROR)
+
+
+def probability() -> Style:
+    return _classified("probability", "", Level.SURFACE)
+
+
+def continuous(units: str = "") -> Style:
+    return _classified("continuous", units, Level.SURFACE)
+
+
+def flags(labels: Mapping[int, str]) -> Style:
+    """Raised flags lie over the map that they warn of, which shows through where they are 0."""
+
+    def draw(layer: Any) -> None:
+        classes = flag_classes(labels)
+        # Not the warm colours of a figure, which would pass for high densities beneath.
+        veils = iter(["#b3303a4a", "#b30072B2", "#b3009E73", "#b3CC79A7"] * len(labels))
+        entries = [
+            core.QgsPalettedRasterRenderer.Class(
+                value, QColor("#00ffffff" if colour == NOTHING else next(veils)), label
+            )
+            for value, colour, label in zip(
+                sorted(labels), classes.colours, classes.labels, strict=True
+            )
+        ]
+        layer.setRenderer(core.QgsPalettedRasterRenderer(layer.dataProvider(), 1, entries))
+
+    return Style(draw, Level.FLAGS)
+
+
+def _classified(kind: Kind, units: str, level: Level) -> Style:
+    def draw(layer: Any) -> None:
+        draw_classes(layer, classify(sampled_cells(layer), kind), units)
+        layer.setCustomProperty(KIND_PROPERTY, kind)
+        layer.setCustomProperty(UNITS_PROPERTY, units)
+
+    return Style(draw, level)
+
+
+def sampled_cells(layer: Any) -> Floats:
+    """The first band's values, thinned if there are millions, and NaN for no-data."""
+    columns, rows = min(layer.width(), _MOST_SAMPLED), min(layer.height(), _MOST_SAMPLED)
+    return cells_of(layer.dataProvider().block(1, layer.extent(), columns, rows))
+
+
+def cells_of(block: Any) -> Floats:
+    """A raster block's rows, from north to south."""
+    block.convert(Qgis.DataType.Float64)
+    cells = np.frombuffer(bytes(block.data()), dtype=float).reshape(block.height(), block.width())
+    if block.hasNoDataValue():
+        return np.where(cells == block.noDataValue(), np.nan, cells)
+    if block.hasNoData():
+        empty = [block.isNoData(i) for i in range(cells.size)]
+        return np.where(np.reshape(empty, cells.shape), np.nan, cells)
+    return cells
+
+
+def draw_classes(layer: Any, classes: Classes, units: str) -> None:
+    low, high = (classes.breaks[0], classes.breaks[-1]) if classes.breaks else (0.0, 1.0)
+    ramp = core.QgsColorRampShader(low, high, None, Qgis.ShaderInterpolationMethod.Discrete)
+    entries = zip((*classes.breaks, math.inf), classes.colours, classes.labels, strict=True)
+    ramp.setColorRampItemList(
+        [
+            core.QgsColorRampShader.ColorRampItem(top, QColor(colour), with_units(label, units))
+            for top, colour, label in entries
+        ]
+    )
+    shader = core.QgsRasterShader(low, high)
+    shader.setRasterShaderFunction(ramp)
+    renderer = core.QgsSingleBandPseudoColorRenderer(layer.dataProvider(), 1, shader)
+    renderer.setClassificationMin(low)
+    renderer.setClassificationMax(high)
+    layer.setRenderer(renderer)
