@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 from scipy.sparse.csgraph import minimum_spanning_tree
-from scipy.spatial import cKDTree, distance_matrix
+from scipy.spatial import cKDTree
+from scipy.spatial.distance import cdist
 
 from ..base.arrays import Floats, Integers
 from .places import distinct_places, linked_groups
@@ -19,7 +20,7 @@ def sites(xy: Floats) -> tuple[Floats, Integers]:
     places = distinct_places(xy)[0]
     if len(places) < 8:
         return distinct_places(xy)
-    spacing = np.median(cKDTree(places).query(places, [4])[0])
+    spacing = np.median(cKDTree(places).query(places, [3])[0])
     return distinct_places(xy, 0.1 * float(spacing))
 
 
@@ -51,13 +52,29 @@ def find_transects(xy: Floats) -> Integers | None:
     neighbours = cKDTree(xy).query(xy, min(len(xy), 25))[1]
     steps = xy[neighbours[:, 1:]] - xy[:, None]
     angles = np.arctan2(steps[..., 1], steps[..., 0])
-    to_nearest = angles[:, 0]
-    candidates = (
-        np.full(len(xy), _commonest_axis(to_nearest)),
-        np.angle(np.exp(2j * to_nearest)[neighbours[:, :5]].sum(axis=1)) / 2,
-    )
-    found = [_chains(neighbours[:, 1:], steps, angles - axes[:, None]) for axes in candidates]
-    return min((t for t in found if _look_like_transects(xy, t)), key=np.max, default=None)
+
+    def rows_along(axes: Floats | float) -> Integers | None:
+        found = _chains(neighbours[:, 1:], steps, angles - np.reshape(axes, (-1, 1)))
+        return found if _look_like_transects(xy, found) else None
+
+    axis = _commonest_axis(angles[:, 0])
+    along, across = rows_along(axis), rows_along(axis + np.pi / 2)
+    if (
+        along is not None
+        and across is not None
+        and _spacing(xy, across) < 1.1 * _spacing(xy, along)
+    ):
+        # A square grid has rows both ways. Transects cross a survey's length, or else run east.
+        east = abs(np.cos(axis)) > 0.72
+        return along if (along.max(), east) > (across.max(), not east) else across
+    local = rows_along(np.angle(np.exp(2j * angles[:, 0])[neighbours[:, :5]].sum(axis=1)) / 2)
+    return min((rows for rows in (along, local) if rows is not None), key=np.max, default=across)
+
+
+def _spacing(xy: Floats, transects: Integers) -> float:
+    """The median distance between the stations of a transect."""
+    rows = [xy[member] for member in members(transects)]
+    return float(np.median(np.concatenate([np.diff(np.sort(row @ axis_of(row))) for row in rows])))
 
 
 def _commonest_axis(angles: Floats) -> float:
@@ -97,7 +114,7 @@ def split_labelled(xy: Floats, labels: Integers) -> Integers:
     transects = np.empty(len(xy), dtype=int)
     taken = 0
     for rows in members(labels):
-        first, second = minimum_spanning_tree(distance_matrix(xy[rows], xy[rows])).nonzero()
+        first, second = minimum_spanning_tree(cdist(xy[rows], xy[rows])).nonzero()
         steps = xy[rows[first]] - xy[rows[second]]
         kept = np.ones(len(steps), dtype=bool)
         if len(steps) > 1:

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import shapely
 
-from ...depm_qgis.base.text import tr
+from ...depm_qgis.base.notes import info, warning
+from ...depm_qgis.base.text import number, tr
+from ...depm_qgis.survey.shore import Shore, coastlines, stretch_beside
 from ...depm_qgis.survey.stations import Stations
 from ...depm_qgis.survey.survey import Survey
 from .form import Form
@@ -44,12 +46,16 @@ def declare_cell(form: Form) -> None:
     form.number("CELL_KM", tr("Cell size (km)"), help, low=0)
 
 
+def declare_land(form: Form) -> None:
+    help = tr("Left out, the coarse world map of QGIS is used. Bays and fjords need a finer one.")
+    form.layer("LAND", tr("Land"), help, "polygon", optional=True)
+
+
 def declare_outline(form: Form) -> None:
     """What draws a boundary from the stations."""
     help = tr("The transect of each station. Left out, transects are found from the positions.")
     form.field("TRANSECT", tr("Transect"), help, optional=True)
-    help = tr("Left out, the coarse world map of QGIS is used. Bays and fjords need a finer one.")
-    form.layer("LAND", tr("Land"), help, "polygon", optional=True)
+    declare_land(form)
     help = tr("Take the land out of a boundary that is drawn from the stations.")
     form.switch("CLIP_TO_COAST", tr("Cut at the coast"), help, default=True)
 
@@ -79,3 +85,38 @@ def read_survey(given: Inputs, stations: Stations) -> Survey:
     )
     given.log.say(*survey.notes)
     return survey
+
+
+def declare_shore(form: Form) -> None:
+    help = tr("A coast or an isobath. Left out, the coast beside the survey is used.")
+    form.layer("SHORE", tr("Reference line"), help, "line", optional=True)
+    help = tr("Bends shorter than this are smoothed away. Left out, a twentieth of the line.")
+    form.number("SMOOTHING_KM", tr("Smoothing of the line (km)"), help, low=0)
+
+
+def read_shore(given: Inputs, survey: Survey) -> Shore:
+    return read_shore_beside(given, survey.stations, survey.land)
+
+
+def read_shore_beside(given: Inputs, stations: Stations, land: shapely.Geometry) -> Shore:
+    """The line of `SHORE`, or else the coast, with the stations offshore of it."""
+    if given.has("SHORE"):
+        parts = shapely.get_parts(given.features("SHORE")[1])
+        lines = stations.frame.project(shapely.multilinestrings(parts[shapely.length(parts) > 0]))
+    else:
+        lines = coastlines(land)
+    line = stretch_beside(lines, stations.xy)
+    shore = Shore.along(line, given.optional_number("SMOOTHING_KM")).facing(stations.xy)
+    text = tr(
+        "Shore coordinates follow one line of {length} km, smoothed over {smoothing} km.",
+        length=number(line.length, 3),
+        smoothing=number(shore.smoothing_km, 3),
+    )
+    given.log.say(info(text))
+    if (folded := shore.is_folded(stations.xy)).any():
+        text = tr(
+            "Distance along the reference line jumps at {rows}. Smooth the line more.",
+            rows=stations.table.name_rows(folded),
+        )
+        given.log.say(warning(text))
+    return shore

@@ -1,0 +1,91 @@
+"""Simulated staged surveys of a smooth, a patchy and a very skewed egg field, with their truth."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import shapely
+from scipy.special import ndtri
+
+from depm_qgis.base.table import Table
+from depm_qgis.base.units import M2_PER_KM2
+from depm_qgis.eggs.species_file import preset
+from depm_qgis.examples.eggs import Spawning
+from depm_qgis.geostat.field import Fields, gaussian_fields
+from depm_qgis.geostat.model import Variogram
+from depm_qgis.survey.frame import Frame
+from depm_qgis.survey.stations import Stations
+from depm_qgis.survey.survey import Survey
+
+CELL_KM = 2.0
+SHAPE = (200, 60)  # 400 km of coast, 120 km out.
+STEPS = (10, 4)  # 20 transects 20 km apart, each of 15 stations 8 km apart.
+EFFORT_M2 = 0.05
+Z_PER_DAY = 0.6
+SPECIES = "anchoveta_north"
+STAGES = tuple(f"stage_{stage}" for stage in range(1, 12))
+
+
+@dataclass(frozen=True)
+class Kind:
+    """The variogram of log production, the share of the sea with eggs, and `Spawning.evenness`."""
+
+    log_production: Variogram
+    occupied: float
+    evenness: float
+
+
+KINDS = {
+    "smooth": Kind(Variogram("gaussian", 0.0, 0.6, 120.0), 1.0, 4.0),
+    "patchy": Kind(Variogram("exponential", 0.0, 1.2, 50.0), 0.55, 2.0),
+    "skewed": Kind(Variogram("exponential", 1.0, 2.5, 25.0), 0.4, 1.0),
+}
+_HABITAT = Variogram("gaussian", 0.0, 1.0, 80.0)
+_WARMTH = Variogram("gaussian", 0.0, 0.3, 150.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """Stations hold `eggs`, `effort_m2`, `density`, `temperature`, `hour` and the `STAGES`."""
+
+    survey: Survey
+    true_eggs: float
+    true_production: float
+
+
+@cache
+def _fields(variogram: Variogram) -> Fields:
+    return gaussian_fields(variogram, SHAPE, CELL_KM)
+
+
+def simulated(kind: str, seed: int) -> Trial:
+    """A new field, and a systematic survey of it from a random start."""
+    rng, field = np.random.default_rng([list(KINDS).index(kind), seed]), KINDS[kind]
+    north, east = (np.indices(SHAPE) + 0.5) * CELL_KM
+    temperature = 17.3 - 2 * east / east.max() + _fields(_WARMTH).draw(rng)
+    log_p0 = _fields(field.log_production).draw(rng) - field.log_production.sill / 2
+    occupied = _fields(_HABITAT).draw(rng) < ndtri(field.occupied)
+    p0 = 300 * occupied * np.exp(log_p0 + (east - east.mean()) / 100)
+
+    towed = tuple(slice(rng.integers(step), None, step) for step in STEPS)
+    xy = np.column_stack([east[towed].ravel(), north[towed].ravel()])
+    hour = (rng.uniform(0, 24) + 0.83 * np.arange(len(xy))) % 24
+    spawning = Spawning(preset(SPECIES), Z_PER_DAY, field.evenness)
+    counts = spawning.tow(rng, EFFORT_M2 * p0[towed].ravel(), temperature[towed].ravel(), hour)
+    table = Table(
+        {
+            "eggs": counts.sum(axis=1),
+            "effort_m2": np.full(len(xy), EFFORT_M2),
+            "density": counts.sum(axis=1) / EFFORT_M2,
+            "temperature": temperature[towed].ravel(),
+            "hour": hour,
+            **dict(zip(STAGES, counts.T, strict=True)),
+        }
+    )
+    boundary = shapely.box(0, 0, SHAPE[1] * CELL_KM, SHAPE[0] * CELL_KM)
+    survey = Survey.of(Stations(table, Frame(-80.0, -22.0), xy), boundary=boundary)
+    cell_m2 = CELL_KM**2 * M2_PER_KM2
+    eggs = p0 * spawning.days_in_the_water(temperature)
+    return Trial(survey, float(eggs.sum() * cell_m2), float(p0.sum() * cell_m2))

@@ -1,0 +1,1 @@
+"""The example surveys, and the code that simulates one of them."""

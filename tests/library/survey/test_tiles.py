@@ -1,0 +1,78 @@
+import numpy as np
+import pytest
+import shapely
+from hypothesis import given
+from hypothesis import strategies as st
+from shapely import box
+
+from depm_qgis.base.errors import InputError, LimitError
+from depm_qgis.survey.grid import Grid, Surface
+from depm_qgis.survey.survey import Survey
+from depm_qgis.survey.tile_totals import Tessellation
+from tests.support.surveys import OPEN_SEA, lattice, stations_at
+
+L_WITH_ISLAND = box(0, 0, 100, 100) - box(50, 50, 100, 100) - box(20, 20, 30, 30)
+
+
+@given(st.integers(0, 10_000), st.integers(1, 60))
+def test_tiles_part_any_boundary(seed, count):
+    xy = np.random.default_rng(seed).uniform(0, 100, (300, 2))
+    xy = xy[shapely.contains_xy(L_WITH_ISLAND, *xy.T)][:count]
+    tiles = Survey.of(stations_at(xy), boundary=L_WITH_ISLAND).tiles
+    assert tiles.area_km2.sum() == pytest.approx(7400)
+    assert shapely.contains_xy(tiles.polygons[tiles.place], *xy.T).all()
+
+
+def test_one_straight_transect_in_a_given_boundary():
+    survey = Survey.of(stations_at(lattice(1, 10)), boundary=box(-40, -5, 40, 5))
+    assert survey.tiles.area_km2 == pytest.approx(80)
+
+
+def test_tows_at_one_position_share_their_tile():
+    xy = np.vstack([lattice(), lattice()[14] + 0.0007])
+    tiled = Tessellation.of(Survey.of(stations_at(xy)), np.append(np.zeros(60), 40))
+    assert tiled.total == pytest.approx(20 * 160e6, rel=1e-4)
+    assert tiled.spawning_area_km2 == pytest.approx(160, rel=1e-4)
+    assert "2 tows share a position" in tiled.notes[0].text
+
+
+def spawning(picture, bearing):
+    eggs = np.array([[cell == "x" for cell in row] for row in picture.split()])
+    survey = Survey.of(stations_at(lattice(*eggs.shape, bearing=bearing)))
+    inside = survey.spawning(eggs.ravel()).reshape(eggs.shape)
+    return " ".join("".join(".x"[int(cell)] for cell in row) for row in inside)
+
+
+@pytest.mark.parametrize("bearing", [90, 17])
+def test_spawning_area_takes_in_what_it_encloses(bearing):
+    assert spawning("...... .x..x. ...x.. ......", bearing) == "...... .xxxx. ...x.. ......"
+    assert spawning("xxxx ...x xxxx", bearing) == "xxxx ...x xxxx"
+    assert spawning(".... .... ....", bearing) == ".... .... ...."
+
+
+def test_spawning_area_without_transects_fills_its_holes():
+    xy = np.random.default_rng(2).uniform(-50, 50, (600, 2))
+    radius = np.hypot(*xy.T)
+    survey = Survey.of(stations_at(xy))
+    assert np.array_equal(survey.spawning((radius > 20) & (radius < 35)), radius < 35)
+
+
+def test_a_boundary_elsewhere_is_refused():
+    with pytest.raises(InputError, match="No station lies inside"):
+        Survey.of(stations_at(lattice()), boundary=box(500, 500, 600, 600))
+
+
+def test_cells_are_square_and_north_up():
+    grid = Grid.over(OPEN_SEA, box(0, 0, 10.5, 7.3), 1.0)
+    image = Surface(grid, grid.xy @ (1, 2)).image()
+    assert grid.geotransform == (0, 1000, 0, 8000, 0, -1000)
+    assert np.isnan(image[0]).all()
+    assert image[1, 0] == 0.5 + 2 * 6.5
+    assert image[-1, 9] == 9.5 + 2 * 0.5
+
+
+def test_too_many_cells_are_refused_with_a_size_that_works():
+    boundary = box(0.01, 0.01, 299.9, 299.9)
+    with pytest.raises(LimitError, match=r"0\.2 km or more"):
+        Grid.over(OPEN_SEA, boundary, 0.001)
+    assert Grid.over(OPEN_SEA, boundary, 0.2).inside.shape == (1500, 1500)
