@@ -44,14 +44,12 @@ def correlation(model: str, ranges: Floats) -> Floats:
 
 def krige(
     variogram: Variogram,
-    xy: Floats,
-    values: Floats,
-    drift: Floats,
-    targets: Floats,
-    target_drift: Floats,
+    known: tuple[Floats, Floats, Floats],
+    wanted: tuple[Floats, Floats],
     progress: Progress,
 ) -> Prediction:
-    """Kriging from all points, with a column of `drift` for each covariate."""
+    """Kriging from all points, given as positions, values and drift, to positions with drift."""
+    (xy, values, drift), (targets, target_drift) = known, wanted
     has_drift = drift.shape[1] > 0
     # With a sill of 1, as the pseudo-inverse of GSTools would drop the unbiasedness row otherwise.
     kriging = _gstools().krige.Krige(
@@ -63,8 +61,8 @@ def krige(
     )
     estimate, variance = np.empty((2, len(targets)))
     for rows in blocks(len(targets), 1 + 200_000_000 // max(len(xy), 200) ** 2, progress):
-        known = target_drift[rows].T if has_drift else None
-        estimate[rows], variance[rows] = kriging(targets[rows].T, ext_drift=known, store=False)
+        there = target_drift[rows].T if has_drift else None
+        estimate[rows], variance[rows] = kriging(targets[rows].T, ext_drift=there, store=False)
     return Prediction(estimate, np.sqrt(variogram.sill * np.maximum(variance, 0)))
 
 
