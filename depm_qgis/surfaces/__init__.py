@@ -1,0 +1,1 @@
+"""Maps of a survey's egg density, their totals and their covariates."""

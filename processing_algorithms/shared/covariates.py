@@ -1,0 +1,59 @@
+"""Covariates from station fields and from rasters, for every algorithm that takes them."""
+
+from __future__ import annotations
+
+from qgis.core import Qgis, QgsProcessingParameterMultipleLayers
+
+from ...depm_qgis.base.text import tr
+from ...depm_qgis.surfaces.covariates import Covariate, pair_rasters
+from ...depm_qgis.survey.stations import Stations
+from .form import Form
+from .inputs import Inputs
+from .sampling import open_raster
+
+
+def declare_covariates(form: Form) -> None:
+    """`COVARIATES` and `COVARIATE_RASTERS`."""
+    help = tr(
+        "Fields such as temperature or depth. Each gets a smooth curve of its own. A station "
+        "without a number in one of them is named and left out."
+    )
+    form.field("COVARIATES", tr("Covariates"), help, optional=True, several=True)
+    help = tr(
+        "Maps of the covariates, in any CRS. A raster goes with the covariate field that has its "
+        "layer's name, or else with the one whose values it matches at the stations, allowing for "
+        "kelvin and for depth given as elevation. Any other raster is a covariate of its own. A "
+        "field without a raster is interpolated between the stations."
+    )
+    rasters = QgsProcessingParameterMultipleLayers(
+        "COVARIATE_RASTERS",
+        tr("Covariate rasters"),
+        Qgis.ProcessingSourceType.Raster,
+        optional=True,
+    )
+    form.add(rasters, help)
+
+
+def declare_clamp(form: Form) -> None:
+    help = tr(
+        "Where a covariate is beyond the values at the stations, predict as at the nearest of "
+        "them. Without this, its curve runs on, and can give any total."
+    )
+    form.switch("CLAMP", tr("Hold covariates within the sampled range"), help, default=True)
+
+
+def read_covariates(
+    given: Inputs, stations: Stations, depth: str | None = None
+) -> tuple[Covariate, ...]:
+    """The fields, each with its raster, then the other rasters. How they paired is said.
+
+    `depth` names a further field, or one of these, to smooth by the square root of its size.
+    """
+    fields = {name: Covariate(name) for name in given.fields("COVARIATES")}
+    if depth is not None:
+        fields[depth] = Covariate(depth, is_depth=True)
+    layers = given.read("LayerList", "COVARIATE_RASTERS") if given.has("COVARIATE_RASTERS") else []
+    rasters = [open_raster(layer, given.log) for layer in layers]
+    covariates, notes = pair_rasters(stations, list(fields.values()), rasters)
+    given.log.say(*notes)
+    return covariates
