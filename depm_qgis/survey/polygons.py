@@ -41,9 +41,10 @@ def merged_area(
     broken = np.zeros(len(degrees), dtype=bool)
     if len(corners):
         frame = frame or Frame.around(*corners.T)
-        in_km = frame.project(_unwrapped(degrees, frame))
-        broken = ~shapely.is_valid(in_km) & ~shapely.is_missing(in_km)
-        area = union(in_km)
+        degrees = _unwrapped(degrees, frame)
+        broken = ~shapely.is_valid(degrees) & ~shapely.is_missing(degrees)
+        # Repaired first: adding vertices to a ring that crosses itself drops one of its loops.
+        area = union(frame.project(shapely.make_valid(degrees)))
     if frame is None or area.is_empty:
         raise InputError(tr("{layer} holds no polygon with an area.", layer=name))
     notes = []

@@ -1,0 +1,32 @@
+"""Writes the simulated example survey: `dev.py run python -m tools.example`."""
+
+from __future__ import annotations
+
+import csv
+import json
+from pathlib import Path
+
+import numpy as np
+
+from depm_qgis.base.table import Table
+from depm_qgis.examples.anchoveta import Z_PER_DAY, simulate_survey
+
+FOLDER = Path("depm_qgis/data/examples/anchoveta")
+
+
+def _write(table: Table, path: Path) -> None:
+    with path.open("w", encoding="utf-8", newline="") as stream:
+        writer = csv.DictWriter(stream, table.fields, lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(table.rows())
+
+
+def main() -> None:
+    survey = simulate_survey(np.random.default_rng(1))
+    _write(survey.stations, FOLDER / "stations.csv")
+    truth = {"eggs": survey.true_eggs, "production": survey.true_production, "z": Z_PER_DAY}
+    (FOLDER / "truth.json").write_text(json.dumps(truth, indent=2) + "\n", encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main()
