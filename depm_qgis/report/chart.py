@@ -16,7 +16,7 @@ from .classes import round_down
 
 _STEPS_MINUTES = (1, 2, 5, 10, 15, 20, 30, 60, 120, 180, 240, 300, 600, 900, 1200, 1800)
 _LEAST_SIDE_KM = 5.0
-_NARROWEST = 0.42
+_NARROWEST = 0.34
 """The least ratio of a map's sides: a thinner strip has no room for its labels."""
 
 

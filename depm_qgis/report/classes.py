@@ -56,6 +56,15 @@ class Classes:
         return np.searchsorted(self.breaks, np.asarray(values, dtype=float), side="left")
 
 
+def kind_titles() -> dict[Kind, str]:
+    return {
+        "density": tr("Density"),
+        "error": tr("Standard error"),
+        "probability": tr("Probability"),
+        "continuous": tr("Value"),
+    }
+
+
 def classify(values: ArrayLike, kind: Kind) -> Classes:
     """Round classes for these values, of which NaN and infinities are ignored."""
     known = _finite(values)

@@ -10,6 +10,7 @@ from typing import Any, ClassVar
 from qgis.core import QgsProcessingContext, QgsProcessingLayerPostProcessorInterface
 
 from ...depm_qgis.base.text import tr
+from ...depm_qgis.report.classes import Kind
 
 
 class Level(IntEnum):
@@ -27,10 +28,12 @@ class Level(IntEnum):
 
 @dataclass(frozen=True)
 class Style:
-    """Calling it gives a map layer its renderer."""
+    """Calling it gives a map layer its renderer. Rasters in classes have a `kind`."""
 
     draw: Callable[[Any], None]
     level: Level
+    units: str = ""
+    kind: Kind | None = None
 
     def __call__(self, layer: Any) -> None:
         self.draw(layer)

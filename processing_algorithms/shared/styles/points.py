@@ -21,7 +21,7 @@ from . import symbols
 from .symbols import Rule, marker, with_units
 
 _SEE_THROUGH_BLUE = "#730072B2"
-_CLEAR = "#00ffffff"
+_HAZE = "#38ffffff"  # Just enough to show a circle on the darkest class.
 
 
 def stations(field: str | None = None, units: str = "", *, hollow: bool = False) -> Style:
@@ -36,14 +36,14 @@ def stations(field: str | None = None, units: str = "", *, hollow: bool = False)
             return
         value = symbols.as_number(layer, field)
         values = symbols.numbers(layer, value)
-        fill = _CLEAR if hollow else _SEE_THROUGH_BLUE
+        fill = _HAZE if hollow else _SEE_THROUGH_BLUE
         rules = _circle_rules(value, Circles.of(values), units, fill)
         rules.append((with_units("0", units), f"{value} = 0", marker("cross", 1.2, INK)))
         if (values < 0).any():
             rules.append(("< 0", f"{value} < 0", marker("triangle", 1.8, VERMILION)))
         symbols.draw_by_rules(layer, rules + _missing(value, values), first=value)
 
-    return Style(draw, Level.POINTS)
+    return Style(draw, Level.POINTS, units)
 
 
 def _circle_rules(value: str, circles: Circles, units: str, fill: str) -> list[Rule]:
@@ -73,7 +73,7 @@ def graduated_points(field: str, units: str = "") -> Style:
         )
         symbols.draw_by_rules(layer, rules + _missing(value, values), first=f"-{value}")
 
-    return Style(draw, Level.POINTS)
+    return Style(draw, Level.POINTS, units)
 
 
 def residuals(field: str) -> Style:

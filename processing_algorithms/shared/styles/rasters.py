@@ -16,26 +16,23 @@ from ....depm_qgis.report.classes import NOTHING, Classes, Kind, classify, flag_
 from ..loading import Level, Style
 from .symbols import with_units
 
-KIND_PROPERTY, UNITS_PROPERTY = "depm/kind", "depm/units"
-"""What a styled layer remembers, so that a report map of it need not ask again."""
-
 _MOST_SAMPLED = 1000
 
 
 def density(units: str = "") -> Style:
-    return _classified("density", units, Level.SURFACE)
+    return classified("density", units)
 
 
 def error(units: str = "") -> Style:
-    return _classified("error", units, Level.ERROR)
+    return classified("error", units)
 
 
 def probability() -> Style:
-    return _classified("probability", "", Level.SURFACE)
+    return classified("probability", "")
 
 
 def continuous(units: str = "") -> Style:
-    return _classified("continuous", units, Level.SURFACE)
+    return classified("continuous", units)
 
 
 def flags(labels: Mapping[int, str]) -> Style:
@@ -58,13 +55,11 @@ def flags(labels: Mapping[int, str]) -> Style:
     return Style(draw, Level.FLAGS)
 
 
-def _classified(kind: Kind, units: str, level: Level) -> Style:
+def classified(kind: Kind, units: str) -> Style:
     def draw(layer: Any) -> None:
         draw_classes(layer, classify(sampled_cells(layer), kind), units)
-        layer.setCustomProperty(KIND_PROPERTY, kind)
-        layer.setCustomProperty(UNITS_PROPERTY, units)
 
-    return Style(draw, level)
+    return Style(draw, Level.ERROR if kind == "error" else Level.SURFACE, units, kind)
 
 
 def sampled_cells(layer: Any) -> Floats:

@@ -53,7 +53,7 @@ def tiles(field: str, units: str = "") -> Style:
         rules += symbols.missing_rule(value, values, area(None, GREY, 0.15))
         symbols.draw_by_rules(layer, rules)
 
-    return Style(draw, Level.AREAS)
+    return Style(draw, Level.AREAS, units)
 
 
 def categories(field: str, labels: Mapping[str, str] | None = None) -> Style:

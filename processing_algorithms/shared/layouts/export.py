@@ -1,0 +1,34 @@
+"""A layout as a PDF, SVG or PNG file. For the main thread only."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any, Literal
+
+from qgis.core import Qgis, QgsLayoutExporter, QgsLayoutRenderContext
+
+from ....depm_qgis.base.errors import OutputError
+from ....depm_qgis.base.text import tr
+
+Format = Literal["pdf", "svg", "png"]
+DPI = 300
+
+
+def export(layout: Any, path: Path, kind: Format) -> None:
+    exporter = QgsLayoutExporter(layout)
+    settings, write = {
+        "pdf": (exporter.PdfExportSettings(), exporter.exportToPdf),
+        "svg": (exporter.SvgExportSettings(), exporter.exportToSvg),
+        "png": (exporter.ImageExportSettings(), exporter.exportToImage),
+    }[kind]
+    settings.dpi = DPI
+    settings.exportMetadata = False  # It would carry the name of the user's account.
+    if kind != "png":
+        settings.forceVectorOutput = True
+        settings.textRenderFormat = Qgis.TextRenderFormat.PreferText
+    if kind == "pdf":
+        settings.appendGeoreference = False
+        settings.flags |= QgsLayoutRenderContext.Flag.FlagLosslessImageRendering
+    if write(str(path), settings) != QgsLayoutExporter.ExportResult.Success or not path.is_file():
+        cause = exporter.errorMessage() or tr("QGIS could not export the layout")
+        raise OutputError(tr("Cannot write “{path}”: {cause}", path=path.name, cause=cause))

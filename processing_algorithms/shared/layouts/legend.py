@@ -1,0 +1,92 @@
+"""A legend that states each layer's units once, in its heading."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from qgis import core
+from qgis.core import Qgis
+
+from ....depm_qgis.base.text import tr
+from .items import lettering, verbatim, wrapped
+from .page import KEY_WIDTH, LOCATOR
+
+_Part = getattr(Qgis, "LegendComponent", None) or core.QgsLegendStyle.Style  # Moved in 3.42.
+_Side = core.QgsLegendStyle.Side
+_Nodes = core.QgsMapLayerLegendUtils
+
+
+@dataclass(frozen=True)
+class Key:
+    layer: Any
+    heading: str
+    units: str
+
+    @property
+    def is_raster(self) -> bool:
+        return isinstance(self.layer, core.QgsRasterLayer)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether one symbol stands for the whole layer."""
+        return isinstance(self.layer.renderer(), core.QgsSingleSymbolRenderer)
+
+
+def add_legend(main: Any, keys: Sequence[Key], *, upright: bool) -> tuple[Any, float, float]:
+    """The legend, in one column or in several, with its width and height in mm."""
+    legend = core.QgsLayoutItemLegend(main.layout())
+    legend.setAutoUpdateModel(False)
+    legend.model().rootGroup().removeAllChildren()
+    main.layout().addLayoutItem(legend)
+    legend.setLinkedMap(main)
+    _set_look(legend)
+    root = legend.model().rootGroup()
+    plain = [key for key in keys if key.is_plain]
+    for key in sorted((key for key in keys if not key.is_plain), key=lambda k: not k.is_raster):
+        _add_key(legend.model(), root, key)
+    # An untitled group keeps these together, and apart from the classes above them.
+    group = root.addGroup(" ") if plain and root.children() else root
+    for key in plain:
+        _add_key(legend.model(), group, key)
+    if not upright:
+        legend.setColumnCount(max(1, min(len(keys) - len(plain) + bool(plain), 3)))
+    size = core.QgsLegendRenderer(legend.model(), legend.legendSettings()).minimumSize()
+    return legend, max(size.width(), LOCATOR), size.height()
+
+
+def _set_look(legend: Any) -> None:
+    legend.setTitle("")
+    legend.setBackgroundEnabled(False)
+    legend.setBoxSpace(0)
+    legend.setColumnSpace(7)
+    legend.setSymbolWidth(6)
+    legend.setSymbolHeight(3.6)
+    legend.rstyle(_Part.Subgroup).setTextFormat(lettering(8.5, bold=True))
+    legend.rstyle(_Part.SymbolLabel).setTextFormat(lettering(8))
+    legend.rstyle(_Part.Title).setMargin(_Side.Bottom, 0)
+    legend.rstyle(_Part.Subgroup).setMargin(_Side.Top, 4)
+    legend.rstyle(_Part.Subgroup).setMargin(_Side.Bottom, 0.8)
+    legend.rstyle(_Part.Group).setTextFormat(lettering(1))
+    legend.rstyle(_Part.Group).setMargin(_Side.Top, 3)
+    legend.rstyle(_Part.Symbol).setMargin(_Side.Top, 0.8)
+
+
+def _add_key(model: Any, group: Any, key: Key) -> None:
+    node = group.addLayer(key.layer)
+    heading = tr("{title} ({units})", title=key.heading, units=key.units)
+    heading = heading if key.units and key.units not in key.heading else key.heading
+    lines = wrapped(verbatim(heading), lettering(8.5, bold=True), KEY_WIDTH - 4 - 5 * key.is_plain)
+    node.setCustomProperty("legend/title-label", "\n".join(lines))
+    entries = model.layerOriginalLegendNodes(node)
+    if key.is_raster:
+        # The highest class first, and no line for the band's name.
+        classes = [i for i, x in enumerate(entries) if not isinstance(x, core.QgsSimpleLegendNode)]
+        _Nodes.setLegendNodeOrder(node, classes[::-1])
+        core.QgsLegendRenderer.setNodeLegendStyle(node, _Part.Subgroup)
+    for i, entry in enumerate(entries):
+        label = str(entry.data(0) or "")
+        if key.units and label.endswith(f" {key.units}"):
+            _Nodes.setLegendNodeUserLabel(node, i, label.removesuffix(f" {key.units}"))
+    model.refreshLayerLegend(node)

@@ -1,0 +1,114 @@
+"""A folder of results as a QGIS project with its report map. For the main thread only."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import shapely
+from qgis.core import Qgis, QgsProject, QgsReferencedRectangle
+from qgis.PyQt import sip
+
+from ...depm_qgis.base.errors import OutputError
+from ...depm_qgis.base.text import tr
+from ...depm_qgis.report.chart import Window
+from ...depm_qgis.survey.frame import Frame
+from .entries import Entry, Warn, load_entries
+from .layouts.basemap import write_basemap
+from .layouts.export import export
+from .layouts.items import crs_of, rectangle_of
+from .layouts.report_layout import MapPlan, Panel, add_layout
+
+__all__ = ["Entry", "load_entries", "private_project", "write_project"]
+
+
+def write_project(
+    folder: Path,
+    entries: Sequence[Entry],
+    shown: Sequence[Entry],
+    *,
+    title: str,
+    frame: Frame,
+    extent: shapely.Geometry,
+    land: shapely.Geometry,
+    warn: Warn,
+    credit: str = "",
+    project_file: str = "survey.qgz",
+    map_file: str = "map.pdf",
+) -> list[Entry]:
+    """Write a project and its map's PDF beside the entries, and store each entry's style.
+
+    `extent` and `land` are in the frame's km. Each raster in `shown` gets a panel of the map, and
+    the other layers in it are drawn on every panel. The land is added to the first GeoPackage.
+    Returns the entries with the land's, for `load_entries` once the folder is in its place.
+    """
+    window = Window.around(frame, extent)
+    geopackage = next((entry.file for entry in entries if entry.layer), "land.gpkg")
+    coast, locator = write_basemap(folder / geopackage, window, land)
+    plan = MapPlan(title, window, _panels(shown), coast, locator, credit=credit)
+    with private_project() as project:
+        layers = load_entries(project, folder, [*entries, coast, locator], warn)
+        export(add_layout(project, plan, layers), folder / map_file, "pdf")
+        _store_styles(folder, layers, warn)
+        _save(project, folder / project_file, title, window)
+    for entry in entries:  # QGIS leaves statistics beside each raster that it has opened.
+        (folder / f"{entry.file}.aux.xml").unlink(missing_ok=True)
+    return [*entries, coast]
+
+
+@contextmanager
+def private_project() -> Iterator[Any]:
+    """A project that the user never sees, whose files are all closed when the block ends."""
+    project = QgsProject()
+    try:
+        yield project
+    finally:
+        project.layoutManager().clear()
+        project.removeAllMapLayers()
+        sip.delete(project)
+
+
+def _panels(shown: Sequence[Entry]) -> list[Panel]:
+    vectors = [entry for entry in shown if entry.layer]
+    panels = [Panel(entry.title, [entry, *vectors]) for entry in shown if not entry.layer]
+    return panels or [Panel("", vectors)]
+
+
+def _store_styles(folder: Path, layers: Mapping[Entry, Any], warn: Warn) -> None:
+    """So that a layer looks the same when it is added to another project."""
+    for entry, layer in layers.items():
+        if entry.style is None:
+            continue
+        if entry.layer is None:
+            message, stored = layer.saveNamedStyle(str((folder / entry.file).with_suffix(".qml")))
+            failure = "" if stored else message
+        elif hasattr(layer, "saveStyleToDatabaseV2"):
+            failure = layer.saveStyleToDatabaseV2(entry.layer, "", True, "")[1]
+        else:
+            failure = layer.saveStyleToDatabase(entry.layer, "", True, "")
+        if failure:
+            warn(
+                tr(
+                    "The style of “{layer}” was not stored: {cause}",
+                    layer=entry.title,
+                    cause=failure,
+                )
+            )
+
+
+def _save(project: Any, path: Path, title: str, window: Window) -> None:
+    crs = crs_of(window.frame)
+    project.setTitle(title)
+    project.setCrs(crs)
+    project.setEllipsoid("EPSG:7030")
+    project.setDistanceUnits(Qgis.DistanceUnit.NauticalMiles)
+    project.setAreaUnits(Qgis.AreaUnit.SquareKilometers)
+    project.displaySettings().setCoordinateType(Qgis.CoordinateDisplayType.MapGeographic)
+    project.viewSettings().setDefaultViewExtent(QgsReferencedRectangle(rectangle_of(window), crs))
+    project.setFilePathStorage(Qgis.FilePathType.Relative)
+    if not project.write(str(path)):
+        raise OutputError(
+            tr("Cannot write “{path}”: {cause}", path=path.name, cause=project.error())
+        )
