@@ -1,0 +1,238 @@
+"""From a table of fish or of hauls to the adult parameters of every stratum and year."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+
+from ..base.arrays import Floats, Integers, Mask
+from ..base.errors import InputError
+from ..base.limits import MAX_STATIONS, check_limit
+from ..base.notes import Note, Notes, info, warning
+from ..base.progress import Progress, part, silent, tracked
+from ..base.table import Table
+from ..base.text import tr
+from ..survey.frame import Frame
+from ..survey.layers import Features
+from .averaging import average_fish, less_formalin
+from .curves import Curve, mean_variance
+from .fields import Chosen, Sheet
+from .fish import Fish, read_fish, require_batches
+from .hauls import Hauls, Samples, find_hauls, read_positions, read_samples
+from .options import AdultOptions
+from .parameters import FORMAT_VERSION, NAMES, POWERS, TOTAL, Parameters, labels
+from .pooling import HaulMeans
+from .stratum import Stratum, pool_stratum
+
+MAX_GROUPS = 500
+_SIZE_FIELDS = ("n_weighed", "sample_weight_g", "n_fecundity", "n_spawning")
+
+
+@dataclass(frozen=True, eq=False)
+class AdultSurvey:
+    """`strata` holds each year's strata, and then that year's hauls pooled as `total`.
+
+    `means` holds W, R, F and S for every haul, the last by its own stratum's criterion.
+    """
+
+    hauls: Hauls
+    means: tuple[HaulMeans, ...]
+    strata: tuple[Stratum, ...]
+    hydration: Sequence[Curve]
+    fecundity: Sequence[Curve]
+    options: AdultOptions
+    notes: Notes
+
+    @property
+    def parameters(self) -> tuple[Parameters, ...]:
+        return tuple(stratum.parameters for stratum in self.strata)
+
+    @property
+    def totals(self) -> tuple[Parameters, ...]:
+        """The whole survey of each year."""
+        return tuple(row for row in self.parameters if row.stratum == TOTAL)
+
+    def table(self) -> Table:
+        """What `read_parameters` reads."""
+        return Table.from_rows(
+            stratum.parameters.row()
+            | {"criterion": stratum.criterion or "", "days_p": getattr(stratum.days, "p", np.nan)}
+            for stratum in self.strata
+        )
+
+    def haul_table(self) -> Table:
+        hauls, means = self.hauls, np.array([part.values for part in self.means])
+        return Table(
+            {
+                "format_version": np.full(len(hauls), FORMAT_VERSION),
+                "year": hauls.years,
+                "stratum": hauls.strata,
+                "haul": hauls.names,
+                **dict(zip(NAMES, means, strict=True)),
+                "dsf": np.prod(means ** POWERS[:, None], axis=0),
+                **{name: part.sizes for name, part in zip(_SIZE_FIELDS, self.means, strict=True)},
+            }
+        )
+
+    @property
+    def frame(self) -> Frame | None:
+        """None where no haul has a position."""
+        placed = self.hauls.lonlat[np.isfinite(self.hauls.lonlat).all(axis=1)]
+        return Frame.around(*placed.T) if len(placed) else None
+
+    def haul_layer(self) -> Features | Table:
+        """The haul means as points, or as a plain table where there are no positions."""
+        if (frame := self.frame) is None:
+            return self.haul_table()
+        xy = frame.to_km(self.hauls.lonlat)
+        points = [shapely.Point(place) if np.isfinite(place).all() else None for place in xy]
+        return Features(frame, "point", points, self.haul_table())
+
+
+def analyse_adults(
+    table: Table,
+    fields: Chosen | None = None,
+    options: AdultOptions | None = None,
+    *,
+    lonlat: Floats | None = None,
+    fecundity_sample: Table | None = None,
+    progress: Progress = silent,
+) -> AdultSurvey:
+    """The rows are fish or hauls. Fields that are not given are recognised by their names.
+
+    `lonlat` gives each row's position where the table's own fields do not. `fecundity_sample`
+    holds hydrated females that were picked for batch counts, apart from the random samples.
+    """
+    options = options or AdultOptions()
+    sheet = Sheet.of(table, fields)
+    sheet.require("weight", tr("the weight of each fish, or the mean weight of a haul's females"))
+    positions, of_positions = read_positions(sheet) if lonlat is None else (lonlat, ())
+    named = table.labels(sheet["haul"]) != "" if "haul" in sheet else np.ones(len(table), bool)
+    notes = (*sheet.notes, *of_positions, *_unnamed(table, ~named))
+    sheet = sheet.take(named)
+    hauls, of_row, of_hauls = find_hauls(sheet, positions[named])
+    advice = tr("Check the fields of haul, stratum and year, or filter the layer.")
+    check_limit(len(hauls), MAX_STATIONS, tr("hauls"), advice)
+    check_limit(
+        len({*zip(hauls.years, hauls.strata, strict=True)}), MAX_GROUPS, tr("strata"), advice
+    )
+    progress(0.2)
+    if sheet.lists_fish(len(hauls) < len(of_row)):
+        sheet.require("haul", tr("the haul of each fish, which is the sampling unit"))
+        fish = read_fish(sheet, options.follicle_scale)
+        sample = _read_sample(fecundity_sample, fields, options)
+        progress(0.5)
+        averaged = average_fish(fish, of_row, len(hauls), sample, options)
+        samples, curves = averaged.samples, (averaged.hydration, averaged.fecundity)
+        notes += (_describe(fish, hauls), *fish.notes, *(sample.notes if sample else ()))
+        notes += averaged.notes
+    else:
+        fish, curves = None, ([], [])
+        samples, of_table = _read_hauls(sheet, hauls, of_row, fecundity_sample is not None)
+        notes += of_table
+    samples = less_formalin(samples, options.formalin)
+    strata = []
+    for group in tracked(hauls.groups(), part(progress, 0.7, 1)):
+        within, added = hauls.within(*group), 0.0
+        if fish is not None and options.regression_error:
+            added = mean_variance(curves[1], fish.gonad_free_g, within[of_row])
+        strata.append(pool_stratum(group, within, samples, options, added))
+    means = (samples.weight_g, samples.sex_ratio, samples.fecundity, _fractions(hauls, strata))
+    notes += (*of_hauls, *_dropped(hauls, means), *(n for own in strata for n in own.notes))
+    return AdultSurvey(hauls, means, tuple(strata), *curves, options, notes)
+
+
+def _unnamed(table: Table, rows: Mask) -> Notes:
+    if rows.all():
+        raise InputError(tr("The field of the hauls is empty. Choose another."))
+    text = tr("Rows without a haul were skipped: {rows}.", rows=table.name_rows(rows))
+    return (warning(text),) if rows.any() else ()
+
+
+def _describe(fish: Fish, hauls: Hauls) -> Note:
+    text = tr(
+        "Each row is read as one fish: {mature} mature females, {other} other females and {males} "
+        "males in {hauls} hauls.",
+        mature=int(fish.mature.sum()),
+        other=int((fish.female & ~fish.mature).sum()),
+        males=int(fish.male.sum()),
+        hauls=len(hauls),
+    )
+    return info(text)
+
+
+def _read_sample(table: Table | None, fields: Chosen | None, options: AdultOptions) -> Fish | None:
+    """A field chosen for the adults also holds in the sample, if the sample has it."""
+    if table is None:
+        return None
+    shared = {
+        role: field
+        for role, field in (fields or {}).items()
+        if field and all(name in table for name in ([field] if isinstance(field, str) else field))
+    }
+    try:
+        sheet = Sheet.of(table, shared)
+        require_batches(sheet)
+        sample = read_fish(sheet, options.follicle_scale)
+    except InputError as error:
+        raise InputError(tr("In the fecundity sample: {text}", text=error)) from None
+    notes = (*sheet.notes, *sample.notes)
+    said = [replace(n, text=tr("In the fecundity sample: {text}", text=n.text)) for n in notes]
+    return replace(sample, notes=tuple(said))
+
+
+def _read_hauls(
+    sheet: Sheet, hauls: Hauls, of_row: Integers, has_sample: bool
+) -> tuple[Samples, Notes]:
+    if (repeated := np.bincount(of_row) > 1).any():
+        raise InputError(
+            tr(
+                "The table has a row for each haul, but these hauls have several: {hauls}. Give "
+                "each a name of its own.",
+                hauls=hauls.listing(repeated),
+            )
+        )
+    if has_sample:
+        raise InputError(
+            tr(
+                "A fecundity sample needs the adults fish by fish, since a batch is predicted "
+                "for each female. A table of hauls needs each haul's mean fecundity instead."
+            )
+        )
+    texts = [
+        tr(
+            "Each row is read as one haul: {count} hauls, whose mean weights are taken to be "
+            "corrected for hydration already.",
+            count=len(hauls),
+        )
+    ]
+    if "mature" not in sheet and "other" not in sheet:
+        texts.append(tr("No field gives the mature females of each haul, so hauls weigh alike."))
+    return read_samples(sheet.take(np.argsort(of_row))), tuple(map(info, texts))
+
+
+def _fractions(hauls: Hauls, strata: Sequence[Stratum]) -> HaulMeans:
+    values, sizes = np.empty((2, len(hauls)))
+    for stratum in reversed(strata):  # A year's own strata overwrite its pooled hauls.
+        values[stratum.hauls], sizes[stratum.hauls] = (
+            stratum.means[3].values,
+            stratum.means[3].sizes,
+        )
+    return HaulMeans(values, sizes)
+
+
+def _dropped(hauls: Hauls, means: Sequence[HaulMeans]) -> Notes:
+    texts = (
+        tr(
+            "{parameter}: these hauls have no value or no fish for it, and count only for the "
+            "other parameters: {hauls}.",
+            parameter=title,
+            hauls=hauls.listing(~own.sampled),
+        )
+        for title, own in zip(labels().values(), means, strict=True)
+        if 0 < own.count < len(hauls)
+    )
+    return tuple(map(warning, texts))

@@ -1,0 +1,152 @@
+"""From single fish to the means of their hauls."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..base.arrays import Floats, Integers, Mask
+from ..base.notes import Notes, warning
+from ..base.text import tr
+from .curves import Curve, extrapolation, fecundity_doubts, fit_curves, predicted
+from .fish import Fish
+from .hauls import Samples, refuse_non_fractions, usable_criteria
+from .options import AdultOptions
+from .pooling import HaulMeans
+from .spawning import Criterion, DayCounts
+
+
+@dataclass(frozen=True, eq=False)
+class Averaged:
+    samples: Samples
+    hydration: list[Curve]
+    fecundity: list[Curve]
+    notes: Notes
+
+
+def average_fish(
+    fish: Fish, haul: Integers, hauls: int, sample: Fish | None, options: AdultOptions
+) -> Averaged:
+    """`sample` holds the females whose batches were counted, if they are not among `fish`."""
+    weight, hydration, of_weight = _without_water(fish)
+    batch, fecundity, of_batch = _batches(fish, sample or fish, options)
+    unswollen = np.where(np.isnan(weight), fish.weight_g, weight)
+    samples = Samples(
+        weight_g=HaulMeans.over(np.where(fish.mature, weight, np.nan), haul, hauls),
+        sex_ratio=_sex_ratio(fish, unswollen, haul, hauls, options.subsample_g),
+        fecundity=HaulMeans.over(batch, haul, hauls),
+        counts=_count_days(fish, haul, hauls),
+        given_fraction=HaulMeans.unknown(hauls),
+    )
+    notes = (*_gaps(fish, unswollen), *of_weight, *of_batch)
+    return Averaged(samples, hydration, fecundity, notes)
+
+
+def _gaps(fish: Fish, weight_g: Floats) -> Notes:
+    text = tr("Fish without a total weight are left out of the mean weight and the sex ratio.")
+    notes = fish.say((fish.female | fish.male) & np.isnan(weight_g), text)
+    if "mature" not in fish.sheet and "ovary" not in fish.sheet:
+        text = tr(
+            "No field tells mature from immature fish, so every female is taken to be mature. "
+            "Immature ones would lower the spawning fraction, and so raise the biomass."
+        )
+        notes += (warning(text),)
+    return notes
+
+
+def _without_water(fish: Fish) -> tuple[Floats, list[Curve], Notes]:
+    """A swollen female weighs what others of her gonad-free weight do (Santander et al., Eq. 4)."""
+    applied = fish.swollen & np.isfinite(fish.gonad_free_g)
+    ordinary = np.where(fish.mature & ~fish.swollen, fish.weight_g, np.nan)
+    curves, notes = fit_curves(fish, applied, fish, ordinary, "linear", tr("Hydration"))
+    text = tr(
+        "Hydrated females without a gonad-free weight cannot be corrected. They are left out of "
+        "the mean weight, and count in the sex ratio as they were weighed."
+    )
+    weight = np.where(fish.swollen, predicted(curves, fish.gonad_free_g), fish.weight_g)
+    return weight, curves, (*notes, *fish.say(fish.swollen & ~applied, text))
+
+
+def _batches(fish: Fish, sample: Fish, options: AdultOptions) -> tuple[Floats, list[Curve], Notes]:
+    """The batch of every mature female, from the regression on those that were counted."""
+    applied = fish.mature & np.isfinite(fish.gonad_free_g)
+    if not np.isfinite(sample.batch).any():
+        return np.full(len(applied), np.nan), [], ()
+    if not applied.any() and np.isfinite(fish.batch[fish.mature]).all():
+        return fish.batch, [], ()  # Every female already has her own.
+    if not applied.any():
+        meaning = tr("the gonad-free weight, from which batch fecundity is predicted")
+        fish.sheet.require("gonad_free_weight", meaning)
+    subject = tr("Batch fecundity")
+    curves, notes = fit_curves(fish, applied, sample, sample.batch, options.regression, subject)
+    for curve in curves:
+        notes += fecundity_doubts(curve.title, curve.fit, curve.hauls)
+        notes += extrapolation(curve, fish.gonad_free_g)
+    batch = predicted(curves, fish.gonad_free_g)
+    text = tr("Mature females without a gonad-free weight are left out of the mean fecundity.")
+    notes += fish.say(fish.mature & ~applied, text)
+    text = tr(
+        "The fecundity line gives small females no eggs or fewer, and they count as 0. The "
+        "geometric regression or the line through the origin avoids that."
+    )
+    return np.maximum(batch, 0), curves, (*notes, *fish.say(batch <= 0, text))
+
+
+def _sex_ratio(
+    fish: Fish, weight_g: Floats, haul: Integers, hauls: int, subsample_g: float | None
+) -> HaulMeans:
+    """Female weight over total weight, with immature fish."""
+    if "sex_ratio" in fish.sheet and not fish.male.any():
+        refuse_non_fractions(fish.sheet, "sex_ratio")
+        given = HaulMeans.over(fish.sheet.numbers("sex_ratio"), haul, hauls)
+        return HaulMeans.of(given.values, np.ones(hauls))
+    if not fish.male.any():
+        return HaulMeans.unknown(hauls)
+    weight = np.where(fish.female | fish.male, np.nan_to_num(weight_g), 0)
+    if subsample_g:
+        order = np.argsort(haul, kind="stable")
+        before = np.cumsum(weight[order]) - weight[order]
+        before -= before[np.searchsorted(haul[order], haul[order])]
+        weight[order] = np.clip(subsample_g - before, 0, weight[order])
+    females = np.bincount(haul, weight * fish.female, hauls)
+    return HaulMeans.ratio(females, np.bincount(haul, weight, hauls))
+
+
+def _count_days(fish: Fish, haul: Integers, hauls: int) -> dict[Criterion, DayCounts]:
+    """A female with two signs takes the first of tonight, day 1, day 2 and tomorrow."""
+
+    def count(females: Mask) -> Floats:
+        return np.bincount(haul[females], minlength=hauls).astype(float)
+
+    def classed(tonight: Mask, day_1: Mask, day_2: Mask) -> DayCounts:
+        day_1, day_2 = day_1 & ~tonight, day_2 & ~tonight & ~day_1
+        tomorrow = fish.shows("migratory") & ~(tonight | day_1 | day_2)
+        return DayCounts(*map(count, (fish.mature, tomorrow, tonight, day_1, day_2)))
+
+    hydrated, first, last = (
+        fish.shows("hydrated", "day 0"),
+        *map(fish.shows, ("stage 1", "stage 7")),
+    )
+    day_1 = fish.shows("day 1", "stage 2", "stage 3", "stage 4")
+    day_2 = fish.shows("day 2", "stage 5", "stage 6")
+    sheet = fish.sheet
+    has_follicles = "follicles" in sheet or bool(fish.has_follicles.any())
+    usable = usable_criteria(
+        sheet,
+        migratory="migratory" in sheet or bool(fish.shows("migratory").any()),
+        hydrated="hydrated" in sheet or "ovary" in sheet or bool(hydrated.any()),
+        day_1="day1" in sheet or has_follicles,
+        day_2="day2" in sheet or "follicles" in sheet or bool(day_2.any()),
+    )
+    usual, widest = (
+        classed(hydrated | first, day_1, day_2),
+        classed(hydrated, day_1 | first, day_2 | last),
+    )
+    return {criterion: widest if criterion == "criterion_1" else usual for criterion in usable}
+
+
+def less_formalin(samples: Samples, fraction: float) -> Samples:
+    """Only W changes: fecundity was regressed on the weights as preserved."""
+    weight = samples.weight_g
+    return replace(samples, weight_g=HaulMeans(weight.values * (1 - fraction), weight.sizes))

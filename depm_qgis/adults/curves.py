@@ -1,0 +1,163 @@
+"""A regression for each stratum, applied to its females."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..base.arrays import Floats, Mask
+from ..base.errors import FitError
+from ..base.notes import Note, Notes, info, warning
+from ..base.text import listing, number, percent, tr
+from .fish import Fish
+from .hauls import Group, read_groups
+from .parameters import TOTAL, group_title
+from .regression import FEWEST_FISH, Form, Regression, can_regress, regress
+
+FEWEST_FOR_STRATUM = 15
+"""A stratum with fewer females to fit takes the regression of its whole year."""
+
+NARROW_RATIO = 1.6
+"""Heaviest over lightest female, below which the slope is poorly known."""
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """A regression, the group that it was fitted to, and the females that it is applied to."""
+
+    group: Group
+    fit: Regression
+    hauls: int | None
+    applied: Mask
+
+    @property
+    def title(self) -> str:
+        return group_title(*self.group)
+
+
+def fit_curves(
+    fish: Fish, applied: Mask, sample: Fish, observed: Floats, form: Form, subject: str
+) -> tuple[list[Curve], Notes]:
+    """Regress `observed` (NaN for those not to be used) on the sample's gonad-free weight."""
+    years, strata = _groups(fish)
+    sample_years, sample_strata = _groups(sample)
+    usable = np.isfinite(observed) & np.isfinite(sample.gonad_free_g)
+    sources: dict[Group, tuple[Mask, Mask]] = {}
+    borrowers = []
+    for year, stratum in dict.fromkeys(zip(years[applied], strata[applied], strict=True)):
+        females = applied & (years == np.array(year)) & (strata == stratum)
+        same_year = year is not None and "year" in sample.sheet
+        rows = usable & (sample_years == year) if same_year else usable
+        own = rows & (sample_strata == stratum)
+        if stratum != TOTAL and can_regress(sample.gonad_free_g[own], FEWEST_FOR_STRATUM):
+            rows = own
+        elif stratum != TOTAL:
+            borrowers.append(group_title(year, stratum))
+            stratum = TOTAL
+        earlier = sources.get((year, stratum), (rows, females))[1]
+        sources[year, stratum] = rows, earlier | females
+    curves = [
+        Curve(
+            group, _fit(group, sample, observed, rows, form, subject), count_hauls(sample, rows), on
+        )
+        for group, (rows, on) in sources.items()
+    ]
+    text = tr(
+        "{subject}: these strata have fewer than {fewest} females of their own to fit, so they "
+        "take the regression of all strata together: {strata}.",
+        subject=subject,
+        fewest=FEWEST_FOR_STRATUM,
+        strata=listing(sorted(borrowers)),
+    )
+    return sorted(curves, key=lambda curve: curve.group), (info(text),) if borrowers else ()
+
+
+def _groups(fish: Fish) -> tuple[NDArray[Any], NDArray[Any]]:
+    years, strata = read_groups(fish.sheet)
+    return np.array(years, dtype=object), np.array(strata, dtype=object)
+
+
+def _fit(
+    group: Group, sample: Fish, observed: Floats, rows: Mask, form: Form, subject: str
+) -> Regression:
+    if not can_regress(sample.gonad_free_g[rows]):
+        raise FitError(
+            tr(
+                "{group}. {subject}: the regression needs at least {fewest} females of different "
+                "gonad-free weights, and {count} can be used.",
+                group=group_title(*group),
+                subject=subject,
+                fewest=FEWEST_FISH,
+                count=int(rows.sum()),
+            )
+        )
+    return regress(sample.gonad_free_g[rows], observed[rows], form)
+
+
+def count_hauls(sample: Fish, rows: Mask) -> int | None:
+    if "haul" not in sample.sheet:
+        return None
+    hauls = sample.sheet.table.labels(sample.sheet["haul"])
+    return len(set(zip(*(part[rows] for part in (*_groups(sample), hauls)), strict=True)))
+
+
+def predicted(curves: list[Curve], gonad_free_g: Floats) -> Floats:
+    """Each female's value by her own curve, and NaN for the rest."""
+    values = np.full(len(gonad_free_g), np.nan)
+    for curve in curves:
+        values[curve.applied] = curve.fit.predict(gonad_free_g[curve.applied])
+    return values
+
+
+def mean_variance(curves: list[Curve], gonad_free_g: Floats, rows: Mask) -> float:
+    """g′Σg: what the coefficients' error adds to the variance of the mean over `rows`."""
+    count = sum(np.count_nonzero(curve.applied & rows) for curve in curves)
+    gradients = [curve.fit.gradient(gonad_free_g[curve.applied & rows]) for curve in curves]
+    means = [gradient.sum(axis=1) / max(count, 1) for gradient in gradients]
+    return float(sum(g @ c.fit.covariance @ g for g, c in zip(means, curves, strict=True)))
+
+
+def fecundity_doubts(title: str, fit: Regression, hauls: int | None) -> Notes:
+    """The causes of poor fits in Claramunt et al. (2007): few hauls, or fish of one size."""
+    texts = []
+    lightest, heaviest = fit.range_g
+    if (hauls is not None and hauls <= 2) or len(fit.weight_g) < FEWEST_FOR_STRATUM:
+        texts.append(
+            tr(
+                "{group}: batch fecundity rests on few females ({females}) or hauls ({hauls}), "
+                "and may not stand for the stock.",
+                group=title,
+                females=len(fit.weight_g),
+                hauls="–" if hauls is None else hauls,
+            )
+        )
+    if heaviest < NARROW_RATIO * lightest:
+        texts.append(
+            tr(
+                "{group}: the females whose batches were counted span only {low} to {high} g, "
+                "which is a narrow range for a regression.",
+                group=title,
+                low=number(lightest, 3),
+                high=number(heaviest, 3),
+            )
+        )
+    if not fit.slope.low > 0:
+        texts.append(tr("{group}: batch fecundity does not clearly rise with weight.", group=title))
+    return tuple(map(warning, texts))
+
+
+def extrapolation(curve: Curve, gonad_free_g: Floats) -> Notes:
+    weights, (lightest, heaviest) = gonad_free_g[curve.applied], curve.fit.range_g
+    share = np.mean((weights < lightest) | (weights > heaviest))
+    text = tr(
+        "{group}: fecundity is extrapolated for {share} of the mature females, who lie outside "
+        "the {low} to {high} g of the regression.",
+        group=curve.title,
+        share=percent(float(share)),
+        low=number(lightest, 3),
+        high=number(heaviest, 3),
+    )
+    return (Note(text, is_warning=bool(share > 0.1)),) if share else ()

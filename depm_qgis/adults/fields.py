@@ -1,0 +1,230 @@
+"""Which column of an adult table holds what, and whether its rows are fish or hauls."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..base.arrays import Floats, Integers, Mask
+from ..base.errors import InputError
+from ..base.notes import Note, Notes, info, warning
+from ..base.table import Table
+from ..base.text import listing, tr
+from ..sheets import names
+from .codes import holds_codes, holds_flags
+
+
+def _counts(spellings: str) -> str:
+    """A class of females, as a mark on each fish or as a count for each haul."""
+    prefixes = ("n_", "num_", "hembras_", "")
+    return " ".join(prefix + name for prefix in prefixes for name in spellings.split())
+
+
+SPELLINGS = {
+    "year": "year año anio",
+    "stratum": "stratum estrato zone zona sector",
+    "haul": "haul lance cala haul_id haul_no haul_number id_lance n_lance no_lance num_lance "
+    "nro_lance numero_lance numero_de_lance n_cala trawl set tow pesca station estacion",
+    "longitude": "longitude lon longitude_deg longitud_geografica",
+    "latitude": "latitude lat latitud",
+    "sex": "sex sexo",
+    "weight": "mean_female_weight female_weight peso_medio_hembras peso_promedio_hembras "
+    "peso_medio_de_hembras peso_hembras total_weight peso_total mean_weight peso_medio "
+    "peso_promedio body_weight peso_corporal peso_cuerpo weight peso pt wt",
+    "gonad_free_weight": "gonad_free_weight ovary_free_weight somatic_weight peso_sin_gonada "
+    "peso_sin_gonadas peso_sin_ovario peso_sin_ovarios peso_libre_de_gonada peso_libre_de_gonadas "
+    "peso_libre_de_ovario peso_somatico psg",
+    "gonad_weight": "gonad_weight ovary_weight peso_gonada peso_gonadas peso_de_gonada "
+    "peso_de_la_gonada peso_gonadal peso_ovario peso_ovarios peso_del_ovario pg",
+    "mature": _counts("mature maduras madura") + " mature_females n_females n_hembras",
+    "ovary": "ovary ovary_state ovary_stage histology histologia estado_ovario estado_ovarico "
+    "estado_histologico ovario maturity maturity_stage madurez estado_madurez estado_de_madurez",
+    "hydrated": _counts("hydrated hidratadas hidratada hidratado day0 dia0 d0"),
+    "migratory": _counts("migratory migratory_nucleus nucleo_migratorio migratorio migratorias"),
+    "follicles": "pof_stage estadio_fpo fpo_estadio estado_fpo pof_day dia_fpo fpo_dia pof_age "
+    "edad_fpo pof fpo follicles foliculos foliculos_postovulatorios",
+    "day1": _counts("day1 dia1 d1 day1_pof pof_day1 fpo_dia1 fpo_d1 pof_d1 pof1 fpo1"),
+    "day2": _counts("day2 dia2 d2 day2_pof pof_day2 fpo_dia2 fpo_d2 pof_d2 pof2 fpo2"),
+    "other": _counts("other_mature otras_maduras other otras"),
+    "fecundity": "mean_batch_fecundity_eggs mean_batch_fecundity batch_fecundity_eggs "
+    "batch_fecundity fecundidad_parcial fecundidad_por_tanda fecundidad_media fecundidad_promedio "
+    "mean_fecundity fecundity fecundidad",
+    "sex_ratio": "sex_ratio female_weight_fraction female_fraction proporcion_sexual "
+    "proporcion_de_sexos proporcion_hembras proporcion_de_hembras razon_sexual",
+    "sample_weight": "sample_weight subsample_weight peso_muestra peso_de_la_muestra "
+    "peso_submuestra",
+    "spawning_fraction": "spawning_fraction fraccion_desovante fraccion_de_desove "
+    "fraccion_de_puesta fraccion_diaria_de_desove fraccion_de_hembras_desovantes "
+    "frecuencia_de_desove",
+    "oocytes_per_g": " ".join(
+        f"{name}_{per}{subsample}"
+        for name in ("oocytes", "hydrated_oocytes", "ovocitos", "ovocitos_hidratados")
+        for per in ("per_g", "per_gram", "g", "por_g", "por_gramo")
+        for subsample in ("", *"12345")
+    ),
+}
+"""The usual names of each role's column, the most telling first."""
+
+_SYMBOLS = {"weight": "w", "sex_ratio": "r", "fecundity": "f", "spawning_fraction": "s"}
+_OF_FISH = {"sex", "gonad_free_weight", "gonad_weight", "ovary", "follicles", "oocytes_per_g"}
+_OF_HAULS = {"sex_ratio", "spawning_fraction", "sample_weight", "other"}
+_GRAMS = {"kg": 1000.0, "mg": 0.001}
+
+Chosen = Mapping[str, "str | Sequence[str] | None"]
+"""The fields that a user named, by role. Only `oocytes_per_g` takes several."""
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """An adult table with the fields of each role that it has."""
+
+    table: Table
+    roles: Mapping[str, tuple[str, ...]]
+    notes: Notes = ()
+
+    @classmethod
+    def of(cls, table: Table, chosen: Chosen | None = None) -> Sheet:
+        """Roles that are not in `chosen` are recognised by their fields' names."""
+        if not len(table):
+            raise InputError(tr("The table of adults has no rows. Check the layer and its filter."))
+        roles = {
+            role: tuple(names.named_field(table.fields, name) for name in _as_list(fields))
+            for role, fields in (chosen or {}).items()
+            if fields
+        }
+        found, notes = _recognise(table, roles)
+        return cls(table, roles | found, notes)
+
+    def __contains__(self, role: str) -> bool:
+        return role in self.roles
+
+    def __getitem__(self, role: str) -> str:
+        return self.roles[role][0]
+
+    def get(self, role: str) -> str | None:
+        return self.roles.get(role, (None,))[0]
+
+    def require(self, role: str, meaning: str) -> None:
+        if role not in self:
+            raise InputError(
+                tr(
+                    "No field of the adults is recognised as {meaning}. Choose it ({parameter}), "
+                    "or rename it to one of: {usual}. The fields are: {fields}.",
+                    meaning=meaning,
+                    parameter=role.upper(),
+                    usual=listing(SPELLINGS[role].split(), most=5),
+                    fields=listing(self.table.fields, most=30),
+                )
+            )
+
+    def numbers(self, role: str) -> Floats:
+        """NaN throughout for a role without a field. Grams and fractions, whatever its unit."""
+        if role not in self:
+            return np.full(len(self.table), np.nan)
+        return self.table.numbers(self[role]) * _factor(role, self[role])
+
+    def refuse(self, role: str, rows: Mask, fault: str) -> None:
+        if role in self:
+            self.table.refuse(rows, self[role], fault)
+
+    def take(self, rows: Mask | Integers) -> Sheet:
+        return Sheet(self.table.take(rows), self.roles, self.notes)
+
+    def lists_fish(self, hauls_repeat: bool) -> bool:
+        """Whether each row is a fish rather than a haul."""
+        if not hauls_repeat:
+            return self.has_fish_fields and not _OF_HAULS & set(self.roles)
+        if self.has_fish_fields:
+            return True
+        classes = [role for role in ("mature", "hydrated", "day1", "day2") if role in self]
+        marked = all(holds_flags(self.table, self[role]) for role in classes)
+        return marked and not _OF_HAULS & set(self.roles)
+
+    @property
+    def has_fish_fields(self) -> bool:
+        return bool(_OF_FISH & set(self.roles))
+
+
+def _as_list(fields: str | Sequence[str]) -> Sequence[str]:
+    return [fields] if isinstance(fields, str) else fields
+
+
+def _factor(role: str, field: str) -> float:
+    if role.endswith("weight"):
+        return _GRAMS.get(names.unit(field), 1.0)
+    is_fraction = role in ("sex_ratio", "spawning_fraction")
+    return 0.01 if is_fraction and {"pct", "percent"} & set(names.words(field)) else 1.0
+
+
+def _recognise(
+    table: Table, chosen: Mapping[str, tuple[str, ...]]
+) -> tuple[dict[str, tuple[str, ...]], Notes]:
+    taken = {field for fields in chosen.values() for field in fields}
+    free = [field for field in table.fields if field not in taken and _is_filled(table, field)]
+    found: dict[str, tuple[str, ...]] = {}
+    notes: list[Note] = []
+    for role in (role for role in SPELLINGS if role not in chosen):
+        fields = _candidates(table, free, role)
+        if role == "ovary":
+            notes += [_own_scale(field) for field in fields if holds_codes(table, field)]
+            fields = [field for field in fields if not holds_codes(table, field)]
+        if fields:
+            found[role] = tuple(fields if role == "oocytes_per_g" else fields[:1])
+            free = [field for field in free if field not in found[role]]
+        if len(fields) > 1 and role != "oocytes_per_g":
+            text = tr(
+                "Several fields could be {parameter}: {fields}. The first is used.",
+                parameter=role.upper(),
+                fields=listing(fields),
+            )
+            notes.append(warning(text))
+    if found:
+        pairs = (f"{role.upper()} = “{'”, “'.join(fields)}”" for role, fields in found.items())
+        text = tr("Fields recognised by their names: {fields}.", fields=listing(pairs, most=30))
+        notes.insert(0, info(text))
+    roles = {**chosen, **found}
+    if scaled := [fields[0] for role, fields in roles.items() if _factor(role, fields[0]) != 1]:
+        text = tr(
+            "These fields were converted to grams or to fractions from the unit in their name: "
+            "{fields}.",
+            fields=listing(scaled),
+        )
+        notes.append(info(text))
+    return found, tuple(notes)
+
+
+def _candidates(table: Table, free: Sequence[str], role: str) -> list[str]:
+    spellings = SPELLINGS[role].split()
+    keys = set(map(names.key, table.fields))
+    if role in _SYMBOLS and keys >= set(_SYMBOLS.values()):
+        spellings.append(_SYMBOLS[role])
+    if role in ("day1", "day2") and keys & {"pof4", "fpo4", "npof4", "nfpo4"}:
+        # Follicles numbered that far are stages, not days.
+        spellings = [
+            name for name in spellings if not name.endswith(("pof1", "pof2", "fpo1", "fpo2"))
+        ]
+    fields = names.matching(free, spellings)
+    if role == "mature":
+        # "Maturity" is yes or no in some sheets, and a state of the ovary in others.
+        either = names.matching(free, ["maturity", "madurez"])
+        fields += [field for field in either if holds_flags(table, field)]
+    if role == "longitude":
+        # "Longitud" is also a fish's length, so it counts only beside a latitude, and last.
+        beside = names.matching(table.fields, SPELLINGS["latitude"].split())
+        fields = fields or (names.matching(free, ["longitud", "long"]) if beside else [])
+    return fields
+
+
+def _is_filled(table: Table, field: str) -> bool:
+    return any(cell not in (None, "") for cell in table.cells(field))
+
+
+def _own_scale(field: str) -> Note:
+    text = tr(
+        "Field “{field}” holds codes, whose meaning differs between laboratories, so it is not "
+        "used. To use it, replace them with the words immature, mature, migratory and hydrated.",
+        field=field,
+    )
+    return warning(text)

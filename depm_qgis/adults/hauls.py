@@ -1,0 +1,184 @@
+"""The hauls of an adult survey: which they are, and what was measured in each."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..base.arrays import Floats, Integers, Mask
+from ..base.errors import InputError
+from ..base.notes import Notes, warning
+from ..base.text import listing, natural_order, tr
+from .fields import Sheet
+from .parameters import TOTAL, read_years
+from .pooling import HaulMeans
+from .spawning import Criterion, DayCounts
+
+SAME_HAUL_DEGREES = 0.1
+
+Group = tuple["int | None", str]
+"""A year, if there are years, and a stratum or `TOTAL`."""
+
+
+@dataclass(frozen=True, eq=False)
+class Hauls:
+    """Hauls in order of year, stratum and name. Years and strata may reuse names."""
+
+    years: NDArray[Any]
+    strata: NDArray[Any]
+    names: NDArray[Any]
+    lonlat: Floats
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def within(self, year: int | None, stratum: str) -> Mask:
+        return (self.years == np.array(year)) & ((self.strata == stratum) | (stratum == TOTAL))
+
+    def groups(self) -> list[Group]:
+        """Each year's strata, followed by that year as a whole."""
+        groups: list[Group] = []
+        for year in dict.fromkeys(self.years):
+            strata = dict.fromkeys([*self.strata[self.within(year, TOTAL)], TOTAL])
+            groups += [(year, stratum) for stratum in strata]
+        return groups
+
+    def listing(self, chosen: Mask) -> str:
+        places = zip(self.years[chosen], self.strata[chosen], self.names[chosen], strict=True)
+        return listing(
+            " / ".join(str(part) for part in place if part not in (None, TOTAL)) for place in places
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """Each haul's means. `counts` holds the females by day for each criterion that can be had."""
+
+    weight_g: HaulMeans
+    sex_ratio: HaulMeans
+    fecundity: HaulMeans
+    counts: Mapping[Criterion, DayCounts]
+    given_fraction: HaulMeans
+
+
+def read_groups(sheet: Sheet) -> tuple[list[int | None], list[str]]:
+    """Each row's year and stratum."""
+    table = sheet.table
+    years = read_years(table, sheet.get("year"))
+    strata = list(table.labels(sheet["stratum"])) if "stratum" in sheet else [TOTAL] * len(table)
+    for role, cells in (("year", years), ("stratum", strata)):
+        if role in sheet and (empty := np.array([cell in (None, "") for cell in cells])).any():
+            raise InputError(
+                tr(
+                    "Field “{field}” is empty at {rows}. Fill it in, or filter those rows out.",
+                    field=sheet[role],
+                    rows=table.name_rows(empty),
+                )
+            )
+    summed = np.array([stratum.casefold() == TOTAL for stratum in strata])
+    if not summed.all():
+        sheet.refuse("stratum", summed, tr("is “total”, which names the whole survey,"))
+        return years, strata
+    return years, [TOTAL] * len(table)
+
+
+def find_hauls(sheet: Sheet, lonlat: Floats) -> tuple[Hauls, Integers, Notes]:
+    """The distinct hauls, and the one that each row belongs to."""
+    table = sheet.table
+    labels = table.labels(sheet["haul"]) if "haul" in sheet else table.row_numbers.astype(str)
+    keys = list(zip(*read_groups(sheet), labels.tolist(), strict=True))
+    distinct = sorted(set(keys), key=lambda k: (k[0], *map(natural_order, k[1:]), k))
+    position = {key: i for i, key in enumerate(distinct)}
+    of_row = np.array([position[key] for key in keys])
+    placed = np.flatnonzero(np.isfinite(lonlat).all(axis=1))
+    places = np.full((len(distinct), 2), np.nan)
+    places[of_row[placed]] = lonlat[placed]
+    years, strata, names = (np.array(part, dtype=object) for part in zip(*distinct, strict=True))
+    hauls = Hauls(years, strata, names, places)
+    apart = (np.abs(lonlat - places[of_row]) > SAME_HAUL_DEGREES).any(axis=1)
+    if not apart.any():
+        return hauls, of_row, ()
+    text = tr(
+        "The fish of these hauls lie at different places: {hauls}. If two vessels used the same "
+        "haul number, give each haul a name of its own.",
+        hauls=hauls.listing(np.bincount(of_row[apart], minlength=len(hauls)) > 0),
+    )
+    return hauls, of_row, (warning(text),)
+
+
+def read_positions(sheet: Sheet) -> tuple[Floats, Notes]:
+    """Decimal degrees from the table's own fields. No parameter rests on them."""
+    if "longitude" not in sheet or "latitude" not in sheet:
+        return np.full((len(sheet.table), 2), np.nan), ()
+    (lon, bad_lon), (lat, bad_lat) = (
+        sheet.table.read_numbers(sheet[role]) for role in ("longitude", "latitude")
+    )
+    bad = bad_lon | bad_lat | (np.abs(lon) > 360) | (np.abs(lat) > 90)
+    text = tr(
+        "The position is not in decimal degrees, and is left out, at {rows}.",
+        rows=sheet.table.name_rows(bad),
+    )
+    lonlat = np.where(bad[:, None], np.nan, np.column_stack([lon, lat]))
+    return lonlat, (warning(text),) if bad.any() else ()
+
+
+def read_samples(sheet: Sheet) -> Samples:
+    """From a table with a row for each haul. Without sample sizes, hauls weigh alike."""
+    counts = _read_counts(sheet)
+    females = counts.mature if "mature" in sheet or "other" in sheet else np.ones(len(sheet.table))
+    weight, fecundity, fraction = (
+        HaulMeans.of(sheet.numbers(role), females)
+        for role in ("weight", "fecundity", "spawning_fraction")
+    )
+    sizes = sheet.numbers("sample_weight") if "sample_weight" in sheet else np.ones(len(females))
+    sheet.refuse("sample_weight", sizes < 0, tr("is negative"))
+    sheet.refuse("weight", weight.values <= 0, tr("is not above zero"))
+    sheet.refuse("fecundity", fecundity.values < 1, tr("is less than one egg"))
+    refuse_non_fractions(sheet, "sex_ratio")
+    refuse_non_fractions(sheet, "spawning_fraction")
+    usable = usable_criteria(sheet, *(role in sheet for role in _CLASSES))
+    if usable and "other" not in sheet:
+        sheet.require("mature", tr("the number of mature females in each haul"))
+    sex_ratio = HaulMeans.of(sheet.numbers("sex_ratio"), sizes)
+    return Samples(weight, sex_ratio, fecundity, dict.fromkeys(usable, counts), fraction)
+
+
+def refuse_non_fractions(sheet: Sheet, role: str) -> None:
+    values = sheet.numbers(role)
+    sheet.refuse(role, (values < 0) | (values > 1), tr("is not a fraction from 0 to 1"))
+
+
+_CLASSES = ("migratory", "hydrated", "day1", "day2")
+
+
+def usable_criteria(
+    sheet: Sheet, migratory: bool, hydrated: bool, day_1: bool, day_2: bool
+) -> list[Criterion]:
+    """The criteria that can be had when these classes of female were recorded."""
+    if not day_1:
+        return []
+    if not hydrated:
+        sheet.require("hydrated", tr("the hydrated females, whom the spawning fraction allows for"))
+    wanting: dict[Criterion, bool] = {
+        "criterion_1": day_2 and migratory,
+        "criterion_2": day_2 and migratory,
+        "criterion_3": day_2,
+        "criterion_4": day_2,
+        "day_1": True,
+    }
+    return [criterion for criterion, met in wanting.items() if met]
+
+
+def _read_counts(sheet: Sheet) -> DayCounts:
+    counts = {role: sheet.numbers(role) for role in (*_CLASSES, "other", "mature")}
+    for role, values in counts.items():
+        sheet.refuse(role, (values < 0) | (values % 1 > 0), tr("is not a count of females"))
+    classes = [counts[role] for role in (*_CLASSES, "other") if role in sheet]
+    mature = counts["mature"] if "mature" in sheet else sum(classes, np.zeros(len(sheet.table)))
+    fault = tr("is less than the females counted in its classes")
+    sheet.refuse("mature", np.nansum(classes, axis=0) > mature, fault)
+    return DayCounts(mature, *(counts[role] for role in _CLASSES))

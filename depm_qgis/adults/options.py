@@ -1,0 +1,26 @@
+"""The choices that the method leaves to the analyst."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from .codes import Scale
+from .regression import Form
+from .spawning import Criterion
+
+
+@dataclass(frozen=True)
+class AdultOptions:
+    """Without a `criterion` it is criterion 4, or day 1 alone where the two days differ.
+
+    `formalin` is the fraction taken off W. `subsample_g` limits the sex ratio to the first so
+    many grams of each haul. `independent_days` counts the two days of a haul as two samples.
+    """
+
+    criterion: Criterion | None = None
+    regression: Form = "linear"
+    formalin: float = 0.0
+    follicle_scale: Scale = "auto"
+    subsample_g: float | None = None
+    regression_error: bool = False
+    independent_days: bool = False

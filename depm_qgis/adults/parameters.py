@@ -1,0 +1,144 @@
+"""The four adult parameters with their covariances, and the table that carries them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from ..base.arrays import Floats
+from ..base.errors import InputError
+from ..base.estimate import Estimate
+from ..base.table import Table
+from ..base.text import listing, tr
+
+FORMAT_VERSION = 1
+TOTAL = "total"
+"""The `stratum` of a row that stands for the whole survey."""
+
+NAMES = ("weight_g", "sex_ratio", "fecundity", "spawning_fraction")
+POWERS = np.array([-1.0, 1.0, 1.0, 1.0])
+"""The parameters' exponents in the daily specific fecundity, R F S / W."""
+
+_LETTERS = "wrfs"
+_PAIRS = {f"cov_{_LETTERS[i]}{_LETTERS[j]}": (i, j) for i, j in combinations(range(4), 2)}
+
+
+def labels() -> dict[str, str]:
+    titles = (
+        tr("Mean female weight W (g)"),
+        tr("Sex ratio R (by weight)"),
+        tr("Batch fecundity F (eggs)"),
+        tr("Spawning fraction S (per day)"),
+    )
+    return dict(zip(NAMES, titles, strict=True))
+
+
+def group_title(year: int | None, stratum: str) -> str:
+    """A year and stratum as messages and figures name them."""
+    place = tr("Whole survey") if stratum == TOTAL else stratum
+    return place if year is None else f"{place}, {year}"
+
+
+@dataclass(frozen=True, eq=False)
+class Parameters:
+    """W, R, F and S of one stratum and year, in the order of `NAMES`. What is unknown is NaN."""
+
+    values: Floats
+    covariance: Floats
+    stratum: str = TOTAL
+    year: int | None = None
+    hauls: int | None = None
+
+    @classmethod
+    def from_cvs(cls, values: Sequence[float], cvs: Sequence[float], **group: Any) -> Parameters:
+        """As reports print them, without covariances."""
+        return cls(np.array(values, dtype=float), np.diag(np.multiply(values, cvs) ** 2), **group)
+
+    @property
+    def title(self) -> str:
+        return group_title(self.year, self.stratum)
+
+    def __getitem__(self, name: str) -> Estimate:
+        i = NAMES.index(name)
+        return Estimate.lognormal(self.values[i], math.sqrt(self.covariance[i, i]), self._df)
+
+    @property
+    def _df(self) -> float:
+        return self.hauls - 1 if self.hauls and self.hauls > 1 else math.inf
+
+    @property
+    def variance_terms(self) -> Floats:
+        """±Cov(x, y) / (x y) for every pair. They sum to the CV² of R F S / W."""
+        scale = POWERS / np.where(self.values > 0, self.values, np.nan)
+        return self.covariance * np.outer(scale, scale)
+
+    @property
+    def dsf(self) -> Estimate:
+        """The daily specific fecundity R F S / W, in eggs per gram of fish per day."""
+        value = float(np.prod(self.values**POWERS))
+        cv = np.sqrt(np.maximum(self.variance_terms.sum(), 0))
+        return Estimate.lognormal(value, value * cv, self._df)
+
+    def row(self) -> dict[str, Any]:
+        row: dict[str, Any] = {
+            "format_version": FORMAT_VERSION,
+            "year": self.year,
+            "stratum": self.stratum,
+            "hauls": self.hauls,
+        }
+        for name, estimate in [*((name, self[name]) for name in NAMES), ("dsf", self.dsf)]:
+            row |= {name: estimate.value, f"{name}_cv": estimate.cv}
+        row |= {f"var_{letter}": self.covariance[i, i] for i, letter in enumerate(_LETTERS)}
+        return row | {field: self.covariance[pair] for field, pair in _PAIRS.items()}
+
+
+def check_version(table: Table) -> None:
+    """Refuse a table of adults or biomass that a later release wrote."""
+    if "format_version" in table and (table.numbers("format_version") > FORMAT_VERSION).any():
+        raise InputError(
+            tr("This table was written by a newer DEPM for QGIS. Update the plugin to read it.")
+        )
+
+
+def optional_numbers(table: Table, field: str | None, absent: float = math.nan) -> Floats:
+    """A field's numbers, or `absent` throughout if the table lacks it."""
+    return table.numbers(str(field)) if field in table else np.full(len(table), absent)
+
+
+def read_years(table: Table, field: str | None) -> list[int | None]:
+    years = optional_numbers(table, field)
+    table.refuse(years % 1 > 0, str(field), tr("is not a whole year"))
+    return [None if math.isnan(year) else int(year) for year in years]
+
+
+def read_parameters(table: Table) -> tuple[Parameters, ...]:
+    """The rows of a table that `Parameters.row` made, or that was typed in its likeness."""
+    check_version(table)
+    if not len(table) or not any(name in table for name in NAMES) or "haul" in table:
+        raise InputError(
+            tr(
+                "This is not a table of adult parameters, which has a row for each stratum and "
+                "the fields {fields}. Make one from the fish or hauls with “Adult parameters”.",
+                fields=listing(NAMES),
+            )
+        )
+    values = np.column_stack([optional_numbers(table, name) for name in NAMES])
+    cvs = np.column_stack([optional_numbers(table, f"{name}_cv") for name in NAMES])
+    for name, cv in zip(NAMES, cvs.T, strict=True):
+        table.refuse(cv < 0, f"{name}_cv", tr("is negative"))
+    covariances = np.array([np.diag(se**2) for se in values * cvs])
+    for field, (i, j) in _PAIRS.items():
+        cells = np.nan_to_num(optional_numbers(table, field))
+        largest = np.sqrt(covariances[:, i, i] * covariances[:, j, j])
+        fault = tr("is a larger covariance than the two CVs allow")
+        table.refuse(np.abs(cells) > 1.001 * largest + 1e-12, field, fault)
+        covariances[:, i, j] = covariances[:, j, i] = cells
+    strata = table.labels("stratum") if "stratum" in table else [TOTAL] * len(table)
+    hauls = [None if math.isnan(n) else int(n) for n in optional_numbers(table, "hauls")]
+    groups = zip(values, covariances, strata, read_years(table, "year"), hauls, strict=True)
+    return tuple(Parameters(v, c, stratum or TOTAL, year, n) for v, c, stratum, year, n in groups)
