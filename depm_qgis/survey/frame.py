@@ -12,18 +12,18 @@ from numpy.typing import ArrayLike
 
 from ..base.arrays import Floats
 
-_RADIUS_KM = 6378.137  # WGS 84
-_E2 = (2 - 1 / 298.257223563) / 298.257223563
-_E = np.sqrt(_E2)
+RADIUS_KM = 6378.137  # WGS 84
+E2 = (2 - 1 / 298.257223563) / 298.257223563
+_E = np.sqrt(E2)
 
 
 def _q(latitude: Any) -> Any:
     sine = np.sin(latitude)
-    return (1 - _E2) * (sine / (1 - _E2 * sine**2) + np.arctanh(_E * sine) / _E)
+    return (1 - E2) * (sine / (1 - E2 * sine**2) + np.arctanh(_E * sine) / _E)
 
 
 _Q_POLE = _q(np.pi / 2)
-_AUTHALIC_RADIUS_KM = _RADIUS_KM * np.sqrt(_Q_POLE / 2)
+_AUTHALIC_RADIUS_KM = RADIUS_KM * np.sqrt(_Q_POLE / 2)
 
 
 def _authalic(latitude: Any) -> Any:
@@ -62,7 +62,7 @@ class Frame:
         """Sine and cosine of the centre's authalic latitude, and Snyder's D."""
         phi = np.radians(self.lat)
         beta = _authalic(phi)
-        parallel_km = _RADIUS_KM * np.cos(phi) / np.sqrt(1 - _E2 * np.sin(phi) ** 2)
+        parallel_km = RADIUS_KM * np.cos(phi) / np.sqrt(1 - E2 * np.sin(phi) ** 2)
         return np.sin(beta), np.cos(beta), parallel_km / (_AUTHALIC_RADIUS_KM * np.cos(beta))
 
     def to_km(self, lonlat: ArrayLike) -> Floats:
