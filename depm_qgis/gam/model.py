@@ -196,10 +196,13 @@ class Gam:
         """
         columns, *observed = observations(data, y, offset, weights, self.family)
         problem = pose(self.layout, columns, *observed, family=self.family)
-        chosen = self._solve(problem, keep_smoothness, progress)
+        chosen = self._solve(columns, problem, keep_smoothness, progress)
         return replace(self, data=columns, problem=problem, chosen=chosen)
 
-    def _solve(self, problem: Problem, keep_smoothness: bool, progress: Progress) -> Chosen:
+    def _solve(
+        self, data: Data, problem: Problem, keep_smoothness: bool, progress: Progress
+    ) -> Chosen:
+        """What another engine replaces."""
         at = self.chosen.smoothness
         if not keep_smoothness:
             return choose_smoothness(problem, self.criterion, progress, at)

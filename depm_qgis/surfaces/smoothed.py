@@ -1,0 +1,164 @@
+"""A survey's GAM map of egg density or of presence, with its total."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..base.arrays import Floats
+from ..base.estimate import Estimate
+from ..base.notes import Notes, info, warning
+from ..base.progress import Progress, part, silent
+from ..base.text import tr
+from ..base.units import M2_PER_KM2
+from ..gam.model import Gam
+from ..survey.grid import Grid, Surface
+from ..survey.layers import Features
+from ..survey.stations import Stations
+from ..survey.survey import Survey
+from .covariates import Covariate
+from .covariates_predictors import Extrapolation, Flag, Predictors
+from .smoothed_checks import Checks
+from .smoothed_model import Counts, GamOptions
+from .smoothed_total import GamMap, allow_for_misfit, beside_tiles, map_fit, response
+
+__all__ = ["Covariate", "GamOptions", "SmoothedSurvey", "smooth_survey"]
+
+
+@dataclass(frozen=True, eq=False)
+class SmoothedSurvey:
+    """Densities are per m², and totals are eggs. For presence they are probabilities and km².
+
+    `survey` holds the stations that were used, and `tile_total` rests on all that were given.
+    There is no `fit`, and there are no `checks`, if no station has eggs (or, for presence, all).
+    """
+
+    survey: Survey
+    counts: Counts
+    fit: Gam | None
+    checks: Checks | None
+    estimate: Surface
+    error: Surface
+    mean: Estimate
+    tile_mean: float
+    flags: Surface
+    extrapolation: Extrapolation
+    notes: Notes
+
+    @property
+    def options(self) -> GamOptions:
+        return self.counts.options
+
+    @property
+    def _area(self) -> float:
+        return self.survey.area_km2 * (1 if self.options.is_presence else M2_PER_KM2)
+
+    @property
+    def total(self) -> Estimate:
+        return self.mean.times(self._area)
+
+    @property
+    def tile_total(self) -> float:
+        return self.tile_mean * self._area
+
+    def residuals(self) -> Features:
+        """The stations that were used, with their expected counts and residuals."""
+        if self.fit is None or self.checks is None:
+            exact = self.counts.response
+            return self.survey.stations.features(fitted=exact, residual=np.zeros_like(exact))
+        return self.survey.stations.features(fitted=self.fit.fitted, residual=self.checks.residuals)
+
+    def predict(self, targets: Stations, progress: Progress = silent) -> tuple[Features, Notes]:
+        """At effort 1. Targets that carry a covariate's field are predicted at their own values."""
+        located = self.counts.predictors.at(
+            targets.xy, targets.table, clamp=self.options.clamp, progress=part(progress, 0, 0.3)
+        )
+        estimate, se = np.full(len(targets), self.mean.value), np.zeros(len(targets))
+        if self.fit is not None:
+            link = self.fit.predict_link(located.data, part(progress, 0.3, 1))
+            estimate, slope = response(self.fit, link.estimate, self.counts.ceiling)
+            se = slope * link.se
+        flags = np.maximum(
+            located.flags, Flag.BEYOND * (estimate >= (self.counts.ceiling or np.inf))
+        )
+        notes = [*targets.notes, *located.notes]
+        if flags.any():
+            text = tr(
+                "{count} of {total} target points are extrapolations. Field “flag” marks them.",
+                count=np.count_nonzero(flags),
+                total=len(targets),
+            )
+            notes.append(warning(text))
+        return targets.features(estimate=estimate, se=se, flag=flags), tuple(notes)
+
+
+def smooth_survey(
+    survey: Survey,
+    eggs: Floats,
+    effort_m2: Floats,
+    grid: Grid,
+    covariates: Sequence[Covariate] = (),
+    options: GamOptions | None = None,
+    progress: Progress = silent,
+) -> SmoothedSurvey:
+    """Fit eggs ~ offset(ln effort) + s(position) + Σ s(covariate), and sum it over the grid."""
+    options = options or GamOptions()
+    options.check(covariates)
+    predictors = Predictors.of(survey.stations, covariates, options.shore)
+    counts = Counts.of(predictors, eggs, effort_m2, options)
+    used = survey if predictors.usable.all() else survey.take(predictors.usable)
+    if counts.informative == 0:
+        fit, checks = None, None
+    else:
+        terms, notes = counts.terms()
+        fit = counts.fit(terms, part(progress, 0, 0.4))
+        checks = Checks.of(fit, used.stations.xy, part(progress, 0.4, 0.45))
+    cells = predictors.at(grid.xy, clamp=options.clamp, progress=part(progress, 0.45, 0.55))
+    tile_mean = survey.tiles.mean(1.0 * (eggs > 0) if options.is_presence else eggs / effort_m2)
+    if fit is None or checks is None:
+        mapped, notes = _uniform(grid, float(counts.response[0])), ()
+    else:
+        mapped = map_fit(
+            fit, grid, cells.data, ceiling=counts.ceiling, progress=part(progress, 0.55, 1)
+        )
+        raising = used.tiles.area_km2 / (1 if options.is_presence else counts.effort_m2)
+        mapped = allow_for_misfit(mapped, fit, raising)
+        notes += (*fit.notes, *checks.notes, *_engine_notes(options))
+    extrapolation = cells.extrapolation(mapped.estimate.values)
+    result = SmoothedSurvey(
+        used,
+        counts,
+        fit,
+        checks,
+        mapped.estimate,
+        mapped.error,
+        mapped.mean,
+        tile_mean,
+        Surface(grid, cells.flags.astype(float)),
+        extrapolation,
+        (*grid.notes, *predictors.notes, *cells.notes, *notes, *mapped.notes, *extrapolation.notes),
+    )
+    return replace(
+        result, notes=(*result.notes, *beside_tiles(result.total.value, result.tile_total))
+    )
+
+
+def _uniform(grid: Grid, value: float) -> GamMap:
+    if value:
+        text = tr("Every station in the GAM has eggs, so their probability is 1 everywhere.")
+    else:
+        text = tr("No station in the GAM has eggs, so its total is 0.")
+    estimate, error = (Surface(grid, np.full(len(grid.xy), x)) for x in (value, 0.0))
+    return GamMap(estimate, error, Estimate(value, 0, value, value), np.empty(0), (warning(text),))
+
+
+def _engine_notes(options: GamOptions) -> Notes:
+    if options.engine != "pygam":
+        return ()
+    text = tr(
+        "pygam fitted P-splines, since it has no thin-plate ones. It has no REML and no dispersion "
+        "for counts either, so this plugin estimated smoothness and dispersion on pygam's bases."
+    )
+    return (info(text),)

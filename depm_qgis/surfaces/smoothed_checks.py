@@ -1,0 +1,84 @@
+"""Whether a survey's GAM can be believed: its terms, its bases and its residuals."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special, stats
+
+from ..base.arrays import Floats
+from ..base.notes import Notes, warning
+from ..base.progress import Progress
+from ..base.table import Table
+from ..base.text import number, tr
+from ..gam.model import Gam
+from ..gam.summary import Effect, TermSummary, partial_effects, summarise_terms
+from ..geostat.empirical import Lags, PairSums, even_edges
+from ..geostat.sample import Sample
+
+_CLUSTERED = 3.0
+"""Moran's I of the residuals, in standard errors, above which they are not independent."""
+
+
+@dataclass(frozen=True, eq=False)
+class Checks:
+    """Residuals are deviance residuals over √φ, so they should have a variance near 1."""
+
+    terms: tuple[TermSummary, ...]
+    effects: tuple[Effect, ...]
+    residuals: Floats
+    variogram: Lags | None
+    structure_score: float
+
+    @classmethod
+    def of(cls, fit: Gam, xy: Floats, progress: Progress) -> Checks:
+        residuals = fit.deviance_residuals / np.sqrt(fit.scale or 1)
+        sample, lags = Sample.of(xy, residuals), None
+        if len(sample) >= 10:
+            lags = PairSums.of(sample, even_edges(sample), progress).lags("classical")
+        terms, effects = summarise_terms(fit), partial_effects(fit)
+        return cls(terms, effects, residuals, lags, sample.structure_score())
+
+    @property
+    def residual_variance(self) -> float:
+        return float(self.residuals.var())
+
+    @property
+    def normal_scores(self) -> Floats:
+        """Where each residual would lie in a normal sample."""
+        return special.ndtri(
+            (stats.rankdata(self.residuals, "ordinal") - 0.5) / len(self.residuals)
+        )
+
+    @property
+    def notes(self) -> Notes:
+        texts = [
+            tr(
+                "The term {term} uses {edf} of its {size} degrees of freedom and leaves pattern "
+                "in the residuals, so its basis may be too small. See whether a larger one "
+                "changes the result.",
+                term=summary.term.label,
+                edf=number(summary.edf, 3),
+                size=summary.size,
+            )
+            for summary in self.terms
+            if summary.is_cramped
+        ]
+        if self.structure_score > _CLUSTERED:
+            texts.append(
+                tr(
+                    "Neighbouring stations have similar residuals, so the GAM misses patches. Its "
+                    "tests of terms are too confident. Try a larger spatial basis, or kriging."
+                )
+            )
+        return tuple(map(warning, texts))
+
+
+def terms_table(terms: tuple[TermSummary, ...]) -> Table:
+    numbers = ("edf", "test_df", "statistic", "p_value", "k_index", "k_p_value")
+    rows = (
+        {"term": s.term.label, "max_edf": s.size, **{name: getattr(s, name) for name in numbers}}
+        for s in terms
+    )
+    return Table.from_rows(rows, ("term", "max_edf", *numbers))

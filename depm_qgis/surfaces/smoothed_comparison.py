@@ -1,0 +1,156 @@
+"""Which covariates earn their place in a survey's GAM."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from ..base.arrays import Floats, Integers
+from ..base.errors import FitError
+from ..base.limits import check_limit
+from ..base.notes import Note, Notes, info, warning
+from ..base.progress import Progress, part, silent
+from ..base.table import Table
+from ..base.text import tr
+from ..gam.families import Presence, QuasiPoisson
+from ..gam.model import Gam
+from ..gam.terms import Smooth
+from ..gam.validation import held_out
+from ..survey.survey import Survey
+from ..survey.transects import NO_TRANSECT
+from .covariates import Covariate
+from .covariates_predictors import Predictors
+from .smoothed_model import FEWEST_POSITIVE, Counts, GamOptions
+
+MAX_COVARIATES = 10
+_BLOCKS_PER_FOLD = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """`table` has a row for each candidate, best first. `folds` numbers each station's."""
+
+    survey: Survey
+    options: GamOptions
+    folds: Integers
+    by_transect: bool
+    table: Table
+    chosen: str
+    notes: Notes
+
+
+def compare_models(
+    survey: Survey,
+    eggs: Floats,
+    effort_m2: Floats,
+    covariates: Sequence[Covariate],
+    options: GamOptions | None = None,
+    fold_count: int = 5,
+    progress: Progress = silent,
+) -> Comparison:
+    """Fit position with each set of covariates to the same stations, and rank by held-out loss.
+
+    The loss is the Poisson deviance (binomial for presence), which is the same ruler whatever
+    shape each model estimates. The chosen model is the smallest within one standard error of the
+    best, that error being of the paired differences between blocks (after Breiman et al. 1984).
+    """
+    options = options or GamOptions()
+    options.check(covariates)
+    check_limit(len(covariates), MAX_COVARIATES, tr("covariates"), tr("Compare fewer at a time."))
+    predictors = Predictors.of(survey.stations, covariates, options.shore)
+    counts = Counts.of(predictors, eggs, effort_m2, options)
+    survey = survey.take(predictors.usable)
+    blocks, by_transect = _blocks(survey, fold_count)
+    folds = blocks % fold_count
+    terms, notes = counts.terms()
+    if counts.informative < 2 * FEWEST_POSITIVE or len(set(folds[counts.eggs > 0])) < 2:
+        raise FitError(
+            tr(
+                "Too few stations, in too few parts of the survey, have eggs (or, for presence, "
+                "lack them) to compare models."
+            )
+        )
+    candidates = [[terms[0], *others] for others in _subsets(terms[1:])]
+    rows, losses = [], []
+    for i, candidate in enumerate(candidates):
+        step = part(progress, i / len(candidates), (i + 1) / len(candidates))
+        fit = counts.fit(candidate, part(step, 0, 0.2))
+        notes += fit.notes
+        rows.append(_describe(candidate, fit))
+        losses.append(_held_out_loss(counts, fit, folds, part(step, 0.2, 1)))
+    table, chosen = _ranked(rows, np.array(losses), blocks)
+    notes += (_verdict(chosen, len(candidates)),)
+    return Comparison(survey, options, folds, by_transect, table, chosen, predictors.notes + notes)
+
+
+def _subsets(terms: Sequence[Smooth]) -> list[tuple[Smooth, ...]]:
+    """Smallest first: none, each alone, all but each, and all. For three, that is every set."""
+    sizes = {size for size in (0, 1, len(terms) - 1, len(terms)) if size >= 0}
+    return [subset for size in sorted(sizes) for subset in combinations(terms, size)]
+
+
+def _blocks(survey: Survey, fold_count: int) -> tuple[Integers, bool]:
+    """Whole transects in their order along the survey, or else squares: numbered so that
+    the remainders by `fold_count` part neighbours.
+    """
+    xy, transects = survey.stations.xy, survey.transects
+    names, transect = np.unique(transects, return_inverse=True)
+    if NO_TRANSECT not in names and len(names) >= fold_count:
+        centres = np.column_stack([np.bincount(transect, axis) for axis in xy.T])
+        centres /= np.bincount(transect)[:, None]
+        along = centres[:, np.argmax(np.ptp(centres, axis=0))]
+        return np.argsort(np.argsort(along))[transect], True
+    side_km = math.sqrt(survey.area_km2 / (_BLOCKS_PER_FOLD * fold_count))
+    column, row = ((xy - xy.min(axis=0)) / side_km + 1e-6).astype(int).T
+    shift = 2 if fold_count > 2 else 1
+    return column + row * (shift + fold_count * (column.max() + 1)), False
+
+
+def _describe(terms: Sequence[Smooth], fit: Gam) -> dict[str, object]:
+    return {
+        "model": " + ".join(["position", *(term.names[0] for term in terms[1:])]),
+        "covariates": len(terms) - 1,
+        "edf": fit.edf,
+        "deviance_explained": fit.deviance_explained,
+        "gcv": fit.gcv,
+        "aic": fit.aic,
+    }
+
+
+def _held_out_loss(counts: Counts, fit: Gam, folds: Integers, progress: Progress) -> Floats:
+    eta = np.minimum(held_out(fit, folds, progress), math.log(counts.ceiling) + counts.offset)
+    ruler = Presence() if counts.options.is_presence else QuasiPoisson()
+    return ruler.deviance(counts.response, eta)
+
+
+def _ranked(rows: list[dict[str, object]], losses: Floats, blocks: Integers) -> tuple[Table, str]:
+    means, block = losses.mean(axis=1), np.unique(blocks, return_inverse=True)[1]
+    excess = losses - losses[np.argmin(means)]
+    sums = np.array([np.bincount(block, row - row.mean()) for row in excess])
+    se = np.sqrt(sums.shape[1]) * sums.std(axis=1, ddof=1) / len(block)
+    table = Table.from_rows(rows)
+    adequate = np.flatnonzero(means - means.min() <= se)
+    chosen = min(adequate, key=lambda i: (table["covariates"][i], means[i]))
+    order = np.argsort(means, kind="stable")
+    table = table.plus(
+        cv_deviance=means,
+        cv_excess=means - means.min(),
+        cv_excess_se=se,
+        rank=1 + np.argsort(order),
+        chosen=(np.arange(len(rows)) == chosen).astype(int),
+    )
+    return table.take(order), str(rows[chosen]["model"])
+
+
+def _verdict(chosen: str, candidates: int) -> Note:
+    if candidates == 1:
+        return warning(tr("There is only one model to compare. Give covariates that vary."))
+    text = tr(
+        "The simplest model that predicts within one standard error of the best is: {model}.",
+        model=chosen,
+    )
+    return info(text)

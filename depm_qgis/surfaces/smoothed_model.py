@@ -1,0 +1,139 @@
+"""The GAM of a survey's counts: its options, its size and its fit."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..base.arrays import Floats
+from ..base.errors import InputError
+from ..base.notes import Notes, warning
+from ..base.progress import Progress
+from ..base.text import tr
+from ..gam.model import Gam, fit_gam
+from ..gam.pygam_engine import fit_pygam, require_pygam
+from ..gam.smoothness import Criterion
+from ..gam.terms import Smooth
+from ..survey.shore import Shore
+from .covariates import Covariate
+from .covariates_predictors import Predictors
+
+FEWEST_POSITIVE = 5
+"""With eggs at fewer stations than this, any slope can run off to infinity."""
+
+_PER_TERM = 5
+"""The informative stations that each covariate needs."""
+
+
+@dataclass(frozen=True)
+class GamOptions:
+    """A basis size left as None suits the survey. `engine` is "builtin" or "pygam"."""
+
+    family: str = "negative_binomial"
+    criterion: Criterion = "reml"
+    space_k: int | None = None
+    covariate_k: int | None = None
+    clamp: bool = True
+    shore: Shore | None = None
+    engine: str = "builtin"
+
+    @property
+    def is_presence(self) -> bool:
+        return self.family == "presence"
+
+    def check(self, covariates: Sequence[Covariate]) -> None:
+        if self.engine == "pygam":
+            require_pygam(self.family)
+        elif any(covariate.constraint for covariate in covariates):
+            raise InputError(
+                tr("The built-in engine has no monotone or concave responses. Choose pygam.")
+            )
+
+
+@dataclass(frozen=True, eq=False)
+class Counts:
+    """What the usable stations caught, and the variables that may explain it."""
+
+    predictors: Predictors
+    eggs: Floats
+    effort_m2: Floats
+    options: GamOptions
+
+    @classmethod
+    def of(
+        cls, predictors: Predictors, eggs: Floats, effort_m2: Floats, options: GamOptions
+    ) -> Counts:
+        return cls(predictors, eggs[predictors.usable], effort_m2[predictors.usable], options)
+
+    @property
+    def response(self) -> Floats:
+        return (self.eggs > 0).astype(float) if self.options.is_presence else self.eggs
+
+    @property
+    def offset(self) -> Floats:
+        """ln effort. For presence it is relative to the typical tow, to which predictions refer.
+
+        Odds in proportion to effort are exact for geometrically distributed counts.
+        """
+        log_effort = np.log(self.effort_m2)
+        return log_effort - np.median(log_effort) * self.options.is_presence
+
+    @property
+    def informative(self) -> int:
+        """The stations with eggs; for presence, the fewer of those with and without."""
+        positive = int(np.count_nonzero(self.eggs))
+        return min(positive, len(self.eggs) - positive) if self.options.is_presence else positive
+
+    @property
+    def ceiling(self) -> float:
+        """Twice the highest density that was sampled: beyond it, a smooth has run away."""
+        return np.inf if self.options.is_presence else 2 * float(np.max(self.eggs / self.effort_m2))
+
+    def terms(self) -> tuple[list[Smooth], Notes]:
+        """Position, then each covariate; or fewer, if too few stations inform them."""
+        if self.informative < FEWEST_POSITIVE:
+            return [], (warning(self._flat()),)
+        options, count = self.options, len(self.eggs)
+        covariate_k = options.covariate_k or int(np.clip(count // 8, 4, 10))
+        terms = self.predictors.terms(options.space_k or usual_space_k(count), covariate_k)
+        if self.informative >= _PER_TERM * len(terms):
+            return terms, ()
+        text = tr(
+            "Only {count} stations inform the GAM, and with these covariates it needs {needed}. "
+            "It smooths position alone.",
+            count=self.informative,
+            needed=_PER_TERM * len(terms),
+        )
+        return terms[:1], (warning(text),)
+
+    def fit(self, terms: Sequence[Smooth], progress: Progress) -> Gam:
+        options = self.options
+        return (fit_pygam if options.engine == "pygam" and terms else fit_gam)(
+            terms,
+            self.predictors.data,
+            self.response,
+            family=options.family,
+            offset=self.offset,
+            criterion=options.criterion,
+            progress=progress,
+        )
+
+    def _flat(self) -> str:
+        if self.options.is_presence:
+            return tr(
+                "Fewer than {least} stations have eggs, or fewer than {least} have none. That "
+                "cannot shape a surface, so the GAM is one probability for the whole area.",
+                least=FEWEST_POSITIVE,
+            )
+        return tr(
+            "Only {count} stations have eggs, which cannot shape a surface. The GAM is one mean "
+            "density for the whole area.",
+            count=self.informative,
+        )
+
+
+def usual_space_k(stations: int) -> int:
+    """A third of the stations (Claramunt et al. 2007) up to 100; for thousands, up to 250."""
+    return int(np.clip(max(min(stations // 3, 100), stations // 10), 5, 250))
