@@ -31,14 +31,22 @@ class Window:
     north: float
 
     @classmethod
-    def around(cls, frame: Frame, shape: shapely.Geometry) -> Window:
+    def around(cls, frame: Frame, shape: shapely.Geometry, margin: bool = True) -> Window:
         """A shape in km with a margin, and with some width even if it is a line or a point."""
         west, south, east, north = shape.bounds
-        margin = 0.1 * max(east - west, north - south, _LEAST_SIDE_KM)
-        sides = np.maximum([east - west + margin, north - south + margin], _LEAST_SIDE_KM)
+        extra = 0.1 * margin * max(east - west, north - south)
+        sides = np.maximum([east - west + extra, north - south + extra], _LEAST_SIDE_KM)
         half_x, half_y = np.maximum(sides, _NARROWEST * sides.max()) / 2
         x, y = (west + east) / 2, (south + north) / 2
         return cls(frame, *map(float, (x - half_x, y - half_y, x + half_x, y + half_y)))
+
+    @classmethod
+    def holding(cls, lonlat: Floats, margin: bool = True) -> Window:
+        """Positions in degrees, in a frame in which north is up at the map's centre."""
+        frame = Frame.around(*lonlat.T)
+        xy = frame.to_km(lonlat)
+        frame = Frame.around(*frame.to_lonlat([(xy.min(axis=0) + xy.max(axis=0)) / 2]).T)
+        return cls.around(frame, shapely.multipoints(frame.to_km(lonlat)), margin)
 
     @property
     def width_km(self) -> float:
@@ -83,6 +91,14 @@ class Window:
             {y: line(lon, y) for y in _multiples(lat_step, south, north)},
         )
 
+    def ticks(self, width_mm: float) -> tuple[dict[float, float], dict[float, float]]:
+        """Where, in km, the meridians meet the southern edge and the parallels the western."""
+        meridians, parallels = self.graticule(width_mm)
+        return (
+            _crossings(meridians, 1, self.south, (self.west, self.east)),
+            _crossings(parallels, 0, self.west, (self.south, self.north)),
+        )
+
     def emptiest_corners(
         self, taken: shapely.Geometry, share: float = 0.36
     ) -> list[tuple[int, int]]:
@@ -95,6 +111,17 @@ class Window:
             return patch.intersection(taken).area, float(patch.intersects(taken))
 
         return sorted([(0, 0), (1, 0), (0, 1), (1, 1)], key=crowding)
+
+
+def _crossings(
+    lines: dict[float, Floats], axis: int, edge: float, span: tuple[float, float]
+) -> dict[float, float]:
+    """Where, along one edge of the map, each line meets it."""
+    found = {
+        degrees: float(np.interp(edge, xy[:, axis], xy[:, 1 - axis], np.nan, np.nan))
+        for degrees, xy in lines.items()
+    }
+    return {degrees: place for degrees, place in found.items() if span[0] <= place <= span[1]}
 
 
 def _multiples(step: float, low: float, high: float) -> list[float]:

@@ -78,10 +78,7 @@ def classify(values: ArrayLike, kind: Kind) -> Classes:
     classes = _ranges(_skewed_breaks(positive), kind)
     if kind == "error" or len(positive) == len(known):
         return classes
-    first = f"≤ {number(classes.breaks[0])}" if classes.breaks else "> 0"
-    return Classes(
-        (0.0, *classes.breaks), (NOTHING, *classes.colours), ("0", first, *classes.labels[1:])
-    )
+    return Classes((0.0, *classes.breaks), (NOTHING, *classes.colours), ("0", *classes.labels))
 
 
 def centred(values: ArrayLike) -> Classes:
@@ -199,10 +196,16 @@ def _single(values: Floats, kind: Kind) -> Classes:
 def _ranges(breaks: Sequence[float], ramp: str) -> Classes:
     if not breaks:
         return Classes((), _shades(ramp, 1), ("> 0",))
-    texts = [number(value, 8).replace("-", "−") for value in breaks]
+    texts = [_round_text(value) for value in breaks]
     dash = " … " if breaks[0] < 0 else " – "  # A dash beside a minus sign misleads.
     labels = (f"≤ {texts[0]}", *map(dash.join, pairwise(texts)), f"> {texts[-1]}")
     return Classes(tuple(breaks), _shades(ramp, len(labels)), labels)
+
+
+def _round_text(value: float) -> str:
+    """A round number with all of its digits, and no more."""
+    digits = len(f"{abs(value):.11e}".split("e")[0].rstrip("0")) - 1
+    return number(value, max(digits, 1)).replace("-", "−")
 
 
 def _shades(ramp: str, count: int) -> tuple[str, ...]:

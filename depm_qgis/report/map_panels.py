@@ -15,7 +15,6 @@ from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
-from ..base.arrays import Floats
 from ..base.text import number, tr
 from ..base.units import KM_PER_NMI
 from ..survey.polygons import polygons_in
@@ -93,24 +92,12 @@ def _graticule(axes: Any, window: Window, width_mm: float) -> None:
     meridians, parallels = window.graticule(width_mm)
     lines = [*meridians.values(), *parallels.values()]
     axes.add_collection(LineCollection(lines, colors=GRATICULE, linewidths=0.35, zorder=0.6))
-    x = _crossings(meridians, 1, window.south, (window.west, window.east))
-    y = _crossings(parallels, 0, window.west, (window.south, window.north))
+    x, y = window.ticks(width_mm)
     minutes = min(window.steps_degrees(width_mm)) < 1
     axes.set_xticks(list(x.values()), [longitude_label(value, minutes=minutes) for value in x])
     axes.set_yticks(list(y.values()), [latitude_label(value, minutes=minutes) for value in y])
     axes.tick_params(labelsize=FONT_PT - 0.5, length=2.5, width=0.6, colors=INK)
     axes.spines[:].set(linewidth=0.7, color=INK, zorder=10)
-
-
-def _crossings(
-    lines: dict[float, Floats], axis: int, edge: float, span: tuple[float, float]
-) -> dict[float, float]:
-    """Where, along one edge of the map, each line meets it."""
-    found = {
-        degrees: float(np.interp(edge, xy[:, axis], xy[:, 1 - axis], np.nan, np.nan))
-        for degrees, xy in lines.items()
-    }
-    return {degrees: place for degrees, place in found.items() if span[0] <= place <= span[1]}
 
 
 def _scale_bar(axes: Any, window: Window, taken: shapely.Geometry, width_in: float) -> None:

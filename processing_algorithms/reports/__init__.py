@@ -1,5 +1,5 @@
 """The whole survey, and maps for its report."""
 
-from ..shared.algorithm import Algorithm
+from .report_map import ReportMap
 
-ALGORITHMS: tuple[type[Algorithm], ...] = ()
+ALGORITHMS = (ReportMap,)

@@ -12,6 +12,7 @@ from qgis.core import QgsRasterLayer, QgsVectorLayer
 from ...depm_qgis.base.errors import OutputError
 from ...depm_qgis.base.text import tr
 from .loading import Level, Style, apply_style
+from .reading import wgs84
 
 Warn = Callable[[str], None]
 
@@ -21,6 +22,7 @@ class Entry:
     """A `layer` of a GeoPackage in a folder or, without one, a raster file.
 
     `subset` filters a vector layer once it is styled, so that its parts share one scale.
+    An `original` raster layer is copied, which keeps a CRS or no-data value that the user set.
     """
 
     file: str
@@ -30,6 +32,7 @@ class Entry:
     style: Style | None = None
     visible: bool = True
     subset: str = ""
+    original: Any = None
 
 
 def top_down(entries: Iterable[Entry]) -> list[Entry]:
@@ -57,7 +60,11 @@ def load_entries(
 
 
 def _open(folder: Path, entry: Entry, warn: Warn) -> Any:
-    if entry.layer is None:
+    if entry.original is not None:
+        layer = entry.original.clone()
+        if not layer.crs().isValid():
+            layer.setCrs(wgs84())
+    elif entry.layer is None:
         layer = QgsRasterLayer(str(folder / entry.file), entry.title, "gdal")
     else:
         layer = QgsVectorLayer(f"{folder / entry.file}|layername={entry.layer}", entry.title, "ogr")

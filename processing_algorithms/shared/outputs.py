@@ -67,7 +67,7 @@ class Outputs:
     def raster(self, name: str, surface: Surface, style: Style | None = None) -> None:
         if self.wants(name):
             path = self._stage(name, Path(self._given.read("OutputLayer", name)))
-            write_raster(path, surface, self._title(name))
+            write_raster(path, surface, self._title(name), style)
             self._dress(name, style)
 
     def file(self, name: str, write: Callable[[Path], object]) -> None:

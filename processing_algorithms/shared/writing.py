@@ -28,10 +28,13 @@ from qgis.PyQt.QtCore import QDate, QDateTime, QMetaType, Qt, QTime
 from ...depm_qgis.base.errors import OutputError
 from ...depm_qgis.base.table import Table
 from ...depm_qgis.base.text import tr
+from ...depm_qgis.report.classes import Kind, kind_titles
 from ...depm_qgis.survey.grid import NO_DATA, Surface
 from ...depm_qgis.survey.layers import Features, key_field
+from .loading import Style
 from .reading import wgs84
 
+_KIND_TAG = "DEPM_KIND"
 _FIELD_TYPES = {
     "boolean": QMetaType.Type.Bool,
     "integer": QMetaType.Type.LongLong,
@@ -140,8 +143,11 @@ def _variant(cell: Any, kind: str) -> Any:
     return float(cell) if kind == "real" else cell
 
 
-def write_raster(path: Path, surface: Surface, title: str) -> None:
-    """Write a surface in the working frame, as a GeoTIFF unless the ending asks otherwise."""
+def write_raster(path: Path, surface: Surface, title: str, style: Style | None = None) -> None:
+    """Write a surface in the working frame, as a GeoTIFF unless the ending asks otherwise.
+
+    The file keeps the style's kind and units, for a report map's legend.
+    """
     image = surface.image()
     frame = osr.SpatialReference()
     frame.ImportFromProj4(surface.grid.frame.proj)
@@ -151,6 +157,9 @@ def write_raster(path: Path, surface: Surface, title: str) -> None:
     band = raster.GetRasterBand(1)
     band.SetNoDataValue(NO_DATA)
     band.SetDescription(title)
+    if style is not None and style.kind is not None:
+        band.SetMetadataItem(_KIND_TAG, style.kind)
+        band.SetUnitType(style.units)
     # Not `WriteArray`, which breaks where GDAL was built for another numpy.
     cells = np.where(np.isfinite(image), image, NO_DATA).astype(np.float32)
     band.WriteRaster(0, 0, *image.shape[::-1], cells.tobytes())
@@ -162,3 +171,11 @@ def write_raster(path: Path, surface: Surface, title: str) -> None:
             raise RuntimeError(gdal.GetLastErrorMsg())
     except RuntimeError as error:
         raise _cannot_write(path.name, error) from None
+
+
+def raster_meaning(source: str) -> tuple[Kind | None, str]:
+    """The kind that `write_raster` stored, and the units that it or another program did."""
+    raster = gdal.Open(source.split("|")[0])
+    band = raster.GetRasterBand(1)
+    kind = band.GetMetadataItem(_KIND_TAG)
+    return kind if kind in kind_titles() else None, band.GetUnitType() or ""

@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any, Literal
 
+from osgeo import gdal
 from qgis.core import Qgis, QgsLayoutExporter, QgsLayoutRenderContext
 
 from ....depm_qgis.base.errors import OutputError
@@ -29,6 +30,11 @@ def export(layout: Any, path: Path, kind: Format) -> None:
     if kind == "pdf":
         settings.appendGeoreference = False
         settings.flags |= QgsLayoutRenderContext.Flag.FlagLosslessImageRendering
-    if write(str(path), settings) != QgsLayoutExporter.ExportResult.Success or not path.is_file():
+    gdal.PushErrorHandler("CPLQuietErrorHandler")  # QGIS tries in vain to georeference a PNG.
+    try:
+        outcome = write(str(path), settings)
+    finally:
+        gdal.PopErrorHandler()
+    if outcome != QgsLayoutExporter.ExportResult.Success or not path.is_file():
         cause = exporter.errorMessage() or tr("QGIS could not export the layout")
         raise OutputError(tr("Cannot write “{path}”: {cause}", path=path.name, cause=cause))

@@ -21,6 +21,7 @@ from ..styles import symbols
 from .page import Box
 
 _Grid = core.QgsLayoutItemMapGrid
+_HALF_LABEL_MM = 8.0
 
 
 def crs_of(frame: Frame) -> Any:
@@ -86,12 +87,20 @@ def add_map(layout: Any, name: str, window: Window, layers: Sequence[Any], box: 
     return item
 
 
-def add_graticule(item: Any, window: Window, *, latitudes: bool, longitudes: bool) -> None:
-    """Meridians and parallels, labelled below and on the left if so asked."""
+def add_graticule(
+    item: Any, window: Window, latitudes: bool, longitudes: bool, crowded: bool
+) -> None:
+    """Meridians and parallels, labelled below and on the left if so asked.
+
+    A map is `crowded` by another on its right, and leaves out a label that would reach under it.
+    """
     grid = _Grid(tr("Graticule"), item)
     item.grids().addGrid(grid)
     grid.setCrs(wgs84())
-    lon_step, lat_step = window.steps_degrees(item.rect().width())
+    width_mm = item.rect().width()
+    lon_step, lat_step = window.steps_degrees(width_mm)
+    last_km = window.east - _HALF_LABEL_MM * window.width_km / width_mm
+    hidden = [lon for lon, x in window.ticks(width_mm)[0].items() if crowded and x > last_km]
     grid.setIntervalX(lon_step)
     grid.setIntervalY(lat_step)
     grid.setLineSymbol(symbols.line(f"#99{GRATICULE[1:]}", 0.12))
@@ -102,9 +111,8 @@ def add_graticule(item: Any, window: Window, *, latitudes: bool, longitudes: boo
     grid.setAnnotationEnabled(True)
     grid.setAnnotationTextFormat(lettering(7.5))
     grid.setAnnotationFrameDistance(0.6)
-    grid.setRotatedAnnotationsMarginToCorner(3)
     grid.setAnnotationFormat(_Grid.AnnotationFormat.CustomFormat)
-    grid.setAnnotationExpression(_degrees_and_minutes())
+    grid.setAnnotationExpression(_degrees_and_minutes(hidden))
     side, mode = _Grid.BorderSide, _Grid.DisplayMode
     for edge, which, labelled in (
         (side.Left, mode.LatitudeOnly, latitudes),
@@ -117,23 +125,28 @@ def add_graticule(item: Any, window: Window, *, latitudes: bool, longitudes: boo
     item.updateBoundingRect()
 
 
-def _degrees_and_minutes() -> str:
+def _degrees_and_minutes(hidden: Sequence[float]) -> str:
     """Not QGIS's own format, whose letters ignore our language."""
     east, west, north, south = map(core.QgsExpression.quotedString, hemispheres())
-    return (
+    label = (
         "with_variable('minutes', round(60 * ((@grid_number + 540) % 360 - 180)),\n"
         "  floor(abs(@minutes) / 60) || '°' || lpad(abs(@minutes) % 60, 2, '0') || '′' ||\n"
         "  CASE WHEN @minutes % 10800 = 0 THEN ''\n"
         f"    WHEN @grid_axis = 'x' THEN if(@minutes > 0, {east}, {west})\n"
         f"    ELSE if(@minutes > 0, {north}, {south}) END)"
     )
+    for lon in hidden:
+        label = (
+            f"if(@grid_axis = 'x' AND cos(radians(@grid_number - {lon})) > 1 - 1e-10, '',\n{label})"
+        )
+    return label
 
 
 def add_scale_bar(main: Any, window: Window, box: Box) -> None:
     nmi_per_mm = window.width_km / KM_PER_NMI / main.rect().width()
     bar = core.QgsLayoutItemScaleBar(main.layout())
     bar.setLinkedMap(main)
-    bar.setStyle("Single Box")
+    bar.setStyle("Line Ticks Up")
     bar.setUnits(Qgis.DistanceUnit.NauticalMiles)
     bar.setUnitLabel(tr("nmi"))
     length = round_down(nmi_per_mm * (box.width - 3))
@@ -145,7 +158,8 @@ def add_scale_bar(main: Any, window: Window, box: Box) -> None:
     bar.setHeight(1.2)
     bar.setLabelBarSpace(1.0)
     bar.setBoxContentSpace(0)
-    bar.setLineSymbol(symbols.line(INK, 0.2))
+    bar.setLineSymbol(symbols.line(INK, 0.25))
+    bar.setDivisionLineSymbol(symbols.line(INK, 0.25))
     place(bar, tr("Scale bar"), box)
     bar.resizeToMinimumWidth()
 

@@ -54,13 +54,21 @@ class Page:
 
         def merit(choice: tuple[int, bool, tuple[float, float]]) -> float:
             columns, beside, (width, height) = choice
-            # A turned page, or gaps in the last row, must bring much larger maps.
-            filled = count / (columns * math.ceil(count / columns))
-            return map_width(*choice) * (0.6 if width > height else 1) * filled * (1 + beside / 3)
+            rows = math.ceil(count / columns)
+            # Each of these reads worse, and is taken only for maps that are much larger.
+            costs = (
+                count / (columns * rows),  # Gaps in the last row.
+                0.6 if width > height else 1,  # A turned page.
+                1 if beside else 0.75,
+                0.6 if rows > 1 and aspect < 0.5 else 1,  # Long coasts are compared in one row.
+            )
+            return map_width(*choice) * math.prod(costs)
 
         choices = [(n, b, p) for n in range(1, count + 1) for b in (True, False) for p in _PAPERS]
         # Beside low maps the key would hang far below them.
-        tall = [c for c in choices if not c[1] or map_width(*c) / aspect * -(-count // c[0]) > 105]
+        tall = [
+            c for c in choices if not c[1] or map_width(*c) / aspect * math.ceil(count / c[0]) > 105
+        ]
         columns, beside, paper = max(tall, key=merit)
         width = map_width(columns, beside, paper)
         height = width / aspect

@@ -47,6 +47,10 @@ class MapPlan:
     def shown(self) -> list[Entry]:
         return list(dict.fromkeys(entry for panel in self.panels for entry in panel.entries))
 
+    @property
+    def entries(self) -> list[Entry]:
+        return [*self.shown, self.land, self.locator]
+
 
 def add_layout(project: Any, plan: MapPlan, layers: Mapping[Entry, Any]) -> Any:
     """A new layout of the project. Rasters of one kind and unit are put on one scale."""
@@ -105,7 +109,8 @@ def _add_panel(
     stack = [layers[entry] for entry in top_down([*panel.entries, plan.land])]
     item = items.add_map(layout, tr("Map {number}", number=i + 1), plan.window, stack, box)
     latitudes, longitudes = i % page.columns == 0, i + page.columns >= len(page.maps)
-    items.add_graticule(item, plan.window, latitudes=latitudes, longitudes=longitudes)
+    crowded = (i + 1) % page.columns > 0
+    items.add_graticule(item, plan.window, latitudes, longitudes, crowded)
     if panel.caption:
         above = Box(box.x, box.y - caption_mm, box.width, caption_mm)
         style = items.lettering(_CAPTION_PT, bold=True)
@@ -123,7 +128,7 @@ def _keys(plan: MapPlan, layers: Mapping[Entry, Any]) -> list[Key]:
     for entries in scales.values():
         style, heading = entries[0].style, entries[0].title
         if style and style.kind:
-            cells = [cells_over(layers[entry].dataProvider(), plan.window) for entry in entries]
+            cells = [cells_over(layers[entry], plan.window) for entry in entries]
             classes = classify(np.concatenate(cells), style.kind)
             for entry in entries:
                 draw_classes(layers[entry], classes, style.units)

@@ -21,7 +21,6 @@ from . import symbols
 from .symbols import Rule, marker, with_units
 
 _SEE_THROUGH_BLUE = "#730072B2"
-_HAZE = "#38ffffff"  # Just enough to show a circle on the darkest class.
 
 
 def stations(field: str | None = None, units: str = "", *, hollow: bool = False) -> Style:
@@ -36,8 +35,7 @@ def stations(field: str | None = None, units: str = "", *, hollow: bool = False)
             return
         value = symbols.as_number(layer, field)
         values = symbols.numbers(layer, value)
-        fill = _HAZE if hollow else _SEE_THROUGH_BLUE
-        rules = _circle_rules(value, Circles.of(values), units, fill)
+        rules = _circle_rules(value, Circles.of(values), units, hollow)
         rules.append((with_units("0", units), f"{value} = 0", marker("cross", 1.2, INK)))
         if (values < 0).any():
             rules.append(("< 0", f"{value} < 0", marker("triangle", 1.8, VERMILION)))
@@ -46,7 +44,7 @@ def stations(field: str | None = None, units: str = "", *, hollow: bool = False)
     return Style(draw, Level.POINTS, units)
 
 
-def _circle_rules(value: str, circles: Circles, units: str, fill: str) -> list[Rule]:
+def _circle_rules(value: str, circles: Circles, units: str, hollow: bool) -> list[Rule]:
     """A rule for each sample of the legend, which draws the values nearest below it.
 
     The legend shows a rule's fixed size, while the map gives each circle its own. QGIS's size
@@ -55,11 +53,23 @@ def _circle_rules(value: str, circles: Circles, units: str, fill: str) -> list[R
     size = f"max({LARGEST_CIRCLE_MM} * sqrt({value} / {circles.largest!r}), {SMALLEST_CIRCLE_MM})"
     rules = []
     for low, sample in zip((0.0, *circles.samples), circles.samples, strict=False):
-        symbol = marker("circle", float(circles.diameter_mm(sample)), fill)
+        symbol = _circle(float(circles.diameter_mm(sample)), hollow)
         symbol.setDataDefinedSize(QgsProperty.fromExpression(f"if({value} > 0, {size}, NULL)"))
         ceiling = "" if sample == circles.samples[-1] else f" AND {value} <= {sample!r}"
         rules.append((with_units(number(sample), units), f"{value} > {low!r}{ceiling}", symbol))
     return rules[::-1]
+
+
+def _circle(size_mm: float, hollow: bool) -> Any:
+    if not hollow:
+        return marker("circle", size_mm, _SEE_THROUGH_BLUE)
+    # A pale casing shows the ring on the darkest classes too.
+    casing, ring = (
+        marker("circle", size_mm, "#00ffffff", colour, width_mm)
+        for colour, width_mm in (("#80ffffff", 0.32), (INK, 0.13))
+    )
+    casing.appendSymbolLayer(ring.symbolLayer(0).clone())
+    return casing
 
 
 def graduated_points(field: str, units: str = "") -> Style:

@@ -15,7 +15,8 @@ from ..loading import Level, Style
 from . import symbols
 from .symbols import area, draw_alike, line, marker
 
-_DEPTH_BLUE = "#4f7fa3"
+_DEPTH_BLUE = "#1f4e79"
+_DASHES = (None, "1.6;0.9", "0.4;0.7", "2.2;0.7;0.4;0.7")
 
 
 def boundary() -> Style:
@@ -34,11 +35,20 @@ def track() -> Style:
     return Style(lambda layer: draw_alike(layer, line(BLUE, 0.35)), Level.LINES)
 
 
-def isobaths(label_field: str | None = None) -> Style:
+def isobaths(label_field: str) -> Style:
+    """A few depths are told apart by their dashes, which unlike labels cover no station."""
+
     def draw(layer: Any) -> None:
-        draw_alike(layer, line(_DEPTH_BLUE, 0.18))
-        if label_field is not None:
-            symbols.label_with(layer, symbols.quoted(layer, label_field), _DEPTH_BLUE, 6)
+        column, labels = symbols.quoted(layer, label_field), _distinct(layer, label_field)
+        if not (all(labels) and 0 < len(labels) <= len(_DASHES)):
+            draw_alike(layer, line(_DEPTH_BLUE, 0.15))
+            symbols.label_with(layer, column, _DEPTH_BLUE, 6)
+            return
+        classes = [
+            core.QgsRendererCategory(label, line(_DEPTH_BLUE, 0.22, dashes), str(label))
+            for label, dashes in zip(labels, _DASHES, strict=False)
+        ]
+        layer.setRenderer(core.QgsCategorizedSymbolRenderer(column, classes))
 
     return Style(draw, Level.LINES)
 
@@ -61,9 +71,8 @@ def categories(field: str, labels: Mapping[str, str] | None = None) -> Style:
 
     def draw(layer: Any) -> None:
         column = symbols.quoted(layer, field)
-        found = layer.uniqueValues(layer.fields().lookupField(field))
-        known = (x for x in found if x is not None and not core.QgsVariantUtils.isNull(x))
-        values = sorted(known, key=lambda x: natural_order(str(x)))
+        found = _distinct(layer, field)
+        values = [value for value in found if value is not None]
         classes = [
             core.QgsRendererCategory(x, _plain(layer, colour), (labels or {}).get(x, str(x)))
             for x, colour in zip(values, category_colours(len(values)), strict=True)
@@ -73,6 +82,13 @@ def categories(field: str, labels: Mapping[str, str] | None = None) -> Style:
         layer.setRenderer(core.QgsCategorizedSymbolRenderer(column, classes))
 
     return Style(draw, Level.POINTS)
+
+
+def _distinct(layer: Any, field: str) -> list[Any]:
+    """A field's values in their natural order, with None for NULL."""
+    found = layer.uniqueValues(layer.fields().lookupField(field))
+    plain = {None if x is None or core.QgsVariantUtils.isNull(x) else x for x in found}
+    return sorted(plain, key=lambda x: natural_order(str(x)))
 
 
 def _plain(layer: Any, colour: str) -> Any:

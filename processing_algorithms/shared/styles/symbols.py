@@ -26,8 +26,11 @@ def marker(shape: str, size_mm: float, fill: str, line: str = INK, line_mm: floa
     )
 
 
-def line(colour: str, width_mm: float) -> Any:
-    return core.QgsLineSymbol.createSimple(_texts(color=colour, width=width_mm, joinstyle="round"))
+def line(colour: str, width_mm: float, dashes_mm: str | None = None) -> Any:
+    look = {"use_custom_dash": 1, "customdash": dashes_mm, "capstyle": "flat"} if dashes_mm else {}
+    return core.QgsLineSymbol.createSimple(
+        _texts(**look, color=colour, width=width_mm, joinstyle="round")
+    )
 
 
 def area(fill: str | None, line: str, line_mm: float) -> Any:
