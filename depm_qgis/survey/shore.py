@@ -40,6 +40,14 @@ class Shore:
             xy = gaussian_filter1d(padded, sigma, axis=0)[_VERTICES:-_VERTICES]
         return cls(xy, smoothing_km)
 
+    @classmethod
+    def beside(cls, line_km: shapely.Geometry, xy: Floats, smoothing_km: float | None) -> Shore:
+        """Facing these points, and by default smooth enough for those that lie far out."""
+        if smoothing_km is None:
+            reach_km = np.quantile(shapely.distance(line_km, shapely.points(xy)), 0.95)
+            smoothing_km = np.clip(reach_km / 2, line_km.length / 20, line_km.length / 4)
+        return cls.along(line_km, smoothing_km).facing(xy)
+
     def facing(self, xy: Floats) -> Shore:
         """The same line, turned so that most of these points are offshore."""
         seaward = np.median(self.coordinates(xy)[:, 1]) >= 0

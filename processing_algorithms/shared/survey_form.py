@@ -90,7 +90,7 @@ def read_survey(given: Inputs, stations: Stations) -> Survey:
 def declare_shore(form: Form) -> None:
     help = tr("A coast or an isobath. Left out, the coast beside the survey is used.")
     form.layer("SHORE", tr("Reference line"), help, "line", optional=True)
-    help = tr("Bends shorter than this are smoothed away. Left out, a twentieth of the line.")
+    help = tr("Bends shorter than this are smoothed away. Left out, it suits the survey.")
     form.number("SMOOTHING_KM", tr("Smoothing of the line (km)"), help, low=0)
 
 
@@ -106,7 +106,7 @@ def read_shore_beside(given: Inputs, stations: Stations, land: shapely.Geometry)
     else:
         lines = coastlines(land)
     line = stretch_beside(lines, stations.xy)
-    shore = Shore.along(line, given.optional_number("SMOOTHING_KM")).facing(stations.xy)
+    shore = Shore.beside(line, stations.xy, given.optional_number("SMOOTHING_KM"))
     text = tr(
         "Shore coordinates follow one line of {length} km, smoothed over {smoothing} km.",
         length=number(line.length, 3),
