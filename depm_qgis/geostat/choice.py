@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -168,21 +169,25 @@ def _without_structure(sample: Sample, model: str, held: Held) -> Variogram:
     return Variogram(model, float(np.var(sample.values, ddof=1)), 0, sample.spacing_km(1))
 
 
+def usual_neighbourhood(count: int) -> Neighbourhood:
+    """For a sample of this size."""
+    return Neighbourhood(USUAL_NEIGHBOURS if count > ALL_POINTS_UP_TO else 0)
+
+
 def _neighbourhoods(count: int, options: KrigingOptions, range_km: float) -> list[Neighbourhood]:
     """Those to try, each with whatever the user gave."""
-    tried = [(0, math.inf, 1)]
-    if options.engine != "gstools" and (count > ALL_POINTS_UP_TO or (options.sectors or 1) > 1):
-        tried = [(USUAL_NEIGHBOURS, math.inf, 1)]
+    given = {k: v for k in vars(Neighbourhood()) if (v := getattr(options, k)) is not None}
+    first = Neighbourhood() if options.engine == "gstools" else usual_neighbourhood(count)
+    if (options.sectors or 1) > 1:
+        first = Neighbourhood(USUAL_NEIGHBOURS)
+    tried = [replace(first, **given)]
     if options.compare_neighbourhoods:
-        tried += [(points, math.inf, 1) for points in (8, 16, 32) if points < count]
-        tried += [(16, math.inf, 4), (32, math.inf, 8), (32, range_km, 1)]
-    given = (options.max_points, options.radius_km, options.sectors)
-    merged = dict.fromkeys(
-        tuple(ours if theirs is None else theirs for ours, theirs in zip(own, given, strict=True))
-        for own in tried
-    )
-    first, *others = merged
-    return [Neighbourhood(*x) for x in (first, *(x for x in others if x[0] >= x[2]))]  # type: ignore[arg-type]
+        others = [Neighbourhood(points) for points in (8, 16, 32) if points < count]
+        others += [Neighbourhood(16, sectors=4), Neighbourhood(32, sectors=8)]
+        for other in (*others, Neighbourhood(32, range_km)):
+            with suppress(InputError):  # More sectors than points.
+                tried.append(replace(other, **given))
+    return list(dict.fromkeys(tried))
 
 
 def _validated(

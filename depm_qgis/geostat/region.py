@@ -54,9 +54,13 @@ class Region:
         i, j = np.nonzero(self.share)
         return np.column_stack([self.x[i], self.y[j]])
 
+    @property
+    def node_shares(self) -> Floats:
+        return self.share[self.share > 0]
+
     def covariance_with(self, variogram: Variogram, xy: Floats, progress: Progress) -> Floats:
         """C̄(x, V) for each point."""
-        return _weighted_covariance(variogram, xy, self.xy, self.share[self.share > 0], progress)
+        return _weighted_covariance(variogram, xy, self.xy, self.node_shares, progress)
 
     def covariance_within(self, variogram: Variogram) -> float:
         """C̄(V, V), from the region's overlap with itself at each lag: Matheron's covariogram."""

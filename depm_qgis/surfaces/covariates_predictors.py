@@ -122,7 +122,7 @@ class Predictors:
         for covariate in covariates:
             values[covariate], filled = _at_stations(covariate, stations)
             missing = np.isnan(values[covariate])
-            reason = tr("no number for “{name}”, which the GAM needs", name=covariate.name)
+            reason = tr("no number for “{name}”, which the model needs", name=covariate.name)
             kept = kept.noting(*filled).without(missing[usable], reason, covariate.field)
             usable &= ~missing
         data = {c.label: v[usable] for c, v in values.items() if np.ptp(v[usable]) > 0}

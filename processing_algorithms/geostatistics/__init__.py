@@ -1,5 +1,16 @@
 """Variograms and kriging."""
 
 from ..shared.algorithm import Algorithm
+from .compare_kriging import CompareKriging
+from .distribution_indices import DistributionIndices
+from .krige import Krige
+from .presence_probability import PresenceProbability
+from .variogram import FitVariogram
 
-ALGORITHMS: tuple[type[Algorithm], ...] = ()
+ALGORITHMS: tuple[type[Algorithm], ...] = (
+    FitVariogram,
+    Krige,
+    CompareKriging,
+    PresenceProbability,
+    DistributionIndices,
+)

@@ -12,9 +12,9 @@ from .inputs import Inputs
 from .sampling import open_raster
 
 
-def declare_covariates(form: Form) -> None:
-    """`COVARIATES` and `COVARIATE_RASTERS`."""
-    help = tr(
+def declare_covariates(form: Form, help: str | None = None) -> None:
+    """`COVARIATES`, with this `help` if they are not smoothed, and `COVARIATE_RASTERS`."""
+    help = help or tr(
         "Fields such as temperature or depth. Each gets a smooth curve of its own. A station "
         "without a number in one of them is named and left out."
     )

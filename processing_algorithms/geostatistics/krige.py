@@ -1,0 +1,92 @@
+from __future__ import annotations
+
+from ...depm_qgis.base.progress import part
+from ...depm_qgis.base.text import tr
+from ...depm_qgis.report.kriging import kriging_report
+from ...depm_qgis.surfaces.kriged import krige_survey
+from ..shared import covariates, styles, survey_form
+from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from . import kriging_form
+
+
+class Krige(Algorithm):
+    def displayName(self) -> str:
+        return tr("Kriged map and total")
+
+    def explanation(self) -> str:
+        return tr(
+            "Maps egg density and its error by kriging, and gives the survey's mean and total "
+            "with their CV.\n\n"
+            "Several variograms are fitted, and the one that best predicts each station from the "
+            "others is used. You may fix any of its parameters instead. If you give a nugget or a "
+            "sill, errors and the CV follow from your variogram exactly as in the textbooks.\n\n"
+            "Negative cells are set to zero in the raster only. With a stratum field, each "
+            "stratum is kriged from its own stations and gets its own total. With covariates, the "
+            "map follows them between the stations."
+        )
+
+    def declare(self, form: Form) -> None:
+        survey_form.declare_stations(form)
+        survey_form.declare_value(form)
+        survey_form.declare_boundary(form)
+        survey_form.declare_stratum(form)
+        survey_form.declare_cell(form)
+        kriging_form.declare_targets(form)
+        kriging_form.declare_kriging(form)
+        with form.advanced():
+            help = tr("Also try the nearest 8, 16 and 32 stations, sectors and a search radius.")
+            form.switch("CHOOSE_SEARCH", tr("Choose the search by cross-validation"), help)
+        form.raster_output("OUTPUT", tr("Kriged density"), tr("Eggs per m², floored at zero."))
+        form.raster_output("ERROR", tr("Kriging error"), tr("The standard error of each cell."))
+        help = tr("The target points with their estimate, which is not floored, and its se.")
+        form.layer_output("PREDICTIONS", tr("Values at the target points"), help, "point")
+        help = tr("The mean and total of each stratum by kriging, tile and equal weights.")
+        form.layer_output("SUMMARY", tr("Kriged totals"), help, "table", by_default=False)
+        kriging_form.declare_residuals(form, by_default=False)
+        form.report()
+        form.number_outputs(
+            MEAN=tr("Kriged mean (eggs/m²)"),
+            TOTAL=tr("Total eggs"),
+            CV=tr("CV of the total"),
+            LOW=tr("Lower 95% limit of the total"),
+            HIGH=tr("Upper 95% limit of the total"),
+            AREA_KM2=tr("Survey area (km²)"),
+            LOO_MSE=tr("Mean squared error of cross-validation"),
+        )
+        kriging_form.declare_variogram_outputs(form)
+
+    def compute(self, given: Inputs, out: Outputs, log: Log) -> Results:
+        value, units = given.text("VALUE"), tr("eggs/m²")
+        search = given.switch("CHOOSE_SEARCH")
+        options = kriging_form.read_options(given, compare_neighbourhoods=search)
+        survey = survey_form.read_survey(given, given.stations().having(value))
+        targets = given.stations("TARGETS", survey.frame) if given.has("TARGETS") else None
+        kriged = krige_survey(
+            survey,
+            survey.stations.table.numbers(value),
+            survey.grid(given.optional_number("CELL_KM")),
+            options,
+            part(log.progress, 0, 0.85),
+            covariates=covariates.read_covariates(given, survey.stations),
+            stratum=given.optional_text("STRATUM"),
+        )
+        log.say(*kriged.notes)
+        if targets is not None:
+            predictions, notes = kriged.at(targets, part(log.progress, 0.85, 0.9))
+            log.say(*notes)
+            out.layer("PREDICTIONS", predictions, styles.graduated_points("estimate", units))
+        out.raster("OUTPUT", kriged.estimate, styles.density(units))
+        out.raster("ERROR", kriged.error, styles.error(units))
+        out.layer("SUMMARY", kriged.summary())
+        kriging_form.write_residuals(out, kriged.model)
+        out.report(lambda: kriging_report(kriged))
+        return {
+            "MEAN": kriged.mean.value,
+            "TOTAL": kriged.total.value,
+            "CV": kriged.total.cv,
+            "LOW": kriged.total.low,
+            "HIGH": kriged.total.high,
+            "AREA_KM2": survey.area_km2,
+            "LOO_MSE": kriged.loo_mse,
+            **kriging_form.variogram_results(kriged.model.variogram),
+        }
