@@ -29,6 +29,7 @@ TOLERANCE = 1e-3
 MAX_TORUS_CELLS = 17_000_000
 _MAX_FACTOR_NUMBERS = 20_000_000
 _MOST_PASSES = 300
+_MOST_WORK = 150_000_000  # Cells times passes, for one torus.
 
 
 class Fields:
@@ -153,7 +154,7 @@ def _embed(
     wanted = covariance[in_grid]
     allowed = TOLERANCE * max(np.ptp(wanted), 1e-9 * wanted[0])
     earlier = math.inf
-    for done in range(_MOST_PASSES):
+    for done in range(min(_MOST_PASSES, _MOST_WORK // covariance.size)):
         progress(0.0)
         possible = fft.irfft2(np.maximum(fft.rfft2(covariance).real, 0), torus)
         error = np.abs(possible[in_grid] - wanted).max()

@@ -1,5 +1,8 @@
-"""Planning the next survey."""
+"""Cruise design."""
 
-from ..shared.algorithm import Algorithm
+from .likelihood_geostatistics import LikelihoodGeostatistics
+from .minimum_stations import MinimumStations
+from .plan_transects import PlanTransects
+from .simulate_field import SimulateField
 
-ALGORITHMS: tuple[type[Algorithm], ...] = ()
+ALGORITHMS = (MinimumStations, LikelihoodGeostatistics, SimulateField, PlanTransects)

@@ -1,0 +1,1 @@
+"""Planning a survey: how many stations, where they go, and what precision they buy."""

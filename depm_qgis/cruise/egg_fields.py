@@ -1,0 +1,156 @@
+"""Simulated egg fields on a grid, free or made to agree with a past survey."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from ..base.arrays import Floats, Integers
+from ..base.errors import InputError
+from ..base.limits import check_limit
+from ..base.notes import Note, Notes, info, warning
+from ..base.progress import Progress, part, silent
+from ..base.text import number, tr
+from ..geostat.field import Fields, gaussian_fields
+from ..geostat.field_conditioning import Conditioning
+from ..geostat.field_gstools import GstoolsFields
+from ..geostat.likelihood import MOST_POINTS, back_transform
+from ..geostat.model import Variogram, require_built_in
+from ..geostat.sample import Sample
+from ..survey.grid import Grid, Surface
+from .egg_model import EggModel
+
+
+@dataclass(frozen=True, eq=False)
+class _Layer:
+    """One Gaussian field. Each draw takes the values of one row of `observed` at known cells."""
+
+    fields: Fields
+    known: Conditioning | None = None
+    observed: Floats | None = None
+
+    def stream(self, rng: np.random.Generator) -> Iterator[Floats]:
+        for field in self.fields.stream(rng):
+            if self.known is not None and self.observed is not None:
+                field = self.known.applied(field, self.observed[rng.integers(len(self.observed))])
+            yield field
+
+
+@dataclass(frozen=True, eq=False)
+class EggFields:
+    """Fields fill the grid's whole box, so that a station on the boundary has a cell too.
+
+    `known_cells` are those that a past survey sampled, and `known_density` what it found there.
+    """
+
+    model: EggModel
+    grid: Grid
+    level: _Layer
+    patches: _Layer | None
+    known_cells: Integers
+    known_density: Floats
+    notes: Notes
+
+    @classmethod
+    def of(
+        cls,
+        model: EggModel,
+        grid: Grid,
+        past: Sample | None = None,
+        *,
+        engine: str = "built_in",
+        seed: int = 1,
+        progress: Progress = silent,
+    ) -> EggFields:
+        """With `past`, every field has that survey's densities in the cells that it sampled."""
+        shape = (grid.inside.shape[0], grid.inside.shape[1])
+        cells, density, notes = _known(grid, past)
+        eggs = density > 0
+
+        def fields(variogram: Variogram) -> Fields:
+            if engine == "gstools":
+                return GstoolsFields(variogram, shape, grid.cell_km, progress)
+            require_built_in(variogram.model)
+            return gaussian_fields(variogram, shape, grid.cell_km, progress)
+
+        level, patches = _Layer(fields(model.variogram)), None
+        if eggs.any():
+            known = Conditioning.on(model.variogram, shape, grid.cell_km, cells[eggs])
+            observed = special.boxcox(density[eggs], model.box_cox) - model.mean
+            level = _Layer(level.fields, known, observed[None])
+        if model.patches and model.positive_fraction < 1:
+            patches = _Layer(fields(model.patches))
+            if len(cells):
+                known = Conditioning.on(model.patches, shape, grid.cell_km, cells)
+                rng, step = np.random.default_rng([seed, 0]), part(progress, 0.1, 1)
+                patches = _Layer(
+                    patches.fields, known, known.values_beside(model.threshold, eggs, rng, step)
+                )
+        notes += (*grid.notes, *_resolution_notes(model, grid))
+        return cls(model, grid, level, patches, cells, density, notes)
+
+    def stream(self, rng: np.random.Generator) -> Iterator[Floats]:
+        """Densities, one field after another without end, each as a flat array of the box."""
+        model = self.model
+        patches = self.patches.stream(rng) if self.patches else None
+        for level in self.level.stream(rng):
+            density = back_transform(level.ravel() + model.mean, model.box_cox)
+            if patches:
+                density *= next(patches).ravel() > model.threshold
+            elif model.positive_fraction < 1:
+                density *= rng.random(len(density), np.float32) < model.positive_fraction
+            density[self.known_cells] = self.known_density
+            yield density
+
+    def surface(self, seed: int = 1) -> Surface:
+        """One field to look at."""
+        density = next(self.stream(np.random.default_rng([seed, 1])))
+        return Surface(self.grid, density[self.grid.inside.ravel()])
+
+
+def cells_at(grid: Grid, xy: Floats) -> Integers:
+    """The flat index of the cell that holds each point, or of the nearest one."""
+    south, east = (
+        (grid.north_km - xy[:, 1]) // grid.cell_km,
+        (xy[:, 0] - grid.west_km) // grid.cell_km,
+    )
+    return np.ravel_multi_index((south.astype(int), east.astype(int)), grid.inside.shape, "clip")
+
+
+def _known(grid: Grid, past: Sample | None) -> tuple[Integers, Floats, Notes]:
+    """The cells that hold past stations, and their mean densities."""
+    if past is None:
+        return np.empty(0, dtype=int), np.empty(0), ()
+    west, east, south, north = grid.extent_km
+    within = ((past.xy >= (west, south)) & (past.xy <= (east, north))).all(axis=1)
+    if not within.any():
+        raise InputError(
+            tr("No station of the past survey lies in this area, so fields cannot be tied to it.")
+        )
+    cells, cell = np.unique(cells_at(grid, past.xy[within]), return_inverse=True)
+    advice = tr("Use one survey, or larger cells.")
+    check_limit(len(cells), MOST_POINTS, tr("cells with past stations"), advice)
+    text = tr(
+        "Fields are tied to {used} of the past survey's {total} positions, which fall in {cells} "
+        "cells. Any others lie beyond the area.",
+        used=int(within.sum()),
+        total=len(past),
+        cells=len(cells),
+    )
+    return cells, np.bincount(cell, past.values[within]) / np.bincount(cell), (info(text),)
+
+
+def _resolution_notes(model: EggModel, grid: Grid) -> list[Note]:
+    variogram = model.variogram
+    shortest_km = variogram.range_km * variogram.anisotropy
+    if grid.cell_km <= shortest_km / 2 or variogram.partial_sill < 0.05 * variogram.sill:
+        return []
+    text = tr(
+        "Cells of {size} km are too large to show patches of eggs with a range of {range} km.",
+        size=number(grid.cell_km),
+        range=number(shortest_km, 3),
+    )
+    return [warning(text)]
