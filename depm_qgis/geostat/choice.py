@@ -158,7 +158,7 @@ def _fits(
 def _without_structure(sample: Sample, model: str, held: Held) -> Variogram:
     """A pure nugget, for a sample that shows no variogram."""
     if sample.is_constant:
-        return held.apply(Variogram(model, 0, 0, sample.spacing_km(1)))
+        return held.apply(Variogram(model, 0, 0, sample.spacing_km))
     if held != Held(smoothness=held.smoothness):
         raise FitError(
             tr(
@@ -166,7 +166,7 @@ def _without_structure(sample: Sample, model: str, held: Held) -> Variogram:
                 "the nugget, the partial sill and the range, or none of them."
             )
         )
-    return Variogram(model, float(np.var(sample.values, ddof=1)), 0, sample.spacing_km(1))
+    return Variogram(model, float(np.var(sample.values, ddof=1)), 0, sample.spacing_km)
 
 
 def usual_neighbourhood(count: int) -> Neighbourhood:

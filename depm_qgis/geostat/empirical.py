@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -41,7 +41,7 @@ class Lags:
         return len(self.pairs)
 
     def take(self, rows: Mask) -> Lags:
-        return replace(self, **{k: v[rows] for k, v in vars(self).items() if k != "estimator"})
+        return replace(self, **{f.name: getattr(self, f.name)[rows] for f in fields(self)[1:]})
 
     @cached_property
     def gaps_km(self) -> Floats:
@@ -101,7 +101,7 @@ class VariogramMap:
     @classmethod
     def of(cls, sample: Sample, reach_km: float, progress: Progress = silent) -> VariogramMap:
         # Cells no smaller than the widest usual gap between places, or most would be empty.
-        half = int(np.clip(reach_km / sample.spacing_km(4), 3, 12))
+        half = int(np.clip(reach_km / sample.spacing_km, 3, 12))
         side, cell_km = 2 * half + 1, reach_km / (half + 0.5)
         sums = np.zeros((2, side * side))
         for dx, dy, difference in pairs_within(sample, reach_km, progress):
@@ -115,12 +115,12 @@ class VariogramMap:
 def even_edges(sample: Sample, max_lag_km: float | None = None, lags: int | None = None) -> Floats:
     """The upper edges of equal lags.
 
-    By default they reach 10 spacings, since kriging rests on the short distances, but no further
+    By default they reach 8 spacings, since kriging rests on the short distances, but no further
     than half the survey's diagonal unless that would leave a small sample without pairs.
     """
     if max_lag_km is None:
-        spacing, diagonal = sample.spacing_km(4), math.hypot(*np.ptp(sample.xy, axis=0))
-        max_lag_km = min(10 * spacing, max(diagonal / 2, 2 * spacing))
+        spacing, diagonal = sample.spacing_km, math.hypot(*np.ptp(sample.xy, axis=0))
+        max_lag_km = min(8 * spacing, max(diagonal / 2, 2 * spacing))
     if not max_lag_km > 0:
         raise InputError(tr("The longest distance of the variogram must be above zero."))
     return np.linspace(0, max_lag_km, (lags or USUAL_LAGS) + 1)[1:]

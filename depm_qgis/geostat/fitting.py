@@ -102,7 +102,7 @@ def _bounds(lags: Lags, held: Held) -> dict[str, tuple[float, float]]:
     bounds: dict[str, tuple[float, float]] = {
         "nugget": (1e-4, 1e3),
         "partial_sill": (0, 1e3),
-        "range_km": (float(lags.distance_km.min()), 5 * float(lags.distance_km.max())),
+        "range_km": (float(lags.distance_km.min()), 3 * float(lags.distance_km.max())),
     }
     if np.isfinite(lags.direction).all():
         bounds |= {"bearing": (-180, 360), "anisotropy": (LEAST_ANISOTROPY, 1)}

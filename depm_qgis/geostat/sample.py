@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -67,9 +68,14 @@ class Sample:
         ranks = range(2, min(count + 1, len(self)) + 1)
         return cKDTree(self.xy).query(self.xy + TIE_BREAK_KM, k=list(ranks))[1]
 
-    def spacing_km(self, rank: int) -> float:
-        """The median distance from a place to its neighbour of this rank."""
-        return float(np.median(np.hypot(*(self.xy - self.xy[self.neighbours(rank)[:, -1]]).T)))
+    @cached_property
+    def spacing_km(self) -> float:
+        """The distance within which nine places in ten have four others.
+
+        So high a quantile reaches across transects, and is not set by one closely sampled corner.
+        """
+        gaps = self.xy - self.xy[self.neighbours(4)[:, -1]]
+        return float(np.quantile(np.hypot(*gaps.T), 0.9))
 
     def structure_score(self) -> float:
         """Moran's I of the ranks among the 6 nearest, in standard errors above chance.

@@ -38,7 +38,7 @@ def declare_held(form: Form) -> None:
 
 
 def declare_lags(form: Form) -> None:
-    help = tr("Left out, about ten station spacings, and at most half the survey's length.")
+    help = tr("Left out, about eight transect spacings, and at most half the survey's length.")
     form.number("MAX_LAG_KM", tr("Longest distance of the variogram (km)"), help, low=0)
     help = tr("How many classes of distance the pairs of stations are sorted into.")
     form.number("LAGS", tr("Number of lags"), help, USUAL_LAGS, low=3, high=200, whole=True)
