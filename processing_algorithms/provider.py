@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from qgis.core import QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
 
 from ..depm_qgis.base.version import VERSION
 from . import biomass, cruise, eggs, gams, geostatistics, reports, reproduction, survey
+from .shared.resources import ICON
 
 _GROUPS = (reports, survey, geostatistics, gams, eggs, biomass, cruise, reproduction)
 
@@ -19,6 +21,12 @@ class Provider(QgsProcessingProvider):
 
     def longName(self) -> str:
         return "DEPM for QGIS"
+
+    def icon(self) -> QIcon:
+        return QIcon(str(ICON))
+
+    def svgIconPath(self) -> str:
+        return str(ICON)
 
     def versionInfo(self) -> str:
         return VERSION

@@ -13,6 +13,7 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeedback,
 )
+from qgis.PyQt.QtGui import QIcon
 
 from ...depm_qgis.base.errors import DepmError
 from ...depm_qgis.base.files import staged
@@ -21,6 +22,7 @@ from .form import Form
 from .inputs import Inputs
 from .log import Log
 from .outputs import Outputs
+from .resources import ICON
 
 Results = Mapping[str, "float | str | None"]
 
@@ -65,6 +67,12 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def group(self) -> str:
         return _group_titles()[self.groupId()]
+
+    def icon(self) -> QIcon:
+        return QIcon(str(ICON))
+
+    def svgIconPath(self) -> str:
+        return str(ICON)
 
     def shortDescription(self) -> str:
         return self.explanation().split("\n\n")[0]

@@ -11,7 +11,7 @@ from qgis.core import QgsRasterLayer, QgsVectorLayer
 
 from ...depm_qgis.base.errors import OutputError
 from ...depm_qgis.base.text import tr
-from .loading import Level, Style, apply_style
+from .loading import Level, Style, apply_style, unused_name
 from .reading import wgs84
 
 Warn = Callable[[str], None]
@@ -43,13 +43,15 @@ def top_down(entries: Iterable[Entry]) -> list[Entry]:
 def load_entries(
     project: Any, folder: Path, entries: Sequence[Entry], warn: Warn, under: str = ""
 ) -> dict[Entry, Any]:
-    """Add the entries to the top of a project, styled and grouped, in a new group `under`.
+    """Add the entries to a project, styled and grouped, `under` a new group at its top if named.
 
     Groups keep the order in which they first come; within each, points lie over areas.
     """
     layers = {entry: _open(folder, entry, warn) for entry in entries}
     project.addMapLayers(list(layers.values()), False)
-    parent = project.layerTreeRoot().insertGroup(0, under) if under else project.layerTreeRoot()
+    root = parent = project.layerTreeRoot()
+    if under:
+        parent = root.insertGroup(0, unused_name(under, lambda x: root.findGroup(x) is not None))
     for name in dict.fromkeys(entry.group for entry in entries):
         group = parent.addGroup(name) if name else parent
         for entry in top_down(entry for entry in layers if entry.group == name):

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import count
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from ....depm_qgis.report.chart import Window
 from ....depm_qgis.report.classes import classify, kind_titles
 from ....depm_qgis.report.locator import region_around
 from ..entries import Entry, top_down
+from ..loading import unused_name
 from ..styles.rasters import draw_classes
 from . import items
 from .cells import cells_over
@@ -56,7 +56,9 @@ def add_layout(project: Any, plan: MapPlan, layers: Mapping[Entry, Any]) -> Any:
     """A new layout of the project. Rasters of one kind and unit are put on one scale."""
     layout = core.QgsPrintLayout(project)
     layout.initializeDefaults()
-    layout.setName(_unused_name(project, plan.title or tr("Report map")))
+    layout.setName(
+        unused_name(plan.title or tr("Report map"), project.layoutManager().layoutByName)
+    )
     layout.renderContext().setDpi(300)
     page, title_mm, caption_mm = _page(plan)
     maps = [_add_panel(layout, plan, layers, page, i, caption_mm) for i in range(len(plan.panels))]
@@ -78,11 +80,6 @@ def add_layout(project: Any, plan: MapPlan, layers: Mapping[Entry, Any]) -> Any:
     layout.undoStack().stack().clear()
     project.layoutManager().addLayout(layout)
     return layout
-
-
-def _unused_name(project: Any, name: str) -> str:
-    names = (name if i == 1 else f"{name} ({i})" for i in count(1))
-    return next(name for name in names if project.layoutManager().layoutByName(name) is None)
 
 
 def _page(plan: MapPlan) -> tuple[Page, float, float]:

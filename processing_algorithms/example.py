@@ -1,0 +1,77 @@
+"""The example survey in the user's project."""
+
+from __future__ import annotations
+
+import shutil
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsVectorLayer
+
+from ..depm_qgis.base.errors import InputError
+from ..depm_qgis.base.files import staged
+from ..depm_qgis.base.text import tr
+from .shared import styles
+from .shared.reading import built_in_land
+
+_SHIPPED = Path(__file__).parents[1] / "depm_qgis/data/examples/anchoveta"
+_ROLE = "depm/example"
+"""A layer property that holds the parameter for which the layer is the example."""
+
+_GEOMETRY = {
+    "STATIONS": "xField=longitude&yField=latitude&crs=EPSG:4326",
+    "ADULTS": "geomType=none",
+}
+_FIELDS = {
+    "COUNT": "eggs",
+    "STAGES": [f"stage_{stage}" for stage in range(1, 12)],
+    "EFFORT": "effort_m2",
+    "TEMPERATURE": "temperature",
+    "DEPTH": "depth",
+    "TIME": "time",
+    "SPECIES": 0,
+}
+
+
+def load_example(project: Any, folder: Path) -> Any:
+    """Load copies in `folder` of the example's files, once. Returns the layer of stations."""
+    if "STATIONS" in (loaded := _loaded(project)):
+        return loaded["STATIONS"]
+    stations = _open_copy("STATIONS", folder, tr("Example stations"))
+    styles.stations("density", tr("eggs/m²"))(stations)
+    layers = [stations, _open_copy("ADULTS", folder, tr("Example adults"))]
+    if (land := built_in_land()).isValid():
+        styles.land()(land)
+        land.setReadOnly(True)
+        layers.append(land)
+    project.addMapLayers(layers, False)
+    group = project.layerTreeRoot().insertGroup(0, tr("Example survey (simulated)"))
+    for layer in layers:
+        group.addLayer(layer)
+    return stations
+
+
+def example_parameters(project: Any, active_layer: Any) -> dict[str, Any]:
+    """What fills the analysis's dialog while one of the example's layers is the active one."""
+    loaded = _loaded(project)
+    if "STATIONS" not in loaded or active_layer not in loaded.values():
+        return {}
+    return {**{role: layer.id() for role, layer in loaded.items()}, **_FIELDS}
+
+
+def _loaded(project: Any) -> dict[str, Any]:
+    layers = project.mapLayers().values()
+    return {role: layer for layer in layers if (role := layer.customProperty(_ROLE))}
+
+
+def _open_copy(role: str, folder: Path, title: str) -> Any:
+    """A copy that is there already is kept, since the user may have edited it."""
+    path = folder / f"{role.lower()}.csv"
+    if not path.exists():
+        with staged() as staging:
+            shutil.copyfile(_SHIPPED / path.name, staging.file(path))
+    layer = QgsVectorLayer(f"{path.as_uri()}?type=csv&{_GEOMETRY[role]}", title, "delimitedtext")
+    if not layer.isValid():
+        raise InputError(tr("Cannot read “{path}”. Delete it to get a new copy.", path=path))
+    layer.setCustomProperty(_ROLE, role)
+    return layer
