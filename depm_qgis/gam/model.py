@@ -136,6 +136,14 @@ class Gam:
             for basis in self.layout.bases
             if basis.size == 0
         ]
+        texts += [
+            tr(
+                "The straight-line part of {term} repeats earlier terms, so it is left to them.",
+                term=basis.term.label,
+            )
+            for basis in self.layout.bases
+            if self.problem.redundant[basis.columns].any()
+        ]
         if not self.chosen.converged:
             texts.append(
                 tr(
@@ -175,8 +183,13 @@ class Gam:
     def slope(self, variable: str) -> Estimate:
         """The coefficient of `Linear(variable)`."""
         basis = self.layout.basis(Linear(variable))
-        if basis.size == 0:
-            raise FitError(tr("“{name}” does not vary, so it has no slope.", name=variable))
+        if self.problem.redundant[basis.columns].all():
+            raise FitError(
+                tr(
+                    "“{name}” does not vary apart from the other terms, so it has no slope.",
+                    name=variable,
+                )
+            )
         i, df = basis.first, self.residual_df if self.family.has_scale else math.inf
         return Estimate.normal(self.coefficients[i], math.sqrt(self.covariance[i, i]), df)
 

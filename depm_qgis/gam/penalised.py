@@ -8,14 +8,15 @@ from functools import cached_property
 import numpy as np
 from scipy import linalg
 
-from ..base.arrays import Floats
+from ..base.arrays import Floats, Mask
 from ..base.errors import FitError
 from ..base.text import tr
 from .families import Family
 
 _MOST_STEPS = 200
 _RIDGE = 1e-9
-"""Of each unpenalised column's own information: it only parts terms that repeat each other."""
+_OWN_SHARE = 1e-3
+"""With less of its variance its own than this, a slope is noise, and wild on extrapolation."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +36,22 @@ class Problem:
         return self.weights * self.family.information(self.family.start(self.y)) @ self.x**2
 
     @cached_property
+    def redundant(self) -> Mask:
+        """The unpenalised columns that earlier ones all but reproduce."""
+        plain, redundant = self.x[:, :0], np.zeros(self.x.shape[1], dtype=bool)
+        for j in np.flatnonzero(self.penalties.sum(axis=0) == 0):
+            column = self.x[:, j]
+            own = column - plain @ (plain.T @ column)
+            redundant[j] = own @ own <= _OWN_SHARE * (column @ column)
+            if not redundant[j]:
+                plain = np.column_stack([plain, own / np.linalg.norm(own)])
+        return redundant
+
+    @cached_property
     def ridge(self) -> Floats:
-        ridge = _RIDGE * np.where(self.information > 0, self.information, 1 / _RIDGE)
+        """A fixed penalty that holds redundant coefficients at zero, and keeps others finite."""
+        size = np.where(self.information > 0, self.information, 1)
+        ridge = size * np.where(self.redundant, 1 / _RIDGE, _RIDGE)
         ridge[0] = 0
         return ridge * (1 - self.penalties.sum(axis=0))
 

@@ -9,20 +9,21 @@ import numpy as np
 
 from ..base.arrays import Floats
 from ..base.estimate import Estimate
-from ..base.notes import Notes, info, warning
+from ..base.notes import Notes, warning
 from ..base.progress import Progress, part, silent
 from ..base.text import tr
 from ..base.units import M2_PER_KM2
 from ..gam.model import Gam
+from ..gam.terms import Data
 from ..survey.grid import Grid, Surface
 from ..survey.layers import Features
 from ..survey.stations import Stations
 from ..survey.survey import Survey
 from .covariates import Covariate
-from .covariates_predictors import Extrapolation, Flag, Predictors
+from .covariates_predictors import Extrapolation, Predictors
 from .smoothed_checks import Checks
 from .smoothed_model import Counts, GamOptions
-from .smoothed_total import GamMap, allow_for_misfit, beside_tiles, map_fit, response
+from .smoothed_total import GamMap, Restraint, allow_for_misfit, beside_tiles, map_fit
 
 __all__ = ["Covariate", "GamOptions", "SmoothedSurvey", "smooth_survey"]
 
@@ -39,9 +40,7 @@ class SmoothedSurvey:
     counts: Counts
     fit: Gam | None
     checks: Checks | None
-    estimate: Surface
-    error: Surface
-    mean: Estimate
+    mapped: GamMap
     tile_mean: float
     flags: Surface
     extrapolation: Extrapolation
@@ -50,6 +49,18 @@ class SmoothedSurvey:
     @property
     def options(self) -> GamOptions:
         return self.counts.options
+
+    @property
+    def estimate(self) -> Surface:
+        return self.mapped.estimate
+
+    @property
+    def error(self) -> Surface:
+        return self.mapped.error
+
+    @property
+    def mean(self) -> Estimate:
+        return self.mapped.mean
 
     @property
     def _area(self) -> float:
@@ -78,12 +89,10 @@ class SmoothedSurvey:
         estimate, se = np.full(len(targets), self.mean.value), np.zeros(len(targets))
         if self.fit is not None:
             link = self.fit.predict_link(located.data, part(progress, 0.3, 1))
-            estimate, slope = response(self.fit, link.estimate, self.counts.ceiling)
+            estimate, slope = self.mapped.restraint.response(self.fit, link.estimate)
             se = slope * link.se
-        flags = np.maximum(
-            located.flags, Flag.BEYOND * (estimate >= (self.counts.ceiling or np.inf))
-        )
-        notes = [*targets.notes, *located.notes]
+        flags = located.flags
+        notes = [*targets.notes, *located.notes, *self.mapped.restraint.notes(estimate)]
         if flags.any():
             text = tr(
                 "{count} of {total} target points are extrapolations. Field “flag” marks them.",
@@ -109,40 +118,34 @@ def smooth_survey(
     predictors = Predictors.of(survey.stations, covariates, options.shore)
     counts = Counts.of(predictors, eggs, effort_m2, options)
     used = survey if predictors.usable.all() else survey.take(predictors.usable)
+    cells = predictors.at(grid.xy, clamp=options.clamp, progress=part(progress, 0, 0.1))
     if counts.informative == 0:
-        fit, checks = None, None
+        fit, checks, mapped = None, None, _uniform(grid, float(counts.response[0]))
     else:
-        terms, notes = counts.terms()
-        fit = counts.fit(terms, part(progress, 0, 0.4))
-        checks = Checks.of(fit, used.stations.xy, part(progress, 0.4, 0.45))
-    cells = predictors.at(grid.xy, clamp=options.clamp, progress=part(progress, 0.45, 0.55))
-    tile_mean = survey.tiles.mean(1.0 * (eggs > 0) if options.is_presence else eggs / effort_m2)
-    if fit is None or checks is None:
-        mapped, notes = _uniform(grid, float(counts.response[0])), ()
-    else:
-        mapped = map_fit(
-            fit, grid, cells.data, ceiling=counts.ceiling, progress=part(progress, 0.55, 1)
-        )
-        raising = used.tiles.area_km2 / (1 if options.is_presence else counts.effort_m2)
-        mapped = allow_for_misfit(mapped, fit, raising)
-        notes += (*fit.notes, *checks.notes, *_engine_notes(options))
+        fit, checks, mapped = _fit_and_map(used, counts, grid, cells.data, part(progress, 0.1, 1))
     extrapolation = cells.extrapolation(mapped.estimate.values)
-    result = SmoothedSurvey(
-        used,
-        counts,
-        fit,
-        checks,
-        mapped.estimate,
-        mapped.error,
-        mapped.mean,
-        tile_mean,
-        Surface(grid, cells.flags.astype(float)),
-        extrapolation,
-        (*grid.notes, *predictors.notes, *cells.notes, *notes, *mapped.notes, *extrapolation.notes),
-    )
-    return replace(
-        result, notes=(*result.notes, *beside_tiles(result.total.value, result.tile_total))
-    )
+    tile_mean = survey.tiles.mean(1.0 * (eggs > 0) if options.is_presence else eggs / effort_m2)
+    notes = (*grid.notes, *predictors.notes, *cells.notes, *mapped.notes, *extrapolation.notes)
+    flags = Surface(grid, cells.flags.astype(float))
+    result = SmoothedSurvey(used, counts, fit, checks, mapped, tile_mean, flags, extrapolation, ())
+    return replace(result, notes=notes + beside_tiles(result.total.value, result.tile_total))
+
+
+def _fit_and_map(
+    survey: Survey, counts: Counts, grid: Grid, cells: Data, progress: Progress
+) -> tuple[Gam, Checks, GamMap]:
+    terms, notes = counts.terms()
+    fit = counts.fit(terms, part(progress, 0, 0.4))
+    checks = Checks.of(fit, survey.stations.xy, part(progress, 0.4, 0.5))
+    if counts.options.is_presence:
+        held, raising = Restraint(), survey.tiles.area_km2
+    else:
+        held, raising = Restraint.of(fit), survey.tiles.area_km2 / counts.effort_m2
+    step = part(progress, 0.5, 1)
+    mapped = map_fit(fit, grid, cells, ceiling=held.ceiling, factor=held.factor, progress=step)
+    mapped = allow_for_misfit(mapped, fit, raising)
+    notes += (*counts.notes, *fit.notes, *checks.notes, *mapped.notes)
+    return fit, checks, replace(mapped, notes=notes)
 
 
 def _uniform(grid: Grid, value: float) -> GamMap:
@@ -151,14 +154,5 @@ def _uniform(grid: Grid, value: float) -> GamMap:
     else:
         text = tr("No station in the GAM has eggs, so its total is 0.")
     estimate, error = (Surface(grid, np.full(len(grid.xy), x)) for x in (value, 0.0))
-    return GamMap(estimate, error, Estimate(value, 0, value, value), np.empty(0), (warning(text),))
-
-
-def _engine_notes(options: GamOptions) -> Notes:
-    if options.engine != "pygam":
-        return ()
-    text = tr(
-        "pygam fitted P-splines, since it has no thin-plate ones. It has no REML and no dispersion "
-        "for counts either, so this plugin estimated smoothness and dispersion on pygam's bases."
-    )
-    return (info(text),)
+    mean = Estimate(value, 0, value, value)
+    return GamMap(estimate, error, mean, np.empty(0), notes=(warning(text),))

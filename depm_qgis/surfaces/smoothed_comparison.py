@@ -25,6 +25,7 @@ from ..survey.transects import NO_TRANSECT
 from .covariates import Covariate
 from .covariates_predictors import Predictors
 from .smoothed_model import FEWEST_POSITIVE, Counts, GamOptions
+from .smoothed_total import HEADROOM
 
 MAX_COVARIATES = 10
 _BLOCKS_PER_FOLD = 6
@@ -83,7 +84,7 @@ def compare_models(
         rows.append(_describe(candidate, fit))
         losses.append(_held_out_loss(counts, fit, folds, part(step, 0.2, 1)))
     table, chosen = _ranked(rows, np.array(losses), blocks)
-    notes += (_verdict(chosen, len(candidates)),)
+    notes += (*counts.notes, _verdict(chosen, len(candidates)))
     return Comparison(survey, options, folds, by_transect, table, chosen, predictors.notes + notes)
 
 
@@ -122,9 +123,11 @@ def _describe(terms: Sequence[Smooth], fit: Gam) -> dict[str, object]:
 
 
 def _held_out_loss(counts: Counts, fit: Gam, folds: Integers, progress: Progress) -> Floats:
-    eta = np.minimum(held_out(fit, folds, progress), math.log(counts.ceiling) + counts.offset)
-    ruler = Presence() if counts.options.is_presence else QuasiPoisson()
-    return ruler.deviance(counts.response, eta)
+    eta = held_out(fit, folds, progress)
+    if counts.options.is_presence:
+        return Presence().deviance(counts.response, eta)
+    highest = math.log(HEADROOM * np.max(counts.eggs / counts.effort_m2))
+    return QuasiPoisson().deviance(counts.eggs, np.minimum(eta, highest + counts.offset))
 
 
 def _ranked(rows: list[dict[str, object]], losses: Floats, blocks: Integers) -> tuple[Table, str]:

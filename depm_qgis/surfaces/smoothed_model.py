@@ -9,7 +9,7 @@ import numpy as np
 
 from ..base.arrays import Floats
 from ..base.errors import InputError
-from ..base.notes import Notes, warning
+from ..base.notes import Notes, info, warning
 from ..base.progress import Progress
 from ..base.text import tr
 from ..gam.model import Gam, fit_gam
@@ -22,6 +22,9 @@ from .covariates_predictors import Predictors
 
 FEWEST_POSITIVE = 5
 """With eggs at fewer stations than this, any slope can run off to infinity."""
+
+_PER_POSITIVE = 2
+"""The most spatial basis functions for each informative station, by default."""
 
 _PER_TERM = 5
 """The informative stations that each covariate needs."""
@@ -86,18 +89,14 @@ class Counts:
         positive = int(np.count_nonzero(self.eggs))
         return min(positive, len(self.eggs) - positive) if self.options.is_presence else positive
 
-    @property
-    def ceiling(self) -> float:
-        """Twice the highest density that was sampled: beyond it, a smooth has run away."""
-        return np.inf if self.options.is_presence else 2 * float(np.max(self.eggs / self.effort_m2))
-
     def terms(self) -> tuple[list[Smooth], Notes]:
         """Position, then each covariate; or fewer, if too few stations inform them."""
         if self.informative < FEWEST_POSITIVE:
             return [], (warning(self._flat()),)
         options, count = self.options, len(self.eggs)
         covariate_k = options.covariate_k or int(np.clip(count // 8, 4, 10))
-        terms = self.predictors.terms(options.space_k or usual_space_k(count), covariate_k)
+        space_k = options.space_k or min(usual_space_k(count), _PER_POSITIVE * self.informative)
+        terms = self.predictors.terms(space_k, covariate_k)
         if self.informative >= _PER_TERM * len(terms):
             return terms, ()
         text = tr(
@@ -119,6 +118,24 @@ class Counts:
             criterion=options.criterion,
             progress=progress,
         )
+
+    @property
+    def notes(self) -> Notes:
+        notes = []
+        if self.options.engine == "pygam":
+            text = tr(
+                "pygam fitted P-splines, since it has no thin-plate ones. It has no REML and no "
+                "dispersion for counts either, so this plugin estimated smoothness and dispersion "
+                "on pygam's bases."
+            )
+            notes.append(info(text))
+        if self.options.family == "negative_binomial" and 0 < self.eggs.max() < 1:
+            text = tr(
+                "Every count is below 1. The negative binomial takes them as numbers of eggs, and "
+                "its errors will be too large. Give the counts themselves, or choose Tweedie."
+            )
+            notes.append(warning(text))
+        return tuple(notes)
 
     def _flat(self) -> str:
         if self.options.is_presence:

@@ -20,9 +20,66 @@ from ..survey.grid import Grid, Surface
 WIDE_DIFFERENCE = 0.2
 """A GAM total that departs from the tile-weighted one by more than this share is a warning."""
 
+LARGEST_MISFIT = 0.15
+"""How far, on the log scale, the eggs that a map puts at the stations may be from those caught."""
+
+HEADROOM = 1.5
+"""How far a map may rise above the highest density at the stations."""
+
 FEW_POSITIVE = 20
 DOMINANT_SHARE = 0.2
-LARGE_MISFIT = 0.2
+
+
+@dataclass(frozen=True)
+class Restraint:
+    """What keeps a log-link map near its data: a `factor` on every prediction, then a `ceiling`.
+
+    A log-link smooth does not conserve eggs. It shaves isolated peaks, and overshoots where the
+    density climbs steeply from zero, in small or skewed surveys by several times.
+    """
+
+    factor: float = 1.0
+    ceiling: float = math.inf
+
+    @classmethod
+    def of(cls, fit: Gam) -> Restraint:
+        """For counts with the offset ln effort. It does not depend on the area to be mapped."""
+        effort = np.exp(fit.problem.offset)
+        misfit = _misfit(fit, fit.problem.weights)
+        factor = math.exp(misfit - float(np.clip(misfit, -LARGEST_MISFIT, LARGEST_MISFIT)))
+        highest = min(np.max(fit.problem.y / effort), factor * np.max(fit.fitted / effort))
+        return cls(factor, HEADROOM * float(highest))
+
+    def response(self, fit: Gam, eta: Floats) -> tuple[Floats, Floats]:
+        """The mean, and its slope by η."""
+        if self == Restraint():
+            return fit.family.mean(eta), fit.family.mean_slope(eta)
+        mean = np.minimum(self.factor * fit.family.mean(eta), self.ceiling)
+        return mean, mean
+
+    def notes(self, predicted: Floats) -> Notes:
+        texts = []
+        if self.factor != 1:
+            texts.append(
+                tr(
+                    "The GAM's fitted counts summed to {share} of the eggs that were caught, "
+                    "so its map and total were multiplied by {factor} to come near them. It fits "
+                    "these counts poorly: compare the tile-weighted total.",
+                    share=percent(math.exp(-_unrestrained(self.factor)), 0),
+                    factor=number(self.factor, 3),
+                )
+            )
+        if capped := np.count_nonzero(predicted >= self.ceiling):
+            texts.append(
+                tr(
+                    "At {count} of {total} points the GAM rose far above its values at the "
+                    "stations, and was held at {ceiling}.",
+                    count=capped,
+                    total=len(predicted),
+                    ceiling=number(self.ceiling),
+                )
+            )
+        return tuple(map(warning, texts))
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +90,7 @@ class GamMap:
     error: Surface
     mean: Estimate
     gradient: Floats
+    restraint: Restraint = Restraint()
     notes: Notes = ()
 
     @property
@@ -42,59 +100,66 @@ class GamMap:
 
 
 def map_fit(
-    fit: Gam, grid: Grid, data: Data, *, ceiling: float = math.inf, progress: Progress = silent
+    fit: Gam,
+    grid: Grid,
+    data: Data,
+    *,
+    ceiling: float = math.inf,
+    factor: float = 1.0,
+    progress: Progress = silent,
 ) -> GamMap:
     """Predict at the grid's cells, whose variables are `data`, in blocks and in one pass.
 
     The mean's variance is gᵀVg, with g its gradient and V the coefficients' posterior covariance.
     Draws from that posterior would agree where there are eggs, but explode where there are none,
-    because the log of a density near zero is so uncertain.
-    Cells above the `ceiling` are held at it, and counted.
+    because the log of a density near zero is so uncertain. See `Restraint` for the options.
     """
+    restraint, gradient = Restraint(factor, ceiling), np.zeros(len(fit.coefficients))
     estimate, error = np.empty((2, len(grid.xy)))
-    gradient = np.zeros(len(fit.coefficients))
     for rows, design in fit.design_blocks(data, progress):
         link = fit.link_of(design)
-        estimate[rows], slope = response(fit, link.estimate, ceiling)
+        estimate[rows], slope = restraint.response(fit, link.estimate)
         error[rows] = slope * link.se
         gradient += slope @ design / len(estimate)
-    capped = int(np.count_nonzero(estimate >= ceiling))
     se = math.sqrt(max(float(gradient @ fit.covariance @ gradient), 0))
-    overall = Estimate.lognormal(float(estimate.mean()), se, fit.residual_df)
-    notes = (warning(_capped(capped, ceiling)),) if capped else ()
-    return GamMap(Surface(grid, estimate), Surface(grid, error), overall, gradient, notes)
-
-
-def response(fit: Gam, eta: Floats, ceiling: float) -> tuple[Floats, Floats]:
-    """The mean and its slope by η, with a log-link mean held at the `ceiling`."""
-    if math.isfinite(ceiling):
-        mean = np.minimum(fit.family.mean(eta), ceiling)
-        return mean, mean
-    return fit.family.mean(eta), fit.family.mean_slope(eta)
+    mean = Estimate.lognormal(float(estimate.mean()), se, fit.residual_df)
+    surfaces = Surface(grid, estimate), Surface(grid, error)
+    return GamMap(*surfaces, mean, gradient, restraint, restraint.notes(estimate))
 
 
 def allow_for_misfit(mapped: GamMap, fit: Gam, raising: Floats) -> GamMap:
     """Widen the mean's error by what the residuals show. The mean itself stays.
 
-    `raising` is each observation's tile area / effort. Smoothing on the log scale shaves the
-    peaks, so a GAM total runs low, by b = ln(Σ raising × y / Σ raising × fitted). The interval
-    reaches from the mean to that mean times e^b, and t·s further each way; the CV is √(s² + b²).
-    s is the larger of the posterior CV and the one that the raised residuals give, which holds
-    even if the family's variance does not.
+    `raising` is each observation's tile area / effort. The map's bias is estimated by
+    b = ln(Σ raising × y / Σ raising × fitted). The interval reaches from the mean to that mean
+    times e^b, and t·s further each way; the CV is √(s² + b²). s is the larger of the posterior
+    CV and the one that the raised residuals give, which holds even if the family's variance
+    does not.
     """
     value, observed = mapped.mean.value, float(raising @ fit.problem.y)
     if not (observed > 0 and value > 0):
         return mapped
-    bias = math.log(observed / float(raising @ fit.fitted))
-    squares = np.sum((raising * (fit.problem.y - fit.fitted)) ** 2)
+    factor = mapped.restraint.factor
+    bias = _misfit(fit, raising) - math.log(factor)
+    squares = np.sum((raising * (fit.problem.y - factor * fit.fitted)) ** 2)
     cv = max(mapped.mean.cv, math.sqrt(squares * len(raising) / fit.residual_df) / observed)
     plain = Estimate.lognormal(value, cv * value, fit.residual_df)
     low, high = plain.low * math.exp(min(bias, 0)), plain.high * math.exp(max(bias, 0))
     mean = Estimate(value, value * math.hypot(cv, bias), low, min(high, fit.family.support[1]))
-    return replace(mapped, mean=mean, notes=(*mapped.notes, *_doubts(fit, raising, bias)))
+    return replace(mapped, mean=mean, notes=(*mapped.notes, *_doubts(fit, raising, factor)))
 
 
-def _doubts(fit: Gam, raising: Floats, bias: float) -> Notes:
+def _misfit(fit: Gam, raising: Floats) -> float:
+    observed = float(raising @ fit.problem.y)
+    return math.log(observed / float(raising @ fit.fitted)) if observed > 0 else 0.0
+
+
+def _unrestrained(factor: float) -> float:
+    """The misfit that called for this factor."""
+    return math.log(factor) + math.copysign(LARGEST_MISFIT, factor - 1)
+
+
+def _doubts(fit: Gam, raising: Floats, factor: float) -> Notes:
     """The conditions in which simulated surveys' intervals missed the truth too often."""
     raised = raising * fit.problem.y
     largest, positive = float(raised.max() / raised.sum()), np.count_nonzero(fit.problem.y)
@@ -103,13 +168,11 @@ def _doubts(fit: Gam, raising: Floats, bias: float) -> Notes:
             "Only {count} samples hold eggs, so the GAM's 95% interval is only a rough guide.",
             count=positive,
         )
-    elif largest > DOMINANT_SHARE or abs(bias) > LARGE_MISFIT:
+    elif largest > DOMINANT_SHARE or factor > 1:
         text = tr(
-            "The counts are very skewed: the largest is {share} of all the eggs, and the GAM "
-            "fits {fitted} of the eggs at the stations. In such surveys the GAM total tends to be "
-            "too low, and the truth lies above its 95% interval more often than it should.",
+            "The counts are very skewed: the largest is {share} of all the eggs. Such surveys "
+            "often miss the densest patches, and the truth then lies above the GAM's 95% interval.",
             share=percent(largest, 0),
-            fitted=percent(math.exp(-bias), 0),
         )
     else:
         return ()
@@ -129,12 +192,3 @@ def beside_tiles(total: float, tile_total: float) -> Notes:
         tiles=number(tile_total),
     )
     return (warning(text),)
-
-
-def _capped(count: int, ceiling: float) -> str:
-    return tr(
-        "In {count} cells the GAM rose far above anything that was sampled, and was held at "
-        "{ceiling}. The total is in doubt: try a smaller basis, or a boundary nearer the stations.",
-        count=count,
-        ceiling=number(ceiling),
-    )
