@@ -23,12 +23,11 @@ from .fields import Chosen, Sheet
 from .fish import Fish, read_fish, require_batches
 from .hauls import Hauls, Samples, find_hauls, read_positions, read_samples
 from .options import AdultOptions
-from .parameters import FORMAT_VERSION, NAMES, POWERS, TOTAL, Parameters, labels
+from .parameters import FORMAT_VERSION, NAMES, POWERS, SIZE_FIELDS, TOTAL, Parameters, labels
 from .pooling import HaulMeans
 from .stratum import Stratum, pool_stratum
 
 MAX_GROUPS = 500
-_SIZE_FIELDS = ("n_weighed", "sample_weight_g", "n_fecundity", "n_spawning")
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +72,10 @@ class AdultSurvey:
                 "haul": hauls.names,
                 **dict(zip(NAMES, means, strict=True)),
                 "dsf": np.prod(means ** POWERS[:, None], axis=0),
-                **{name: part.sizes for name, part in zip(_SIZE_FIELDS, self.means, strict=True)},
+                **{
+                    SIZE_FIELDS[name]: own.sizes
+                    for name, own in zip(NAMES, self.means, strict=True)
+                },
             }
         )
 

@@ -42,6 +42,12 @@ class Biomass:
         return TONNES_PER_G * self.eggs_per_day / self.tonnes.value if self.tonnes.value else np.nan
 
     @property
+    def two_cv_limits(self) -> tuple[float, float]:
+        """B (1 ± 2 CV), the limits that Santander et al. (1984) give, but not below zero."""
+        value, reach = self.tonnes.value, 2 * self.tonnes.se
+        return float(np.maximum(value - reach, 0)), value + reach
+
+    @property
     def shares(self) -> dict[str, float]:
         """Each source's share of the variance. That of the covariances is usually negative."""
         whole = sum(self.variances.values())
@@ -74,8 +80,8 @@ class SurveyBiomass:
             "cv": tonnes.cv,
             "low": tonnes.low,
             "high": tonnes.high,
-            "low_2cv": float(np.maximum(tonnes.value - 2 * tonnes.se, 0)),
-            "high_2cv": tonnes.value + 2 * tonnes.se,
+            "low_2cv": part.two_cv_limits[0],
+            "high_2cv": part.two_cv_limits[1],
             "eggs_per_day": part.eggs_per_day,
             "dsf": part.dsf,
             **{f"share_{name}": share for name, share in part.shares.items()},

@@ -24,6 +24,11 @@ NAMES = ("weight_g", "sex_ratio", "fecundity", "spawning_fraction")
 POWERS = np.array([-1.0, 1.0, 1.0, 1.0])
 """The parameters' exponents in the daily specific fecundity, R F S / W."""
 
+SIZE_FIELDS = dict(
+    zip(NAMES, ("n_weighed", "sample_weight_g", "n_fecundity", "n_spawning"), strict=True)
+)
+"""Where a layer of haul means keeps the sample size behind each."""
+
 _LETTERS = "wrfs"
 _PAIRS = {f"cov_{_LETTERS[i]}{_LETTERS[j]}": (i, j) for i, j in combinations(range(4), 2)}
 
@@ -70,6 +75,11 @@ class Parameters:
     @property
     def _df(self) -> float:
         return self.hauls - 1 if self.hauls and self.hauls > 1 else math.inf
+
+    @property
+    def correlation(self) -> Floats:
+        se = np.sqrt(np.diag(self.covariance))
+        return self.covariance / np.where(np.outer(se, se) > 0, np.outer(se, se), np.nan)
 
     @property
     def variance_terms(self) -> Floats:

@@ -1,0 +1,99 @@
+"""The fields of a table of adults. Each one that is left out is recognised by its name."""
+
+from __future__ import annotations
+
+from ...depm_qgis.adults.fields import SPELLINGS, Chosen
+from ...depm_qgis.base.text import tr
+from .form import Form
+from .inputs import Inputs
+
+
+def declare_fields(form: Form, *names: str) -> None:
+    texts = _texts()
+    for name in names:
+        label, help = texts[name]
+        form.field(name, label, help, of="ADULTS", optional=True, several=name == "OOCYTES_PER_G")
+
+
+def declare_follicle_scale(form: Form) -> None:
+    scales = {
+        "auto": tr("As the field's name and values show"),
+        "stage": tr("Stages 1 to 7"),
+        "day": tr("Days since spawning"),
+        "hours": tr("Age in hours"),
+    }
+    help = tr("What plain numbers mean in the field of the follicles. 0 always means none.")
+    form.choice("FOLLICLE_SCALE", tr("Follicles are given as"), help, scales)
+
+
+def read_fields(given: Inputs) -> Chosen:
+    return {role: given.fields(role.upper()) for role in SPELLINGS}
+
+
+def _texts() -> dict[str, tuple[str, str]]:
+    return {
+        "HAUL": (tr("Haul"), tr("The haul's name or number. Years and strata may reuse them.")),
+        "STRATUM": (tr("Stratum"), tr("Each stratum gets its own parameters, beside the pooled.")),
+        "YEAR": (tr("Year"), tr("Each year is analysed apart, and the trend over years is shown.")),
+        "WEIGHT": (
+            tr("Weight (g)"),
+            tr("Each fish's total weight, or each haul's mean weight of mature females."),
+        ),
+        "FECUNDITY": (
+            tr("Batch fecundity (eggs)"),
+            tr("The batch of each hydrated female that was counted, or each haul's mean batch."),
+        ),
+        "SEX": (tr("Sex"), tr("F or H for a female, M for a male, or the words.")),
+        "GONAD_FREE_WEIGHT": (
+            tr("Gonad-free weight (g)"),
+            tr("Each female's weight without her ovaries. The gonad weight does as well."),
+        ),
+        "GONAD_WEIGHT": (tr("Gonad weight (g)"), tr("The weight of each female's ovaries.")),
+        "OOCYTES_PER_G": (
+            tr("Hydrated oocytes per gram of ovary"),
+            tr("One field for each subsample. Their mean times the ovary's weight is the batch."),
+        ),
+        "OVARY": (
+            tr("State of the ovary"),
+            tr(
+                "Words for each female, in English or Spanish: immature, mature, migratory, "
+                "hydrated, POF I to POF VII, day 1 or day 2. A cell may hold several."
+            ),
+        ),
+        "FOLLICLES": (
+            tr("Post-ovulatory follicles"),
+            tr("Their stage (I to VII), day or age in hours. Empty or 0 where there are none."),
+        ),
+        "MATURE": (
+            tr("Mature females"),
+            tr("Yes or no for each fish, or the number examined in each haul, of all classes."),
+        ),
+        "HYDRATED": (
+            tr("Hydrated females"),
+            tr("Those that spawn tonight: yes or no for each fish, or their number in each haul."),
+        ),
+        "DAY1": (
+            tr("Females with day-1 follicles"),
+            tr("Those that spawned last night: yes or no, or their number in each haul."),
+        ),
+        "DAY2": (
+            tr("Females with day-2 follicles"),
+            tr("Those that spawned the night before: yes or no, or their number in each haul."),
+        ),
+        "MIGRATORY": (
+            tr("Females with a migratory nucleus"),
+            tr("Those that spawn tomorrow night: yes or no, or their number in each haul."),
+        ),
+        "SEX_RATIO": (
+            tr("Sex ratio of each haul"),
+            tr("The females' share of the weight, from 0 to 1, where males are not listed."),
+        ),
+        "SAMPLE_WEIGHT": (
+            tr("Weight sampled for the sex ratio (g)"),
+            tr("For a table of hauls. Left out, every haul's sex ratio weighs alike."),
+        ),
+        "SPAWNING_FRACTION": (
+            tr("Spawning fraction of each haul"),
+            tr("From 0 to 1, for a table of hauls that has no counts of follicles."),
+        ),
+    }
