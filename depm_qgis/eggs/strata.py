@@ -1,0 +1,106 @@
+"""The sea that each tow stands for, stratum by stratum."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..base.arrays import Floats, Mask
+from ..base.errors import FitError
+from ..base.limits import check_limit
+from ..base.notes import Note, Notes, info, warning
+from ..base.text import percent, tr
+from ..survey.survey import Survey
+
+MAX_STRATA = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Stratum:
+    """Arrays have a row for every tow of the survey. `xy` is None for tows without positions."""
+
+    name: str
+    member: Mask
+    spawning: Mask
+    tile_km2: Floats
+    xy: Floats | None
+
+    @property
+    def area_km2(self) -> float:
+        return float(self.tile_km2[self.member].sum())
+
+    @property
+    def spawning_area_km2(self) -> float:
+        return float(self.tile_km2[self.spawning].sum())
+
+    def about(self, text: str) -> str:
+        """A message, with the name of the stratum if it has one."""
+        return tr("Stratum “{name}”: {text}", name=self.name, text=text) if self.name else text
+
+    def warning(self, text: str) -> Note:
+        return warning(self.about(text))
+
+    def emptiness(self) -> Note:
+        return self.warning(tr("No eggs were caught, so egg production is 0 and Z is unknown."))
+
+
+def strata_of(survey: Survey, has_eggs: Mask, field: str | None) -> tuple[Stratum, ...]:
+    """Strata share the survey's tiles, so their areas add up to its own."""
+    groups = {"": np.ones_like(has_eggs)} if field is None else survey.stations.groups(field)
+    check_strata(len(groups))
+    tiles = survey.tiles.area_km2
+    spawning = survey.spawning(has_eggs) & (tiles > 0)
+    return tuple(
+        Stratum(
+            name,
+            rows,
+            spawning & rows & (has_eggs & spawning)[rows].any(),
+            tiles,
+            survey.stations.xy,
+        )
+        for name, rows in groups.items()
+    )
+
+
+def check_strata(count: int) -> None:
+    check_limit(count, MAX_STRATA, tr("strata"), tr("Check the stratum field (STRATUM)."))
+
+
+@dataclass(frozen=True, eq=False)
+class Raising:
+    """A ratio estimator for the tows that were counted but could not be aged.
+
+    Time and temperature often go unrecorded just where there are no eggs, so those tows cannot
+    simply be dropped. Production is multiplied by the mean egg density of all tows over that of
+    the aged ones. `influence` is how far each tow moves the log of that `factor`.
+    """
+
+    factor: float
+    influence: Floats
+
+    @classmethod
+    def of(cls, weight: Floats, density: Floats, aged: Mask) -> Raising:
+        if aged[weight > 0].all():
+            return cls(1.0, np.zeros(len(weight)))
+        if not (weight * aged) @ density > 0:
+            raise FitError(
+                tr(
+                    "None of the stations with eggs can be aged. Fill in their time, temperature "
+                    "and stages."
+                )
+            )
+        shares = np.array([weight / weight.sum(), weight * aged / (weight @ aged)])
+        means = shares @ density
+        of_all, of_aged = shares * (density / means[:, None] - 1)
+        return cls(float(means[0] / means[1]), of_all - of_aged)
+
+    def notes(self, stratum: Stratum) -> Notes:
+        if self.factor == 1:
+            return ()
+        text = tr(
+            "Production was changed by {change} to allow for the egg density at the stations that "
+            "could not be aged.",
+            change=("+" if self.factor > 1 else "") + percent(self.factor - 1),
+        )
+        return ((warning if abs(self.factor - 1) > 0.02 else info)(stratum.about(text)),)

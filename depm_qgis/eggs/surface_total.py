@@ -1,0 +1,83 @@
+"""A production surface's level, tied to the eggs that were caught, and its sampling error."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..base.arrays import Floats
+from ..base.units import HOURS_PER_DAY
+from .strata import Raising, Stratum
+from .surface_model import CohortGam
+from .uncertainty import Spread, degrees_of_freedom, local_contrasts, squares
+
+Designs = tuple[Floats, Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    """What a fitted GAM gives for a stratum's mean P0, in eggs per m² and day.
+
+    Smoothing on the log scale shaves the peaks, so the plain surface holds too few eggs. It is
+    multiplied by `factor`, which makes its tile-weighted mean at the tows equal `tile_mean`: that
+    of each tow's own P0, its eggs corrected for the GAM's mortality. This is the model-assisted
+    ratio estimator of Särndal, Swensson and Wretman (1992).
+    """
+
+    mean: float
+    z: float
+    factor: float
+    tile_mean: float
+    ceiling: float
+    mean_age_days: float
+    parts: Floats
+    gradients: Floats
+
+    @classmethod
+    def of(
+        cls, fitted: CohortGam, at_tows: Designs, at_cells: Designs, weight: Floats, density: Floats
+    ) -> Level:
+        """`weight` is each tow's tile area, and `density` its eggs of all ages per m²."""
+        cohorts, coefficients, count = fitted.cohorts, fitted.gam.coefficients, len(weight)
+        age = cohorts.age_h / HOURS_PER_DAY
+        z_at_tows = fitted.mortality(at_tows[1])[cohorts.tow]
+        exposed = cohorts.effort_m2 * np.exp(-z_at_tows * age)
+        exposure, eggs, days = (
+            np.bincount(cohorts.tow, x, count) for x in (exposed, cohorts.eggs, exposed * age)
+        )
+        seen = exposure > 0
+        own, own_age = (np.divide(x, exposure, np.zeros(count), where=seen) for x in (eggs, days))
+        raising = Raising.of(weight, density, seen)
+        tile_mean = raising.factor * float(np.average(own, weights=weight * seen))
+        ceiling = 2 * float(own.max())
+        on_tows, on_cells = (
+            np.exp(np.minimum(design[0] @ coefficients, np.log(ceiling)))
+            for design in (at_tows, at_cells)
+        )
+        factor = tile_mean / float(np.average(on_tows, weights=weight))
+        of_total, of_cells = weight * own / (weight @ own), on_cells / on_cells.sum()
+        of_tows = weight * on_tows / (weight @ on_tows)
+        by_level = of_cells @ at_cells[0] - of_tows @ at_tows[0] + (of_total * own_age) @ at_tows[1]
+        unseen = weight / weight.sum() - weight * seen / (weight @ seen)
+        return cls(
+            mean=factor * float(on_cells.mean()),
+            z=float(of_cells @ fitted.mortality(at_cells[1])),
+            factor=factor,
+            tile_mean=tile_mean,
+            ceiling=ceiling,
+            mean_age_days=float(of_total @ own_age),
+            parts=of_total + unseen + raising.influence,
+            gradients=np.column_stack([by_level, of_cells @ at_cells[1]]),
+        )
+
+    def spread(self, fitted: CohortGam, stratum: Stratum, xy: Floats, z_sd: float) -> Spread:
+        """Differences between neighbouring tows, as for P0 by any other method."""
+        rows = stratum.member & (stratum.tile_km2 > 0)
+        parts = fitted.influence(self.gradients) + np.outer(self.parts, [1, 0])
+        local = local_contrasts(xy[rows], stratum.tile_km2[rows], parts[rows])
+        return Spread.of(squares(local) + self.outside(z_sd), degrees_of_freedom(local[:, 0]))
+
+    def outside(self, z_sd: float) -> Floats:
+        """The variances of log production and of Z that come from the SD of a given Z."""
+        return np.square([self.mean_age_days * z_sd, z_sd])
