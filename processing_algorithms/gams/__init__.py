@@ -1,5 +1,7 @@
 """GAM surfaces of egg density."""
 
 from ..shared.algorithm import Algorithm
+from .compare_gams import CompareGams
+from .gam_density import GamDensity
 
-ALGORITHMS: tuple[type[Algorithm], ...] = ()
+ALGORITHMS: tuple[type[Algorithm], ...] = (GamDensity, CompareGams)

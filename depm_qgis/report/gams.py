@@ -1,0 +1,253 @@
+"""Reports on a survey's GAM, and on a comparison of candidate GAMs."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ..base.estimate import Estimate
+from ..base.text import number, percent, tr
+from ..gam.families import NegativeBinomial, Tweedie
+from ..gam.model import Gam
+from ..gam.summary import Effect, TermSummary
+from ..surfaces.covariates_predictors import flag_labels
+from ..surfaces.smoothed import SmoothedSurvey
+from ..surfaces.smoothed_checks import Checks, terms_table
+from ..surfaces.smoothed_comparison import Comparison
+from ..surfaces.smoothed_model import GamOptions
+from .document import Block, Facts, Listing, Plot, Report, Section
+from .gam_figures import comparison_figure, effects_figure, residuals_figure
+from .maps import SurfaceKind, surface_map, surface_maps
+from .survey import CLARAMUNT
+
+REFERENCES = (
+    CLARAMUNT,
+    "Wood, S. N. (2003). Thin plate regression splines. Journal of the Royal Statistical Society "
+    "B 65: 95-114.",
+    "Wood, S. N. (2011). Fast stable restricted maximum likelihood and marginal likelihood "
+    "estimation of semiparametric generalized linear models. Journal of the Royal Statistical "
+    "Society B 73: 3-36.",
+)
+
+
+def family_labels() -> dict[str, str]:
+    return {
+        "negative_binomial": tr("Negative binomial"),
+        "quasipoisson": tr("Quasi-Poisson"),
+        "tweedie": tr("Tweedie"),
+        "presence": tr("Presence or absence"),
+    }
+
+
+def gam_report(smoothed: SmoothedSurvey) -> Report:
+    presence = smoothed.options.is_presence
+    return Report(
+        tr("GAM of spawning habitat") if presence else tr("GAM of egg density"),
+        [gam_facts(smoothed)],
+        gam_sections(smoothed),
+        gam_methods(smoothed),
+        REFERENCES,
+    )
+
+
+def gam_facts(smoothed: SmoothedSurvey) -> Facts:
+    if smoothed.options.is_presence:
+        labels = (
+            tr("Area with eggs, by GAM (km²)"),
+            tr("Area with eggs, by tiles (km²)"),
+            tr("Mean probability of eggs in a tow"),
+        )
+    else:
+        labels = (tr("Total eggs, by GAM"), tr("Total eggs, by tiles"), tr("Mean (eggs/m²)"))
+    values: tuple[float | Estimate, ...] = (smoothed.total, smoothed.tile_total, smoothed.mean)
+    return {
+        **dict(zip(labels, values, strict=True)),
+        tr("Share of the total from extrapolated cells"): percent(
+            smoothed.extrapolation.total_share
+        ),
+        tr("Survey area (km²)"): smoothed.survey.area_km2,
+        tr("Stations used"): len(smoothed.survey.stations),
+    }
+
+
+def gam_sections(smoothed: SmoothedSurvey) -> list[Section]:
+    """The maps; then, if there was anything to fit, the terms and the residuals."""
+    sections, fit, checks = [map_section(smoothed)], smoothed.fit, smoothed.checks
+    if fit is not None and checks is not None:
+        sections += [terms_section(fit, checks.terms, checks.effects), _residuals(fit, checks)]
+    return sections
+
+
+def map_section(smoothed: SmoothedSurvey) -> Section:
+    presence, survey = smoothed.options.is_presence, smoothed.survey
+    title = tr("Probability of eggs") if presence else tr("GAM density (eggs/m²)")
+    kind: SurfaceKind = "probability" if presence else "density"
+    figure = surface_maps(
+        [(smoothed.estimate, title, kind), (smoothed.error, tr("Standard error"), "error")], survey
+    )
+    caption = tr(
+        "The expected value in each cell, and its standard error. Single tows scatter around it "
+        "more widely. Dots are stations."
+    )
+    blocks: list[Block] = [Plot(figure, caption)]
+    if smoothed.extrapolation.area_share > 0:
+        figure = surface_map(smoothed.flags, tr("Extrapolation"), survey, "flags", flag_labels())
+        caption = tr(
+            "Where the GAM goes beyond what was sampled: {area} of the area, with {share} of the "
+            "total.",
+            area=percent(smoothed.extrapolation.area_share),
+            share=percent(smoothed.extrapolation.total_share),
+        )
+        blocks.append(Plot(figure, caption))
+    return Section(tr("GAM map"), blocks)
+
+
+def terms_section(fit: Gam, terms: tuple[TermSummary, ...], effects: Sequence[Effect]) -> Section:
+    """For any fit with a log or logit link."""
+    blocks: list[Block] = [fit_facts(fit)]
+    if terms:
+        blocks.append(_terms_listing(fit, terms))
+    if effects:
+        presence = fit.family.name == "presence"
+        label = tr("Effect on log odds") if presence else tr("Effect on log density")
+        caption = tr(
+            "Each covariate's effect with its 95% band, once position and the others are allowed "
+            "for. A rise of 0.7 is a doubling. Ticks mark the sampled values."
+        )
+        blocks.append(Plot(effects_figure(effects, label), caption))
+    return Section(tr("GAM terms"), blocks)
+
+
+def fit_facts(fit: Gam) -> Facts:
+    facts: dict[str, str | float] = {
+        tr("Family"): family_labels().get(fit.family.name, fit.family.name),
+        tr("Deviance explained"): percent(fit.deviance_explained),
+        tr("Effective degrees of freedom"): fit.edf,
+    }
+    if isinstance(fit.family, NegativeBinomial):
+        facts[tr("θ, in variance = μ + μ²/θ")] = fit.family.theta
+    if isinstance(fit.family, Tweedie):
+        facts[tr("Tweedie power")] = fit.family.shape
+    if fit.family.has_scale:
+        facts[tr("Dispersion")] = fit.scale
+    return {**facts, "GCV": fit.gcv, "AIC": fit.aic}
+
+
+def gam_methods(smoothed: SmoothedSurvey) -> list[str]:
+    if smoothed.fit is None:
+        return [tr("No GAM was fitted, since all its stations were alike.")]
+    terms = [basis.term.label for basis in smoothed.fit.layout.bases]
+    formula = tr("The linear predictor was {formula}.", formula=" + ".join(["1", *terms]))
+    total = tr(
+        "The total is the mean of the cells times the survey area. Its standard error comes from "
+        "the coefficients' posterior covariance, or from the tile-weighted residuals if that is "
+        "larger. The CV and the interval also allow for the difference between the fitted and "
+        "the observed eggs at the stations."
+    )
+    return [_model_method(smoothed.options), formula, total]
+
+
+def comparison_report(comparison: Comparison) -> Report:
+    table = comparison.table
+    names = [tr("position") + name.removeprefix("position") for name in table["model"]]
+    shown = table.plus(
+        name=names,
+        explained=[percent(share) for share in table["deviance_explained"]],
+        is_chosen=table["chosen"] == 1,
+    )
+    headings = {
+        "name": tr("Model"),
+        "edf": tr("edf"),
+        "explained": tr("Deviance explained"),
+        "gcv": "GCV",
+        "aic": "AIC",
+        "cv_deviance": tr("Held-out deviance"),
+        "cv_excess_se": tr("SE of the difference"),
+        "is_chosen": tr("Chosen"),
+    }
+    caption = tr(
+        "How well each model predicts stations that it has not seen. A bar that reaches the line "
+        "is as good as the best; the simplest such model is orange."
+    )
+    results = {
+        tr("Chosen model"): names[int(table["chosen"].argmax())],
+        tr("Stations used"): len(comparison.folds),
+    }
+    blocks: list[Block] = [
+        Listing(shown, headings, tr("Candidate models, best first.")),
+        Plot(comparison_figure(table, names), caption),
+    ]
+    return Report(
+        tr("Comparison of GAMs"),
+        [results],
+        [Section(tr("Candidate models"), blocks)],
+        [_model_method(comparison.options), *_validation_methods(comparison)],
+        REFERENCES,
+    )
+
+
+def _terms_listing(fit: Gam, terms: tuple[TermSummary, ...]) -> Listing:
+    table = terms_table(terms).plus(
+        p=["< 0.0001" if s.p_value < 1e-4 else number(s.p_value, 2) for s in terms],
+        enough=[not s.is_cramped for s in terms],
+    )
+    headings = {
+        "term": tr("Term"),
+        "edf": tr("edf"),
+        "max_edf": tr("Most edf"),
+        "statistic": "F" if fit.family.has_scale else "χ²",
+        "p": tr("p-value"),
+        "k_index": tr("k-index"),
+        "enough": tr("Basis large enough"),
+    }
+    caption = tr(
+        "An edf of 1 is a straight line. The p-values are approximate. A k-index well below 1 "
+        "with an edf near its most means that the basis was too small."
+    )
+    return Listing(table, headings, caption)
+
+
+def _residuals(fit: Gam, checks: Checks) -> Section:
+    caption = tr(
+        "Deviance residuals should scatter evenly around zero; tows without eggs form a curved "
+        "band, which is no fault. Their variogram should be flat. If it rises from short "
+        "distances, the GAM has missed patches."
+    )
+    figure = residuals_figure(checks, fit.problem.y, fit.fitted)
+    return Section(tr("GAM residuals"), [Plot(figure, caption)])
+
+
+def _model_method(options: GamOptions) -> str:
+    if options.is_presence:
+        model = tr(
+            "The presence of eggs was modelled as binomial with a logit link, with odds in "
+            "proportion to effort. The map is for a tow of median effort."
+        )
+    else:
+        model = tr(
+            "Counts were modelled with a log link and the log of effort as offset (Claramunt et "
+            "al. 2007). Family: {family}.",
+            family=family_labels()[options.family],
+        )
+    if options.engine == "pygam":
+        splines = tr("Smooths were P-splines, fitted by pyGAM.")
+    else:
+        splines = tr("Smooths were thin-plate regression splines (Wood 2003).")
+    if options.criterion == "reml":
+        criterion = tr("Their smoothness was chosen by REML (Wood 2011).")
+    else:
+        criterion = tr("Their smoothness was chosen by GCV, or by UBRE if the scale is known.")
+    return f"{model} {splines} {criterion}"
+
+
+def _validation_methods(comparison: Comparison) -> list[str]:
+    folds = len(set(comparison.folds))
+    if comparison.by_transect:
+        held = tr("Whole transects were held out, in {folds} folds.", folds=folds)
+    else:
+        held = tr("Square blocks of stations were held out, in {folds} folds.", folds=folds)
+    score = tr(
+        "All models were fitted to the same stations, and ranked by the mean Poisson deviance of "
+        "the held-out counts, or the binomial deviance for presence. The chosen model is the "
+        "one with the fewest covariates that is within one standard error of the best."
+    )
+    return [held, score]

@@ -1,0 +1,54 @@
+from __future__ import annotations
+
+from ...depm_qgis.base.progress import part
+from ...depm_qgis.base.text import tr
+from ...depm_qgis.report.gams import comparison_report
+from ...depm_qgis.surfaces.smoothed_comparison import compare_models
+from ..shared import styles
+from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from . import gam_form
+
+
+class CompareGams(Algorithm):
+    def displayName(self) -> str:
+        return tr("Compare GAMs")
+
+    def explanation(self) -> str:
+        return tr(
+            "Finds which covariates improve a GAM of egg density.\n\n"
+            "Position is fitted alone, with each covariate, with all but each, and with all. The "
+            "models are ranked by how well they predict whole transects or blocks of stations "
+            "that were held out. Deviance explained, GCV and AIC are given too, but they flatter "
+            "covariates, since neighbouring stations are alike.\n\n"
+            "The chosen model is the simplest that predicts about as well as the best. Give its "
+            "covariates to “GAM map and total”."
+        )
+
+    def declare(self, form: Form) -> None:
+        gam_form.declare_gam(form)
+        with form.advanced():
+            help = tr("The number of parts of the survey, each of which is held out in turn.")
+            form.number("FOLDS", tr("Folds"), help, 5, low=2, high=50, whole=True)
+        form.layer_output("OUTPUT", tr("Candidate GAMs"), tr("A row each, best first."), "table")
+        help = tr("The stations, with the fold in which each was held out.")
+        form.layer_output("STATION_FOLDS", tr("Station folds"), help, "point", by_default=False)
+        form.report()
+        form.text_outputs(MODEL=tr("Chosen model"))
+
+    def compute(self, given: Inputs, out: Outputs, log: Log) -> Results:
+        asked = gam_form.read_gam(given)
+        comparison = compare_models(
+            asked.survey,
+            asked.eggs,
+            asked.effort_m2,
+            asked.covariates,
+            asked.options,
+            given.integer("FOLDS"),
+            part(log.progress, 0, 0.95),
+        )
+        log.say(*comparison.notes)
+        out.layer("OUTPUT", comparison.table)
+        folds = comparison.survey.stations.features(fold=comparison.folds + 1)
+        out.layer("STATION_FOLDS", folds, styles.categories("fold"))
+        out.report(lambda: comparison_report(comparison))
+        return {"MODEL": comparison.chosen}

@@ -1,0 +1,114 @@
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ...depm_qgis.base.progress import part
+from ...depm_qgis.base.text import tr
+from ...depm_qgis.report.gams import gam_report
+from ...depm_qgis.surfaces.covariates_predictors import flag_labels
+from ...depm_qgis.surfaces.smoothed import SmoothedSurvey, smooth_survey
+from ...depm_qgis.surfaces.smoothed_checks import terms_table
+from ..shared import covariates, styles, survey_form
+from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from . import gam_form
+
+
+class GamDensity(Algorithm):
+    def displayName(self) -> str:
+        return tr("GAM map and total")
+
+    def explanation(self) -> str:
+        return tr(
+            "Maps egg density with a generalised additive model (GAM) of position and any "
+            "covariates, and gives the survey's total with its CV.\n\n"
+            "The data choose how smooth the map is. The report shows each covariate's effect, "
+            "checks the residuals, and sets the total beside the tile-weighted one. The "
+            "extrapolation raster marks the cells whose conditions were never sampled.\n\n"
+            "With the presence family, the map is the chance that a typical tow has eggs, and the "
+            "total is the area with eggs, in km².\n\n"
+            "To choose among covariates, use “Compare GAMs”."
+        )
+
+    def declare(self, form: Form) -> None:
+        gam_form.declare_gam(form)
+        survey_form.declare_cell(form)
+        with form.advanced():
+            help = tr(
+                "Points to predict at, for an effort of 1 m². If they have fields named as the "
+                "covariates, those values are used."
+            )
+            form.layer("TARGETS", tr("Target points"), help, "point", optional=True)
+            covariates.declare_clamp(form)
+        self._declare_outputs(form)
+
+    def _declare_outputs(self, form: Form) -> None:
+        form.raster_output("OUTPUT", tr("GAM density"), tr("Eggs per m², or their probability."))
+        form.raster_output("ERROR", tr("GAM error"), tr("The standard error of each cell."))
+        help = tr(
+            "0: within sampled conditions. 1: a covariate is in an unsampled gap. 2: one is beyond "
+            "its sampled range. 3: far from any station."
+        )
+        form.raster_output("EXTRAPOLATION", tr("GAM extrapolation"), help)
+        help = tr("The target points with their estimate, its se, and the extrapolation flag.")
+        form.layer_output("PREDICTIONS", tr("Values at the target points"), help, "point")
+        help = tr("The stations with their fitted count and deviance residual.")
+        form.layer_output("RESIDUALS", tr("GAM residuals"), help, "point", by_default=False)
+        help = tr("Each term's degrees of freedom, its test, and the check of its basis size.")
+        form.layer_output("TERMS", tr("GAM terms"), help, "table", by_default=False)
+        form.report()
+        form.number_outputs(
+            MEAN=tr("GAM mean (eggs/m²)"),
+            TOTAL=tr("Total eggs"),
+            CV=tr("CV of the total"),
+            LOW=tr("Lower 95% limit of the total"),
+            HIGH=tr("Upper 95% limit of the total"),
+            TOTAL_TILES=tr("Tile-weighted total"),
+            AREA_KM2=tr("Survey area (km²)"),
+            EXTRAPOLATED_SHARE=tr("Share of the total from extrapolated cells"),
+            DEVIANCE_EXPLAINED=tr("Deviance explained, as a fraction"),
+            EDF=tr("Effective degrees of freedom"),
+        )
+
+    def compute(self, given: Inputs, out: Outputs, log: Log) -> Results:
+        asked = gam_form.read_gam(given)
+        survey = asked.survey
+        targets = given.stations("TARGETS", survey.frame) if given.has("TARGETS") else None
+        smoothed = smooth_survey(
+            survey,
+            asked.eggs,
+            asked.effort_m2,
+            survey.grid(given.optional_number("CELL_KM")),
+            asked.covariates,
+            replace(asked.options, clamp=given.switch("CLAMP")),
+            part(log.progress, 0, 0.85),
+        )
+        log.say(*smoothed.notes)
+        units = "" if asked.options.is_presence else tr("eggs/m²")
+        if targets is not None:
+            predictions, notes = smoothed.predict(targets, part(log.progress, 0.85, 0.9))
+            log.say(*notes)
+            out.layer("PREDICTIONS", predictions, styles.graduated_points("estimate", units))
+        style = styles.probability() if asked.options.is_presence else styles.density(units)
+        out.raster("OUTPUT", smoothed.estimate, style)
+        out.raster("ERROR", smoothed.error, styles.error(units))
+        out.raster("EXTRAPOLATION", smoothed.flags, styles.flags(flag_labels()))
+        out.layer("RESIDUALS", smoothed.residuals(), styles.residuals("residual"))
+        out.layer("TERMS", terms_table(smoothed.checks.terms if smoothed.checks else ()))
+        out.report(lambda: gam_report(smoothed))
+        return _numbers(smoothed)
+
+
+def _numbers(smoothed: SmoothedSurvey) -> Results:
+    fit, total = smoothed.fit, smoothed.total
+    return {
+        "MEAN": smoothed.mean.value,
+        "TOTAL": total.value,
+        "CV": total.cv,
+        "LOW": total.low,
+        "HIGH": total.high,
+        "TOTAL_TILES": smoothed.tile_total,
+        "AREA_KM2": smoothed.survey.area_km2,
+        "EXTRAPOLATED_SHARE": smoothed.extrapolation.total_share,
+        "DEVIANCE_EXPLAINED": None if fit is None else fit.deviance_explained,
+        "EDF": None if fit is None else fit.edf,
+    }

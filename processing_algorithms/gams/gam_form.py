@@ -1,0 +1,122 @@
+"""The parameters that describe a survey's GAM, shared by its map and by its comparison."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from ...depm_qgis.base.arrays import Floats
+from ...depm_qgis.base.errors import InputError
+from ...depm_qgis.base.text import tr
+from ...depm_qgis.gam.terms import Constraint
+from ...depm_qgis.report.gams import family_labels
+from ...depm_qgis.surfaces.smoothed import Covariate, GamOptions
+from ...depm_qgis.survey.survey import Survey
+from ..shared import covariates, survey_form
+from ..shared.form import Form
+from ..shared.inputs import Inputs
+
+_CONSTRAINTS: dict[str, Constraint] = {
+    "INCREASING": "increasing",
+    "DECREASING": "decreasing",
+    "CONCAVE": "concave",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Asked:
+    survey: Survey
+    eggs: Floats
+    effort_m2: Floats
+    covariates: tuple[Covariate, ...]
+    options: GamOptions
+
+
+def declare_gam(form: Form) -> None:
+    survey_form.declare_stations(form)
+    survey_form.declare_count(form)
+    survey_form.declare_effort(form)
+    covariates.declare_covariates(form)
+    help = tr(
+        "How counts scatter around the map. The negative binomial suits most egg counts, and "
+        "Tweedie suits densities. Presence maps the chance that a tow has eggs."
+    )
+    form.choice("FAMILY", tr("Family"), help, family_labels())
+    survey_form.declare_boundary(form)
+    with form.advanced():
+        _declare_smoothing(form)
+        _declare_engine(form)
+
+
+def read_gam(given: Inputs) -> Asked:
+    count, effort = given.text("COUNT"), given.optional_text("EFFORT")
+    survey = survey_form.read_survey(given, given.stations().counted(count, effort=effort))
+    along_shore = given.switch("ALONG_SHORE") or given.has("SHORE")
+    options = GamOptions(
+        family=given.choice("FAMILY"),
+        criterion=given.choice("CRITERION"),
+        space_k=given.optional_integer("SPACE_K"),
+        covariate_k=given.optional_integer("COVARIATE_K"),
+        shore=survey_form.read_shore(given, survey) if along_shore else None,
+        engine=given.choice("ENGINE"),
+    )
+    stations = survey.stations
+    chosen = covariates.read_covariates(given, stations, given.optional_text("DEPTH"))
+    if count in (covariate.field for covariate in chosen):
+        raise InputError(tr("“{field}” is the count, and cannot be a covariate too.", field=count))
+    eggs = stations.table.numbers(count)
+    return Asked(survey, eggs, stations.effort_m2(effort), _constrained(given, chosen), options)
+
+
+def _declare_smoothing(form: Form) -> None:
+    help = tr(
+        "A further covariate, smoothed by the square root of its size, which gives the shelf more "
+        "detail. It may be negative."
+    )
+    form.field("DEPTH", tr("Bottom depth"), help, optional=True)
+    help = tr("REML is the steadier. GCV often gives a rougher map, and suits older reports.")
+    form.choice("CRITERION", tr("Choose smoothness by"), help, {"reml": "REML", "gcv": "GCV"})
+    help = tr(
+        "The most detail that the smooth of position may have. Left out, a third of the stations "
+        "up to 100, and more beyond 1,000 stations. The report says if it was too small."
+    )
+    form.number("SPACE_K", tr("Basis size for position"), help, low=4, whole=True)
+    help = tr("The most detail that a covariate's curve may have. Left out, up to 10.")
+    form.number("COVARIATE_K", tr("Basis size for each covariate"), help, low=3, whole=True)
+    help = tr(
+        "Smooth by distance along and out from the coast, which suits eggs that follow a bending "
+        "shore. Giving a reference line does so too."
+    )
+    form.switch("ALONG_SHORE", tr("Use shore coordinates"), help)
+    survey_form.declare_shore(form)
+
+
+def _declare_engine(form: Form) -> None:
+    help = tr(
+        "pygam must be installed. It fits P-splines, which can be held monotone or concave, and "
+        "only the quasi-Poisson and presence families."
+    )
+    form.choice("ENGINE", tr("Engine"), help, {"builtin": tr("Built-in"), "pygam": "pygam"})
+    labels = (
+        tr("Covariates whose effect only rises"),
+        tr("Covariates whose effect only falls"),
+        tr("Covariates whose effect is concave"),
+    )
+    help = tr("Some of the covariate fields. This needs the pygam engine.")
+    for name, label in zip(_CONSTRAINTS, labels, strict=True):
+        form.field(name, label, help, optional=True, several=True)
+
+
+def _constrained(given: Inputs, chosen: tuple[Covariate, ...]) -> tuple[Covariate, ...]:
+    fields, held = {covariate.field for covariate in chosen}, {}
+    for name, constraint in _CONSTRAINTS.items():
+        for field in given.fields(name):
+            if field not in fields or field in held:
+                raise InputError(
+                    tr(
+                        "“{field}” in {parameter} must be a covariate, with one shape only.",
+                        field=field,
+                        parameter=given.label(name),
+                    )
+                )
+            held[field] = constraint
+    return tuple(replace(c, constraint=held.get(c.field or "")) for c in chosen)
