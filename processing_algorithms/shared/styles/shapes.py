@@ -9,7 +9,7 @@ from qgis import core
 from qgis.core import Qgis
 
 from ....depm_qgis.base.text import natural_order, tr
-from ....depm_qgis.report.classes import COAST, INK, LAND, category_colours, classify
+from ....depm_qgis.report.classes import COAST, INK, LAND, Kind, category_colours, classify
 from ....depm_qgis.report.figures import BLUE, GREY
 from ..loading import Level, Style
 from . import symbols
@@ -53,12 +53,12 @@ def isobaths(label_field: str) -> Style:
     return Style(draw, Level.LINES)
 
 
-def tiles(field: str, units: str = "") -> Style:
+def tiles(field: str, units: str = "", kind: Kind = "density") -> Style:
     def draw(layer: Any) -> None:
         value = symbols.as_number(layer, field)
         values = symbols.numbers(layer, value)
         rules = symbols.class_rules(
-            value, classify(values, "density"), units, lambda _, fill: area(fill, "white", 0.08)
+            value, classify(values, kind), units, lambda _, fill: area(fill, "white", 0.08)
         )
         rules += symbols.missing_rule(value, values, area(None, GREY, 0.15))
         symbols.draw_by_rules(layer, rules)
