@@ -1,0 +1,1 @@
+"""Maturity, spawning season, reproductive closures and population feedback."""

@@ -1,0 +1,1 @@
+"""How a population’s growth depends on its own past, another species and the sea."""

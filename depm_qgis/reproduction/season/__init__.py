@@ -1,0 +1,1 @@
+"""The spawning season, from the gonad index of single fish."""

@@ -1,0 +1,143 @@
+"""The gonad index of single fish, by season and day."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...base.arrays import Floats, Integers
+from ...base.errors import InputError
+from ...base.limits import check_limit
+from ...base.notes import Notes, info, warning
+from ...base.table import Table
+from ...base.text import number, tr
+from ..fish import Dates, Females, catch_dates, gonad_weights, long_enough, select_fish, within
+from ..selection import Selection
+from .hierarchy import DailyMeans
+
+MAX_YEARS = 150
+_DAYS_PER_YEAR = 365.25
+_MID_YEAR = (150, 215)  # A peak in these days leaves five months on each side within its year.
+
+
+@dataclass(frozen=True)
+class SeasonFields:
+    """Either `date`, or `year` and `day`. Either `igs`, or the two weights."""
+
+    date: str | None = None
+    year: str | None = None
+    day: str | None = None
+    igs: str | None = None
+    gonad_weight: str | None = None
+    gutted_weight: str | None = None
+    length: str | None = None
+    females: Females | None = None
+
+
+def read_daily_means(
+    table: Table,
+    fields: SeasonFields,
+    *,
+    least_length: float | None = None,
+    days: tuple[int, int] | None = None,
+) -> tuple[DailyMeans, Notes]:
+    """`days` are the first and last day of the year to use, and may lie across New Year."""
+    selection = select_fish(table, fields.females)
+    if least_length is not None:
+        if fields.length is None:
+            raise InputError(tr("To set a least length, give the field with lengths (LENGTH)."))
+        reason = tr("Only fish of length {least} or more are used.", least=number(least_length))
+        selection.keep(long_enough(selection, fields.length, least_length), reason)
+    dates = _dates(selection, fields)
+    if days is not None:
+        reason = tr("Only days {first} to {last} are used.", first=days[0], last=days[1])
+        selection.keep(within(_day_in(dates, _year_of(dates)), *days), reason)
+    values = _index(selection, fields)
+    rows = selection.finish()
+    dates, values = dates[rows], values[rows]
+    years = _season_years(dates, values)
+    if (years != _year_of(dates)).any():
+        text = tr(
+            "The season spans New Year. Each fish goes with the year of the nearest peak, and "
+            "days are counted from 1 January of that year, so they may be below 1 or above 365."
+        )
+        selection.notes.append(info(text))
+    check_limit(len(np.unique(years)), MAX_YEARS, tr("years"), tr("Check the dates."))
+    return DailyMeans.of(years, _day_in(dates, years).astype(float), values), tuple(selection.notes)
+
+
+def _dates(selection: Selection, fields: SeasonFields) -> Dates:
+    if fields.date and not fields.day:
+        return catch_dates(selection, fields.date)
+    if fields.date or not (fields.year and fields.day):
+        raise InputError(
+            tr(
+                "Give either the field with the date of capture (DATE), or the two with the year "
+                "and the day of the year (YEAR and DAY)."
+            )
+        )
+    read = selection.years(fields.year), selection.whole(fields.day, 1, 366)
+    years, days = (np.where(selection.kept, values, 1).astype(np.int64) for values in read)
+    return _new_year(years) + (days - 1)
+
+
+def _index(selection: Selection, fields: SeasonFields) -> Floats:
+    if fields.igs and not fields.gonad_weight:
+        return _given_index(selection, fields.igs)
+    if fields.igs or not (fields.gonad_weight and fields.gutted_weight):
+        raise InputError(
+            tr(
+                "Give either the field with the gonad index (IGS), or the two with the gonad "
+                "and gutted weights (GONAD_WEIGHT and GUTTED_WEIGHT)."
+            )
+        )
+    gonad, gutted = gonad_weights(selection, fields.gonad_weight, fields.gutted_weight)
+    selection.skip(np.isnan(gonad), fields.gonad_weight)
+    selection.skip(np.isnan(gutted), fields.gutted_weight)
+    return 100 * gonad / np.where(selection.kept, gutted, 1)
+
+
+def _given_index(selection: Selection, field: str) -> Floats:
+    """The model's noise is normal, so an index a little below zero fits it. No fish has one."""
+    values = selection.numbers(field)
+    selection.refuse(values < -values[selection.finish()].max(), field, tr("is negative"))
+    if (negative := selection.kept & (values < 0)).any():
+        text = tr(
+            "Negative values of “{field}” are used as they are, at {rows}. Empty them if they "
+            "stand for missing values.",
+            field=field,
+            rows=selection.table.name_rows(negative, field),
+        )
+        selection.notes.append(warning(text))
+    return values
+
+
+def _season_years(dates: Dates, values: Floats) -> Integers:
+    """The year of the peak that lies nearest to each date.
+
+    The peak is roughly placed as the mean direction of the sampled days, with the year as a
+    circle, weighted by how far each day's mean index stands above the usual.
+    """
+    years = _year_of(dates)
+    day = _day_in(dates, years)
+    days, position, counts = np.unique(day, return_inverse=True, return_counts=True)
+    means = np.bincount(position, values) / counts
+    turn = np.maximum(means - means.mean(), 0) @ np.exp(2j * np.pi * days / _DAYS_PER_YEAR)
+    centre = np.angle(turn) / (2 * np.pi) % 1 * _DAYS_PER_YEAR
+    if _MID_YEAR[0] <= centre <= _MID_YEAR[1]:
+        return years
+    return years + np.round((day - centre) / _DAYS_PER_YEAR).astype(np.int64)
+
+
+def _year_of(dates: Dates) -> Integers:
+    return dates.astype("datetime64[Y]").astype(np.int64) + 1970
+
+
+def _new_year(years: Integers) -> Dates:
+    return (years - 1970).astype("datetime64[Y]").astype("datetime64[D]")
+
+
+def _day_in(dates: Dates, years: Integers) -> Integers:
+    """1 on 1 January of `years`."""
+    return (dates - _new_year(years)).astype(np.int64) + 1

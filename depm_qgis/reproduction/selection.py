@@ -1,0 +1,103 @@
+"""Reading a table's columns while keeping account of every row that is left out."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..base.arrays import Floats, Mask
+from ..base.errors import InputError
+from ..base.notes import Note, info, warning
+from ..base.numerals import MISSING_NUMBERS, read_column
+from ..base.table import Table
+from ..base.text import number, tr
+
+FIRST_YEAR, LAST_YEAR = 1000, 9000
+
+
+class Selection:
+    """The rows still in use. Columns come back whole: index them with `finish()` at the end."""
+
+    def __init__(self, table: Table) -> None:
+        if not len(table):
+            raise InputError(tr("The table has no rows. Check its filter and its selection."))
+        self.table = table
+        self.kept: Mask = np.ones(len(table), dtype=bool)
+        self.notes: list[Note] = []
+
+    def refuse(self, rows: Mask, field: str, fault: str) -> None:
+        self.table.refuse(rows & self.kept, field, fault)
+
+    def keep(self, rows: Mask, reason: str) -> None:
+        """Apply a filter that the user asked for. `reason` is a sentence that describes it."""
+        before = int(self.kept.sum())
+        self.kept &= rows
+        after = int(self.kept.sum())
+        count = tr("That leaves {kept} of {total} rows.", kept=number(after), total=number(before))
+        self.notes.append(info(f"{reason} {count}"))
+
+    def skip(self, missing: Mask, field: str) -> None:
+        """Leave out the rows that lack a value."""
+        if (lacking := missing & self.kept).any():
+            text = tr(
+                "Rows without a value in “{field}” are left out ({count}): {rows}.",
+                field=field,
+                count=number(int(lacking.sum())),
+                rows=self.table.name_rows(lacking),
+            )
+            self.notes.append(warning(text))
+            self.kept &= ~lacking
+
+    def numbers(self, field: str, *, required: bool = True) -> Floats:
+        values, unreadable = self.table.read_numbers(field)
+        self.refuse(unreadable, field, tr("is not a number"))
+        if required:
+            self.skip(np.isnan(values), field)
+        return values
+
+    def amounts(self, field: str, *, zero: bool = False, required: bool = True) -> Floats:
+        """Numbers above zero, or with `zero` not below it."""
+        values = self.numbers(field, required=required)
+        if zero:
+            self.refuse(values < 0, field, tr("is negative"))
+        else:
+            self.refuse(values <= 0, field, tr("is zero or negative"))
+        return values
+
+    def whole(self, field: str, low: int, high: int) -> Floats:
+        values = self.numbers(field)
+        fault = tr("is not a whole number from {low} to {high}", low=low, high=number(high))
+        self.refuse((values < low) | (values > high) | (values != np.round(values)), field, fault)
+        return values
+
+    def years(self, field: str) -> Floats:
+        return self.whole(field, FIRST_YEAR, LAST_YEAR)
+
+    def labels(self, field: str) -> NDArray[Any]:
+        labels = self.table.labels(field)
+        self.skip(labels == "", field)
+        return labels
+
+    def coded(self, field: str, words: Mapping[str, float], fault: str) -> Floats:
+        """Numbers, some of which may be written as lower-case `words`. NaN where missing."""
+        labels = self.table.labels(field).tolist()
+        distinct = list(dict.fromkeys(labels))
+        spelled: dict[str, float | None] = dict(words)
+        known = {
+            label: spelled.get(label.casefold(), value)
+            for label, value in zip(distinct, read_column(distinct), strict=True)
+        }
+        cells = [known[label] for label in labels]
+        self.refuse(np.array([cell is None for cell in cells]), field, fault)
+        values = np.array(cells, dtype=float)
+        return np.where(np.isin(values, MISSING_NUMBERS), np.nan, values)
+
+    def finish(self) -> Mask:
+        """The rows to use, of which there must be some."""
+        if not self.kept.any():
+            reasons = (note.text for note in self.notes)
+            raise InputError(" ".join([tr("No row is left to use."), *reasons]))
+        return self.kept

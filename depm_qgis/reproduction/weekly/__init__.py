@@ -1,0 +1,1 @@
+"""Weekly reproductive indices, and the closures and seasons that follow from them."""
