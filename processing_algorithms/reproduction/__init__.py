@@ -1,5 +1,17 @@
 """Maturity, spawning season, closures and population feedback."""
 
-from ..shared.algorithm import Algorithm
+from .closure_dates import ClosureDates
+from .cumulative_season import CumulativeSeason
+from .maturity_ogive import MaturityOgive
+from .population_feedback import PopulationFeedback
+from .spawning_season import SpawningSeason
+from .weekly_indices import WeeklyIndices
 
-ALGORITHMS: tuple[type[Algorithm], ...] = ()
+ALGORITHMS = (
+    MaturityOgive,
+    SpawningSeason,
+    WeeklyIndices,
+    ClosureDates,
+    CumulativeSeason,
+    PopulationFeedback,
+)

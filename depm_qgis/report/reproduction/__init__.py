@@ -1,0 +1,1 @@
+"""Reports on maturity, the spawning season, closures and population feedback."""
