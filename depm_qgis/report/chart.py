@@ -70,6 +70,12 @@ class Window:
         """A round length of at most a third of the width."""
         return round_down(self.width_km / KM_PER_NMI / 3)
 
+    def lattice(self, steps: int) -> Floats:
+        """Rows and columns of points in km that cover the window, in `steps` of its longer side."""
+        step = max(self.width_km, self.height_km) / steps
+        x = np.arange(self.west, self.east + step, step)
+        return np.dstack(np.meshgrid(x, np.arange(self.south, self.north + step, step)))
+
     def steps_degrees(self, width_mm: float) -> tuple[float, float]:
         """The spacing of meridians and of parallels that leaves room for their labels."""
         km_per_degree = 111.2 * np.array([math.cos(math.radians(self.frame.lat)), 1.0])

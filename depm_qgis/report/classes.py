@@ -153,16 +153,16 @@ def _ladder(low: float, high: float, steps: Sequence[float]) -> list[float]:
 def _skewed_breaks(positive: Floats) -> list[float]:
     """Breaks that multiply, over the values that matter; even ones if those are alike.
 
-    A smooth surface has vast areas of almost nothing. The lowest values, which together hold
-    a hundredth of the sum, therefore share one class.
+    A smooth surface has vast areas of almost nothing. Values far below those that add up to the
+    first hundredth of the sum therefore share one class.
     """
-    ordered = np.sort(positive)
-    high = float(np.quantile(ordered, 0.998))
-    slight = ordered[np.searchsorted(np.cumsum(ordered), 0.01 * ordered.sum())]
     # One huge catch may hold nearly all of the sum, and must not put the rest in one class.
-    low = min(slight, max(np.quantile(ordered, 0.25), high / 1e3))
+    high = float(np.quantile(positive, 0.998, method="lower" if len(positive) > 9 else "higher"))
+    capped = np.minimum(np.sort(positive), high)
+    slight = capped[np.searchsorted(np.cumsum(capped), 0.01 * capped.sum())]
+    low = float(np.clip(np.quantile(capped, 0.25), slight / 10, slight))
     if high < 12 * low:
-        return _even_breaks(ordered)
+        return _even_breaks(capped if capped[0] < high else positive)
     ladders = (_ladder(round_down(low), high, steps) for steps in ((1, 2, 5), (1, 3)))
     fitting = (rungs for rungs in ladders if len(rungs) <= MOST_BREAKS + 1)
     return next(fitting, _ladder(low, high, (1, 3)))[-MOST_BREAKS:]

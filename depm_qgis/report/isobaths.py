@@ -45,12 +45,9 @@ def contoured(
     land: shapely.Geometry,
 ) -> tuple[Features, Notes]:
     """`sample` gives depths or elevations at rows of longitude and latitude."""
-    step = max(window.width_km, window.height_km) / _POINTS_A_SIDE
-    x, y = np.meshgrid(
-        np.arange(window.west - step, window.east + 2 * step, step),
-        np.arange(window.south - step, window.north + 2 * step, step),
-    )
-    values = sample(window.frame.to_lonlat(np.column_stack([x.flat, y.flat]))).reshape(x.shape)
+    points = window.lattice(_POINTS_A_SIDE)
+    x, y = np.moveaxis(points, -1, 0)
+    values = sample(window.frame.to_lonlat(points.reshape(-1, 2))).reshape(x.shape)
     at_sea = values[np.isfinite(values) & ~shapely.intersects_xy(land, x, y)]
     sign = math.copysign(1, (at_sea > 0).sum() - (at_sea < 0).sum())
     contours = contour_generator(x, y, np.ma.masked_invalid(sign * values), line_type="Separate")
@@ -58,7 +55,9 @@ def contoured(
     for depth in depths_m:
         lines = np.array([shapely.LineString(xy) for xy in contours.lines(depth)], dtype=object)
         # Specks would only clutter the map.
-        if len(kept := lines[shapely.length(lines) > 10 * step]):
+        if len(
+            kept := lines[shapely.length(lines) > np.hypot(window.width_km, window.height_km) / 50]
+        ):
             found[depth] = shapely.multilinestrings(kept)
     labels = [f"{depth:.0f} m" for depth in found]
     features = Features(window.frame, "line", list(found.values()), Table({"label": labels}))

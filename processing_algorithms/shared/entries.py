@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsRasterLayer, QgsVectorLayer
+from qgis.core import QgsCoordinateReferenceSystem, QgsRasterLayer, QgsVectorLayer
 
 from ...depm_qgis.base.errors import OutputError
 from ...depm_qgis.base.text import tr
@@ -21,7 +21,6 @@ Warn = Callable[[str], None]
 class Entry:
     """A `layer` of a GeoPackage in a folder or, without one, a raster file.
 
-    `subset` filters a vector layer once it is styled, so that its parts share one scale.
     An `original` raster layer is copied, which keeps a CRS or no-data value that the user set.
     """
 
@@ -31,7 +30,6 @@ class Entry:
     group: str = ""
     style: Style | None = None
     visible: bool = True
-    subset: str = ""
     original: Any = None
 
 
@@ -63,9 +61,7 @@ def load_entries(
 
 def _open(folder: Path, entry: Entry, warn: Warn) -> Any:
     if entry.original is not None:
-        layer = entry.original.clone()
-        if not layer.crs().isValid():
-            layer.setCrs(wgs84())
+        layer = _copy(entry.original)
     elif entry.layer is None:
         layer = QgsRasterLayer(str(folder / entry.file), entry.title, "gdal")
     else:
@@ -76,6 +72,16 @@ def _open(folder: Path, entry: Entry, warn: Warn) -> Any:
         )
     if entry.style is not None:
         apply_style(entry.style, layer, warn)
-    if entry.subset:
-        layer.setSubsetString(entry.subset)
+    return layer
+
+
+def _copy(original: Any) -> Any:
+    layer = QgsRasterLayer(original.source(), original.name(), original.providerType())
+    layer.dataProvider().setUserNoDataValue(1, original.dataProvider().userNoDataValues(1))
+    crs = original.crs() if original.crs().isValid() else wgs84()  # As NetCDF files leave it.
+    if crs.isGeographic() and (extent := original.extent()).xMaximum() > 180.5:
+        # QGIS would draw nothing of the longitudes from 180 to 360.
+        wrapped = f"+proj=longlat +datum=WGS84 +lon_wrap={extent.center().x()}"
+        crs = QgsCoordinateReferenceSystem.fromProj(wrapped)
+    layer.setCrs(crs)
     return layer

@@ -91,17 +91,18 @@ def _stations(given: Inputs, window: Window, store: Path, over_raster: bool) -> 
     given.log.say(*stations.notes)
     groups = stations.groups(given.text("GROUP")) if given.has("GROUP") else {}
     _check_panels(len(groups))
-    columns, style = {"panel": np.zeros(len(stations), dtype=int)}, styles.stations()
-    for i, rows in enumerate(groups.values()):
-        columns["panel"][rows] = i
+    table, style = Table({"row": stations.table.row_numbers}), styles.stations()
     if given.has("VALUE"):
-        columns["value"] = stations.table.numbers(given.text("VALUE"))
-        style = styles.stations("value", given.text("VALUE_UNITS"), hollow=over_raster)
-    points = shapely.points(stations.xy)
-    write_features(store, "stations", Features(window.frame, "point", points, Table(columns)))
-    entry = Entry(store.name, "stations", tr("Stations"), style=style)
-    parts = {name: replace(entry, subset=f'"panel" = {i}') for i, name in enumerate(groups)}
-    return parts or {"": entry}
+        values = stations.table.numbers(given.text("VALUE"))
+        table = table.plus(value=values)
+        units = given.text("VALUE_UNITS")
+        style = styles.stations("value", units, hollow=over_raster, among=values)
+    entries = {}
+    for i, (name, rows) in enumerate((groups or {"": np.ones(len(table), dtype=bool)}).items()):
+        layer, points = f"stations_{i + 1}", shapely.points(stations.xy[rows])
+        write_features(store, layer, Features(window.frame, "point", points, table.take(rows)))
+        entries[name] = Entry(store.name, layer, tr("Stations"), style=style)
+    return entries
 
 
 def _boundary(given: Inputs, window: Window, store: Path) -> list[Entry]:

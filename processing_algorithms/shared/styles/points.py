@@ -6,6 +6,7 @@ from typing import Any
 
 from qgis.core import QgsProperty
 
+from ....depm_qgis.base.arrays import Floats
 from ....depm_qgis.base.text import number
 from ....depm_qgis.report.classes import (
     INK,
@@ -23,10 +24,13 @@ from .symbols import Rule, marker, with_units
 _SEE_THROUGH_BLUE = "#730072B2"
 
 
-def stations(field: str | None = None, units: str = "", *, hollow: bool = False) -> Style:
+def stations(
+    field: str | None = None, units: str = "", *, hollow: bool = False, among: Floats | None = None
+) -> Style:
     """Circles with areas proportional to `field`, and crosses for zeros; or else plain dots.
 
-    `hollow` circles leave a raster beneath them readable.
+    `hollow` circles leave a raster beneath them readable. Layers that are parts of a whole get one
+    scale and one legend from the whole's values, `among`.
     """
 
     def draw(layer: Any) -> None:
@@ -34,7 +38,7 @@ def stations(field: str | None = None, units: str = "", *, hollow: bool = False)
             symbols.draw_alike(layer, marker("circle", 0.7, INK, "#b3ffffff", 0.08))
             return
         value = symbols.as_number(layer, field)
-        values = symbols.numbers(layer, value)
+        values = symbols.numbers(layer, value) if among is None else among
         rules = _circle_rules(value, Circles.of(values), units, hollow)
         rules.append((with_units("0", units), f"{value} = 0", marker("cross", 1.2, INK)))
         if (values < 0).any():
@@ -110,5 +114,5 @@ def planned_stations(label_field: str) -> Style:
     return Style(draw, Level.POINTS)
 
 
-def _missing(value: str, values: Any) -> list[Rule]:
+def _missing(value: str, values: Floats) -> list[Rule]:
     return symbols.missing_rule(value, values, marker("square", 1.3, "white", GREY, 0.2))

@@ -16,7 +16,7 @@ from ....depm_qgis.report.classes import NOTHING, Classes, Kind, classify, flag_
 from ..loading import Level, Style
 from .symbols import with_units
 
-_MOST_SAMPLED = 1000
+_MOST_SAMPLED = 700
 
 
 def density(units: str = "") -> Style:
@@ -62,21 +62,22 @@ def classified(kind: Kind, units: str) -> Style:
     return Style(draw, Level.ERROR if kind == "error" else Level.SURFACE, units, kind)
 
 
-def sampled_cells(layer: Any) -> Floats:
-    """The first band's values, thinned if there are millions, and NaN for no-data."""
-    columns, rows = min(layer.width(), _MOST_SAMPLED), min(layer.height(), _MOST_SAMPLED)
-    return cells_of(layer.dataProvider().block(1, layer.extent(), columns, rows))
-
-
-def cells_of(block: Any) -> Floats:
-    """A raster block's rows, from north to south."""
+def sampled_cells(layer: Any, within: Any = None) -> Floats:
+    """The first band's values in a rectangle, thinned if there are very many; NaN for no-data."""
+    part = layer.extent() if within is None else layer.extent().intersect(within)
+    part = layer.extent() if part.isEmpty() else part
+    sides = (
+        part.width() / layer.rasterUnitsPerPixelX(),
+        part.height() / layer.rasterUnitsPerPixelY(),
+    )
+    columns, rows = (int(np.clip(round(side), 1, _MOST_SAMPLED)) for side in sides)
+    block = layer.dataProvider().block(1, part, columns, rows)
     block.convert(Qgis.DataType.Float64)
-    cells = np.frombuffer(bytes(block.data()), dtype=float).reshape(block.height(), block.width())
+    cells = np.frombuffer(bytes(block.data()), dtype=float)
     if block.hasNoDataValue():
         return np.where(cells == block.noDataValue(), np.nan, cells)
     if block.hasNoData():
-        empty = [block.isNoData(i) for i in range(cells.size)]
-        return np.where(np.reshape(empty, cells.shape), np.nan, cells)
+        return np.where([block.isNoData(i) for i in range(cells.size)], np.nan, cells)
     return cells
 
 

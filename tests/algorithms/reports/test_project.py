@@ -1,0 +1,117 @@
+import sqlite3
+import zipfile
+from contextlib import closing
+
+import numpy as np
+import pytest
+import shapely
+from qgis import core
+
+from depm.depm_qgis.survey.grid import Surface
+from depm.depm_qgis.survey.layers import Features
+from depm.depm_qgis.survey.survey import Survey
+from depm.processing_algorithms.shared import styles
+from depm.processing_algorithms.shared.project import Entry, load_entries, write_project
+from depm.processing_algorithms.shared.reading import wgs84
+from depm.processing_algorithms.shared.writing import VectorData, write_raster
+from tests.support.qgis import TEMPORARY, Feedback, points_km
+from tests.support.surveys import lattice, stations_at
+
+ENTRIES = [
+    Entry("survey.gpkg", "totals", "Totals", "Survey"),
+    Entry("survey.gpkg", "stations", "Stations", "Survey", styles.stations("n", "eggs/m²")),
+    Entry("error.tif", None, "Error", "Maps", styles.error("eggs/m²"), visible=False),
+    Entry("density.tif", None, "Density", "Maps", styles.density("eggs/m²")),
+]
+
+
+@pytest.fixture(scope="module")
+def moved(tmp_path_factory):
+    """A folder that was written in one place and now lies in another, and its entries."""
+    folder = tmp_path_factory.mktemp("staging")
+    stations = stations_at(lattice(), n=np.arange(60.0))
+    survey = Survey.of(stations, land=shapely.box(45, -200, 200, 200))
+    grid, context = survey.grid(4.0), core.QgsCoordinateTransformContext()
+    dots = Features(survey.frame, "point", shapely.points(stations.xy), stations.table)
+    VectorData(dots, wgs84(), context).write(folder / "survey.gpkg", "stations")
+    VectorData(stations.table, wgs84(), context).write(folder / "survey.gpkg", "totals")
+    for name in ("error", "density"):
+        write_raster(folder / f"{name}.tif", Surface(grid, np.arange(len(grid.xy))), name)
+    entries = write_project(
+        folder,
+        ENTRIES,
+        ENTRIES[1::2],
+        title="Cruise",
+        frame=survey.frame,
+        extent=survey.boundary,
+        land=survey.land,
+        warn=pytest.fail,
+    )
+    assert sorted(path.name for path in folder.iterdir()) == [
+        *("density.qml", "density.tif", "error.qml", "error.tif"),
+        *("map.pdf", "survey.gpkg", "survey.qgz"),
+    ]
+    return folder.rename(folder.with_name("año 2025")), entries
+
+
+def tree(group):
+    return [
+        (node.name(), tree(node) if node.children() else node.itemVisibilityChecked())
+        for node in group.children()
+    ]
+
+
+def test_the_project_opens_elsewhere_styled_grouped_and_zoomed(moved, project):
+    folder, _ = moved
+    assert project.read(str(folder / "survey.qgz"))
+    assert tree(project.layerTreeRoot()) == [
+        ("Survey", [("Stations", True), ("Totals", True)]),
+        ("Maps", [("Density", True), ("Error", False)]),
+        ("Base map", [("Land", True), ("Land in the locator", False)]),
+    ]
+    for layer in project.mapLayers().values():
+        assert layer.isValid()
+        assert layer.source().startswith(str(folder))
+    view = project.viewSettings().defaultViewExtent()
+    assert (view.width(), view.height()) == pytest.approx((92_000, 132_000), rel=1e-3)
+    main = project.layoutManager().layoutByName("Cruise").itemById("Map 1")
+    assert [layer.name() for layer in main.layers()] == ["Stations", "Density", "Land"]
+    assert main.layers()[1].renderer().type() == "singlebandpseudocolor"
+
+
+def test_nothing_names_the_folder_that_it_was_written_in(moved):
+    folder, _ = moved
+    with zipfile.ZipFile(folder / "survey.qgz") as archive:
+        assert b"staging" not in archive.read("survey.qgs")
+    with closing(sqlite3.connect(folder / "survey.gpkg")) as database:
+        assert not any("staging" in line for line in database.iterdump())
+
+
+def test_layers_bring_their_styles_to_any_project(moved):
+    folder, _ = moved
+    stations = core.QgsVectorLayer(f"{folder / 'survey.gpkg'}|layername=stations")
+    density = core.QgsRasterLayer(str(folder / "density.tif"))
+    assert stations.renderer().legendSymbolItems()[-1].label() == "0 eggs/m²"
+    assert density.renderer().legendSymbologyItems()[0][0] == "0 eggs/m²"
+
+
+def test_each_load_gets_its_own_group_on_top(moved, project):
+    for _ in range(2):
+        load_entries(project, *moved, pytest.fail, "Cruise")
+    assert [name for name, _ in tree(project.layerTreeRoot())] == ["Cruise (2)", "Cruise"]
+    assert tree(project.layerTreeRoot())[0][1][-1] == ("Base map", [("Land", True)])
+
+
+def test_each_runs_results_load_named_in_order_in_a_group_of_their_own(project):
+    from processing import runAndLoadResults
+
+    stations = points_km(lattice(), n=np.arange(60.0))
+    outputs = {"OUTPUT": TEMPORARY, "SPAWNING_AREA": TEMPORARY}
+    for _ in range(2):
+        parameters = {"STATIONS": stations, "VALUE": "n", **outputs}
+        runAndLoadResults("depm:tessellate", parameters, feedback=Feedback())
+    algorithm = core.QgsApplication.processingRegistry().algorithmById("depm:tessellate")
+    layers = [(algorithm.parameterDefinition(x).description(), True) for x in reversed(outputs)]
+    name = algorithm.displayName()
+    assert tree(project.layerTreeRoot()) == [(f"{name} (2)", layers), (name, layers)]
+    assert project.mapLayersByName(layers[1][0])[0].renderer().type() == "RuleRenderer"

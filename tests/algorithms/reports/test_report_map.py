@@ -1,0 +1,279 @@
+import json
+import os
+import shutil
+import subprocess
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+import shapely
+from osgeo import gdal
+from qgis import core
+from qgis.PyQt.QtCore import QEventLoop, QThread
+from qgis.PyQt.QtGui import QImage
+
+from depm.depm_qgis.report.classes import LAND
+from depm.depm_qgis.survey.frame import Frame
+from depm.depm_qgis.survey.grid import Grid, Surface
+from depm.processing_algorithms.reports import report_map
+from depm.processing_algorithms.shared import styles
+from depm.processing_algorithms.shared.layouts.items import lettering
+from depm.processing_algorithms.shared.layouts.page import Page
+from depm.processing_algorithms.shared.writing import write_raster
+from tests.support.qgis import Feedback, layer_of, points, points_km, polygon_km, run
+from tests.support.surveys import OPEN_SEA, lattice
+from tools import package
+
+pytestmark = pytest.mark.usefixtures("project")
+AREA = shapely.box(-40, -60, 40, 60)
+DENSITY = styles.density("eggs/m²")
+
+
+def raster(path, most=1000.0, frame=OPEN_SEA, style=DENSITY):
+    """From `most` in the north down to a thousandth of it in the south."""
+    grid = Grid.over(frame, AREA, 4.0)
+    values = most * 10 ** (3 * (grid.xy[:, 1] - 58) / 116)
+    write_raster(path, Surface(grid, values), "density", style)
+    return str(path)
+
+
+def in_degrees(path, cells, west, north, step):
+    dataset = gdal.GetDriverByName("GTiff").Create(
+        str(path), *cells.shape[::-1], 1, gdal.GDT_Float32
+    )
+    dataset.SetGeoTransform((west, step, 0, north, 0, -step))
+    dataset.SetProjection("EPSG:4326")
+    dataset.GetRasterBand(1).WriteArray(cells)
+    return str(path)
+
+
+def layout_of(done):
+    return core.QgsProject.instance().layoutManager().layoutByName(done["LAYOUT"])
+
+
+def words(svg):
+    """The texts of an exported SVG."""
+    found = ElementTree.parse(svg).iter("{http://www.w3.org/2000/svg}text")
+    return ["".join(text.itertext()).strip().replace("\u200b", "") for text in found]
+
+
+def colour_at(done, lonlat, item="Map 1"):
+    """The colour that the exported PNG has at a position."""
+    main = layout_of(done).itemById(item)
+    to_map = core.QgsCoordinateTransform(
+        core.QgsCoordinateReferenceSystem("EPSG:4326"), main.crs(), core.QgsProject.instance()
+    )
+    place = main.mapToItemCoords(to_map.transform(*lonlat).toQPointF()) + main.pos()
+    return QImage(done["PNG"]).pixelColor((place * 300 / 25.4).toPoint()).name()
+
+
+def class_colour(layer, value):
+    red, green, blue = layer.renderer().shader().shade(value)[1:4]
+    return f"#{red:02x}{green:02x}{blue:02x}"
+
+
+def test_a_map_has_all_its_parts_in_three_formats(tmp_path):
+    folder, coast = tmp_path / "año 2025", Frame(-70.7, -21.0)
+    done = run(
+        "report_map",
+        RASTERS=[raster(tmp_path / "a.tif", frame=coast)],
+        STATIONS=points_km(lattice(), coast, **{'it\'s "n"': np.arange(60.0)}),
+        VALUE='it\'s "n"',
+        BOUNDARY=polygon_km(AREA, coast),
+        TITLE="<b>x</b> [% 1 + 1 %]",
+        OUTPUT=str(folder / "map.pdf"),
+        SVG=str(folder / "map.svg"),
+        PNG=str(folder / "map.png"),
+        LAYERS=str(folder / "map.gpkg"),
+    )
+    assert not done.warnings
+    assert (folder / "map.pdf").read_bytes().startswith(b"%PDF")
+    assert QImage(done["PNG"]).dotsPerMeterX() * 0.0254 == pytest.approx(300, abs=0.1)
+    texts = words(done["SVG"])
+    expected = ["<b>x</b> [% 1 + 1 %]", "Density (eggs/m²)", "Stations (eggs/m²)", "100 – 200"]
+    assert {*expected, "Survey boundary", "21°00′S", "70°30′W", "10 nmi"} <= set(texts)
+    layout = layout_of(done)
+    assert colour_at(done, (-70.23, -20.7)) == "#ffffff"
+    assert layout.itemById("Locator").overview().linkedMap() is layout.itemById("Map 1")
+    sources = {layer.source().split("|")[0] for layer in layout.itemById("Map 1").layers()}
+    assert sources == {str(tmp_path / "a.tif"), done["LAYERS"]}
+
+
+def test_the_scale_bar_measures_nautical_miles(project):
+    done = run("report_map", STATIONS=points([(-90, -25), (-90, -24)]), OUTPUT=None)
+    main, bar = (layout_of(done).itemById(name) for name in ("Map 1", "Scale bar"))
+    sixty_miles_mm = main.rect().height() / 1.1  # A degree of latitude, and the margins.
+    miles = bar.unitsPerSegment() * bar.numberOfSegments()
+    bar.setUnitLabel("")
+    bar.setTextFormat(lettering(0.1))
+    bar.resizeToMinimumWidth()
+    assert bar.rect().width() == pytest.approx(sixty_miles_mm * miles / 60, abs=0.7)
+
+
+def test_rasters_side_by_side_share_one_scale(tmp_path):
+    rasters = [raster(tmp_path / f"eggs {y}.tif", most) for y, most in ((2020, 1000), (2019, 50))]
+    stations = points_km(lattice(2, 2, 100, 60), year=[2019, 2019, 2019, 2020])
+    done = run(
+        "report_map", RASTERS=rasters, STATIONS=stations, GROUP="year", PNG=str(tmp_path / "m.png")
+    )
+    layout = layout_of(done)
+    (dots, first, _), (more_dots, _, _) = (layout.itemById(f"Map {i}").layers() for i in (1, 2))
+    assert [layout.itemById(f"Caption {i}").text() for i in (1, 2)] == ["eggs 2020", "eggs 2019"]
+    assert (dots.featureCount(), more_dots.featureCount()) == (1, 3)
+    north = OPEN_SEA.to_lonlat([7, 54])
+    assert colour_at(done, north, "Map 1") == class_colour(first, 790)
+    assert colour_at(done, north, "Map 2") == class_colour(first, 39) != class_colour(first, 790)
+
+
+def test_a_survey_across_180_is_one_map(tmp_path):
+    frame = Frame(180.0, -16.6)
+    bowl = np.hypot(*np.mgrid[-40:40, -40:40] + 0.5) * -100
+    done = run(
+        "report_map",
+        RASTERS=[raster(tmp_path / "a.tif", frame=Frame(180.0, -18.0))],
+        STATIONS=points([(179.2, -16.0), (-179.3, -18.4)]),
+        DEPTH_RASTER=in_degrees(tmp_path / "depth.tif", bowl, 178, frame.lat + 2, 0.05),
+        DEPTHS="1000, 9000",
+        SVG=str(tmp_path / "map.svg"),
+        PNG=str(tmp_path / "map.png"),
+    )
+    assert {"179°30′E", "180°00′", "179°30′W", "1000 m"} <= set(words(done["SVG"]))
+    assert "9000" in done.warnings
+    assert colour_at(done, (179.3, -16.6)) == LAND  # Vanua Levu
+    layer = layout_of(done).itemById("Map 1").layers()[2]
+    for lon in (179.8, -179.8):
+        assert colour_at(done, (lon, -17.51)) == class_colour(layer, 800)
+
+
+@pytest.mark.parametrize("west", [-91, 269], ids=["±180", "0 to 360"])
+def test_another_programs_raster_keeps_the_users_no_data(tmp_path, west):
+    cells = np.tile(np.linspace(14, 18, 20), (20, 1))
+    cells[:10] = -999
+    layer = core.QgsRasterLayer(in_degrees(tmp_path / "sst.tif", cells, west, -24, 0.1), "SST")
+    layer.dataProvider().setUserNoDataValue(1, [core.QgsRasterRange(-999, -999)])
+    done = run("report_map", RASTERS=[layer], KIND=3, PNG=str(tmp_path / "map.png"))
+    drawn = layout_of(done).itemById("Map 1").layers()[0]
+    assert "no units" in done.warnings
+    assert drawn.renderer().legendSymbologyItems()[0][0] == "≤ 15"
+    assert colour_at(done, (-90.87, -24.4)) == "#ffffff"
+    assert colour_at(done, (-90.87, -25.4)) == class_colour(drawn, 14.2)
+    assert layer.renderer().type() == "singlebandgray"
+
+
+def test_own_isobaths_land_and_extent(tmp_path):
+    lines = [f"LINESTRING({x} -30, {x} -20)" for x in (-90.2, -90.4, 10)]
+    done = run(
+        "report_map",
+        STATIONS=points_km(lattice()),
+        ISOBATHS=layer_of("LineString", lines, z=[200, 1000, 50]),
+        ISOBATH_LABEL="z",
+        LAND=polygon_km(shapely.box(50, -500, 500, 500)),
+        EXTENT="-91,-89,-26,-24 [EPSG:4326]",
+        SVG=str(tmp_path / "map.svg"),
+        PNG=str(tmp_path / "map.png"),
+    )
+    texts = words(done["SVG"])
+    assert {"Isobaths", "200", "1000"} <= set(texts)
+    assert "50" not in texts
+    assert colour_at(done, (-89.1, -24.1)) == LAND
+    assert not any("Natural Earth" in text for text in texts)
+
+
+@pytest.mark.parametrize("count", [1, 2, 3, 5, 12])
+@pytest.mark.parametrize("aspect", [0.34, 0.7, 1, 1.6, 2.9])
+def test_maps_keep_their_shape_and_never_overlap(count, aspect):
+    page = Page.fitting(count, aspect, 8, 6)
+    parts = [shapely.box(b.x, b.y, b.right, b.bottom) for b in (*page.maps, *page.key(38, 45))]
+    assert shapely.union_all(parts).area == pytest.approx(shapely.area(parts).sum())
+    assert page.maps[0].width / page.maps[0].height == pytest.approx(aspect)
+    assert page.maps[0].width > 20
+    assert (np.sort(shapely.total_bounds(parts)[2:]) < (185, 265)).all()
+
+
+def test_what_cannot_be_mapped_is_refused(tmp_path):
+    density = raster(tmp_path / "a.tif")
+    error = raster(tmp_path / "b.tif", style=styles.error("eggs/m²"))
+    stations = points_km(lattice(2, 2), year=[1, 1, 2, 2], n=["1", "2", "many", "3"])
+    world = in_degrees(tmp_path / "world.tif", np.ones((18, 36)), -180, 90, 10)
+    for message, parameters in {
+        "nothing to map": {},
+        "different quantities": {"RASTERS": [density, error]},
+        "limit is 12": {"RASTERS": [density] * 13},
+        "2 captions for 1": {"RASTERS": [density], "CAPTIONS": "a; b"},
+        "Which stations": {"RASTERS": [density], "STATIONS": stations, "GROUP": "year"},
+        "many": {"STATIONS": stations, "VALUE": "n"},
+        "EXTENT": {"RASTERS": [world]},
+        "no values within": {"RASTERS": [density], "EXTENT": "0,1,0,1 [EPSG:4326]"},
+        "No station": {"STATIONS": points([])},
+        "is an input": {"RASTERS": [density], "PNG": density},
+    }.items():
+        with pytest.raises(core.QgsProcessingException, match=message):
+            run("report_map", **parameters)
+
+
+def test_a_failure_leaves_earlier_files_and_the_project_as_they_were(tmp_path, project):
+    (tmp_path / "map.pdf").write_text("earlier")
+    (tmp_path / "map.gpkg").mkdir()
+    with pytest.raises(core.QgsProcessingException, match="Cannot write"):
+        run(
+            "report_map",
+            STATIONS=points_km(lattice()),
+            OUTPUT=str(tmp_path / "map.pdf"),
+            LAYERS=str(tmp_path / "map.gpkg"),
+        )
+    assert (tmp_path / "map.pdf").read_text() == "earlier"
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["map.gpkg", "map.pdf"]
+    assert (project.count(), project.layoutManager().layouts()) == (0, [])
+
+
+def test_a_second_run_replaces_the_files_and_keeps_the_first_layout(tmp_path):
+    same = {"STATIONS": points_km(lattice()), "TITLE": "Eggs", "OUTPUT": str(tmp_path / "map.pdf")}
+    assert [run("report_map", **same)["LAYOUT"] for _ in range(2)] == ["Eggs", "Eggs (2)"]
+
+
+def in_background(algorithm, parameters, project):
+    """Run as the dialog does."""
+    context, feedback, loop, ended = core.QgsProcessingContext(), Feedback(), QEventLoop(), []
+    context.setProject(project)
+    task = core.QgsProcessingAlgRunnerTask(algorithm, parameters, context, feedback)
+    task.executed.connect(lambda *outcome: (ended.extend(outcome), loop.quit()))
+    core.QgsApplication.taskManager().addTask(task)
+    loop.exec()
+    assert ended[0], feedback.textLog()
+    return ended[1]
+
+
+@pytest.fixture
+def threads(monkeypatch):
+    """Whether planning and exporting ran on the main thread."""
+    seen = {}
+
+    def watched(function):
+        def call(*arguments):
+            main = core.QgsApplication.instance().thread()
+            seen[function.__name__] = QThread.currentThread() == main
+            return function(*arguments)
+
+        return call
+
+    for function in (report_map.plan_map, report_map.export):
+        monkeypatch.setattr(report_map, function.__name__, watched(function))
+    return seen
+
+
+def test_from_the_dialog_only_the_export_is_on_the_main_thread(tmp_path, project, threads):
+    algorithm = core.QgsApplication.processingRegistry().createAlgorithmById("depm:report_map")
+    parameters = {"RASTERS": [raster(tmp_path / "a.tif")], "OUTPUT": str(tmp_path / "map.pdf")}
+    results = in_background(algorithm, parameters, project)
+    assert threads == {"plan_map": False, "export": True}
+    assert results == {"OUTPUT": str(tmp_path / "map.pdf"), "LAYOUT": "Report map"}
+    assert (tmp_path / "map.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_from_qgis_process_with_the_installed_zip(tmp_path):
+    program = shutil.which("qgis_process") or pytest.skip("qgis_process is not on the PATH")
+    profile = package.install(package.build_zip(tmp_path), tmp_path / "config")
+    arguments = [f"RASTERS={raster(tmp_path / 'a.tif')}", f"SVG={tmp_path / 'map.svg'}"]
+    command = [program, "run", "depm:report_map", "--json", "--", *arguments]
+    done = subprocess.run(command, env=os.environ | profile, capture_output=True, check=True)
+    assert "Density (eggs/m²)" in words(json.loads(done.stdout)["results"]["SVG"])
