@@ -48,7 +48,10 @@ class ReportMap(TwoStepAlgorithm):
         form.file_output("PNG", tr("Map as PNG"), help, "PNG (*.png)", by_default=False)
         help = tr("For a drawing program.")
         form.file_output("SVG", tr("Map as SVG"), help, "SVG (*.svg)", by_default=False)
-        help = tr("The land, stations and lines that the layout draws. The rasters are not copied.")
+        help = tr(
+            "The land, stations and lines that the layout draws. Rasters from other programs are "
+            "copied beside it, cut to the map."
+        )
         form.file_output("LAYERS", tr("Layers of the map"), help, "GeoPackage (*.gpkg)")
         form.text_outputs(LAYOUT=tr("Name of the layout"))
 
@@ -75,7 +78,8 @@ def _draw(plan: MapPlan, store: Path, paths: dict[str, Path], project: Any, log:
                 export(layout, staging.file(paths[name]), _FORMATS[name])
                 log.check_cancel()
         if "LAYERS" in paths:
-            shutil.copyfile(store, staging.file(paths["LAYERS"]))
+            for path in (store, *store.parent.glob("*.tif")):
+                shutil.copyfile(path, staging.file(paths["LAYERS"].with_name(path.name)))
     written = {name: str(path) for name, path in paths.items()}
     if project is None:
         return written

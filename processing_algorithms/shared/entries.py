@@ -7,22 +7,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsRasterLayer, QgsVectorLayer
+from qgis.core import QgsRasterLayer, QgsVectorLayer
 
 from ...depm_qgis.base.errors import OutputError
 from ...depm_qgis.base.text import tr
 from .loading import Level, Style, apply_style, unused_name
-from .reading import wgs84
 
 Warn = Callable[[str], None]
 
 
 @dataclass(frozen=True)
 class Entry:
-    """A `layer` of a GeoPackage in a folder or, without one, a raster file.
-
-    An `original` raster layer is copied, which keeps a CRS or no-data value that the user set.
-    """
+    """A `layer` of a GeoPackage in a folder or, without one, a raster file."""
 
     file: str
     layer: str | None
@@ -30,7 +26,6 @@ class Entry:
     group: str = ""
     style: Style | None = None
     visible: bool = True
-    original: Any = None
 
 
 def top_down(entries: Iterable[Entry]) -> list[Entry]:
@@ -60,9 +55,7 @@ def load_entries(
 
 
 def _open(folder: Path, entry: Entry, warn: Warn) -> Any:
-    if entry.original is not None:
-        layer = _copy(entry.original)
-    elif entry.layer is None:
+    if entry.layer is None:
         layer = QgsRasterLayer(str(folder / entry.file), entry.title, "gdal")
     else:
         layer = QgsVectorLayer(f"{folder / entry.file}|layername={entry.layer}", entry.title, "ogr")
@@ -72,16 +65,4 @@ def _open(folder: Path, entry: Entry, warn: Warn) -> Any:
         )
     if entry.style is not None:
         apply_style(entry.style, layer, warn)
-    return layer
-
-
-def _copy(original: Any) -> Any:
-    layer = QgsRasterLayer(original.source(), original.name(), original.providerType())
-    layer.dataProvider().setUserNoDataValue(1, original.dataProvider().userNoDataValues(1))
-    crs = original.crs() if original.crs().isValid() else wgs84()  # As NetCDF files leave it.
-    if crs.isGeographic() and (extent := original.extent()).xMaximum() > 180.5:
-        # QGIS would draw nothing of the longitudes from 180 to 360.
-        wrapped = f"+proj=longlat +datum=WGS84 +lon_wrap={extent.center().x()}"
-        crs = QgsCoordinateReferenceSystem.fromProj(wrapped)
-    layer.setCrs(crs)
     return layer

@@ -22,8 +22,11 @@ _LONGEST_SIDE = 3000
 """A window with more pixels a side than this is read more coarsely, to bound the memory."""
 
 
-def open_raster(layer: Any, log: Log) -> Raster:
-    """The layer's first band, through a handle of our own, which is safe in a worker thread."""
+def open_raster(layer: Any, log: Log, *, smooth: bool = True) -> Raster:
+    """The layer's first band, through a handle of our own, which is safe in a worker thread.
+
+    Unless it is read `smooth`, each point gets the value of the pixel that it lies in.
+    """
     try:
         dataset = gdal.Open(layer.source().split("|")[0])
     except RuntimeError:
@@ -39,7 +42,7 @@ def open_raster(layer: Any, log: Log) -> Raster:
         log.say(warning(text))
     no_data = [(span.min(), span.max()) for span in layer.dataProvider().userNoDataValues(1)]
     crs = _reference(_crs(layer, dataset, log))
-    return Raster(layer.name(), _Band(layer.name(), dataset, crs, no_data).at)
+    return Raster(layer.name(), _Band(layer.name(), dataset, crs, no_data, int(smooth)).at)
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,7 @@ class _Band:
     dataset: Any
     crs: Any
     no_data: list[tuple[float, float]]
+    order: int
 
     def at(self, lonlat: Floats) -> Floats:
         """Bilinear among the pixels around each point that have data; NaN where none has."""
@@ -61,7 +65,7 @@ class _Band:
         where = ((pixels[inside] - first) * window.shape[::-1] / span - 0.5).T[::-1]
         known = np.isfinite(window)
         total, weight = (
-            map_coordinates(image, where, order=1, mode="nearest")
+            map_coordinates(image, where, order=self.order, mode="nearest")
             for image in (np.where(known, window, 0), known.astype(float))
         )
         values[inside] = total / np.where(weight > 1e-6, weight, np.nan)

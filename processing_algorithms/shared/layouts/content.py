@@ -6,14 +6,12 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import shapely
 
 from ....depm_qgis.base.errors import InputError
 from ....depm_qgis.base.limits import check_limit
-from ....depm_qgis.base.notes import warning
 from ....depm_qgis.base.table import Table
 from ....depm_qgis.base.text import listing, tr
 from ....depm_qgis.report import isobaths
@@ -23,9 +21,8 @@ from .. import styles
 from ..entries import Entry
 from ..inputs import Inputs
 from ..sampling import open_raster
-from ..styles.rasters import classified
-from ..writing import raster_meaning
 from .basemap import write_areas, write_basemap, write_features
+from .rasters import raster_entries
 from .report_layout import MapPlan, Panel
 from .window import read_window
 
@@ -36,12 +33,12 @@ def plan_map(given: Inputs, store: Path) -> MapPlan:
     """Write the map's vector layers to the GeoPackage `store`, and say what goes where."""
     layers = given.read("LayerList", "RASTERS") if given.has("RASTERS") else []
     _check_panels(len(layers))
+    opened = [open_raster(layer, given.log, smooth=False) for layer in layers]
     window = read_window(given, layers)
-    rasters = _rasters(given, layers)
-    given.log.progress(0.2)
+    rasters = raster_entries(given, list(zip(layers, opened, strict=True)), window, store)
     land = given.land(window.frame, window.box)
     coast, locator = write_basemap(store, window, land)
-    given.log.progress(0.5)
+    given.log.progress(0.7)
     common = [*_boundary(given, window, store), *_isobaths(given, window, land, store)]
     panels = _panels(rasters, _stations(given, window, store, over_raster=bool(rasters)), given)
     return MapPlan(
@@ -57,28 +54,6 @@ def plan_map(given: Inputs, store: Path) -> MapPlan:
 
 def _check_panels(count: int) -> None:
     check_limit(count, MAX_PANELS, tr("maps side by side"), tr("Make several figures."))
-
-
-def _rasters(given: Inputs, layers: Sequence[Any]) -> list[Entry]:
-    if not layers:
-        return []
-    meanings = {raster_meaning(layer.source()) for layer in layers}
-    kinds = set(filter(None, (given.choice("KIND") or kind for kind, _ in meanings)))
-    units = {given.optional_text("UNITS") or units for _, units in meanings} - {""}
-    if len(kinds) > 1 or len(units) > 1:
-        raise InputError(
-            tr(
-                "The rasters hold different quantities, which cannot share a scale. Make a map "
-                "of each, or else set {kind} and {units}.",
-                kind=given.label("KIND"),
-                units=given.label("UNITS"),
-            )
-        )
-    style = classified(kinds.pop() if kinds else "density", units.pop() if units else "")
-    if not style.units and style.kind != "probability":
-        text = tr("The legend has no units. Give them in {units}.", units=given.label("UNITS"))
-        given.log.say(warning(text))
-    return [Entry(x.source(), None, x.name(), style=style, original=x) for x in layers]
 
 
 def _stations(given: Inputs, window: Window, store: Path, over_raster: bool) -> dict[str, Entry]:

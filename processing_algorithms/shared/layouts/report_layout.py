@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 from qgis import core
 
-from ....depm_qgis.base.arrays import Floats
 from ....depm_qgis.base.text import tr
 from ....depm_qgis.report.chart import Window
 from ....depm_qgis.report.classes import classify, kind_titles
@@ -125,20 +124,10 @@ def _keys(plan: MapPlan, layers: Mapping[Entry, Any]) -> list[Key]:
     for entries in scales.values():
         style, heading = entries[0].style, entries[0].title
         if style and style.kind:
-            cells = [_cells_in_view(layers[entry], plan.window) for entry in entries]
+            cells = [sampled_cells(layers[entry]) for entry in entries]
             classes = classify(np.concatenate(cells), style.kind)
             for entry in entries:
                 draw_classes(layers[entry], classes, style.units)
             heading = plan.legend or kind_titles()[style.kind]
         keys.append(Key(layers[entries[0]], heading, style.units if style else ""))
     return keys
-
-
-def _cells_in_view(layer: Any, window: Window) -> Floats:
-    """A raster of the whole ocean must not have its classes chosen by far-off seas."""
-    context = core.QgsCoordinateTransformContext()
-    to_layer = core.QgsCoordinateTransform(items.crs_of(window.frame), layer.crs(), context)
-    try:
-        return sampled_cells(layer, to_layer.transformBoundingBox(items.rectangle_of(window)))
-    except core.QgsCsException:
-        return sampled_cells(layer)

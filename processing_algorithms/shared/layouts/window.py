@@ -13,11 +13,9 @@ from ....depm_qgis.base.arrays import Floats
 from ....depm_qgis.base.errors import InputError
 from ....depm_qgis.base.text import listing, number, tr
 from ....depm_qgis.report.chart import Window
-from ....depm_qgis.surfaces.covariates import Raster
 from ....depm_qgis.survey.stations import MAX_REACH_KM
 from ..inputs import Inputs
 from ..reading import wgs84
-from ..sampling import open_raster
 
 
 def read_window(given: Inputs, rasters: Sequence[Any]) -> Window:
@@ -26,7 +24,6 @@ def read_window(given: Inputs, rasters: Sequence[Any]) -> Window:
     if not rasters and not vectors:
         names = listing(map(given.label, ("RASTERS", "STATIONS", "BOUNDARY")))
         raise InputError(tr("There is nothing to map. Give one of {parameters}.", parameters=names))
-    opened = [open_raster(layer, given.log) for layer in rasters]
     if given.has("EXTENT"):
         crs = given.read("ExtentCrs", "EXTENT")
         places = [_edge(given, given.read("Extent", "EXTENT"), crs if crs.isValid() else wgs84())]
@@ -43,8 +40,6 @@ def read_window(given: Inputs, rasters: Sequence[Any]) -> Window:
                 parameter=given.label("EXTENT"),
             )
         )
-    for raster in opened:
-        _check_seen(raster, window)
     return window
 
 
@@ -72,13 +67,3 @@ def _edge(given: Inputs, rectangle: Any, crs: Any) -> Floats:
             )
         )
     return lonlat
-
-
-def _check_seen(raster: Raster, window: Window) -> None:
-    if np.isnan(raster(window.frame.to_lonlat(window.lattice(150).reshape(-1, 2)))).all():
-        raise InputError(
-            tr(
-                "Raster “{raster}” has no values within the map. Check its CRS and the extent.",
-                raster=raster.name,
-            )
-        )

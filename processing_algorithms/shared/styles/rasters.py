@@ -62,23 +62,13 @@ def classified(kind: Kind, units: str) -> Style:
     return Style(draw, Level.ERROR if kind == "error" else Level.SURFACE, units, kind)
 
 
-def sampled_cells(layer: Any, within: Any = None) -> Floats:
-    """The first band's values in a rectangle, thinned if there are very many; NaN for no-data."""
-    part = layer.extent() if within is None else layer.extent().intersect(within)
-    part = layer.extent() if part.isEmpty() else part
-    sides = (
-        part.width() / layer.rasterUnitsPerPixelX(),
-        part.height() / layer.rasterUnitsPerPixelY(),
-    )
-    columns, rows = (int(np.clip(round(side), 1, _MOST_SAMPLED)) for side in sides)
-    block = layer.dataProvider().block(1, part, columns, rows)
+def sampled_cells(layer: Any) -> Floats:
+    """The values of a raster that we wrote, thinned if there are very many; NaN for no-data."""
+    columns, rows = min(layer.width(), _MOST_SAMPLED), min(layer.height(), _MOST_SAMPLED)
+    block = layer.dataProvider().block(1, layer.extent(), columns, rows)
     block.convert(Qgis.DataType.Float64)
     cells = np.frombuffer(bytes(block.data()), dtype=float)
-    if block.hasNoDataValue():
-        return np.where(cells == block.noDataValue(), np.nan, cells)
-    if block.hasNoData():
-        return np.where([block.isNoData(i) for i in range(cells.size)], np.nan, cells)
-    return cells
+    return np.where(cells == block.noDataValue(), np.nan, cells)
 
 
 def draw_classes(layer: Any, classes: Classes, units: str) -> None:

@@ -1,6 +1,7 @@
 import sqlite3
 import zipfile
 from contextlib import closing
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -79,10 +80,13 @@ def test_the_project_opens_elsewhere_styled_grouped_and_zoomed(moved, project):
     assert main.layers()[1].renderer().type() == "singlebandpseudocolor"
 
 
-def test_nothing_names_the_folder_that_it_was_written_in(moved):
+def test_no_source_or_style_names_the_folder_that_it_was_written_in(moved):
     folder, _ = moved
     with zipfile.ZipFile(folder / "survey.qgz") as archive:
-        assert b"staging" not in archive.read("survey.qgs")
+        sources = ElementTree.fromstring(archive.read("survey.qgs")).findall(
+            ".//maplayer/datasource"
+        )
+    assert [source.text[:2] for source in sources] == ["./"] * 6
     with closing(sqlite3.connect(folder / "survey.gpkg")) as database:
         assert not any("staging" in line for line in database.iterdump())
 

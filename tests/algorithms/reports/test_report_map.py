@@ -151,8 +151,15 @@ def test_another_programs_raster_keeps_the_users_no_data(tmp_path, west):
     cells[:10] = -999
     layer = core.QgsRasterLayer(in_degrees(tmp_path / "sst.tif", cells, west, -24, 0.1), "SST")
     layer.dataProvider().setUserNoDataValue(1, [core.QgsRasterRange(-999, -999)])
-    done = run("report_map", RASTERS=[layer], KIND=3, PNG=str(tmp_path / "map.png"))
+    done = run(
+        "report_map",
+        RASTERS=[layer],
+        KIND=3,
+        PNG=str(tmp_path / "map.png"),
+        LAYERS=str(tmp_path / "map.gpkg"),
+    )
     drawn = layout_of(done).itemById("Map 1").layers()[0]
+    assert drawn.source() == str(tmp_path / "map_raster_1.tif")
     assert "no units" in done.warnings
     assert drawn.renderer().legendSymbologyItems()[0][0] == "≤ 15"
     assert colour_at(done, (-90.87, -24.4)) == "#ffffff"
