@@ -39,22 +39,38 @@ class Clock:
     notes: Notes
 
 
-def read_clock(
-    table: Table, field: str, utc_offset_h: float | None = None, form: TimeFormat = "auto"
-) -> Clock:
-    """Times as they are written or, given the local offset from UTC, moved from UTC to local."""
+@dataclass(frozen=True, eq=False)
+class WrittenTimes:
+    """Hours from 0 to 24 inclusive and their offsets from UTC, each NaN where there is none."""
+
+    hours: Floats
+    zones_h: Floats
+    unreadable: Mask
+    notes: Notes
+
+
+def written_times(table: Table, field: str, form: TimeFormat = "auto") -> WrittenTimes:
+    """A column's times as they stand, marking the cells that are no time of day."""
     values, written = table.read_numbers(field)
     hours, zones = np.full((2, len(table)), np.nan)
     for row in np.flatnonzero(written):
         hours[row], zones[row] = _written_time(table[field][row])
-    _refuse(table, field, written & np.isnan(hours))
     notes: list[Note] = []
     if (bare := np.isfinite(values)).any():
         if form == "auto":
             form, doubts = _guess_format(values[bare], table.labels(field)[bare].tolist(), field)
             notes += [*doubts, info(_describe(form, field))]
         hours[bare] = _in_hours(values[bare], form)
-        _refuse(table, field, bare & np.isnan(hours))
+    return WrittenTimes(hours, zones, (written | bare) & np.isnan(hours), tuple(notes))
+
+
+def read_clock(
+    table: Table, field: str, utc_offset_h: float | None = None, form: TimeFormat = "auto"
+) -> Clock:
+    """Times as they are written or, given the local offset from UTC, moved from UTC to local."""
+    times = written_times(table, field, form)
+    _refuse(table, field, times.unreadable)
+    hours, zones, notes = times.hours, times.zones_h, list(times.notes)
     notes += _check_spread(hours[np.isfinite(hours)], field)
     notes.append(_which_clock(zones[np.isfinite(zones)], utc_offset_h, field))
     if utc_offset_h is not None:
