@@ -101,6 +101,15 @@ def is_missing(cell: object) -> bool:
     return cell is None or (isinstance(cell, numbers.Real) and math.isnan(cell))
 
 
+def lacks_value(cell: object) -> bool:
+    """Whether a cell is missing, or holds a code such as -999 that stands for that."""
+    if isinstance(cell, str):
+        return is_missing(cell) or (
+            cell.startswith("-99") and _read_text(cell, Marks()) in MISSING_NUMBERS
+        )
+    return is_missing(cell) or cell in MISSING_NUMBERS
+
+
 def is_numeral(cell: object) -> bool:
     """Whether a cell is a number, whichever its decimal mark may be."""
     if isinstance(cell, str):

@@ -14,7 +14,7 @@ import numpy as np
 from ..base.arrays import Mask
 from ..base.errors import InputError
 from ..base.notes import Notes, info
-from ..base.numerals import MISSING_NUMBERS, is_missing, plain_text, read_column
+from ..base.numerals import lacks_value, plain_text, read_column
 from ..base.table import Table
 from ..base.text import tr
 from .names import words
@@ -99,7 +99,7 @@ def parse_dates(
     table: Table, field: str, order: DateOrder | None = None, epoch: dt.datetime = EPOCH_1900
 ) -> Dates:
     """As `read_dates`, but marking the cells that are not dates. Serials count from `epoch`."""
-    cells = [None if is_missing(x) or x in MISSING_NUMBERS else x for x in table.cells(field)]
+    cells = [None if lacks_value(x) else x for x in table.cells(field)]
     known = {cell: _read(cell, epoch) for cell in set(cells)}
     readings = [known[cell] for cell in cells]
     notes = []

@@ -16,7 +16,7 @@ UNITS = frozenset(
     | {"c", "degc", "oc", "celsius", "h", "hr", "hrs", "hours", "horas", "hhmm"}
     | {"pct", "percent", "deg", "degrees", "grados", "rad", "psu"}
 )
-_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_BRACKETS = re.compile(r"[(\[（]([^()\[\]（）]*)[)\]）]")
 
 
 def words(name: str) -> list[str]:

@@ -1,0 +1,166 @@
+"""The sea surface that each tow sampled, from whatever the sheet records."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..base.arrays import Floats, Mask
+from ..base.errors import InputError
+from ..base.notes import Notes, info, warning
+from ..base.numerals import is_numeral, read_column
+from ..base.table import Table
+from ..base.text import number, tr
+from . import vocabulary
+from .names import unused_name
+from .roles import choose
+from .sheet import Sheet
+
+_TO_SI = {
+    **dict.fromkeys(("l", "litros", "litres", "liters"), 1e-3),
+    **dict.fromkeys(("fathoms", "brazas"), 1.8288),
+    "ft": 0.3048,
+    "cm2": 1e-4,
+    "ml": 1e-6,
+    "rad": 180 / np.pi,
+}
+_DEEPEST_TOW_M = 300.0
+_WIDEST_MOUTH_M2 = 10.0
+
+
+@dataclass(frozen=True)
+class EffortOptions:
+    """Column names. `net_area` may also be a number of m², for a sheet that leaves it out."""
+
+    effort: str | None = None
+    net_area: str | None = None
+    wire_angle: str | None = None
+    volume: str | None = None
+    tow_depth: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Effort:
+    """The `field` of the effort in m², with its `values` if it is a new one."""
+
+    field: str | None
+    values: Floats | None
+    notes: Notes
+    tow_depth: str | None = None
+
+
+def find_effort(sheet: Sheet, options: EffortOptions) -> Effort:
+    """A column of effort; else volume / depth; else net mouth × cos(wire angle)."""
+    table = sheet.table
+    by_net, by_volume = options.net_area or options.wire_angle, options.volume or options.tow_depth
+    field = choose(table, options.effort, () if by_net or by_volume else vocabulary.EFFORT)
+    if field and sheet.units.get(field) in _TO_SI:
+        return _derived(table, _in_si(sheet, field), tr("It is “{field}” in m².", field=field), ())
+    if field:
+        return Effort(field, None, ())
+    volume = choose(table, options.volume, vocabulary.VOLUME)
+    if (by_volume or not by_net) and (effort := _from_volume(sheet, volume, options)):
+        return effort
+    if effort := _from_net(sheet, options):
+        return effort
+    text = tr(
+        "No effort was found, so counts will be taken as eggs per m². If they are eggs per tow, "
+        "give the column of effort (EFFORT), the net's mouth (NET_AREA), or the volume and depth "
+        "of the tow (VOLUME, TOW_DEPTH)."
+    )
+    return Effort(None, None, (warning(text),))
+
+
+def _from_volume(sheet: Sheet, volume: str | None, options: EffortOptions) -> Effort | None:
+    table, notes = sheet.table, []
+    depth = choose(table, options.tow_depth, vocabulary.TOW_DEPTH)
+    plain = choose(table, None, vocabulary.DEPTH) if volume and not depth else None
+    if plain and np.nanmax(_in_si(sheet, plain), initial=0) <= _DEEPEST_TOW_M:
+        depth = plain
+        text = tr(
+            "“{field}” was taken as the depth of the tow. If it is that of the bottom, the effort "
+            "is wrong: name the right column (TOW_DEPTH).",
+            field=depth,
+        )
+        notes.append(warning(text))
+    if volume is None or depth is None:
+        if options.volume or options.tow_depth:
+            raise InputError(tr("Effort from the volume needs both VOLUME and TOW_DEPTH."))
+        return None
+    depth_m = _in_si(sheet, depth)
+    values = _in_si(sheet, volume) / np.where(depth_m > 0, depth_m, np.nan)
+    how = tr(
+        "It is the volume in “{volume}” over the depth in “{depth}”.", volume=volume, depth=depth
+    )
+    return _derived(table, values, how, tuple(notes), depth)
+
+
+def _from_net(sheet: Sheet, options: EffortOptions) -> Effort | None:
+    table = sheet.table
+    angle = choose(table, options.wire_angle, vocabulary.WIRE_ANGLE)
+    if options.net_area and options.net_area not in table and is_numeral(options.net_area):
+        area_m2 = read_column([options.net_area.replace(",", ".")])[0] or 0.0
+        mouth, areas = f"{number(area_m2)} m²", np.full(len(table), area_m2)
+    elif field := choose(table, options.net_area, vocabulary.NET_AREA):
+        mouth, areas = field, _in_si(sheet, field)
+    elif options.wire_angle:
+        raise InputError(tr("Effort from the wire angle needs the net's mouth too (NET_AREA)."))
+    else:
+        return None
+    notes = []
+    if (wide := areas > _WIDEST_MOUTH_M2).any():
+        text = tr(
+            "The net's mouth in “{field}” is above {limit} m² at {rows}. Check its unit.",
+            field=mouth,
+            limit=number(_WIDEST_MOUTH_M2),
+            rows=table.name_rows(wide),
+        )
+        notes.append(warning(text))
+    if angle is None:
+        how = tr("It is the net's mouth, “{mouth}”, as for vertical tows.", mouth=mouth)
+        return _derived(table, areas, how, tuple(notes))
+    degrees = _in_si(sheet, angle)
+    blank: Mask = np.isnan(degrees) & ~_has_text(table, angle)
+    if blank.any():
+        text = tr(
+            "Tows without a wire angle were taken as vertical: {rows}.", rows=table.name_rows(blank)
+        )
+        notes.append(warning(text))
+    degrees[blank] = 0
+    cosines = np.where(np.abs(degrees) < 90, np.cos(np.radians(degrees)), np.nan)
+    how = tr(
+        "It is the net's mouth, “{mouth}”, times the cosine of “{angle}”, the wire's degrees from "
+        "the vertical.",
+        mouth=mouth,
+        angle=angle,
+    )
+    return _derived(table, areas * cosines, how, tuple(notes))
+
+
+def _has_text(table: Table, field: str) -> Mask:
+    """The rows where something other than a number was typed, such as `>45`."""
+    written = table.read_numbers(field)[1]
+    kept = f"{field}_text"
+    return written | (table.labels(kept) != "") if kept in table else written
+
+
+def _in_si(sheet: Sheet, field: str) -> Floats:
+    return sheet.table.read_numbers(field)[0] * _TO_SI.get(sheet.units.get(field, ""), 1.0)
+
+
+def _derived(
+    table: Table, values: Floats, how: str, notes: Notes, tow_depth: str | None = None
+) -> Effort:
+    field = unused_name("effort_m2", table.fields)
+    notes = (
+        info(tr("The effort is in the new field “{field}”. {how}", field=field, how=how)),
+        *notes,
+    )
+    if (lacking := ~(values > 0)).any():
+        text = tr(
+            "The effort cannot be worked out, and is empty, at {rows}.",
+            rows=table.name_rows(lacking),
+        )
+        notes += (warning(text),)
+    return Effort(field, np.where(lacking, np.nan, values), notes, tow_depth)

@@ -1,0 +1,114 @@
+"""What the columns of a station sheet are called, in English and Spanish. The best come first."""
+
+from __future__ import annotations
+
+from itertools import product
+
+
+def _spellings(*forms: str) -> tuple[str, ...]:
+    """`sea|water temp|` as `sea temp`, `sea`, `water temp`, `water`."""
+    choices = ([word.split("|") for word in form.split()] for form in forms)
+    return tuple(" ".join(words) for choice in choices for words in product(*choice))
+
+
+def _numbered(nouns: str) -> tuple[str, ...]:
+    return _spellings(f"{nouns} |id|no|number|name|code", f"id|n|no|nro|num|numero|cod |de {nouns}")
+
+
+_START = "inicial|inicio|ini|start|calado|shoot|shot|1"
+_TEMPERATURE = "temperature|temperatura|temp|t"
+_DEPTH = "depth|profundidad|prof"
+
+DEGREES = ("deg", "degs", "degree", "degrees", "grados", "grado", "grad", "gra", "gr", "g", "d")
+MINUTES = ("min", "mins", "minute", "minutes", "minutos", "minuto", "m")
+SECONDS = ("sec", "secs", "second", "seconds", "segundos", "seg", "s")
+HEMISPHERE = ("hem", "hemi", "hemisphere", "hemisferio", "dir", "direction", "h")
+START = _spellings(_START)
+NOT_POSITIONS = ("total", "horquilla", "cm", "mm", "fin", "final", "end", "virado")
+"""Words that mark a fish's length, which is “longitud” too, or the end of a tow."""
+AXIS = {
+    "longitude": ("longitude", "longitud", "lon", "long", "lng"),
+    "latitude": ("latitude", "latitud", "lat"),
+}
+DECIMAL_DEGREES = {
+    axis: _spellings(
+        f"dec|decimal|dd {'|'.join(names)}",
+        f"{'|'.join(names)} dec|decimal|dd|wgs84",
+    )
+    for axis, names in AXIS.items()
+}
+
+STATION = _numbered("station|estacion|stn|est|haul|lance|tow|sample|muestra") + _spellings(
+    "|unique id", "name|nombre", "vessel haul"
+)
+TRANSECT = _numbered("transect|transecta|transecto|line|linea|perfil|radial")
+STRATUM = _numbered("stratum|strata|estrato")
+VESSEL = _spellings("vessel|ship|buque|barco|embarcacion|nave |name|id")
+
+MOMENT = _spellings(
+    "tow|sample| date|fecha |and|y time|hora |local|utc|gmt", "timestamp", "tow time"
+)
+DATE = _spellings(f"date|fecha |{_START}|local|utc", "tow|haul|sample|sampling|start date") + (
+    _spellings("fecha |de lance|muestreo")
+)
+TIME = _spellings(
+    f"time|hora local||{_START}|utc|gmt|decimal",
+    "local|tow|haul|sample|sampling|start|utc time|hour",
+    "hora |de lance|muestreo|inicio",
+    "time of day",
+    "hour|hours|horas|hr|hh|hhmm",
+)
+YEAR = ("year", "ano", "anio", "agno", "yr", "yyyy")
+MONTH = ("month", "mes", "mon")
+DAY = ("day", "dia", "dd")
+MINUTE = ("minute", "minutes", "minuto", "minutos", "min", "mins")
+
+COUNT = _spellings(
+    "egg|eggs count|total|number",
+    "total|n|no|nro|num|number|numero |of|de eggs|huevos",
+    "huevos total|totales",
+    "eggs|huevos|count|conteo|recuento",
+)
+COUNT_OF_STAGE = COUNT + _spellings("n|number|numero|cantidad|total")
+STAGE = _spellings("|egg stage", "estadio|estado|etapa |huevo|huevos")
+RAISING_FACTOR = _spellings(
+    "raising|subsample|subsampling|split factor",
+    "factor |de elevacion|submuestra|submuestreo|expansion|ampliacion",
+)
+SUBSAMPLE_FRACTION = _spellings(
+    "subsample|sorted|split fraction",
+    "fraction sorted|counted",
+    "fraccion |de submuestra|revisada|analizada",
+    "aliquot|alicuota",
+)
+
+EFFORT = _spellings(
+    "effort|esfuerzo",
+    "sampled|effective area",
+    "area|superficie sampled|muestreada|efectiva",
+)
+NET_AREA = _spellings(
+    "net|mouth|ap|aperture area", "net mouth |area", "area |de |la red|boca", "area boca red"
+)
+WIRE_ANGLE = _spellings("wire|cable|tow| angle", "angulo |de|del |cable")
+VOLUME = _spellings(
+    "volume|volumen|vol filtered|filtrado|filt", "filtered volume", "volume|volumen|vol"
+)
+TOW_DEPTH = _spellings(
+    "tow|sampled|sampling|sample|net|haul|s|max depth",
+    "profundidad|prof |de|del lance|muestreo|muestreada|red|arrastre|maxima",
+)
+BOTTOM_DEPTH = _spellings(
+    "bottom|water|sea|b depth", "profundidad|prof |de|del fondo|estacion", "fondo|sonda|sounding"
+)
+DEPTH = _spellings(_DEPTH)
+TEMPERATURE = _spellings(
+    "sst|tsm",
+    "temperature|temperatura|temp",
+    f"{_TEMPERATURE} surface|surf|sur|sup|superficie|superficial|agua",
+    f"surface|sea|water|surf {_TEMPERATURE}",
+    "sea surface temperature|temp",
+    "temperatura superficial del| mar",
+    f"{_TEMPERATURE} 0|3|5|10|15|20 m|",
+    "t",
+)
