@@ -139,6 +139,10 @@ class Inputs:
 
     def stations(self, name: str = "STATIONS", frame: Frame | None = None) -> Stations:
         """Any layer of points, in a frame of its own or in that of the survey."""
+        return Stations.locate(*self.positions(name), frame)
+
+    def positions(self, name: str) -> tuple[Table, Any]:
+        """A point layer's table, and each row's longitude and latitude, unchecked."""
         table, shapes = self.features(name)
         points = np.array(shapes, dtype=object)
         if (shapely.get_dimensions(points) > 0).any():
@@ -152,8 +156,7 @@ class Inputs:
             )
             self.log.say(warning(text))
         centres = shapely.centroid(points)
-        lonlat = np.column_stack([shapely.get_x(centres), shapely.get_y(centres)])
-        return Stations.locate(table, lonlat, frame)
+        return table, np.column_stack([shapely.get_x(centres), shapely.get_y(centres)])
 
     def area(self, name: str, frame: Frame | None = None) -> tuple[Frame, shapely.Geometry]:
         """A polygon layer as one valid shape in km, in a frame of its own unless one is given."""
@@ -163,13 +166,16 @@ class Inputs:
         return frame, area
 
     def land(self, frame: Frame, around: shapely.Geometry) -> shapely.Geometry:
-        """The land near a shape in km: from `LAND` if that is given, else QGIS's world map."""
+        """The land near a shape in km."""
+        return land_around(frame, around, self.land_in_degrees(surroundings(frame, around)))
+
+    def land_in_degrees(self, within: shapely.Geometry | None = None) -> list[shapely.Geometry]:
+        """From `LAND` if that is given, else QGIS's world map: at least what reaches `within`."""
         source = self.source("LAND") if self.has("LAND") else built_in_land()
         if not self.has("LAND") and not source.isValid():
             self.log.say(warning(tr("This QGIS lacks its world map. Give a land layer.")))
-            return shapely.Polygon()
-        to_degrees = ToDegrees(source, self.context.transformContext())
-        return land_around(frame, around, to_degrees.shapes(surroundings(frame, around)))
+            return []
+        return ToDegrees(source, self.context.transformContext()).shapes(within)
 
     def layers(self) -> list[Any]:
         """The map layers behind all inputs."""

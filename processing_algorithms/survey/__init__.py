@@ -1,8 +1,19 @@
 """Stations, boundary and tiles."""
 
+from .check_survey import CheckSurvey
+from .import_stations import ImportStations
+from .import_table import ImportTable
 from .quotient_analysis import QuotientAnalysis
 from .shore_coordinates import ShoreCoordinates
 from .survey_boundary import SurveyBoundary
 from .tessellate import Tessellate
 
-ALGORITHMS = (SurveyBoundary, Tessellate, ShoreCoordinates, QuotientAnalysis)
+ALGORITHMS = (
+    ImportStations,
+    ImportTable,
+    CheckSurvey,
+    SurveyBoundary,
+    Tessellate,
+    ShoreCoordinates,
+    QuotientAnalysis,
+)

@@ -1,0 +1,165 @@
+"""From a station sheet to positioned stations, noticing where the positions look wrong."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from ..base.arrays import Floats
+from ..base.notes import Note, Notes, info, warning
+from ..base.progress import Progress, part, silent
+from ..base.table import Table
+from ..base.text import listing, tr
+from ..sheets.positions import Positions, swap_advice
+from ..sheets.roles import Roles
+from ..sheets.stations import ImportOptions, read_station_sheet
+from .globe import distance_km, far_from_rest, near_land, on_sphere, point_features
+from .layers import Features
+from .stations import Stations
+
+_POLAR_LATITUDE = 66.0
+_COASTAL_DEGREES = 0.5
+_OFFSHORE_DEGREES = 1.2
+_MOST_SAMPLED = 300
+
+
+@dataclass(frozen=True, eq=False)
+class ImportedStations:
+    """`lonlat` is NaN for a row without a position. `roles` names the fields for the analyses."""
+
+    table: Table
+    lonlat: Floats
+    roles: Roles
+    notes: Notes
+
+    def stations(self) -> Stations:
+        """The rows that have a position, ready for analysis, with the notes of the import."""
+        located = Stations.locate(self.table, self.lonlat)
+        return Stations(located.table, located.frame, located.xy, (*self.notes, *located.notes))
+
+    def features(self) -> Features:
+        return point_features(self.table, self.lonlat)
+
+
+def import_stations(
+    path: str | Path,
+    options: ImportOptions | None = None,
+    land: Sequence[shapely.Geometry] = (),
+    progress: Progress = silent,
+) -> ImportedStations:
+    """Read a CSV, TSV, XLSX or ODS file of stations.
+
+    `land` is the world's polygons in degrees. It serves only to notice lost signs and swapped
+    columns: positions are never moved.
+    """
+    sheet = read_station_sheet(path, options or ImportOptions(), part(progress, 0, 0.9))
+    table, positions = sheet.table, sheet.positions
+    doubts = (*_doubt_survey(table, positions, land), *_doubt_rows(table, positions.lonlat))
+    notes = (_describe(positions), sheet.roles.summary(), *sheet.notes, *doubts)
+    progress(1.0)
+    return ImportedStations(table, positions.lonlat, sheet.roles, notes)
+
+
+def _describe(positions: Positions) -> Note:
+    placed = positions.lonlat[~np.isnan(positions.lonlat[:, 0])]
+    text = tr(
+        "{count} stations around {place}, with longitude from {longitude} and latitude from "
+        "{latitude}.",
+        count=len(placed),
+        place=_place(placed),
+        longitude=listing(f"“{name}”" for name in positions.longitude.fields),
+        latitude=listing(f"“{name}”" for name in positions.latitude.fields),
+    )
+    return info(text)
+
+
+def _place(lonlat: Floats) -> str:
+    x, y, z = np.median(on_sphere(lonlat), axis=0)
+    lon, lat = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
+    return f"{abs(lat):.1f}°{'S' if lat < 0 else 'N'} {abs(lon):.1f}°{'W' if lon < 0 else 'E'}"
+
+
+def _doubt_survey(table: Table, positions: Positions, land: Sequence[shapely.Geometry]) -> Notes:
+    """Egg surveys lie at sea, nearly always reach the coast, and are seldom polar."""
+    ashore = near_land(positions.lonlat, land)
+    placed = positions.lonlat[~np.isnan(positions.lonlat[:, 0])]
+    sample = np.unique(placed, axis=0)[:: 1 + len(placed) // _MOST_SAMPLED]
+    notes = []
+    if ashore.any():
+        text = tr(
+            "{count} of {total} stations lie on land: {rows}. The coast that was used may be "
+            "coarse; “Check survey” shows them on the map.",
+            count=int(ashore.sum()),
+            total=len(placed),
+            rows=table.name_rows(ashore),
+        )
+        notes.append(warning(text))
+    unlikely = ashore.sum() > 0.2 * len(placed) or _is_polar(sample)
+    if unlikely or (len(land) and not near_land(sample, land, _OFFSHORE_DEGREES).any()):
+        at_sea = [x for x in _other_readings(sample, positions) if _is_at_sea(x[0], land)]
+        coastal = [x for x in at_sea if near_land(x[0], land, _COASTAL_DEGREES).any()]
+        for lonlat, advice in (coastal or (at_sea if unlikely else []))[:3]:
+            text = tr(
+                "As written, the survey lies around {place}, which is unlikely. It would lie at "
+                "sea around {other}. {advice} No position was changed.",
+                place=_place(sample),
+                other=_place(lonlat),
+                advice=advice,
+            )
+            notes.append(warning(text))
+    elif not len(land) and any(positions.open_signs):
+        text = tr(
+            "Positions without a sign or a letter were taken as north and east. NORTH_SOUTH and "
+            "EAST_WEST set their hemispheres."
+        )
+        notes.append(warning(text) if all(positions.open_signs) else info(text))
+    return tuple(notes)
+
+
+def _other_readings(lonlat: Floats, positions: Positions) -> Iterator[tuple[Floats, str]]:
+    """Where else the sheet could mean, and how to say so. Both signs are tried first."""
+    open_lon, open_lat = positions.open_signs
+    for swapped in (False, True):
+        opens = (open_lat, open_lon) if swapped else (open_lon, open_lat)
+        for west, south in product(*([True, False] if is_open else [False] for is_open in opens)):
+            advice = [swap_advice(positions.longitude, positions.latitude)] if swapped else []
+            if south:
+                advice.append(tr("If the latitudes are south, set NORTH_SOUTH to south."))
+            if west:
+                advice.append(tr("If the longitudes are west, set EAST_WEST to west."))
+            if advice:
+                moved = lonlat[:, ::-1] if swapped else lonlat
+                yield moved * np.where([west, south], -1, 1), " ".join(advice)
+
+
+def _is_polar(lonlat: Floats) -> bool:
+    return bool(np.median(np.abs(lonlat[:, 1])) > _POLAR_LATITUDE)
+
+
+def _is_at_sea(lonlat: Floats, land: Sequence[shapely.Geometry]) -> bool:
+    possible = np.abs(lonlat[:, 1]).max() <= 90 and not _is_polar(lonlat)
+    return bool(possible and near_land(lonlat, land).mean() <= 0.1)
+
+
+def _doubt_rows(table: Table, lonlat: Floats) -> Notes:
+    """The stations well outside the survey. Lone ones within it are for “Check survey”."""
+    far = far_from_rest(lonlat)
+    if not far.any():
+        return ()
+    rest = on_sphere(lonlat[~far & ~np.isnan(lonlat[:, 0])])
+    centre = rest[np.argmin(np.linalg.norm(rest - rest.mean(axis=0), axis=1))]
+    reach_km = 1.5 * distance_km(rest, centre).max()
+    stray = far & (distance_km(on_sphere(lonlat), centre) > reach_km)
+    if not stray.any():
+        return ()
+    text = tr(
+        "These stations lie far from the rest: {rows}. Check them for a lost sign, swapped "
+        "coordinates or a typing error.",
+        rows=table.name_rows(stray),
+    )
+    return (warning(text),)
