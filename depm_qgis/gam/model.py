@@ -284,8 +284,8 @@ def pose(layout: Design, data: Data, *observed: Floats, family: Family) -> Probl
     if len(y) <= (unpenalised := layout.size - int(layout.penalties.sum())):
         raise FitError(
             tr(
-                "This GAM needs more than {needed} observations, and has {count}.",
-                needed=unpenalised,
+                "This GAM needs at least {needed} observations, and has {count}.",
+                needed=unpenalised + 1,
                 count=len(y),
             )
         )

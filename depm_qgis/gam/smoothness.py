@@ -92,7 +92,7 @@ class Reml(_Score):
 
     @property
     def _unpenalised(self) -> float:
-        return len(self.fit.coefficients) - float(self._ranks.sum())
+        return float(np.sum(~self.problem.redundant) - self._ranks.sum())
 
     @cached_property
     def value(self) -> float:

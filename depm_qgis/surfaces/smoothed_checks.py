@@ -18,7 +18,7 @@ from ..geostat.empirical import Lags, PairSums, even_edges
 from ..geostat.sample import Sample
 
 _CLUSTERED = 3.0
-"""Moran's I of the residuals, in standard errors, above which they are not independent."""
+"""The residuals' clustering, in standard errors, above which they are not independent."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +29,7 @@ class Checks:
     effects: tuple[Effect, ...]
     residuals: Floats
     variogram: Lags | None
-    structure_score: float
+    clustering: float
 
     @classmethod
     def of(cls, fit: Gam, xy: Floats, progress: Progress) -> Checks:
@@ -38,7 +38,9 @@ class Checks:
         if len(sample) >= 10:
             lags = PairSums.of(sample, even_edges(sample), progress).lags("classical")
         terms, effects = summarise_terms(fit), partial_effects(fit)
-        return cls(terms, effects, residuals, lags, sample.structure_score())
+        return cls(
+            terms, effects, residuals, lags, _clustering(Sample.of(xy, fit.pearson_residuals))
+        )
 
     @property
     def residual_variance(self) -> float:
@@ -65,7 +67,7 @@ class Checks:
             for summary in self.terms
             if summary.is_cramped
         ]
-        if self.structure_score > _CLUSTERED:
+        if self.clustering > _CLUSTERED:
             texts.append(
                 tr(
                     "Neighbouring stations have similar residuals, so the GAM misses patches. Its "
@@ -73,6 +75,20 @@ class Checks:
                 )
             )
         return tuple(map(warning, texts))
+
+
+def _clustering(residuals: Sample) -> float:
+    """Σ r_i r_j / √Σ (r_i r_j)² over neighbours, which is about N(0, 1) if they are independent.
+
+    Pearson residuals have mean zero everywhere. Ranks and deviance residuals do not, and would
+    find clusters in every stretch of empty tows.
+    """
+    if len(residuals) < 10 or residuals.values.std() < 1e-6:
+        return 0.0
+    near = residuals.neighbours(4)
+    pairs = np.column_stack([np.repeat(np.arange(len(near)), 4), near.ravel()])
+    products = residuals.values[np.unique(np.sort(pairs), axis=0)].prod(axis=1)
+    return float(products.sum() / np.linalg.norm(products))
 
 
 def terms_table(terms: tuple[TermSummary, ...]) -> Table:
