@@ -139,7 +139,7 @@ def analyse_adults(
     strata = []
     for group in tracked(hauls.groups(), part(progress, 0.7, 1)):
         within, added = hauls.within(*group), 0.0
-        if fish is not None and options.regression_error:
+        if fish is not None:
             added = mean_variance(curves[1], fish.gonad_free_g, within[of_row])
         strata.append(pool_stratum(group, within, samples, options, added))
     means = (samples.weight_g, samples.sex_ratio, samples.fecundity, _fractions(hauls, strata))

@@ -46,6 +46,11 @@ def average_fish(
 def _gaps(fish: Fish, weight_g: Floats) -> Notes:
     text = tr("Fish without a total weight are left out of the mean weight and the sex ratio.")
     notes = fish.say((fish.female | fish.male) & np.isnan(weight_g), text)
+    text = tr(
+        "Where others have 0, these mature females have nothing for their follicles. They are "
+        "taken as not examined, and left out of the spawning fraction."
+    )
+    notes += fish.say(fish.mature & ~fish.examined, text)
     if "mature" not in fish.sheet and "ovary" not in fish.sheet:
         text = tr(
             "No field tells mature from immature fish, so every female is taken to be mature. "
@@ -97,11 +102,12 @@ def _sex_ratio(
     fish: Fish, weight_g: Floats, haul: Integers, hauls: int, subsample_g: float | None
 ) -> HaulMeans:
     """Female weight over total weight, with immature fish."""
-    if "sex_ratio" in fish.sheet and not fish.male.any():
+    has_males = np.isfinite(weight_g[fish.male]).any()
+    if "sex_ratio" in fish.sheet and not has_males:
         refuse_non_fractions(fish.sheet, "sex_ratio")
         given = HaulMeans.over(fish.sheet.numbers("sex_ratio"), haul, hauls)
         return HaulMeans.of(given.values, np.ones(hauls))
-    if not fish.male.any():
+    if not has_males:
         return HaulMeans.unknown(hauls)
     weight = np.where(fish.female | fish.male, np.nan_to_num(weight_g), 0)
     if subsample_g:
@@ -117,7 +123,7 @@ def _count_days(fish: Fish, haul: Integers, hauls: int) -> dict[Criterion, DayCo
     """A female with two signs takes the first of tonight, day 1, day 2 and tomorrow."""
 
     def count(females: Mask) -> Floats:
-        return np.bincount(haul[females], minlength=hauls).astype(float)
+        return np.bincount(haul[females & fish.examined], minlength=hauls).astype(float)
 
     def classed(tonight: Mask, day_1: Mask, day_2: Mask) -> DayCounts:
         day_1, day_2 = day_1 & ~tonight, day_2 & ~tonight & ~day_1

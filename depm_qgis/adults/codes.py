@@ -12,7 +12,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from ..base.arrays import Floats
+from ..base.arrays import Floats, Mask
 from ..base.errors import InputError
 from ..base.numerals import MISSING_NUMBERS, is_missing, read_column
 from ..base.table import Table
@@ -60,7 +60,7 @@ def _decode(table: Table, field: str, read: Callable[[str], Any]) -> NDArray[Any
     return np.fromiter((meaning[cell] for cell in cells), dtype=object, count=len(cells))
 
 
-def _unread(decoded: NDArray[Any]) -> NDArray[np.bool_]:
+def _unread(decoded: NDArray[Any]) -> Mask:
     return np.array([meaning is None for meaning in decoded], dtype=bool)
 
 
@@ -89,6 +89,11 @@ def read_flags(table: Table, field: str) -> Floats:
     flags = _decode(table, field, read)
     table.refuse(_unread(flags), field, tr("is not yes or no (1 or 0)"))
     return flags.astype(float)
+
+
+def is_blank(table: Table, field: str) -> Mask:
+    """Whether each cell is empty. A dash is not: it says that there is nothing to record."""
+    return _decode(table, field, lambda cell: cell != "-" and not _words(cell)).astype(bool)
 
 
 def holds_flags(table: Table, field: str) -> bool:

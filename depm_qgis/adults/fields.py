@@ -134,17 +134,13 @@ class Sheet:
 
     def lists_fish(self, hauls_repeat: bool) -> bool:
         """Whether each row is a fish rather than a haul."""
-        if not hauls_repeat:
-            return self.has_fish_fields and not _OF_HAULS & set(self.roles)
-        if self.has_fish_fields:
-            return True
         classes = [role for role in ("mature", "hydrated", "day1", "day2") if role in self]
         marked = all(holds_flags(self.table, self[role]) for role in classes)
-        return marked and not _OF_HAULS & set(self.roles)
-
-    @property
-    def has_fish_fields(self) -> bool:
-        return bool(_OF_FISH & set(self.roles))
+        if hauls_repeat and _OF_FISH & set(self.roles):
+            return True
+        if _OF_HAULS & set(self.roles) or not marked:
+            return False
+        return bool(hauls_repeat or classes or _OF_FISH & set(self.roles))
 
 
 def _as_list(fields: str | Sequence[str]) -> Sequence[str]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -51,6 +52,14 @@ class Fish:
     @property
     def has_follicles(self) -> Mask:
         return self.shows(*_FOLLICLES)
+
+    @cached_property
+    def examined(self) -> Mask:
+        """An empty cell means "no follicles", unless other females have that spelt out."""
+        fields = filter(None, map(self.sheet.get, ("follicles", "day1", "day2")))
+        blank = np.all([codes.is_blank(self.sheet.table, field) for field in fields], axis=0)
+        plain = self.mature & ~self.shows(*_ACTIVE)
+        return ~(plain & blank) if (plain & ~blank).any() else np.ones_like(plain)
 
     def say(self, rows: Mask, text: str) -> Notes:
         """A warning that names these fish, if there are any."""

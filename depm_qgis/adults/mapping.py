@@ -189,7 +189,7 @@ def _doubts(p0: Surface, hauls: Stations, shares: Floats, held: Mask, p: float) 
             distance=number(FAR_KM),
         )
         notes.append(warning(text))
-    if held.any():
+    if shares[held].sum() >= 0.001:
         text = tr(
             "In cells with {share} of the biomass, the smooth went beyond its values at the "
             "hauls, and was held at the nearest of them.",

@@ -12,7 +12,7 @@ from ..base.arrays import Floats, Mask
 from ..base.errors import InputError
 from ..base.estimate import Estimate
 from ..base.notes import Note, Notes, warning
-from ..base.text import listing, number, tr
+from ..base.text import listing, number, percent, tr
 from .hauls import Group, Samples
 from .options import AdultOptions
 from .parameters import Parameters, group_title, labels
@@ -36,7 +36,7 @@ class Stratum:
 def pool_stratum(
     group: Group, hauls: Mask, samples: Samples, options: AdultOptions, fit_variance: float = 0.0
 ) -> Stratum:
-    """`fit_variance` is what the fecundity regression adds to the variance of F."""
+    """`fit_variance` is what the fecundity regression would add to the variance of F."""
     counts = {criterion: days.take(hauls) for criterion, days in samples.counts.items()}
     fractions = {criterion: days.fractions(criterion) for criterion, days in counts.items()}
     days = compare_days(counts["criterion_4"]) if "criterion_4" in counts else None
@@ -46,7 +46,7 @@ def pool_stratum(
         samples.given_fraction.take(hauls) if criterion is None else fractions[criterion],
     )
     matrix = covariance(means)
-    matrix[2, 2] += fit_variance
+    matrix[2, 2] += fit_variance * options.regression_error
     if options.independent_days and criterion == "criterion_4" and matrix[3, 3] > 0:
         matrix = _with_se(matrix, 3, counts[criterion].days_apart().se)
     used = int(np.any([part.sampled for part in means], axis=0).sum())
@@ -54,6 +54,7 @@ def pool_stratum(
     parameters = Parameters(values, matrix, year=group[0], stratum=group[1], hauls=used)
     criteria = {name: fraction.estimate for name, fraction in fractions.items()}
     notes += _doubts(parameters, means)
+    notes += () if options.regression_error else _left_out(parameters, fit_variance)
     return Stratum(parameters, hauls, means, criterion, criteria, days, notes)
 
 
@@ -98,6 +99,20 @@ def _choose(
             **words,
         )
     return wanted or "day_1", (warning(text),)
+
+
+def _left_out(parameters: Parameters, fit_variance: float) -> Notes:
+    if not (cv := parameters.dsf.cv) >= 0 or not fit_variance:
+        return ()
+    whole = math.hypot(cv, math.sqrt(fit_variance) / parameters["fecundity"].value)
+    text = tr(
+        "{group}: the error of the fecundity regression is left out (REGRESSION_ERROR). It would "
+        "raise the CV of the daily specific fecundity from {cv} to {whole}.",
+        group=parameters.title,
+        cv=percent(cv),
+        whole=percent(whole),
+    )
+    return (Note(text, is_warning=whole > 1.2 * cv),)
 
 
 def _doubts(parameters: Parameters, means: tuple[HaulMeans, ...]) -> Notes:

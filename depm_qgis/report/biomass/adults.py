@@ -71,7 +71,8 @@ def _haul_plot(survey: AdultSurvey) -> Plot:
                 ends, mean = order[stratum.hauls][[0, -1]], stratum.parameters[name].value
                 axes.plot(ends + np.array([-0.5, 0.5]), [mean, mean], color=VERMILION)
         axes.set_title(label, fontsize=9, loc="left")
-        axes.xaxis.get_major_locator().set_params(integer=True)
+        axes.xaxis.get_major_locator().set_params(integer=True, min_n_ticks=1)
+        axes.yaxis.set_visible(means.count > 0)
     figure.supxlabel(tr("Hauls, in order of year, stratum and name"), fontsize=10)
     return Plot(figure, tr("Each haul's mean, sized by its sample. Lines are the strata's means."))
 

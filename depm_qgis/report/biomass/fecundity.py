@@ -23,7 +23,7 @@ def draw_lines(axes: Any, fits: Mapping[str, Regression], label: str) -> None:
     for i, (name, fit) in enumerate(fits.items()):
         colour, dashes = COLOURS[i % len(COLOURS)], ("-", "--", ":")[i // len(COLOURS) % 3]
         weights = np.linspace(*fit.range_g)
-        axes.plot(fit.weight_g, fit.observed, "o", ms=2.5, mew=0, alpha=0.4, color=colour)
+        axes.plot(fit.weight_g, fit.observed, "o", ms=3.2, mew=0, alpha=0.5, color=colour)
         axes.plot(
             weights, fit.predict(weights), dashes, color=colour, label=literal(name), zorder=3
         )

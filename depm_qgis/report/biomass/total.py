@@ -86,6 +86,6 @@ def biomass_methods() -> list[str]:
             "comes from the delta method. Eggs and adults are sampled apart, and the area is "
             "taken as exact. Strata add their biomasses and variances; the error of parameters "
             "that they share counts once, on their sum. The 95% interval is log-normal, and "
-            "follows the egg production's own where that is wider or more skewed."
+            "takes on the width and skew of the egg production's own."
         )
     ]

@@ -1,0 +1,72 @@
+"""From staged tows to the half-day age categories (Santander et al. 1984, Tables 5–8)."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..base.arrays import Floats, Mask
+from ..base.errors import FitError
+from ..base.notes import Notes, warning
+from ..base.text import percent, tr
+from ..base.units import M2_PER_KM2
+from .ageing import Ageing, Cuts
+from .interval_model import FIRST_AGE_H, FITTED, INTERVAL_H, STAGED, CategoryTotals
+from .strata import Raising, Stratum, strata_of
+from .tows import StagedTows
+
+
+def totals_of_tows(tows: StagedTows) -> CategoryTotals:
+    """Each stage joins the nearest daily cohort, whose age at the tow gives its category.
+
+    The strata are the regions. Each half-day's tows stand for the whole of their region, in
+    proportion to their tiles. Eggs that were counted but not staged follow their own tow's.
+    """
+    cohorts = Ageing(tows, Cuts()).cohorts("lo")
+    category = np.clip(_half_days(cohorts.nominal_age_h) + 1, 0, len(STAGED) - 1).astype(int)
+    density = np.zeros((len(tows.count), len(STAGED)))
+    np.add.at(density, (cohorts.tow, category), cohorts.eggs / cohorts.effort_m2)
+    is_first = _half_days(np.nan_to_num(tows.since_peak_h)) == 0
+    regions = strata_of(tows.survey, tows.count > 0, tows.fields.stratum)
+    eggs, notes = np.zeros(len(STAGED)), tows.notes
+    for region in (region for region in regions if region.spawning.any()):
+        raising = Raising.of(region.tile_km2 * region.member, tows.density, tows.aged)
+        notes += raising.notes(region)
+        for half in (is_first, ~is_first):
+            eggs += raising.factor * _raised(region, tows.aged & half, density)
+    return CategoryTotals(
+        dict(zip(STAGED, eggs.tolist(), strict=True)),
+        sum(region.area_km2 for region in regions),
+        sum(region.spawning_area_km2 for region in regions),
+        notes=(*notes, *_hatching(tows)),
+    )
+
+
+def _half_days(age_h: Floats) -> Floats:
+    """0 from 4 to 16 h, 1 for the next 12, and so on. Rounded, so that 02:00 is on one side."""
+    return np.floor((np.round(age_h, 6) - FIRST_AGE_H) / INTERVAL_H)
+
+
+def _raised(region: Stratum, half: Mask, density: Floats) -> Floats:
+    weight = region.tile_km2 * (region.member & half)
+    if not weight.any():
+        text = tr(
+            "There are no tows in one half of the day, so its age categories are unknown. Join "
+            "the region to another, or use “Egg production”."
+        )
+        raise FitError(region.about(text))
+    return np.average(density, axis=0, weights=weight) * region.area_km2 * M2_PER_KM2
+
+
+def _hatching(tows: StagedTows) -> Notes:
+    oldest_h = FIRST_AGE_H + INTERVAL_H * len(FITTED)
+    early = tows.species.hatching_age_h(tows.temperature_c[tows.aged]) < oldest_h
+    density = tows.density[tows.aged]
+    if not density[early].sum() > 0.1 * density.sum():
+        return ()
+    text = tr(
+        "{share} of the eggs are in water where they hatch before the category B2 ends. The "
+        "model takes their hatching for death, so Z and production are too high. “Egg "
+        "production” allows for hatching.",
+        share=percent(float(density[early].sum() / density.sum()), 0),
+    )
+    return (warning(text),)
