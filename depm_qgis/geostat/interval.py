@@ -67,12 +67,14 @@ def regional_means(
         variances += (weights @ sample.trend(sample.drift) - sample.trend(drift[None])) ** 2
     errors = None if choice.rescaled_by is None else choice.validation.standardised[used]
     return [
-        _mean(sample.values[used], row[used], math.sqrt(variance), errors)
+        weighted_mean(sample.values[used], row[used], math.sqrt(variance), errors)
         for row, variance in zip(weights, variances, strict=True)
     ]
 
 
-def _mean(values: Floats, weights: Floats, se: float, errors: Floats | None) -> RegionalMean:
+def weighted_mean(
+    values: Floats, weights: Floats, se: float, errors: Floats | None
+) -> RegionalMean:
     value = float(weights @ values)
     if errors is None:
         estimate = _with_interval(values, value, se)

@@ -25,13 +25,17 @@ class Tiles:
     place: Integers
 
     @classmethod
-    def of(cls, xy: Floats, boundary: shapely.Geometry) -> Tiles:
+    def of(cls, xy: Floats, boundary: shapely.Geometry, *, check: bool = True) -> Tiles:
+        """The check takes most of the time, so simulations of many layouts go without it."""
         places, place = distinct_places(xy)
         cells = _cells(places, boundary)
         shapely.prepare(boundary)
-        for i in np.flatnonzero(~shapely.contains_properly(boundary, cells)):
-            cells[i] = shapely.MultiPolygon(list(polygons_in(cells[i].intersection(boundary))))
-        _check_partition(cells, boundary)
+        on_edge = ~shapely.contains_properly(boundary, cells)
+        cells[on_edge] = shapely.intersection(cells[on_edge], boundary)
+        for i in np.flatnonzero(shapely.get_type_id(cells) != shapely.GeometryType.POLYGON):
+            cells[i] = shapely.MultiPolygon(list(polygons_in(cells[i])))
+        if check:
+            _check_partition(cells, boundary)
         return cls(cells, place)
 
     @property
