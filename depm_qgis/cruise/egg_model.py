@@ -76,9 +76,11 @@ class EggModel:
         def misfit(x: Floats) -> Floats:
             return x[0] * np.exp(-3 * km / (x[1] * longest_km)) - covariance[1:] / variance
 
-        share, reach = optimize.least_squares(
-            misfit, (0.5, 0.5), bounds=(1e-3, (0.999, 3))
-        ).x.round(4)
+        share, reach = (
+            optimize.least_squares(misfit, (0.5, 0.5), bounds=(1e-3, (0.999, 3)))
+            .x.round(4)
+            .tolist()
+        )
         sill, counting = variance * mean**2, mean / net_m2 if net_m2 else 0
         return replace(
             self.variogram,

@@ -85,7 +85,9 @@ def lay_out(
     return Layout(xy[kept], transect, np.append(0, np.cumsum(parted)), offshore_km, dense[kept])
 
 
-def check_design(waters: Waters, design: Design, denser: Denser | None = None) -> None:
+def check_design(
+    waters: Waters, design: Design, denser: Denser | None = None, most_stations: int = MAX_STATIONS
+) -> None:
     """Refuse spacings that are wider than the area, or that would give too many stations."""
     if design.transect_km > 1.001 * waters.span_km:
         raise InputError(
@@ -120,13 +122,13 @@ def check_design(waters: Waters, design: Design, denser: Denser | None = None) -
         extra = denser.transects * denser.stations - 1
         area_km2 += extra * denser.area.intersection(waters.boundary).area
     stations = area_km2 / design.transect_km / design.station_km
-    wider = 1.01 * math.sqrt(stations / MAX_STATIONS)
+    wider = 1.01 * math.sqrt(stations / most_stations)
     advice = tr(
         "Use wider spacings, such as {transects} and {stations}.",
         transects=design.length(wider * design.transect_km),
         stations=design.length(wider * design.station_km),
     )
-    check_limit(np.round(stations), MAX_STATIONS, tr("stations"), advice)
+    check_limit(np.round(stations), most_stations, tr("stations"), advice)
 
 
 def too_wide(design: Design) -> InputError:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -29,7 +30,7 @@ class Track:
     xy: Floats
     station: Integers
 
-    @property
+    @cached_property
     def sailed_km(self) -> Floats:
         """The distance from the start to each point."""
         return np.append(0, np.cumsum(np.hypot(*np.diff(self.xy, axis=0).T)))

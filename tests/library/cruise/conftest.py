@@ -1,0 +1,17 @@
+import pytest
+
+from depm_qgis.cruise.egg_fields import EggFields
+from depm_qgis.cruise.waters import Waters
+from depm_qgis.survey.grid import Grid
+
+
+@pytest.fixture(scope="session")
+def rectangle():
+    """Makes a rectangle of sea, and a model's fields on it."""
+
+    def make(model, length_km, width_km, cell_km=1.0, **options):
+        waters = Waters.rectangle(length_km, width_km)
+        grid = Grid.over(waters.frame, waters.boundary, cell_km)
+        return waters, EggFields.of(model, grid, **options)
+
+    return make

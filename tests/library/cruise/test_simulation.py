@@ -1,0 +1,215 @@
+import os
+import subprocess
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from depm_qgis.base.errors import Cancelled, InputError, LimitError
+from depm_qgis.cruise.adaptive import OffshoreRule
+from depm_qgis.cruise.advice import Advice, Goal
+from depm_qgis.cruise.egg_fields import cells_at
+from depm_qgis.cruise.egg_model import EggModel
+from depm_qgis.cruise.estimators import Covariances
+from depm_qgis.cruise.layout import lay_out
+from depm_qgis.cruise.plan import plan_transects
+from depm_qgis.cruise.simulation import simulate_designs
+from depm_qgis.cruise.spacings import Design
+from depm_qgis.cruise.tally import pooled
+from depm_qgis.cruise.trial import Sampling, Trial
+from depm_qgis.cruise.waters import Waters
+from depm_qgis.geostat.choice import KrigingOptions
+from depm_qgis.geostat.fitting import Held
+from depm_qgis.geostat.interval import regional_means
+from depm_qgis.geostat.model import Variogram
+from depm_qgis.geostat.region import Region
+from depm_qgis.surfaces.kriged_model import KrigingModel
+from depm_qgis.survey.survey import Survey
+from tests.support.data import ROOT
+from tests.support.surveys import stations_at
+
+MODEL = EggModel(1, Variogram("exponential", 0.1, 0.4, 20), 0.7)
+DESIGNS = [Design(transects, 5, "km") for transects in (6, 12, 24)]
+
+
+@pytest.fixture(scope="module")
+def simulation(rectangle):
+    return simulate_designs(*rectangle(MODEL, 96, 40), DESIGNS, replicates=400)
+
+
+@pytest.mark.parametrize("net_m2", [None, 0.2])
+def test_rmse_of_the_plain_mean_is_that_of_the_covariance_matrix(rectangle, net_m2):
+    waters, fields = rectangle(MODEL, 36, 20)
+    design = Design(9, 5, "km")
+    done = simulate_designs(waters, fields, [design], None, Sampling(net_m2), replicates=1000)
+    gaps = np.linalg.norm(fields.grid.xy[:, None] - fields.grid.xy, axis=2)
+    mean = 0.7 * np.exp(1.25)
+    covariance = mean**2 * (np.exp(0.4 * np.exp(-3 * gaps / 20)) - 1)
+    np.fill_diagonal(covariance, mean**2 * (np.exp(0.5) / 0.7 - 1))
+    variances = []
+    for start in done.starts:
+        cells = cells_at(fields.grid, lay_out(waters, design, start).xy)
+        weights = np.bincount(cells, minlength=720) / len(cells) - 1 / 720
+        counting = mean / net_m2 / len(cells) if net_m2 else 0
+        variances.append(weights @ covariance @ weights + counting)
+    plain = done.outcomes[0]
+    assert plain.absolute_rmse.value == pytest.approx(np.sqrt(np.mean(variances)), rel=0.02)
+    assert abs(plain.bias.value) < 3 * plain.bias.se
+    assert done.true_mean.value == pytest.approx(mean, abs=3 * done.true_mean.se)
+
+
+@pytest.mark.parametrize("nugget", [0.02, 1])
+def test_estimates_and_intervals_are_those_of_an_analysis(rectangle, nugget):
+    waters, fields = rectangle(EggModel(1, Variogram("exponential", nugget, 1, 40)), 150, 70, 0.5)
+    variogram = fields.model.density_variogram()
+    plan = plan_transects(waters, Design(14, 6, "km"), start=(0.1, 0.8))
+    trial = Trial.of(plan, Sampling(), Covariances.on(variogram, fields.grid))
+    values = next(fields.stream(np.random.default_rng(1)))[trial.cells]
+    plain, *ours = trial.estimators.estimates(values)
+    assert plain.se == pytest.approx(values.std(ddof=1) / np.sqrt(len(values)))
+
+    survey = Survey.of(stations_at(plan.layout.xy, waters.frame), boundary=waters.boundary)
+    options = KrigingOptions(
+        "exponential", held=Held(variogram.nugget, variogram.partial_sill, variogram.range_km)
+    )
+    choice = KrigingModel.fit(survey.stations, values, options).choice
+    region = Region.of(waters.boundary)
+    weights = np.array(
+        [
+            np.bincount(choice.kriging.sample.place, survey.tiles.area_km2) / survey.area_km2,
+            choice.kriging.mean_weights(survey.grid(0.5).xy),
+        ]
+    )
+    theirs = regional_means(replace(choice, rescaled_by=1.0), weights, region, np.empty(0))
+    for estimate, mean in zip(ours, theirs, strict=True):
+        assert estimate.value == pytest.approx(mean.estimate.value, rel=0.003)
+        assert estimate.se == pytest.approx(mean.estimate.se, rel=0.04)
+        assert (estimate.low, estimate.high) == pytest.approx(
+            (mean.estimate.low, mean.estimate.high), rel=0.015
+        )
+
+
+def test_closer_designs_cost_more_and_err_less(simulation):
+    for estimator in ("mean", "tiles", "kriging"):
+        outcomes = [o for o in simulation.outcomes if o.estimator == estimator]
+        assert [o.stations.value for o in outcomes] == pytest.approx([128, 64, 32], rel=0.01)
+        assert (np.diff([o.rmse.value for o in outcomes]) > 0).all()
+        assert (np.diff([o.ship_days.value for o in outcomes]) < 0).all()
+        assert all(0.9 < o.coverage.value < 0.995 for o in outcomes)
+
+
+def test_a_design_meets_the_same_fields_in_any_company(simulation):
+    alone = simulate_designs(simulation.waters, simulation.fields, DESIGNS[1:2], replicates=400)
+    assert alone.outcomes == simulation.outcomes[3:6]
+
+
+def test_monte_carlo_error_is_the_scatter_between_runs():
+    rng, counts = np.random.default_rng(1), np.full(16, 5.0)
+    effects = ((16, 1), (1, 16), (16, 16))
+    runs = [pooled(5 * sum(map(rng.standard_normal, effects)), counts) for _ in range(1000)]
+    assert np.sqrt(np.mean([r.se**2 for r in runs])) == pytest.approx(
+        np.std([r.value for r in runs]), rel=0.07
+    )
+
+
+def test_advice(simulation):
+    close, middle, wide = (o for o in simulation.outcomes if o.estimator == "mean")
+    loose, days = 1.2 * middle.rmse.value, 1.1 * middle.ship_days.value
+    for goal, chosen, met, words in [
+        (Goal(loose), middle, True, "cheapest design that meets"),
+        (Goal(max_days=days), middle, True, "most precise design within"),
+        (Goal(0.01), close, False, "The nearest is 6 × 5 km"),
+        (Goal(close.rmse.value, days), middle, False, "To meet it takes 6 × 5 km"),
+        (Goal(max_days=0.1), wide, False, "No design fits"),
+    ]:
+        advice = Advice(simulation, goal)
+        assert (advice.chosen, advice.is_met, advice.verdict.is_warning) == (chosen, met, not met)
+        assert words in advice.verdict.text
+        assert 0.97 < advice.plan().ship_days / chosen.ship_days.value <= 1 + 1e-9
+    assert "Monte Carlo" in Advice(simulation, Goal(middle.rmse.value)).cautions[0].text
+    table = Advice(simulation, Goal(adult_cv=0.3)).table()
+    assert table.numbers("biomass_cv") == pytest.approx(np.hypot(table.numbers("rmse"), 0.3))
+
+
+@pytest.mark.parametrize(
+    ("eggs", "core_km", "made"),
+    [
+        ("00000000", None, 4),
+        ("00010000", None, 6),
+        ("00010101", None, 8),
+        ("10000011", None, 4),
+        ("00001100", 0, 2),
+        ("00000000", 28, 6),
+    ],
+)
+def test_offshore_rule_by_hand(eggs, core_km, made):
+    layout = lay_out(Waters.rectangle(30, 40), Design(10, 5, "km"))
+    has_eggs = np.array([c == "1" for c in "1" * 8 + eggs + "0" * 8])
+    found = OffshoreRule(2, core_km).stations_made(layout, has_eggs).reshape(3, 8)
+    assert found[0].all()
+    assert found[1].tolist() == [i < made for i in range(8)]
+
+
+def test_offshore_rule_saves_days_and_loses_eggs(rectangle):
+    patchy = replace(MODEL, positive_fraction=0.4, patches=Variogram("exponential", 0, 1, 30))
+    sea = rectangle(patchy, 96, 40, 2.0)
+    full, short, never = (
+        simulate_designs(*sea, DESIGNS[1:2], None, Sampling(rule=rule), replicates=64).outcomes
+        for rule in (None, OffshoreRule(1), OffshoreRule(99))
+    )
+    for whole, cut, uncut in zip(full, short, never, strict=True):
+        assert cut.ship_days.value < 0.85 * whole.ship_days.value
+        assert cut.bias.high < -0.05
+        assert (uncut.ship_days.value, uncut.rmse.value) == pytest.approx(
+            (whole.ship_days.value, whole.rmse.value)
+        )
+
+
+def test_fields_without_eggs_are_counted(rectangle):
+    rare = replace(MODEL, positive_fraction=0.05, patches=Variogram("gaussian", 0, 1, 100))
+    done = simulate_designs(*rectangle(rare, 48, 20, 2.0), DESIGNS[1:2], replicates=64)
+    assert "had no eggs at all" in done.notes[0].text
+    assert np.isfinite([o.rmse.value for o in done.outcomes]).all()
+    assert Advice(done, Goal()).plan().ship_days > 0
+
+
+def test_refusals_come_before_any_work(simulation):
+    def progress(fraction):
+        raise Cancelled
+
+    sea = simulation.waters, simulation.fields
+    with pytest.raises(InputError, match=r"finer than the cells .* 0.5 km or less"):
+        simulate_designs(*sea, [Design(10, 0.5, "km")], progress=progress)
+    with pytest.raises(InputError, match="do not fit"):
+        simulate_designs(*sea, [*DESIGNS, Design(100, 5, "km")], progress=progress)
+    with pytest.raises(LimitError, match="replicates"):
+        simulate_designs(*sea, DESIGNS, replicates=10**7, progress=progress)
+
+
+SCRIPT = """
+import numpy as np
+from depm_qgis.cruise.past_survey import PastSurvey
+from depm_qgis.cruise.simulation import Design, EggFields, Waters, simulate_designs
+from depm_qgis.survey.grid import Grid
+from tests.support.surveys import lattice, stations_at
+xy, rng = lattice(16, 16, 9, 7), np.random.default_rng(1)
+values = np.exp(np.sin(xy[:, 1] / 15) + rng.normal(size=256))
+values *= xy[:, 0] + rng.normal(0, 20, 256) > -25
+past = PastSurvey.of(stations_at(xy, v=values), "v", box_cox=0)
+waters = Waters.rectangle(140, 120)
+fields = EggFields.of(past.model(True), Grid.over(waters.frame, waters.boundary, 2), past.sample)
+done = simulate_designs(waters, fields, [Design(5, 4)], replicates=6)
+print(*(x.value for o in done.outcomes for x in (o.bias, o.rmse, o.coverage)))
+"""
+
+
+def test_one_seed_gives_one_result_with_any_number_of_threads():
+    def run(threads):
+        names = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
+        environment = os.environ | dict.fromkeys(names, threads)
+        environment["OPENBLAS_THREAD_TIMEOUT"] = "4"  # Idle threads sleep, and leave the CPU free.
+        printed = subprocess.check_output([sys.executable, "-c", SCRIPT], env=environment, cwd=ROOT)
+        return list(map(float, printed.split()))
+
+    assert run("1") == pytest.approx(run("2"), rel=1e-10)
