@@ -63,7 +63,7 @@ def test_published_layouts(name, rectangle):
     assert np.median(np.abs(error)) == pytest.approx(median_error, rel=0.17)
     assert np.sqrt(np.mean(error**2)) == pytest.approx(rmse, rel=0.25)
 
-    printed = read_csv(PUBLISHED / f"chile2007/{case['printed']}.csv")
+    printed = read_csv(PUBLISHED / f"chile2007_design/{case['printed']}.csv")
     printed_cv = printed.numbers("cv")[1]
     assert survey.std() / survey.mean() < printed_cv / 1.8
     assert block.std() / block.mean() == pytest.approx(printed_cv, rel=0.35)
