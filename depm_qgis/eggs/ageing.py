@@ -1,4 +1,4 @@
-"""From staged eggs to daily cohorts (Lo 1985; Claramunt et al. 2007, section 2.2)."""
+"""From staged eggs to daily cohorts (Lo 1985; Claramunt et al. 2007, Eq. 9)."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from ..base.text import tr
 from ..base.units import HOURS_PER_DAY
 from .age_smooth import smooth_ages_h
 from .kernel import StageKernel
-from .tows import StagedTows
+from .tows import StagedEggs
 
 AgeingRule = Literal["multinomial", "lo", "gam"]
 
@@ -66,7 +66,7 @@ class Ageing:
     Cuts go by a cohort's nominal age, so that the counts do not decide which rows stay.
     """
 
-    def __init__(self, tows: StagedTows, cuts: Cuts, progress: Progress = silent) -> None:
+    def __init__(self, tows: StagedEggs, cuts: Cuts, progress: Progress = silent) -> None:
         self.tows, self._progress = tows, progress
         self.rows = np.flatnonzero(tows.aged)
         self._eggs, self._temperature = tows.eggs[self.rows], tows.temperature_c[self.rows]

@@ -12,7 +12,7 @@ from ..base.notes import Notes, info, warning
 from ..base.text import number, percent, tr
 from ..base.units import HOURS_PER_DAY
 from .ageing import Cohorts
-from .tows import StagedTows
+from .tows import StagedEggs
 
 
 @dataclass(frozen=True)
@@ -32,12 +32,12 @@ class Larvae:
                 )
             )
 
-    def cohorts(self, tows: StagedTows, spawning: Mask) -> tuple[Cohorts, Notes]:
-        """A row for each tow, of age H + D/2, that stands for D/24 days of spawning."""
-        table = tows.survey.stations.table
+    def cohorts(self, tows: StagedEggs, spawning: Mask) -> tuple[Cohorts, Notes]:
+        """A row for each `spawning` tow, of age H + D/2, that stands for D/24 days of spawning."""
+        table = tows.stations.table
         count = table.numbers(self.field)
         table.refuse(count < 0, self.field, tr("is negative"))
-        tow = np.flatnonzero(tows.aged & np.isfinite(count))
+        tow = np.flatnonzero(spawning & tows.aged & np.isfinite(count))
         age = tows.species.hatching_age_h(tows.temperature_c[tow]) + self.duration_h / 2
         effort = tows.effort_m2[tow] * self.retention * self.duration_h / HOURS_PER_DAY
         text = tr(

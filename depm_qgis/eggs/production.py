@@ -8,19 +8,18 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..base.arrays import Mask
-from ..base.clock import clock_text
 from ..base.errors import FitError, InputError
 from ..base.notes import Notes, info, warning
 from ..base.progress import Progress, part, silent
 from ..base.table import Table
-from ..base.text import listing, number, percent, tr
-from .ageing import Ageing, Cohorts, Cuts
+from ..base.text import listing, tr
+from .aged_eggs import ageing_notes
+from .ageing import Ageing, AgeingRule, Cohorts, Cuts
 from .estimators import AGEING_OF, Estimator, Method, estimator
 from .larvae import Larvae
 from .strata import Stratum, strata_of
 from .stratum_fit import Catch, FitOptions, StratumFit, fit_stratum
 from .summary import Production, to_table, whole_survey
-from .timing import timing_notes
 from .tows import StagedTows
 
 
@@ -38,13 +37,17 @@ class ProductionOptions:
 
 @dataclass(frozen=True, eq=False)
 class EggProduction:
-    """`fits` has the chosen method's fit in each stratum; `others` the other methods' results."""
+    """`fits` has the chosen method's fit in each stratum; `others` the other methods' results.
+
+    `ageing` is None if the method needs no ages, or if they came with the cohorts.
+    """
 
     fits: tuple[StratumFit, ...]
     others: tuple[Production, ...]
     cohorts: Cohorts
     options: FitOptions
     notes: Notes
+    ageing: AgeingRule | None = None
 
     @property
     def rows(self) -> tuple[Production, ...]:
@@ -95,15 +98,14 @@ def egg_production(
                 text = tr("{method} is not compared. {cause}", method=method, cause=error)
                 failures.append(info(text))
     notes = (
-        *tows.notes,
-        *timing_notes(tows),
-        *describe_ageing(tows, options.cuts if options.method != "direct" else None),
+        *ageing_notes(tows, options.cuts if options.method != "direct" else None),
         *of_larvae,
         *result.notes,
         *_method_notes(options),
         *failures,
     )
-    return replace(result, others=tuple(others), notes=notes)
+    rule = None if options.method == "direct" else AGEING_OF[options.method]
+    return replace(result, others=tuple(others), notes=notes, ageing=rule)
 
 
 def fit_strata(
@@ -124,28 +126,6 @@ def fit_strata(
         parts.append(cohorts.take(stratum.member[cohorts.tow]))
     notes = tuple(note for fit in fits for note in fit.notes)
     return EggProduction(tuple(fits), (), parts[0].plus(*parts[1:]), options, notes)
-
-
-def describe_ageing(tows: StagedTows, cuts: Cuts | None) -> Notes:
-    peak = tows.species.known_peak
-    texts = [
-        tr(
-            "Eggs were aged with the model “{name}” and a spawning peak at {peak} ± {sd} h.",
-            name=tows.species.name,
-            peak=clock_text(peak.hour),
-            sd=number(peak.sd_h, 2),
-        )
-    ]
-    if cuts is not None:
-        texts.append(
-            tr(
-                "Cohorts younger than {youngest} h, or past {share} of their hatching age, are "
-                "left out of the fit.",
-                youngest=number(cuts.youngest_h),
-                share=percent(cuts.hatching_share, 0),
-            )
-        )
-    return tuple(map(info, texts))
 
 
 def _stage_numbers(tows: StagedTows, fields: Sequence[str]) -> list[int]:

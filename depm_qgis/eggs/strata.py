@@ -73,16 +73,18 @@ class Raising:
 
     Time and temperature often go unrecorded just where there are no eggs, so those tows cannot
     simply be dropped. Production is multiplied by the mean egg density of all tows over that of
-    the aged ones. `influence` is how far each tow moves the log of that `factor`.
+    the aged ones. `influence` is how far each tow moves the log of that `factor`. Added to the
+    aged tows' shares of a total, `of_all_tows` spreads those shares over all the tows.
     """
 
     factor: float
     influence: Floats
+    of_all_tows: Floats
 
     @classmethod
     def of(cls, weight: Floats, density: Floats, aged: Mask) -> Raising:
         if aged[weight > 0].all():
-            return cls(1.0, np.zeros(len(weight)))
+            return cls(1.0, *np.zeros((2, len(weight))))
         if not (weight * aged) @ density > 0:
             raise FitError(
                 tr(
@@ -93,7 +95,9 @@ class Raising:
         shares = np.array([weight / weight.sum(), weight * aged / (weight @ aged)])
         means = shares @ density
         of_all, of_aged = shares * (density / means[:, None] - 1)
-        return cls(float(means[0] / means[1]), of_all - of_aged)
+        return cls(
+            float(means[0] / means[1]), of_all - of_aged, of_all - of_aged + shares[0] - shares[1]
+        )
 
     def notes(self, stratum: Stratum) -> Notes:
         if self.factor == 1:

@@ -21,16 +21,15 @@ from ..surfaces.covariates_predictors import Extrapolation, Predictors
 from ..surfaces.smoothed_model import GamOptions
 from ..surfaces.smoothed_total import beside_tiles
 from ..survey.grid import Grid, Surface
+from .aged_eggs import ageing_notes
 from .ageing import Ageing, AgeingRule, Cohorts, Cuts
 from .bootstrap import Bootstrap
 from .decay import Mortality
 from .larvae import Larvae
-from .production import describe_ageing
 from .strata import strata_of
 from .summary import Production, to_table, whole_survey
 from .surface_model import AGE
 from .surface_stratum import StratumSurface, SurfaceFitter
-from .timing import timing_notes
 from .tows import StagedTows
 
 _MORTALITY_K = 5
@@ -115,9 +114,7 @@ def production_surface(
     estimate, error, mortality = (Surface(grid, values) for values in maps)
     extrapolation = cells.extrapolation(estimate.values)
     notes = (
-        *tows.notes,
-        *timing_notes(tows),
-        *describe_ageing(tows, options.cuts),
+        *ageing_notes(tows, options.cuts),
         *of_larvae,
         *grid.notes,
         *predictors.notes,

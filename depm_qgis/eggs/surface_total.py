@@ -59,7 +59,6 @@ class Level:
         of_total, of_cells = weight * own / (weight @ own), on_cells / on_cells.sum()
         of_tows = weight * on_tows / (weight @ on_tows)
         by_level = of_cells @ at_cells[0] - of_tows @ at_tows[0] + (of_total * own_age) @ at_tows[1]
-        unseen = weight / weight.sum() - weight * seen / (weight @ seen)
         return cls(
             mean=factor * float(on_cells.mean()),
             z=float(of_cells @ fitted.mortality(at_cells[1])),
@@ -67,7 +66,7 @@ class Level:
             tile_mean=tile_mean,
             ceiling=ceiling,
             mean_age_days=float(of_total @ own_age),
-            parts=of_total + unseen + raising.influence,
+            parts=of_total + raising.of_all_tows,
             gradients=np.column_stack([by_level, of_cells @ at_cells[1]]),
         )
 

@@ -6,14 +6,14 @@ import numpy as np
 
 from ..base.notes import Notes, warning
 from ..base.text import tr
-from ..base.units import HOURS_PER_DAY
-from .tows import StagedTows
+from .peak import around
+from .tows import StagedEggs
 
 _MOST_TOWS = 150
 _SHIFTS_H = np.arange(-11, 13)
 
 
-def best_clock_shift_h(tows: StagedTows) -> int:
+def best_clock_shift_h(tows: StagedEggs) -> int:
     """The whole hours to add to the tow times for the stages to be most likely; 0 if unclear.
 
     Each night's eggs move through the stages together, so a sample's stages tell its time of day.
@@ -25,8 +25,7 @@ def best_clock_shift_h(tows: StagedTows) -> int:
     species, temperature = tows.species, tows.temperature_c[rows]
     age = np.arange(0.5, species.hatching_age_h(temperature).max() + 12)
     stages = species.stage_probabilities(age, temperature[:, None])
-    lag = age - tows.since_peak_h[rows, None, None] - _SHIFTS_H[:, None]
-    lag = (lag + 12) % HOURS_PER_DAY - 12
+    lag = around(age - tows.since_peak_h[rows, None, None] - _SHIFTS_H[:, None], 0)
     expected = np.exp(-0.5 * (lag / species.known_peak.sd_h) ** 2) @ stages
     # A few eggs are always misstaged, and one rich tow must not decide alone.
     shares = 0.98 * expected / (expected.sum(axis=2, keepdims=True) + 1e-12) + 0.02 / species.stages
@@ -37,7 +36,7 @@ def best_clock_shift_h(tows: StagedTows) -> int:
     return int(_SHIFTS_H[best]) if gain.sum() > 3 * np.sqrt(gain @ gain) else 0
 
 
-def timing_notes(tows: StagedTows) -> Notes:
+def timing_notes(tows: StagedEggs) -> Notes:
     if abs(shift := best_clock_shift_h(tows)) < 2:
         return ()
     text = tr(

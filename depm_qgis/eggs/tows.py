@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -37,7 +36,7 @@ class TowFields:
     time_format: TimeFormat = "auto"
 
     def usable(self, stations: Stations) -> Stations:
-        """The stations whose egg density is known. Draw the survey from these.
+        """The stations whose egg density is known.
 
         Those without time or temperature stay, since they still show where the eggs are.
         """
@@ -58,10 +57,10 @@ class TowFields:
 
 
 @dataclass(frozen=True, eq=False)
-class StagedTows:
-    """One row for each station of the survey. `eggs` has a column a stage, raised to `count`."""
+class StagedEggs:
+    """A row for each station. `eggs` has a column for each stage, and is raised to `count`."""
 
-    survey: Survey
+    stations: Stations
     species: Species
     fields: TowFields
     eggs: Floats
@@ -71,15 +70,10 @@ class StagedTows:
     hour: Floats
     notes: Notes
 
-    @classmethod
-    def read(cls, survey: Survey, fields: TowFields, species: Species) -> StagedTows:
-        """From a survey of the stations that `fields.usable` keeps."""
+    @staticmethod
+    def of(stations: Stations, fields: TowFields, species: Species) -> StagedEggs:
         _check_stage_count(fields, species)
-        species, usable = species.with_peak(), fields.usable(survey.stations)
-        if len(usable) < len(survey.stations):
-            survey = survey.take(
-                np.isin(survey.stations.table.row_numbers, usable.table.row_numbers)
-            )
+        species, usable = species.with_peak(), fields.usable(stations)
         table = usable.table
         eggs, count, raised = _raised(table, fields)
         temperature, converted = read_celsius(table, fields.temperature)
@@ -95,7 +89,9 @@ class StagedTows:
             *_describe(species),
         )
         effort = usable.effort_m2(fields.effort)
-        tows = cls(survey, species, fields, eggs, count, effort, temperature, clock.hours, notes)
+        tows = StagedEggs(
+            usable, species, fields, eggs, count, effort, temperature, clock.hours, notes
+        )
         if not tows.aged.any():
             raise InputError(
                 tr(
@@ -107,7 +103,7 @@ class StagedTows:
             )
         return tows
 
-    @cached_property
+    @property
     def aged(self) -> Mask:
         """The tows whose eggs can be aged."""
         return np.isfinite(self.eggs.sum(axis=1) + self.temperature_c + self.hour)
@@ -121,6 +117,22 @@ class StagedTows:
     def since_peak_h(self) -> Floats:
         """The hours from the last spawning peak to each tow."""
         return (self.hour - self.species.known_peak.hour) % HOURS_PER_DAY
+
+
+@dataclass(frozen=True, eq=False)
+class StagedTows(StagedEggs):
+    """Staged eggs together with the sea that they stand for."""
+
+    survey: Survey
+
+    @classmethod
+    def read(cls, survey: Survey, fields: TowFields, species: Species) -> StagedTows:
+        """Draw the survey from the stations that `fields.usable` keeps."""
+        eggs = StagedEggs.of(survey.stations, fields, species)
+        if len(eggs.stations) < len(survey.stations):
+            kept = eggs.stations.table.row_numbers
+            survey = survey.take(np.isin(survey.stations.table.row_numbers, kept))
+        return cls(**vars(eggs), survey=survey)
 
 
 def _check_stage_count(fields: TowFields, species: Species) -> None:

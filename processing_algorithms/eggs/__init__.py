@@ -1,6 +1,22 @@
 """Egg ageing and daily egg production."""
 
 from ..shared.algorithm import Algorithm
+from .age_eggs import AgeEggs
+from .cohort_production import CohortProduction
+from .egg_production import EggProduction
+from .fit_incubation import FitIncubation
+from .gam_production import GamProduction
 from .interval_production import IntervalProduction
+from .spawning_peak import SpawningPeak
+from .stage_production import StageProduction
 
-ALGORITHMS: tuple[type[Algorithm], ...] = (IntervalProduction,)
+ALGORITHMS: tuple[type[Algorithm], ...] = (
+    FitIncubation,
+    SpawningPeak,
+    AgeEggs,
+    EggProduction,
+    CohortProduction,
+    GamProduction,
+    StageProduction,
+    IntervalProduction,
+)

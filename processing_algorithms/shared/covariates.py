@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from qgis.core import Qgis, QgsProcessingParameterMultipleLayers
 
 from ...depm_qgis.base.text import tr
@@ -43,13 +45,14 @@ def declare_clamp(form: Form) -> None:
 
 
 def read_covariates(
-    given: Inputs, stations: Stations, depth: str | None = None
+    given: Inputs, stations: Stations, depth: str | None = None, more: Sequence[str] = ()
 ) -> tuple[Covariate, ...]:
     """The fields, each with its raster, then the other rasters. How they paired is said.
 
-    `depth` names a further field, or one of these, to smooth by the square root of its size.
+    `depth` names a further field, or one of these, to smooth by the square root of its size. `more`
+    are fields that the algorithm itself adds.
     """
-    fields = {name: Covariate(name) for name in given.fields("COVARIATES")}
+    fields = {name: Covariate(name) for name in (*more, *given.fields("COVARIATES"))}
     if depth is not None:
         fields[depth] = Covariate(depth, is_depth=True)
     layers = given.read("LayerList", "COVARIATE_RASTERS") if given.has("COVARIATE_RASTERS") else []

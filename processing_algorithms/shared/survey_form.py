@@ -51,23 +51,23 @@ def declare_land(form: Form) -> None:
     form.layer("LAND", tr("Land"), help, "polygon", optional=True)
 
 
-def declare_outline(form: Form) -> None:
+def declare_outline(form: Form, of: str = "STATIONS") -> None:
     """What draws a boundary from the stations."""
     help = tr("The transect of each station. Left out, transects are found from the positions.")
-    form.field("TRANSECT", tr("Transect"), help, optional=True)
+    form.field("TRANSECT", tr("Transect"), help, of=of, optional=True)
     declare_land(form)
     help = tr("Take the land out of a boundary that is drawn from the stations.")
     form.switch("CLIP_TO_COAST", tr("Cut at the coast"), help, default=True)
 
 
-def declare_boundary(form: Form) -> None:
+def declare_boundary(form: Form, of: str = "STATIONS") -> None:
     """`BOUNDARY`, and under the advanced parameters what draws one in its absence."""
     help = tr(
         "The area that totals refer to, used as it is. Left out, it is drawn from the stations."
     )
     form.layer("BOUNDARY", tr("Survey boundary"), help, "polygon", optional=True)
     with form.advanced():
-        declare_outline(form)
+        declare_outline(form, of)
 
 
 def read_survey(given: Inputs, stations: Stations) -> Survey:

@@ -1,0 +1,91 @@
+"""P0, Z and total production from cohorts that are already aged."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..base.errors import InputError
+from ..base.notes import info
+from ..base.progress import Progress, silent
+from ..base.table import Table
+from ..base.text import listing, tr
+from ..survey.places import distinct_places
+from ..survey.stations import Stations
+from ..survey.survey import Survey
+from .cohort_table import CohortFields, CohortTable
+from .estimators import CohortFit, Curve
+from .production import EggProduction, fit_strata
+from .strata import Stratum, check_strata, strata_of
+from .stratum_fit import Catch, FitOptions
+
+
+def located_cohorts(points: Stations, fields: CohortFields) -> tuple[CohortTable, Stations]:
+    """From a point for each cohort: the cohorts, and a station for each tow to draw a survey of."""
+    cohorts = CohortTable.read(points.table, fields, distinct_places(points.xy)[1])
+    return cohorts, points.take(cohorts.first_rows)
+
+
+def production_in_survey(
+    cohorts: CohortTable,
+    survey: Survey,
+    curve: Curve = "glm",
+    options: FitOptions | None = None,
+    progress: Progress = silent,
+) -> EggProduction:
+    """The spawning area and the weights come from the tiles of the survey's tows."""
+    strata = strata_of(survey, cohorts.density > 0, cohorts.fields.stratum)
+    return _fit(cohorts, strata, curve, options, progress)
+
+
+def production_in_area(
+    table: Table,
+    fields: CohortFields,
+    spawning_area: float | str,
+    curve: Curve = "glm",
+    options: FitOptions | None = None,
+    progress: Progress = silent,
+) -> EggProduction:
+    """For rows that all lie in a spawning area of known km²: a number, or a field's name."""
+    cohorts = CohortTable.read(table, fields, None)
+    tows = table.take(cohorts.first_rows)
+    names = np.full(len(tows), "") if fields.stratum is None else tows.labels(fields.stratum)
+    if fields.stratum is not None:
+        tows.refuse(names == "", fields.stratum, tr("is empty"))
+    check_strata(len(set(names)))
+    if isinstance(spawning_area, str):
+        area = tows.numbers(spawning_area)
+    elif len(set(names)) > 1:
+        raise InputError(
+            tr("With strata, give a field with each one's spawning area (SPAWNING_AREA_FIELD).")
+        )
+    else:
+        area = np.full(len(tows), spawning_area)
+    strata = []
+    for name in sorted(set(names.tolist())):
+        member = names == name
+        if len(areas := np.unique(area[member])) > 1 or not areas[0] > 0:
+            raise InputError(
+                tr(
+                    "Each stratum needs one spawning area above zero, but one has: {areas}.",
+                    areas=listing(areas),
+                )
+            )
+        spawning = member & (cohorts.density[member] > 0).any()
+        strata.append(Stratum(name, member, spawning, area / member.sum(), None))
+    result = _fit(cohorts, tuple(strata), curve, options, progress)
+    text = tr("All rows were taken to lie in the spawning area, and all tows weigh the same.")
+    return replace(result, notes=(info(text), *result.notes))
+
+
+def _fit(
+    table: CohortTable,
+    strata: tuple[Stratum, ...],
+    curve: Curve,
+    options: FitOptions | None,
+    progress: Progress,
+) -> EggProduction:
+    catch, estimator = Catch(table.density, table.aged), CohortFit(lambda z: table.cohorts, curve)
+    result = fit_strata(strata, catch, curve, estimator, options or FitOptions(), progress)
+    return replace(result, notes=(*table.notes, *result.notes))

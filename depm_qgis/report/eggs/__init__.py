@@ -1,0 +1,1 @@
+"""Reports on incubation, ageing and egg production."""

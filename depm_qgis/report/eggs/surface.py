@@ -1,0 +1,93 @@
+"""The report on the production surface."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ...base.text import percent, tr
+from ...eggs.surface import ProductionSurface
+from ...gam.summary import partial_effects, summarise_terms
+from ...surfaces.covariates_predictors import flag_labels
+from ..document import Block, Facts, Plot, Report, Section
+from ..gams import REFERENCES, terms_section
+from ..maps import surface_map, surface_maps
+from . import wording
+from .production import production_listing
+
+
+def surface_report(surface: ProductionSurface) -> Report:
+    return Report(
+        tr("Map of daily egg production"),
+        [surface_facts(surface)],
+        [surface_section(surface), *_term_sections(surface)],
+        surface_methods(surface),
+        REFERENCES,
+    )
+
+
+def surface_facts(surface: ProductionSurface) -> Facts:
+    whole = surface.whole
+    return {
+        tr("Daily egg production by GAM (eggs/day)"): whole.total,
+        tr("Daily egg production by tiles (eggs/day)"): surface.tile_total,
+        tr("Mortality Z by GAM (per day)"): whole.z,
+        tr("Survey area (km²)"): whole.area_km2,
+    }
+
+
+def surface_section(surface: ProductionSurface) -> Section:
+    """The maps of P0 and its error; and of Z and of extrapolation, where they show anything."""
+    survey, extrapolation = surface.tows.survey, surface.extrapolation
+    figure = surface_maps(
+        [
+            (surface.estimate, tr("P0 (eggs/m²/day)"), "density"),
+            (surface.error, tr("Standard error"), "error"),
+        ],
+        survey,
+    )
+    caption = tr("Eggs spawned each day in each cell, and the standard error. Dots are stations.")
+    blocks: list[Block] = [Plot(figure, caption)]
+    if surface.options.z_covariate is not None and surface.whole.total.value > 0:
+        figure = surface_map(surface.mortality, tr("Mortality Z (per day)"), survey, "continuous")
+        caption = tr("Egg mortality as it varies with “{name}”.", name=surface.options.z_covariate)
+        blocks.append(Plot(figure, caption))
+    if extrapolation.area_share > 0:
+        figure = surface_map(surface.flags, tr("Extrapolation"), survey, "flags", flag_labels())
+        caption = tr(
+            "Where the GAM goes beyond what was sampled: {area} of the area, with {share} of the "
+            "total.",
+            area=percent(extrapolation.area_share),
+            share=percent(extrapolation.total_share),
+        )
+        blocks.append(Plot(figure, caption))
+    if len(surface.strata) > 1:
+        blocks.append(production_listing([stratum.production for stratum in surface.strata]))
+    return Section(tr("Map of daily egg production"), blocks)
+
+
+def surface_methods(surface: ProductionSurface) -> list[str]:
+    options = surface.options
+    model = tr(
+        "The cohorts of all stations, with and without eggs, were fitted by a GAM of position, "
+        "the covariates and age, with the area sampled as an offset (Claramunt et al. 2007). P0 "
+        "is its prediction at age 0, scaled so that the surface holds as many eggs as the tows "
+        "caught. The total is its sum over the survey area."
+    )
+    errors = tr("The error of the total comes from the differences between neighbouring tows.")
+    return [
+        wording.ageing_method(options.ageing),
+        model,
+        *wording.mortality_methods(options.mortality),
+        wording.bootstrap_method(options.bootstrap.replicates) if options.bootstrap else errors,
+    ]
+
+
+def _term_sections(surface: ProductionSurface) -> list[Section]:
+    sections = []
+    for stratum in surface.strata:
+        if stratum.fitted is not None:
+            gam, name = stratum.fitted.gam, stratum.production.stratum
+            section = terms_section(gam, summarise_terms(gam), partial_effects(gam))
+            title = tr("GAM terms in stratum “{name}”", name=name) if name else section.title
+            sections.append(replace(section, title=title))
+    return sections

@@ -1,0 +1,64 @@
+from __future__ import annotations
+
+from ...depm_qgis.base.text import tr
+from ...depm_qgis.eggs.stage_duration import StageDuration, stage_production
+from ...depm_qgis.report.eggs.stage_duration import stage_report
+from ..shared import egg_form, styles, survey_form
+from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from . import production_form
+
+
+class StageProduction(Algorithm):
+    def displayName(self) -> str:
+        return tr("Egg production by stage duration")
+
+    def explanation(self) -> str:
+        return tr(
+            "Estimates daily egg production from the youngest eggs alone, as the mackerel egg "
+            "surveys do. It suits species whose eggs take many days to hatch, or that spawn at "
+            "all hours.\n\n"
+            "A station's production is its density of first-stage eggs divided by the days that "
+            "the stage lasts, where hours = exp(A − B × ln temperature). For mackerel, A is 6.90 "
+            "and B is 1.31. The total is the sum over the stations' tiles."
+        )
+
+    def declare(self, form: Form) -> None:
+        survey_form.declare_stations(form)
+        help = tr("Eggs of the youngest stage in each tow. An empty value is skipped and named.")
+        form.field("COUNT", tr("First-stage eggs"), help)
+        egg_form.declare_temperature(form)
+        help = tr("A in hours = exp(A − B × ln temperature). For mackerel, 6.90.")
+        form.number("DURATION_A", tr("Stage duration: A"), help, required=True)
+        help = tr("B in hours = exp(A − B × ln temperature). For mackerel, 1.31.")
+        form.number("DURATION_B", tr("Stage duration: B"), help, required=True)
+        survey_form.declare_effort(form)
+        help = tr("Per day. It corrects for the eggs that die during the stage.")
+        form.number("FIXED_Z", tr("Fixed mortality Z"), help, 0, low=0)
+        survey_form.declare_stratum(form)
+        survey_form.declare_boundary(form)
+        with form.advanced():
+            help = tr("Used where the first is empty, such as that at 5 m for that at 20 m.")
+            form.field("SECOND_TEMPERATURE", tr("Second temperature"), help, optional=True)
+        help = tr("The stations, with their stage duration and production in eggs per m² and day.")
+        form.layer_output("OUTPUT", tr("Production by station"), help, "point")
+        production_form.declare_table(form, "SUMMARY")
+        form.report()
+        production_form.declare_numbers(form)
+        form.number_outputs(STATION_MEAN=tr("Plain mean of the stations (eggs/m²/day)"))
+
+    def compute(self, given: Inputs, out: Outputs, log: Log) -> Results:
+        count, effort = given.text("COUNT"), given.optional_text("EFFORT")
+        temperatures = given.text("TEMPERATURE"), *given.fields("SECOND_TEMPERATURE")
+        a, b, z = map(given.number, ("DURATION_A", "DURATION_B", "FIXED_Z"))
+        stations = given.stations().counted(count, effort=effort)
+        result = stage_production(
+            survey_form.read_survey(given, stations),
+            stations.table.numbers(count) / stations.effort_m2(effort),
+            StageDuration(a, b, temperatures, z),
+            given.optional_text("STRATUM"),
+        )
+        log.say(*result.notes)
+        out.layer("OUTPUT", result.features(), styles.stations("production", tr("eggs/m²/day")))
+        out.layer("SUMMARY", result.table)
+        out.report(lambda: stage_report(result))
+        return {**production_form.numbers(result.whole), "STATION_MEAN": result.station_mean}
