@@ -53,7 +53,7 @@ class Marks:
     @classmethod
     def shown_by(cls, cells: Iterable[object]) -> Marks:
         """What the cells that have only one meaning show. Words with a stray number show none."""
-        texts = {plain_text(cell) for cell in cells if isinstance(cell, str)}
+        texts = set(map(plain_text, _texts(cells)))
         decimal: set[str] = set()
         thousands: set[str] = set()
         words = 0
@@ -117,17 +117,22 @@ def is_numeral(cell: object) -> bool:
     return isinstance(cell, numbers.Real) and not is_missing(cell)
 
 
-def is_ambiguous(cell: object) -> bool:
-    """Whether a cell, taken alone, could be either of two numbers."""
-    return isinstance(cell, str) and _AMBIGUOUS.fullmatch(plain_text(cell)) is not None
-
-
 def read_column(cells: Iterable[object], marks: Marks | None = None) -> list[float | None]:
     """Each cell's number: NaN where it is missing, None where it is unreadable or ambiguous."""
     cells = list(cells)
     marks = marks or Marks.shown_by(cells)
-    known = {text: _read_text(text, marks) for text in {c for c in cells if isinstance(c, str)}}
+    known = {text: _read_text(text, marks) for text in _texts(cells)}
     return [known[cell] if isinstance(cell, str) else _read_value(cell) for cell in cells]
+
+
+def ambiguous_texts(cells: Iterable[object]) -> set[str]:
+    """The cells that, taken alone, could be either of two numbers."""
+    return {text for text in _texts(cells) if _AMBIGUOUS.fullmatch(plain_text(text))}
+
+
+def _texts(cells: Iterable[object]) -> set[str]:
+    """Each only once, since counts repeat."""
+    return {cell for cell in cells if isinstance(cell, str)}
 
 
 def _read_value(cell: object) -> float | None:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from .arrays import Floats, Integers, Mask
 from .errors import InputError
-from .numerals import MISSING_NUMBERS, Marks, is_ambiguous, is_missing, read_column
+from .numerals import MISSING_NUMBERS, Marks, ambiguous_texts, is_missing, read_column
 from .text import listing, tr
 
 Column = Sequence[Any] | NDArray[Any]
@@ -116,12 +116,13 @@ class Table:
         """
         column = self[field]
         if column.dtype == object:
-            ambiguous = np.array([is_ambiguous(cell) for cell in column], dtype=bool)
+            ambiguous = ambiguous_texts(column)
             if marks is None:
-                marks = (self._whole or self)._marks[field] if ambiguous.any() else Marks()
+                marks = (self._whole or self)._marks[field] if ambiguous else Marks()
             read = read_column(column, marks)
             unreadable = np.array([value is None for value in read], dtype=bool)
-            self._refuse_ambiguous(ambiguous & unreadable, field)
+            if ambiguous:
+                self._refuse_ambiguous(unreadable & [x in ambiguous for x in column], field)
             values = np.array(read, dtype=float)
         else:
             values, unreadable = column.astype(float), np.zeros(len(self), dtype=bool)

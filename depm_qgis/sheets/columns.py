@@ -11,7 +11,7 @@ import numpy as np
 from ..base.arrays import Floats
 from ..base.clock import written_times
 from ..base.notes import Note, Notes, info, warning
-from ..base.numerals import Marks, is_ambiguous, is_missing, is_numeral, lacks_value
+from ..base.numerals import Marks, ambiguous_texts, is_missing, is_numeral, lacks_value
 from ..base.progress import Progress, tracked
 from ..base.table import Table
 from ..base.text import listing, tr
@@ -25,6 +25,7 @@ from .position_fields import names_positions
 _WITH_UNIT = re.compile(r"(.*\d) ?([°º]? ?[^\W\d][\w²³]{0,6}|[%℃°º])")
 _ABOUT_A_NUMBER = re.compile(r"[<>≤≥~±]=? ?\d.*|\d[\d.,]* ?[+?*]|#.+|Err:\d+|=.*")
 _CODE = re.compile(r"0\d\d+|\d\dE\d|\d{16,}")  # 0230, the ICES rectangle 48E6, a long id.
+_CLASS = re.compile(r"\d\d? ?[a-fA-F]?")  # Such as the maturity stages 3, 3a and 3b.
 _TRUTHS = {"true": True, "false": False, "verdadero": True, "falso": False}
 
 
@@ -85,7 +86,7 @@ class Typing:
         for field in self._cells.fields:
             cells = self._cells[field].tolist()
             if field in self._angles:  # No position reaches 1000, so any mark in one is decimal.
-                cells = [f"{cell}0" if is_ambiguous(cell) else cell for cell in cells]
+                cells += [f"{text}0" for text in ambiguous_texts(cells)]
             shown[field] = Marks() if field in self._labels else Marks.shown_by(cells)
         everywhere = Marks.together(shown.values())
         if self._page.separator == ";" and everywhere == Marks():
@@ -116,6 +117,8 @@ class Typing:
         has_codes = any(isinstance(cell, str) and _CODE.fullmatch(cell) for cell in numerals)
         if has_codes or not numerals or 2 * votes < len(cells) - cells.count(None):
             return {field: _as_texts(cells)}
+        if odd and all(_CLASS.fullmatch(x) for x in _as_texts(list(present)) if x):
+            return {field: self._as_classes(field)}
         return self._as_numbers(field)
 
     def _as_dates(self, field: str) -> list[Any] | None:
@@ -144,6 +147,16 @@ class Typing:
         if times.unreadable.any() or (times.hours == 24).any():
             return None
         return joined([None] * len(self._cells), times)
+
+    def _as_classes(self, field: str) -> list[Any]:
+        lettered = self._cells.read_numbers(field, self._marks[field])[1]
+        text = tr(
+            "Column “{field}” stays text, since its numbers have letters at {rows}.",
+            field=field,
+            rows=self._cells.name_rows(lettered, field),
+        )
+        self._notes.append(warning(text))
+        return _as_texts(self._cells[field].tolist())
 
     def _as_numbers(self, field: str) -> dict[str, Any]:
         values, unreadable = self._cells.read_numbers(field, self._marks[field])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -12,10 +13,12 @@ from ..base.notes import Note, Notes, info, warning
 from ..base.table import Table
 from ..base.text import listing, tr
 from . import vocabulary
-from .names import key, matching, unused_name
+from .names import key, matching, named_field, unused_name, words
 from .roles import choose
 from .sheet import Sheet
 from .stages import find_stage_fields, is_raised, listed_stage_fields, spread_stages, stage_number
+
+_AREA = re.compile(r"(?:[a-z]{3}|n|^)(0+[125]|10+)m2$")
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,8 @@ class Counts:
     count: str | None
     stages: tuple[str, ...]
     notes: Notes
+    per_m2: float | None = None
+    """The area to which the sheet has already scaled its counts."""
 
     def noting(self, *notes: Note) -> Counts:
         return replace(self, notes=(*self.notes, *notes))
@@ -50,15 +55,56 @@ def find_counts(
     else:
         stages, notes = find_stage_fields(name for name in table.fields if name not in positions)
     stage = None if stages else _stage_column(table)
-    spellings = vocabulary.COUNT_OF_STAGE if stage else vocabulary.COUNT
-    count = choose(table, options.count, spellings)
-    counts = _raised(Counts(table, count, stages, notes), sheet, options.raising_factor)
+    count, doubts = _count_column(sheet, options.count, stages, is_of_stage=stage is not None)
+    per_m2 = _per_m2(sheet, stages[0] if stages else count)
+    counts = _raised(Counts(table, count, stages, (*notes, *doubts)), sheet, options.raising_factor)
     if stage and count and counts.count:
         tow = _tows(table, positions, times)
         if len(set(tow)) < len(table):
             spread, stages, notes = spread_stages(counts.table, tow, stage, (counts.count, count))
             counts = Counts(spread, None, stages, (*counts.notes, *notes))
-    return _totalled(counts)
+    return replace(_totalled(counts), per_m2=per_m2)
+
+
+def _count_column(
+    sheet: Sheet, given: str | None, stages: Sequence[str], *, is_of_stage: bool
+) -> tuple[str | None, Notes]:
+    """Eggs as counted go before eggs per area, and must have the same unit as their stages."""
+    table = sheet.table
+    if given:
+        return named_field(table.fields, given), ()
+    usable = [
+        name
+        for name in table.fields
+        if not _unit(sheet, name).endswith("m3")
+        and (not stages or _per_m2(sheet, name) == _per_m2(sheet, stages[0]))
+    ]
+    found = matching(usable, vocabulary.COUNT_OF_STAGE if is_of_stage else vocabulary.COUNT)
+    if count := choose(table, None, sorted(found, key=lambda x: bool(_per_m2(sheet, x)))):
+        return count, ()
+    if stages:
+        return None, ()
+    about_eggs = [name for name in usable if {"eggs", "huevos"}.intersection(words(name))]
+    if len(about_eggs) == 1 and table.kind(about_eggs[0]) in ("integer", "real"):
+        text = tr("“{field}” was taken as the egg count (COUNT).", field=about_eggs[0])
+        return about_eggs[0], (warning(text),)
+    text = tr(
+        "Give the egg count (COUNT): it could be any of {fields}.", fields=listing(about_eggs)
+    )
+    return None, (warning(text),) if about_eggs else ()
+
+
+def _unit(sheet: Sheet, field: str) -> str:
+    return sheet.units.get(field) or key(field)
+
+
+def _per_m2(sheet: Sheet, field: str | None) -> float | None:
+    """10 for `Eggs (n/10 m²)`, 1 for `eggs_m2`, and None for a plain count."""
+    if field is None or not _unit(sheet, field).endswith("m2"):
+        return None
+    # A key has lost its decimal mark, which can only have followed a first zero.
+    area = _AREA.search(key(field)) or _AREA.search(_unit(sheet, field))
+    return float(re.sub("^0", "0.", area[1])) if area else 1.0
 
 
 def _stage_column(table: Table) -> str | None:
@@ -86,7 +132,7 @@ def _raised(counts: Counts, sheet: Sheet, given: str | None) -> Counts:
     if not fields:
         return counts
     if factor is None:
-        doubtful = [name for name in table.fields if "factor" in key(name)]
+        doubtful = [name for name in table.fields if "factor" in key(name) or _is_part(name)]
         text = tr(
             "The counts were not multiplied by {fields}. If that raises a subsample to the whole "
             "sample, name it (RAISING_FACTOR).",
@@ -110,13 +156,18 @@ def _raised(counts: Counts, sheet: Sheet, given: str | None) -> Counts:
     )
 
 
+def _is_part(field: str) -> bool:
+    return any(word in key(field) for word in vocabulary.PART_OF_SAMPLE)
+
+
 def _factors(table: Table, field: str, is_percent: bool) -> tuple[Floats, Notes]:
     """What multiplies each count: the factor, or one over the fraction that was sorted."""
     values = table.numbers(field) / (100 if is_percent else 1)
     if f"{field}_text" in table:
         table.refuse(table.labels(f"{field}_text") != "", f"{field}_text", tr("is not a number"))
     table.refuse(values <= 0, field, tr("is not above zero"))
-    if is_percent or matching([field], vocabulary.SUBSAMPLE_FRACTION):
+    is_fraction = _is_part(field) and not (values > 1).any()
+    if is_percent or is_fraction or matching([field], vocabulary.SUBSAMPLE_FRACTION):
         table.refuse(values > 1, field, tr("is more than the whole sample"))
         values = 1 / values
     table.refuse(values < 1, field, tr("is below 1, which no raising factor can be,"))

@@ -50,9 +50,15 @@ class Effort:
     tow_depth: str | None = None
 
 
-def find_effort(sheet: Sheet, options: EffortOptions) -> Effort:
-    """A column of effort; else volume / depth; else net mouth × cos(wire angle)."""
+def find_effort(sheet: Sheet, options: EffortOptions, counted_m2: float | None = None) -> Effort:
+    """A column of effort; else volume / depth; else net mouth × cos(wire angle).
+
+    Counts that are per `counted_m2` already must not be divided by the tow's effort again.
+    """
     table = sheet.table
+    if counted_m2 and options == EffortOptions():
+        how = tr("The header says that the counts are per {area} m².", area=number(counted_m2))
+        return _derived(table, np.full(len(table), counted_m2), how, ())
     by_net, by_volume = options.net_area or options.wire_angle, options.volume or options.tow_depth
     field = choose(table, options.effort, () if by_net or by_volume else vocabulary.EFFORT)
     if field and sheet.units.get(field) in _TO_SI:

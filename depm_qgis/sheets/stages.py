@@ -41,13 +41,15 @@ def find_stage_fields(fields: Iterable[str]) -> tuple[tuple[str, ...], Notes]:
     """The longest series of stage columns, in order. Raised counts go before sorted ones."""
     series: dict[str, dict[int, str]] = defaultdict(dict)
     for field in fields:
-        if found := _split(field):
+        if (found := _split(field)) and "larva" not in found[0]:
             series[found[0]].setdefault(found[1], field)
+    if list(series["2"]) == [10]:  # Stage X became `X_2`, since the longitude is called X too.
+        series[""].setdefault(10, series["2"][10])
     ranked = sorted(series.items(), key=lambda item: (not is_raised(item[0]), -len(item[1])))
     usable = [
         [stages[stage] for stage in sorted(stages)]
         for name, stages in ranked
-        if len(stages) >= (3 if name in ("", "s", "h") else 2)
+        if len(stages) >= (3 if name in ("", "s", "h", "2") else 2)
     ]
     if not usable:
         return (), ()
@@ -94,7 +96,7 @@ def _split(name: str) -> tuple[str, int] | None:
     if len(parts) == 1:  # `EIII`, `StageIV`
         readings += [(parts[0].removesuffix(x), x, "") for x in _ROMAN if parts[0].endswith(x)]
     for before, stage, after in readings:
-        is_spelled_out = len(before) > 3 or not after or _RAISED.search(after)
+        is_spelled_out = len(before) > 3 or not after or after.isdigit() or _RAISED.search(after)
         if stage in _NUMBERS and _PREFIX.fullmatch(before) and is_spelled_out:
             return before + after, _NUMBERS[stage]
     return None

@@ -60,6 +60,7 @@ def read_station_sheet(
         progress=part(progress, 0, 0.7),
     )
     positions = read_positions(sheet.table, options.positions)
+    progress(0.75)
     date, time = (x and named_field(sheet.table.fields, x) for x in (options.date, options.time))
     when = TimeFields.of(sheet.table, date, time)
     progress(0.8)
@@ -69,7 +70,7 @@ def read_station_sheet(
     if len(table) < len(sheet.table):
         positions = read_positions(table, options.positions)
     progress(0.9)
-    effort = find_effort(replace(sheet, table=table), options.effort)
+    effort = find_effort(replace(sheet, table=table), options.effort, counts.per_m2)
     table, time, timing = _with_time(table, when, options)
     table = _plus(table, lon_dd=positions.lonlat[:, 0], lat_dd=positions.lonlat[:, 1])
     if effort.field and effort.values is not None:
@@ -79,7 +80,12 @@ def read_station_sheet(
         roles = replace(roles, depth=None)
     roles = replace(roles, count=counts.count, stages=counts.stages, effort=effort.field, time=time)
     table, roles, densities = _with_density(table, roles)
-    found = (*positions.notes, *counts.notes, *(effort.notes if counts.count else ()), *timing)
+    found = (
+        *positions.notes,
+        *counts.notes,
+        *(effort.notes if counts.count or effort.field else ()),
+        *timing,
+    )
     found += _near_twins(table, roles)
     return StationSheet(table, positions, roles, (*sheet.notes, *found, *densities))
 

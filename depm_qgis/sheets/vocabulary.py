@@ -81,6 +81,7 @@ SUBSAMPLE_FRACTION = _spellings(
     "fraccion |de submuestra|revisada|analizada",
     "aliquot|alicuota",
 )
+PART_OF_SAMPLE = ("subsample", "submuestra", "fraction", "fraccion", "aliquot", "alicuota")
 
 EFFORT = _spellings(
     "effort|esfuerzo",
@@ -88,7 +89,11 @@ EFFORT = _spellings(
     "area|superficie sampled|muestreada|efectiva",
 )
 NET_AREA = _spellings(
-    "net|mouth|ap|aperture area", "net mouth |area", "area |de |la red|boca", "area boca red"
+    "net|mouth|ap|aperture area",
+    "net mouth |area",
+    "area |de |la red|boca",
+    "area boca red",
+    "area m2",
 )
 WIRE_ANGLE = _spellings("wire|cable|tow| angle", "angulo |de|del |cable")
 VOLUME = _spellings(

@@ -14,7 +14,7 @@ from ...base.arrays import Floats
 from ...base.errors import InputError
 from ...base.limits import MAX_STATIONS, check_limit
 from ...base.notes import Notes, info, warning
-from ...base.progress import Progress, silent
+from ...base.progress import Progress, part, silent
 from ...base.table import Table
 from ...base.text import listing, tr
 from ...sheets.moments import TimeFields, read_moments
@@ -66,7 +66,7 @@ def check_survey(
     check_limit(len(table), MAX_STATIONS, tr("stations"), tr("Filter the layer to one survey."))
     if not len(table):
         raise InputError(tr("The layer has no stations. Check its filter and its selection."))
-    stated = {part: field for part, field in asdict(roles or Roles()).items() if field}
+    stated = {role: field for role, field in asdict(roles or Roles()).items() if field}
     roles = replace(recognise(table), **stated)
     lonlat, problems = _usable_positions(lonlat)
     problems += place_problems(table, lonlat, land)
@@ -78,7 +78,7 @@ def check_survey(
     progress(0.7)
     when = TimeFields.of(table, date, roles.time)
     roles = replace(roles, time=listing((*when.date, *when.time)) or None)
-    timed, notes = _check_times(table, lonlat, when, roles.vessel, max_speed_knots)
+    timed, notes = _check_times(table, lonlat, when, roles.vessel, max_speed_knots, progress)
     problems = sorted([*problems, *timed], key=lambda problem: problem.index)
     progress(1.0)
     at = lonlat[[problem.index for problem in problems]]
@@ -98,7 +98,12 @@ def _usable_positions(lonlat: Floats) -> tuple[Floats, list[Problem]]:
 
 
 def _check_times(
-    table: Table, lonlat: Floats, when: TimeFields, vessel: str | None, max_knots: float
+    table: Table,
+    lonlat: Floats,
+    when: TimeFields,
+    vessel: str | None,
+    max_knots: float,
+    progress: Progress,
 ) -> tuple[list[Problem], Notes]:
     try:
         moments = read_moments(table, when)
@@ -109,7 +114,9 @@ def _check_times(
     if not any(isinstance(value, dt.datetime) for value in moments.values):
         text = tr("Speeds were not checked, since that needs each tow's date and time of day.")
         return problems, (*notes, info(text))
-    speeding = list(speed_problems(table, lonlat, moments, vessel, max_knots))
+    speeding = list(
+        speed_problems(table, lonlat, moments, vessel, max_knots, part(progress, 0.7, 1))
+    )
     if vessel is None and len(speeding) > 0.2 * len(table):
         text = tr(
             "Many speeds are impossible. If several ships took part, give their field (VESSEL)."

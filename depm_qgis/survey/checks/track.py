@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from ...base.arrays import Floats
+from ...base.progress import Progress, tracked
 from ...base.table import Table
 from ...base.text import number, tr
 from ...base.units import KM_PER_NMI
@@ -56,7 +57,12 @@ def time_problems(moments: Moments) -> Iterator[Problem]:
 
 
 def speed_problems(
-    table: Table, lonlat: Floats, moments: Moments, vessel: str | None, max_knots: float
+    table: Table,
+    lonlat: Floats,
+    moments: Moments,
+    vessel: str | None,
+    max_knots: float,
+    progress: Progress,
 ) -> Iterator[Problem]:
     """Each tow against the same vessel's tow before it, by the great circle."""
     hours = np.array([_hours(value) for value in moments.values])
@@ -69,7 +75,7 @@ def speed_problems(
     miles = distance_km(on_sphere(lonlat[before]), on_sphere(lonlat[after])) / KM_PER_NMI
     taken_h = hours[after] - hours[before]
     too_fast = (vessels[before] == vessels[after]) & (miles - _SLACK_NMI > max_knots * taken_h)
-    for leg in np.flatnonzero(too_fast):
+    for leg in tracked(np.flatnonzero(too_fast).tolist(), progress):
         message = tr(
             "It is {miles} nautical miles and {minutes} minutes after {other}, which needs more "
             "than {knots} knots. Check the times and positions of both.",

@@ -79,6 +79,10 @@ def test_names_and_codes_stay_as_typed(read):
     assert sheet.table.fields[-1] == 'a "b"'
 
 
+def test_classes_with_letters_stay_whole(read):
+    assert read("haul,maturity\n1,2\n1,3a\n1,4\n").table.cells("maturity") == ["2", "3a", "4"]
+
+
 def test_a_stratum_called_media_is_no_mean(read):
     assert len(read("zona,peso\nNorte,12.5\nMedia,14\n").table) == 2
 

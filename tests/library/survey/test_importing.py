@@ -219,6 +219,36 @@ def test_effort(tows, header, row, options, expected):
     assert found.table.cells("eggs_m2") == pytest.approx([10 / expected])
 
 
+@pytest.mark.parametrize(
+    ("header", "row", "expected"),
+    [
+        ("eggs_m2", "20", 20),
+        ("Huevos (n/10 m²)", "20", 2),
+        ("Huevos/10m2", "20", 2),
+        ("huevos / 0.05 m2", "20", 400),
+        ("E1 (n/10m2),E2 (n/10m2)", "5,15", 2),
+        ("E1_m2,E2_m2", "5,15", 20),
+        ("eggs_m2,huevos", "7,20", 200),
+        ("eggs_m2,E1,E2", "7,5,15", 200),
+        ("Huevos anchoveta", "20", 200),
+    ],
+)
+def test_counts_that_are_per_area_are_not_divided_by_the_effort_again(tows, header, row, expected):
+    found = tows(f"effort,{header}", f"0.1,{row}")
+    assert found.table.cells(found.roles.density) == pytest.approx([expected])
+
+
+def test_counts_of_two_species_are_left_to_the_user(tows):
+    found = tows("huevos anchoveta,huevos sardina", "1,2")
+    assert found.roles.count is None
+    assert "COUNT" in said(found, warnings=True)
+
+
+def test_stage_x_beside_a_longitude_called_x_and_beside_larvae(load):
+    header = "X,Y,larvae stage 1,larvae stage 2,VIII,IX,X,XI"
+    assert load(f"{header}\n-71.1,-18.2,1,1,1,1,1,1").roles.stages == ("VIII", "IX", "X_2", "XI")
+
+
 def test_effort_that_cannot_be_had_is_empty_and_named(tows):
     found = tows("eggs,net area,angle", "1,0.05,10", "1,0.05,90", "1,0.05,>45", "1,0,5")
     assert found.table.cells("effort_m2") == [0.05 * math.cos(math.radians(10)), None, None, None]
