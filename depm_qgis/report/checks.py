@@ -37,7 +37,7 @@ def problems_section(review: Review) -> Section:
 
 def review_report(review: Review) -> Report:
     facts = {
-        tr("Stations checked"): len(review.lonlat),
+        tr("Stations checked"): review.station_count,
         tr("Stations with a problem"): review.stations_affected,
         tr("Problems"): len(review.problems),
     }

@@ -19,9 +19,10 @@ from .body import read_body
 from .columns import Typing
 from .dates import DateOrder
 from .header import find_header
-from .names import key
+from .names import key, unit, unused_name
 from .page import Page
 
+_UNUSUAL_UNITS = ("kg", "mg", "mm")
 _OLD_EXCEL = bytes.fromhex("D0CF11E0")
 
 
@@ -64,7 +65,18 @@ def read_sheet(
     typing = Typing(cells, page, options.decimal_mark, options.date_order)
     table, typed = typing.table(part(progress, 0.6, 1))
     notes = (*page.notes, *header.notes, *skipped, *typed)
-    return Sheet(table, {**units, **typing.units}, notes)
+    return _with_units_in_names(Sheet(table, {**units, **typing.units}, notes))
+
+
+def _with_units_in_names(sheet: Sheet) -> Sheet:
+    """A layer keeps only names, and weights in kg must not pass for grams in the next step."""
+    table, names = sheet.table, {}
+    for field in table.fields:
+        found = sheet.units.get(field)
+        is_lost = found in _UNUSUAL_UNITS and unit(field) != found
+        names[field] = unused_name(f"{field} ({found})", table.fields) if is_lost else field
+    renamed = Table({names[field]: table[field] for field in table.fields}, table.row_numbers)
+    return Sheet(renamed, {names[field]: x for field, x in sheet.units.items()}, sheet.notes)
 
 
 def _read_page(

@@ -3,7 +3,7 @@ from __future__ import annotations
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.sheets import CountOptions, EffortOptions, ImportOptions, PositionOptions
 from ...depm_qgis.survey.importing import import_stations
-from ..shared import sheet_form, styles
+from ..shared import egg_form, sheet_form, styles
 from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
 
 
@@ -92,16 +92,7 @@ def _declare_times(form: Form) -> None:
     form.text("DATE", tr("Date column"), help, optional=True)
     help = tr("The column of the time of day, or of date and time together. Left out, it is found.")
     form.text("TIME", tr("Time column"), help, optional=True)
-    help = tr("What a time that is a plain number means. Times such as 14:30 need no format.")
-    formats = {
-        "auto": tr("Work it out"),
-        "decimal_hours": tr("Decimal hours (14.5)"),
-        "hhmm": tr("Hours and minutes (1430)"),
-        "hours_minutes": tr("Hours, point, minutes (14.30)"),
-        "day_fraction": tr("Fraction of a day (0.604)"),
-        "hhmmss": tr("Hours, minutes and seconds (143000)"),
-    }
-    form.choice("TIME_FORMAT", tr("Time format"), help, formats)
+    egg_form.declare_time_format(form)
 
 
 def _declare_effort(form: Form) -> None:

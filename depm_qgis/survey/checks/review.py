@@ -34,8 +34,7 @@ class Review:
 
     problems: Table
     problem_lonlat: Floats
-    lonlat: Floats
-    roles: Roles
+    station_count: int
     notes: Notes
 
     @property
@@ -82,7 +81,7 @@ def check_survey(
     problems = sorted([*problems, *timed], key=lambda problem: problem.index)
     progress(1.0)
     at = lonlat[[problem.index for problem in problems]]
-    review = Review(_listed(table, roles.station, problems), at, lonlat, roles, ())
+    review = Review(_listed(table, roles.station, problems), at, len(table), ())
     return replace(review, notes=(roles.summary(), *_unchecked(roles), *notes, *_tally(review)))
 
 
@@ -163,7 +162,7 @@ def _tally(review: Review) -> Notes:
     text = tr(
         "Problems at {count} of {total} stations. {kinds}.",
         count=review.stations_affected,
-        total=len(review.lonlat),
+        total=review.station_count,
         kinds="; ".join(f"{titles[kind]}: {count}" for kind, count in review.counts.items()),
     )
     return (warning(text),)

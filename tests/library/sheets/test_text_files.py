@@ -79,6 +79,11 @@ def test_names_and_codes_stay_as_typed(read):
     assert sheet.table.fields[-1] == 'a "b"'
 
 
+@pytest.mark.parametrize("rows", [",kg\n1,0.02\n", "1,0.02 kg\n"])
+def test_kilograms_stay_in_the_name(read, rows):
+    assert list(read("haul,weight\n" + rows).table.rows()) == [{"haul": 1, "weight (kg)": 0.02}]
+
+
 def test_classes_with_letters_stay_whole(read):
     assert read("haul,maturity\n1,2\n1,3a\n1,4\n").table.cells("maturity") == ["2", "3a", "4"]
 
