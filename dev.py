@@ -56,6 +56,10 @@ def lint() -> int:
         )
 
 
+def demo(folder: str = str(ROOT / "demo")) -> int:
+    return run("python", "-m", "tools.demo", str(Path(folder).resolve()), cwd=ROOT)
+
+
 def build() -> int:
     print(package.build_zip(ROOT / "dist"))
     return 0
@@ -69,7 +73,14 @@ def benchmark(name: str = "", *arguments: str) -> int:
 
 
 if __name__ == "__main__":
-    commands = {"test": test, "lint": lint, "package": build, "benchmark": benchmark, "run": run}
+    commands = {
+        "demo": demo,
+        "test": test,
+        "lint": lint,
+        "package": build,
+        "benchmark": benchmark,
+        "run": run,
+    }
     if len(sys.argv) < 2 or sys.argv[1] not in commands:
         sys.exit(__doc__)
     sys.exit(commands[sys.argv[1]](*sys.argv[2:]))  # type: ignore[operator]

@@ -12,8 +12,8 @@ import sys
 from pathlib import Path
 
 DEFAULT_QGIS = "3.44"
+PYTHON_FOR_QGIS = {"3.40": "3.11"}
 CONDA_PACKAGES = (
-    "python=3.12",
     "sqlite>=3.46",  # The solver may otherwise pick a version that GDAL cannot load.
     "libgdal-netcdf",
     "numpy",
@@ -48,7 +48,7 @@ def cache_folder() -> Path:
 
 def activated(qgis: str = DEFAULT_QGIS) -> dict[str, str]:
     """The environment variables under which that QGIS runs, installing it if need be."""
-    specs = (f"qgis={qgis}", *CONDA_PACKAGES)
+    specs = (f"qgis={qgis}", f"python={PYTHON_FOR_QGIS.get(qgis, '3.12')}", *CONDA_PACKAGES)
     digest = hashlib.sha256(repr((specs, PIP_PACKAGES)).encode()).hexdigest()[:8]
     prefix = cache_folder() / f"qgis-{qgis}-{digest}"
     complete = prefix / ".complete"

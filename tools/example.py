@@ -9,9 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from depm_qgis.base.table import Table
-from depm_qgis.examples.anchoveta import Z_PER_DAY, simulate_survey
-
-FOLDER = Path("depm_qgis/data/examples/anchoveta")
+from depm_qgis.examples.anchoveta import FOLDER, SEED, simulate_survey
 
 
 def _write(table: Table, path: Path) -> None:
@@ -22,10 +20,10 @@ def _write(table: Table, path: Path) -> None:
 
 
 def main() -> None:
-    survey = simulate_survey(np.random.default_rng(1))
+    survey = simulate_survey(np.random.default_rng(SEED))
     _write(survey.stations, FOLDER / "stations.csv")
-    truth = {"eggs": survey.true_eggs, "production": survey.true_production, "z": Z_PER_DAY}
-    (FOLDER / "truth.json").write_text(json.dumps(truth, indent=2) + "\n", encoding="utf-8")
+    _write(survey.adults, FOLDER / "adults.csv")
+    (FOLDER / "truth.json").write_text(json.dumps(survey.truth, indent=2) + "\n", encoding="utf-8")
 
 
 if __name__ == "__main__":

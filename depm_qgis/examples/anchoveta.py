@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 import datetime as dt
+import json
+from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import shapely
 from scipy import ndimage
 
+from ..adults.biomass import TONNES_PER_G
 from ..base.arrays import Floats
 from ..base.table import Table
+from ..base.text import number, tr
 from ..base.units import KM_PER_NMI, M2_PER_KM2
 from ..eggs.species_file import preset
 from ..geostat.field import gaussian_fields
@@ -22,11 +27,21 @@ from ..survey.polygons import land_around
 from ..survey.stations import Stations
 from ..survey.survey import Survey
 from ..survey.world import world_land
+from ..workflow.products import number_labels
+from .adults import simulate_adults
 from .eggs import Spawning
 
+FOLDER = Path(__file__).parent.parent / "data" / "examples" / "anchoveta"
 SPECIES = "anchoveta_north"
 STAGES = tuple(f"stage_{stage}" for stage in range(1, 12))
+FIELDS = {
+    "effort": "effort_m2",
+    "temperature": "temperature",
+    "depth": "depth",
+    "time": "time",
+}
 Z_PER_DAY = 0.6
+SEED = 1
 
 _FRAME = Frame(-71.0, -21.0)
 _REGION = shapely.box(-190, -330, 130, 330)
@@ -35,6 +50,7 @@ _STATION_SPACING_KM = 4 * KM_PER_NMI
 _STATIONS_ON_A_TRANSECT = (12, 24)
 _NET_MOUTH_M2 = 0.05
 _SPEED_KM_H, _HOURS_ON_STATION = 10 * KM_PER_NMI, 0.3
+_HAULS = 40
 _DEPARTURE = dt.datetime(2025, 8, 12, 7)
 
 
@@ -58,11 +74,19 @@ class Sea:
 
 @dataclass(frozen=True, eq=False)
 class SimulatedSurvey:
-    """The stations, and what truly lay inside the boundary that they draw."""
+    """`truth` is what lay inside the stations' boundary, by the names of the analysis' numbers."""
 
     stations: Table
-    true_eggs: float
-    true_production: float
+    adults: Table
+    truth: dict[str, float]
+
+
+def beside_truth(numbers: Mapping[str, float]) -> str:
+    """An analysis of the shipped example beside what was simulated, as lines of text."""
+    truth, labels = json.loads((FOLDER / "truth.json").read_text(encoding="utf-8")), number_labels()
+    rows = [("", tr("Estimate"), tr("Simulated truth"))]
+    rows += [(labels[name], number(numbers[name]), number(value)) for name, value in truth.items()]
+    return "\n".join(f"{label:<45}{found:>12}{true:>18}" for label, found, true in rows)
 
 
 def simulate_survey(rng: np.random.Generator) -> SimulatedSurvey:
@@ -73,7 +97,16 @@ def simulate_survey(rng: np.random.Generator) -> SimulatedSurvey:
     cells = Grid.over(_FRAME, boundary, sea.grid.cell_km).xy
     p0, area_m2 = sea.at(sea.p0, cells), boundary.area * M2_PER_KM2
     eggs = p0 * spawning.days_in_the_water(sea.at(sea.temperature_c, cells))
-    return SimulatedSurvey(table, float(eggs.mean() * area_m2), float(p0.mean() * area_m2))
+    # The fleet fishes where the fish are, which is where they spawn.
+    hauls = rng.choice(len(cells), _HAULS, replace=False, p=p0 / p0.sum())
+    adults, stock = simulate_adults(rng, _FRAME.to_lonlat(cells[np.sort(hauls)]).round(3))
+    truth = {
+        **dict.fromkeys(("TOTAL_TILES", "TOTAL_KRIGING", "TOTAL_GAM"), eggs.mean() * area_m2),
+        "Z": Z_PER_DAY,
+        "TOTAL_PRODUCTION": p0.mean() * area_m2,
+        "BIOMASS_T": TONNES_PER_G * p0.mean() * area_m2 / stock.dsf.value,
+    }
+    return SimulatedSurvey(table, adults, {name: float(f"{x:.6g}") for name, x in truth.items()})
 
 
 def _sea(rng: np.random.Generator) -> Sea:
@@ -104,14 +137,14 @@ def _cruise(sea: Sea, spawning: Spawning, rng: np.random.Generator) -> list[dict
     clock, ship = _DEPARTURE, None
     fewest, most = _STATIONS_ON_A_TRANSECT
     for transect, latitude in enumerate(_LATITUDES, start=1):
-        for number, planned in enumerate(_planned(sea, latitude, most), start=1):
+        for tow, planned in enumerate(_planned(sea, latitude, most), start=1):
             xy = planned + rng.normal(0, 0.2, 2)
             sailed_km = 0.0 if ship is None else float(np.hypot(*(xy - ship)))
             minutes = round(60 * (sailed_km / _SPEED_KM_H + _HOURS_ON_STATION))
             clock, ship = clock + dt.timedelta(minutes=minutes), xy
-            name = {"station": f"{transect:02}-{number:02}", "transect": transect}
+            name = {"station": f"{transect:02}-{tow:02}", "transect": transect}
             rows.append(name | _tow(sea, spawning, rng, xy[None], clock))
-            if number >= fewest and rows[-1]["eggs"] == rows[-2]["eggs"] == 0:
+            if tow >= fewest and rows[-1]["eggs"] == rows[-2]["eggs"] == 0:
                 break
     return rows
 

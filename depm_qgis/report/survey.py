@@ -24,25 +24,26 @@ def survey_facts(tiled: Tessellation) -> Facts:
     }
 
 
-def tiles_report(tiled: Tessellation) -> Report:
-    totals = {
-        tr("Total eggs"): tiled.total,
-        tr("Tile-weighted mean (eggs/m²)"): tiled.mean,
-    }
+def tiles_plot(tiled: Tessellation) -> Plot:
     figure = tiles_map(tiled.survey, tiled.density, tr("eggs/m²"), tiled.spawning_area)
-    caption = tr("Each station's tile and density. The heavy line is the spawning area.")
-    method = tr(
+    return Plot(figure, tr("Each station's tile and density. The heavy line is the spawning area."))
+
+
+def tiles_method() -> str:
+    return tr(
         "Each station stands for the part of the survey area that is nearest to it. The total is "
         "the sum of density × tile area. The spawning area is the tiles with eggs and the empty "
         "tiles that they enclose (Claramunt et al. 2007)."
     )
-    return Report(
-        tr("Tiles and spawning area"),
+
+
+def tiles_report(tiled: Tessellation) -> Report:
+    totals = {tr("Total eggs"): tiled.total, tr("Tile-weighted mean (eggs/m²)"): tiled.mean}
+    results, sections = (
         [{**totals, **survey_facts(tiled)}],
-        [Section(tr("Tiles and spawning area"), [Plot(figure, caption)])],
-        [method],
-        [CLARAMUNT],
+        [Section(tr("Map"), [tiles_plot(tiled)])],
     )
+    return Report(tr("Tiles and spawning area"), results, sections, [tiles_method()], [CLARAMUNT])
 
 
 def quotient_report(result: Quotients, covariate: str) -> Report:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import count
 from typing import Any, Literal
@@ -30,7 +31,7 @@ class Features:
         return self.frame.unproject(geometries)
 
 
-def key_field(table: Table) -> str:
-    """A name for a GeoPackage's key that leaves every field of the table as it is."""
-    taken = {name.lower() for name in table.fields}
+def key_field(fields: Iterable[str]) -> str:
+    """A name for a GeoPackage's key that leaves each of these fields as it is."""
+    taken = {name.lower() for name in fields}
     return next(name for i in count() if (name := "fid" + "_" * i) not in taken)

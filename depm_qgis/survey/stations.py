@@ -124,3 +124,14 @@ class Stations:
     def features(self, **columns: Column) -> Features:
         """The stations as points, with their own fields and these."""
         return Features(self.frame, "point", shapely.points(self.xy), self.table.plus(**columns))
+
+
+def positions_of(table: Table, shapes: Column, layer: str) -> tuple[Floats, Notes]:
+    """The longitude and latitude of each row's point or multipoint, NaN where it has none."""
+    points = np.array(shapes, dtype=object)
+    if (shapely.get_dimensions(points) > 0).any():
+        raise InputError(tr("{parameter} must be a layer of points.", parameter=layer))
+    centres, several = shapely.centroid(points), shapely.get_num_geometries(points) > 1
+    text = tr("Several points make up {rows}; their centre is used.", rows=table.name_rows(several))
+    notes = (warning(text),) if several.any() else ()
+    return np.column_stack([shapely.get_x(centres), shapely.get_y(centres)]), notes

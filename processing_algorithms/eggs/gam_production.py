@@ -32,11 +32,7 @@ class GamProduction(Algorithm):
 
     def declare(self, form: Form) -> None:
         egg_form.declare_staged(form)
-        help = tr(
-            "A further covariate, smoothed by the square root of its size, which gives the shelf "
-            "more detail. It may be negative."
-        )
-        form.field("DEPTH", tr("Bottom depth"), help, optional=True)
+        covariates.declare_depth(form)
         covariates.declare_covariates(form)
         production_form.declare_mortality(form)
         survey_form.declare_stratum(form)

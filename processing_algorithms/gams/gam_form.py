@@ -68,11 +68,7 @@ def read_gam(given: Inputs) -> Asked:
 
 
 def _declare_smoothing(form: Form) -> None:
-    help = tr(
-        "A further covariate, smoothed by the square root of its size, which gives the shelf more "
-        "detail. It may be negative."
-    )
-    form.field("DEPTH", tr("Bottom depth"), help, optional=True)
+    covariates.declare_depth(form)
     help = tr("REML is the steadier. GCV often gives a rougher map, and suits older reports.")
     form.choice("CRITERION", tr("Choose smoothness by"), help, {"reml": "REML", "gcv": "GCV"})
     help = tr(

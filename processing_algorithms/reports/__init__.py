@@ -1,5 +1,6 @@
 """The whole survey, and maps for its report."""
 
+from .analyse_survey import AnalyseSurvey
 from .report_map import ReportMap
 
-ALGORITHMS = (ReportMap,)
+ALGORITHMS = (AnalyseSurvey, ReportMap)

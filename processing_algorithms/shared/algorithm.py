@@ -106,7 +106,11 @@ class Algorithm(QgsProcessingAlgorithm):
         except MemoryError:
             advice = tr("Out of memory. Use larger cells, fewer stations or fewer replicates.")
             raise QgsProcessingException(advice) from None
-        return {**{name: _plain(value) for name, value in values.items()}, **written}
+        return {**plain_values(values), **written}
+
+
+def plain_values(values: Results) -> dict[str, Any]:
+    return {name: _plain(value) for name, value in values.items()}
 
 
 def _plain(value: Any) -> Any:

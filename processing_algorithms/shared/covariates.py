@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from qgis.core import Qgis, QgsProcessingParameterMultipleLayers
 
 from ...depm_qgis.base.text import tr
-from ...depm_qgis.surfaces.covariates import Covariate, pair_rasters
+from ...depm_qgis.surfaces.covariates import Covariate, Raster, pair_rasters
 from ...depm_qgis.survey.stations import Stations
 from .form import Form
 from .inputs import Inputs
@@ -21,6 +21,18 @@ def declare_covariates(form: Form, help: str | None = None) -> None:
         "without a number in one of them is named and left out."
     )
     form.field("COVARIATES", tr("Covariates"), help, optional=True, several=True)
+    declare_rasters(form)
+
+
+def declare_depth(form: Form) -> None:
+    help = tr(
+        "A further covariate, smoothed by the square root of its size, which gives the shelf "
+        "more detail. It may be negative."
+    )
+    form.field("DEPTH", tr("Bottom depth"), help, optional=True)
+
+
+def declare_rasters(form: Form) -> None:
     help = tr(
         "Maps of the covariates, in any CRS. A raster goes with the covariate field that has its "
         "layer's name, or else with the one whose values it matches at the stations, allowing for "
@@ -55,8 +67,11 @@ def read_covariates(
     fields = {name: Covariate(name) for name in (*more, *given.fields("COVARIATES"))}
     if depth is not None:
         fields[depth] = Covariate(depth, is_depth=True)
-    layers = given.read("LayerList", "COVARIATE_RASTERS") if given.has("COVARIATE_RASTERS") else []
-    rasters = [open_raster(layer, given.log) for layer in layers]
-    covariates, notes = pair_rasters(stations, list(fields.values()), rasters)
+    covariates, notes = pair_rasters(stations, list(fields.values()), read_rasters(given))
     given.log.say(*notes)
     return covariates
+
+
+def read_rasters(given: Inputs) -> list[Raster]:
+    layers = given.read("LayerList", "COVARIATE_RASTERS") if given.has("COVARIATE_RASTERS") else []
+    return [open_raster(layer, given.log) for layer in layers]

@@ -16,11 +16,7 @@ from .inputs import Inputs
 def declare_staged(form: Form) -> None:
     """The stations, their stages, temperature, time and effort, and the species."""
     survey_form.declare_stations(form)
-    help = tr(
-        "A field for each stage of the incubation model, from the youngest to the oldest. Write 0 "
-        "where there were no eggs: a station with an empty count is skipped."
-    )
-    form.field("STAGES", tr("Eggs in each stage"), help, several=True)
+    declare_stages(form)
     declare_temperature(form)
     declare_time(form)
     survey_form.declare_effort(form)
@@ -34,6 +30,14 @@ def declare_staged(form: Form) -> None:
         declare_time_format(form)
         declare_peak(form)
         _declare_cuts(form)
+
+
+def declare_stages(form: Form, *, optional: bool = False) -> None:
+    help = tr(
+        "A field for each stage of the incubation model, from the youngest to the oldest. Write 0 "
+        "where there were no eggs: a station with an empty count is skipped."
+    )
+    form.field("STAGES", tr("Eggs in each stage"), help, optional=optional, several=True)
 
 
 def declare_temperature(form: Form, *, optional: bool = False) -> None:

@@ -6,7 +6,6 @@ import math
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import shapely
 from qgis.core import (
     Qgis,
@@ -24,7 +23,7 @@ from ...depm_qgis.base.table import Table
 from ...depm_qgis.base.text import listing, tr
 from ...depm_qgis.survey.frame import Frame
 from ...depm_qgis.survey.polygons import land_around, merged_area, surroundings
-from ...depm_qgis.survey.stations import Stations
+from ...depm_qgis.survey.stations import Stations, positions_of
 from .log import Log
 from .reading import ToDegrees, built_in_land, read_rows, wgs84
 
@@ -144,19 +143,9 @@ class Inputs:
     def positions(self, name: str) -> tuple[Table, Any]:
         """A point layer's table, and each row's longitude and latitude, unchecked."""
         table, shapes = self.features(name)
-        points = np.array(shapes, dtype=object)
-        if (shapely.get_dimensions(points) > 0).any():
-            raise InputError(
-                tr("{parameter} must be a layer of points.", parameter=self.label(name))
-            )
-        if (several := shapely.get_num_geometries(points) > 1).any():
-            text = tr(
-                "Several points make up {rows}; their centre is used.",
-                rows=table.name_rows(several),
-            )
-            self.log.say(warning(text))
-        centres = shapely.centroid(points)
-        return table, np.column_stack([shapely.get_x(centres), shapely.get_y(centres)])
+        lonlat, notes = positions_of(table, shapes, self.label(name))
+        self.log.say(*notes)
+        return table, lonlat
 
     def area(self, name: str, frame: Frame | None = None) -> tuple[Frame, shapely.Geometry]:
         """A polygon layer as one valid shape in km, in a frame of its own unless one is given."""

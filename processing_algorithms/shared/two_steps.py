@@ -9,7 +9,7 @@ from qgis.core import QgsApplication, QgsProcessingException, QgsProcessingFeedb
 from qgis.PyQt.QtCore import QThread
 
 from ...depm_qgis.base.errors import DepmError
-from .algorithm import Algorithm, Inputs, Log, Outputs, Results
+from .algorithm import Algorithm, Inputs, Log, Outputs, Results, plain_values
 
 LastStep = Callable[[Any, Log], Results]
 """Takes the user's project, or None if there is none, and returns all the outputs."""
@@ -41,6 +41,6 @@ class TwoStepAlgorithm(Algorithm):
         if step is None:
             return {}
         try:
-            return dict(step(context.project(), Log(feedback or QgsProcessingFeedback())))
+            return plain_values(step(context.project(), Log(feedback or QgsProcessingFeedback())))
         except DepmError as error:
             raise QgsProcessingException(str(error)) from None

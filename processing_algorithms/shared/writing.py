@@ -94,7 +94,7 @@ class VectorData:
         options.fileEncoding = "UTF-8"
         options.layerName = layer or path.stem
         options.layerOptions = {
-            "GPKG": [f"FID={key_field(self.table)}"],
+            "GPKG": [f"FID={key_field(self.table.fields)}"],
             "CSV": ["WRITE_BOM=YES", "CREATE_CSVT=YES"],
         }.get(options.driverName, [])
         if layer and path.exists():

@@ -1,0 +1,1 @@
+"""The `depm` command: the whole survey without QGIS."""

@@ -1,0 +1,106 @@
+"""The command's flags. Each is the plugin's parameter of that name, in lower case with hyphens."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+from typing import Any, get_args
+
+from ..base.clock import TimeFormat
+from ..base.version import VERSION
+from ..eggs.estimators import AGEING_OF
+from ..eggs.species_file import PRESETS
+
+
+def parser() -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser("depm", description="Fish egg surveys: maps, totals and biomass.")
+    top.add_argument("--version", action="version", version=VERSION)
+    commands = top.add_subparsers(dest="command", required=True)
+    example = commands.add_parser("example", help="analyse the simulated example survey")
+    example.add_argument("output", metavar="FOLDER", type=Path, help="for its data and its results")
+    analyse = commands.add_parser(
+        "analyse",
+        help="analyse a survey",
+        description="Columns with usual English or Spanish names are found by themselves. Where a "
+        "message names a parameter such as DECIMAL_MARK, its flag is --decimal-mark.",
+        allow_abbrev=False,  # A later flag must not break a script's abbreviation.
+    )
+    analyse.add_argument(
+        "file", metavar="FILE", type=Path, help="stations: a sheet, or a layer of points"
+    )
+    analyse.add_argument(
+        "-o",
+        "--output",
+        "--output-folder",
+        metavar="FOLDER",
+        type=Path,
+        help="default: FILE's name + _results, here",
+    )
+    _columns(analyse.add_argument_group("columns"))
+    _eggs(analyse.add_argument_group("egg production and biomass"))
+    _area(analyse.add_argument_group("survey area"))
+    _sheet(analyse.add_argument_group("for sheets that are ambiguous"))
+    for command in (example, analyse):
+        command.add_argument(
+            "--language", choices=("en", "es"), default="en", help="of messages and the report"
+        )
+    return top
+
+
+def _columns(group: Any) -> None:
+    for name, help in {
+        "longitude": "in any usual form; several columns with commas",
+        "latitude": "as the longitude",
+        "count": "eggs of all stages in each tow",
+        "stages": "from the youngest, with commas, or as FIRST..LAST",
+        "effort": "sea surface sampled, in m²",
+        "net-area": "the net's mouth in m²: a column or a number",
+        "wire-angle": "in degrees",
+        "volume": "filtered, in m³",
+        "tow-depth": "in m",
+        "raising-factor": "from a subsample to the whole",
+        "temperature": "in °C or kelvin",
+        "depth": "of the bottom",
+        "date": "of the tow",
+        "time": "of the tow",
+        "transect": "default: found from the positions",
+        "stratum": "each is estimated on its own",
+    }.items():
+        group.add_argument(f"--{name}", metavar="COLUMN", help=help)
+
+
+def _eggs(group: Any) -> None:
+    group.add_argument("--species", choices=PRESETS, help="ages the stages, and gives P0 and Z")
+    group.add_argument(
+        "--incubation-model", metavar="JSON", type=Path, help="in place of a species"
+    )
+    group.add_argument("--adults", metavar="FILE", type=Path, help="fish or hauls; gives biomass")
+    group.add_argument("--method", choices=tuple(AGEING_OF), default="multinomial_glm")
+    group.add_argument("--fixed-z", metavar="PER_DAY", type=float, help="default: estimated")
+    group.add_argument("--peak-hour", metavar="HOUR", type=float, help="default: the species'")
+    group.add_argument("--peak-sd", metavar="HOURS", type=float, help="default: the species'")
+    group.add_argument("--utc-offset", metavar="HOURS", type=float, help="if the times are UTC")
+    group.add_argument("--year", type=int, help="labels the biomass, and picks among the adults")
+
+
+def _area(group: Any) -> None:
+    group.add_argument(
+        "--boundary", metavar="FILE", type=Path, help="default: drawn from the stations"
+    )
+    group.add_argument(
+        "--land", metavar="FILE", type=Path, help="default: Natural Earth, as in QGIS"
+    )
+    group.add_argument("--clip-to-coast", action=argparse.BooleanOptionalAction, default=True)
+    group.add_argument("--cell-km", metavar="KM", type=float, help="default: suits the survey")
+
+
+def _sheet(group: Any) -> None:
+    group.add_argument(
+        "--sheet", help="the name or number of a workbook's sheet, or a layer's name"
+    )
+    group.add_argument("--header-row", metavar="ROW", type=int)
+    group.add_argument("--decimal-mark", choices=(".", ","), metavar="MARK", help=". or ,")
+    group.add_argument("--date-order", choices=("day_first", "month_first", "year_first"))
+    group.add_argument("--time-format", choices=get_args(TimeFormat), default="auto")
+    group.add_argument("--east-west", choices=("E", "W"), help="of longitudes without a sign")
+    group.add_argument("--north-south", choices=("N", "S"), help="of latitudes without a sign")

@@ -1,0 +1,124 @@
+"""Running the command."""
+
+from __future__ import annotations
+
+import shutil
+import sys
+from argparse import Namespace
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from tqdm import tqdm
+
+from ..base.errors import DepmError, OutputError
+from ..base.files import staged
+from ..base.progress import Progress
+from ..base.table import Table
+from ..base.text import set_language, tr
+from ..eggs.decay import Mortality
+from ..examples import anchoveta
+from ..frames.inputs import species_of, survey_of
+from ..frames.results import Results
+from ..sheets import Roles, SheetOptions, read_sheet
+from ..workflow import products
+from ..workflow.analysis import analyse
+from ..workflow.request import Request
+from .arguments import parser
+from .files import read_layer, read_stations
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    given = parser().parse_args(arguments)
+    set_language(given.language)
+    try:
+        (_example if given.command == "example" else _analyse)(given)
+    except DepmError as error:
+        print(f"depm: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print(tr("Cancelled. Earlier results are unchanged."), file=sys.stderr)
+        return 130
+    return 0
+
+
+def _example(given: Namespace) -> None:
+    """The data are copied beside the results, to serve as a pattern for the user's own."""
+    stations, adults = (given.output / f"example_{name}.csv" for name in ("stations", "adults"))
+    with staged() as staging:
+        shutil.copyfile(anchoveta.FOLDER / "stations.csv", staging.file(stations))
+        shutil.copyfile(anchoveta.FOLDER / "adults.csv", staging.file(adults))
+    flags = [f"--species={anchoveta.SPECIES}", f"--adults={adults}", f"--output={given.output}"]
+    results = _analyse(parser().parse_args(["analyse", *flags, "--", str(stations)]))
+    print(f"\n{anchoveta.beside_truth(results.numbers)}")
+
+
+def _analyse(given: Namespace) -> Results:
+    folder = given.output or Path(f"{given.file.stem}_results")
+    for path in filter(None, (given.file, given.boundary, given.land, given.adults)):
+        if path.resolve() == (folder / products.GEOPACKAGE).resolve():
+            raise OutputError(
+                tr("“{path}” is an input of this run. Choose another file.", path=path)
+            )
+    with _bar(tr("Reading")) as progress:
+        stations, roles, crs = read_stations(given, progress)
+    options = SheetOptions(decimal_mark=given.decimal_mark, date_order=given.date_order)
+    adults = read_sheet(given.adults, options) if given.adults else None
+    request = _request(given, roles, adults.table if adults else None)
+    survey = survey_of(
+        stations.noting(*(adults.notes if adults else ())),
+        request,
+        given.boundary and read_layer(given.boundary, None, "boundary"),
+        given.land and read_layer(given.land, None, "land"),
+        given.clip_to_coast,
+        roles.transect,
+    )
+    with _bar(tr("Analysing")) as progress:
+        analysis = analyse(survey, request, progress)
+    results = Results(analysis, crs, _settings(given))
+    with _bar(tr("Writing")):
+        report = results.write(folder)
+    for note in analysis.notes:
+        text = tr("Warning: {text}", text=note.text) if note.is_warning else note.text
+        print(text, file=sys.stderr)
+    print(*(note.text for note in products.summary(analysis)), sep="\n")
+    print(tr("The report is {path}, and the other results lie beside it.", path=report))
+    return results
+
+
+def _request(given: Namespace, roles: Roles, adults: Table | None) -> Request:
+    species = species_of(given.species, given.incubation_model, given.peak_hour, given.peak_sd)
+    to_age = any(x is not None for x in (species, adults, given.stages))
+    return Request(
+        count=roles.count,
+        stages=roles.stages if to_age else (),
+        effort=roles.effort,
+        temperature=roles.temperature,
+        depth=roles.depth,
+        time=roles.time,
+        stratum=roles.stratum,
+        utc_offset_h=given.utc_offset,
+        time_format=given.time_format,
+        species=species,
+        method=given.method,
+        mortality=Mortality(given.fixed_z),
+        adults=adults,
+        year=given.year,
+        cell_km=given.cell_km,
+    )
+
+
+def _settings(given: Namespace) -> dict[str, str]:
+    return {
+        name.upper(): value.name if isinstance(value, Path) else str(value)
+        for name, value in vars(given).items()
+        if value is not None
+    }
+
+
+@contextmanager
+def _bar(title: str) -> Iterator[Progress]:
+    """Drawn only on a terminal."""
+    with tqdm(desc=title, total=100, disable=None, bar_format="{l_bar}{bar}| {elapsed}") as bar:
+        yield lambda fraction: bar.update(max(round(100 * fraction) - bar.n, 0))
+        bar.update(100 - bar.n)

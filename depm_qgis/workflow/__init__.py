@@ -1,0 +1,1 @@
+"""The whole survey as calls to the packages below. Both front ends use it."""

@@ -1,0 +1,160 @@
+"""An analysis as the layers, rasters and numbers that both front ends write."""
+
+from __future__ import annotations
+
+import math
+from pathlib import Path
+
+from ..base.estimate import Estimate
+from ..base.notes import Notes, info, warning
+from ..base.table import Table
+from ..base.text import listing, number, percent, tr
+from ..base.units import M2_PER_KM2
+from ..eggs.cohort_table import cohort_features
+from ..survey.grid import Surface
+from ..survey.layers import Features
+from .analysis import Analysis
+
+FORMAT_VERSION = 1
+"""Of the folder. The table `totals` carries it."""
+
+GEOPACKAGE, REPORT, PROJECT, MAP = "survey.gpkg", "report.html", "survey.qgz", "map.pdf"
+DENSITY = "eggs_per_m2"
+
+
+def raster_titles() -> dict[str, str]:
+    """Every raster that a folder may hold, by the stem of its file."""
+    return {
+        "production": tr("Egg production (P0)"),
+        "production_error": tr("Error of P0"),
+        "production_extrapolation": tr("Extrapolation of P0"),
+        "kriging": tr("Kriged density"),
+        "kriging_error": tr("Kriging error"),
+        "gam": tr("GAM density"),
+        "gam_error": tr("GAM error"),
+        "gam_extrapolation": tr("GAM extrapolation"),
+    }
+
+
+def rasters(analysis: Analysis) -> dict[str, Surface]:
+    surface = analysis.spawning.surface if analysis.spawning else None
+    found: dict[str, Surface] = {}
+    for name, result in (
+        ("production", surface),
+        ("kriging", analysis.kriged),
+        ("gam", analysis.smoothed),
+    ):
+        if result is not None:
+            found |= {name: result.estimate, f"{name}_error": result.error}
+            if hasattr(result, "flags"):
+                found[f"{name}_extrapolation"] = result.flags
+    return found
+
+
+def layers(analysis: Analysis) -> dict[str, Features | Table]:
+    """The GeoPackage's layers and tables, by name."""
+    survey, tiled, spawning = analysis.survey, analysis.tiled, analysis.spawning
+    found: dict[str, Features | Table] = {
+        "stations": survey.stations.features(**{DENSITY: tiled.density}),
+        "boundary": survey.area_features(survey.boundary),
+        "spawning_area": survey.area_features(tiled.spawning_area),
+        "tiles": tiled.features(**{DENSITY: tiled.density}),
+        "totals": totals_table(analysis),
+    }
+    if analysis.kriged is not None and analysis.kriged.strata:
+        found["strata"] = analysis.kriged.summary()
+    if spawning is None:
+        return found
+    area = survey.tiles.merged(spawning.production.spawning)  # Found stratum by stratum.
+    found["spawning_area"] = survey.area_features(area)
+    found["cohorts"] = cohort_features(spawning.tows, spawning.production.cohorts)
+    found["production"] = spawning.production.table
+    if spawning.surface is not None:
+        found["gam_production"] = spawning.surface.table
+    if spawning.adults is not None and spawning.biomass is not None:
+        found["hauls"] = spawning.adults.haul_layer()
+        found["adult_parameters"] = spawning.adults.table()
+        found["biomass"] = spawning.biomass.table()
+    return found
+
+
+def totals_table(analysis: Analysis) -> Table:
+    area_km2 = analysis.survey.area_km2
+    return Table.from_rows(
+        {
+            "format_version": FORMAT_VERSION,
+            "estimator": name,
+            "area_km2": area_km2,
+            "mean": total.value / (area_km2 * M2_PER_KM2),
+            "total": total.value,
+            "se": total.se,
+            "cv": total.cv,
+            "low": total.low,
+            "high": total.high,
+        }
+        for name, total in analysis.totals.items()
+    )
+
+
+def numbers(analysis: Analysis) -> dict[str, float]:
+    """By the names of the algorithm's outputs. What could not be estimated is NaN."""
+    found = {
+        "AREA_KM2": analysis.survey.area_km2,
+        "SPAWNING_AREA_KM2": analysis.tiled.spawning_area_km2,
+    }
+    for name in ("tiles", "kriging", "gam"):
+        total = analysis.totals.get(name, Estimate(math.nan))
+        found |= {f"TOTAL_{name.upper()}": total.value, f"CV_{name.upper()}": total.cv}
+    if (spawning := analysis.spawning) is not None:
+        whole = spawning.production.whole
+        found |= {
+            "SPAWNING_AREA_KM2": whole.spawning_area_km2,
+            "P0": whole.p0.value,
+            "Z": whole.z.value,
+            "TOTAL_PRODUCTION": whole.total.value,
+            "CV_PRODUCTION": whole.total.cv,
+        }
+        if spawning.biomass is not None:
+            tonnes = spawning.biomass.total.tonnes
+            found |= {"BIOMASS_T": tonnes.value, "CV_BIOMASS": tonnes.cv}
+    return found
+
+
+def number_labels() -> dict[str, str]:
+    return {
+        "AREA_KM2": tr("Survey area (km²)"),
+        "SPAWNING_AREA_KM2": tr("Spawning area (km²)"),
+        "TOTAL_TILES": tr("Total eggs, by tiles"),
+        "CV_TILES": tr("CV of the total by tiles"),
+        "TOTAL_KRIGING": tr("Total eggs, by kriging"),
+        "CV_KRIGING": tr("CV of the total by kriging"),
+        "TOTAL_GAM": tr("Total eggs, by GAM"),
+        "CV_GAM": tr("CV of the total by GAM"),
+        "P0": tr("P0 in the spawning area (eggs/m²/day)"),
+        "Z": tr("Mortality Z (per day)"),
+        "TOTAL_PRODUCTION": tr("Daily egg production (eggs/day)"),
+        "CV_PRODUCTION": tr("CV of the daily egg production"),
+        "BIOMASS_T": tr("Spawning biomass (t)"),
+        "CV_BIOMASS": tr("CV of the biomass"),
+    }
+
+
+def leftovers(analysis: Analysis, folder: Path, also: tuple[str, ...] = ()) -> Notes:
+    """A warning of the files of an earlier run that this one does not replace."""
+    unwritten = [f"{name}.tif" for name in raster_titles() if name not in rasters(analysis)]
+    stale = [name for name in (*unwritten, *also) if (folder / name).exists()]
+    text = tr(
+        "These files in the folder are from an earlier run, and are not part of these results: "
+        "{files}.",
+        files=listing(stale),
+    )
+    return (warning(text),) if stale else ()
+
+
+def summary(analysis: Analysis) -> Notes:
+    """The main numbers as lines for a log."""
+    labels = number_labels()
+    return tuple(
+        info(f"{labels[name]}: {percent(value) if name.startswith('CV') else number(value)}")
+        for name, value in numbers(analysis).items()
+    )

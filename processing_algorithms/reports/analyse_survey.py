@@ -1,0 +1,125 @@
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProcessingParameterFolderDestination
+
+from ...depm_qgis.base.progress import part
+from ...depm_qgis.base.text import tr
+from ...depm_qgis.report.eggs.wording import method_labels
+from ...depm_qgis.report.whole_survey import survey_report
+from ...depm_qgis.workflow import products
+from ...depm_qgis.workflow.analysis import analyse
+from ...depm_qgis.workflow.request import Request
+from ..eggs import production_form
+from ..shared import covariates, egg_form, survey_form
+from ..shared.algorithm import Form, Inputs, Log, Outputs, Results
+from ..shared.two_steps import LastStep, TwoStepAlgorithm
+from .survey_folder import SurveyFolder
+
+
+class AnalyseSurvey(TwoStepAlgorithm):
+    def displayName(self) -> str:
+        return tr("Analyse survey")
+
+    def explanation(self) -> str:
+        return tr(
+            "Goes from a survey's stations to its maps and totals in one run.\n\n"
+            "Give the stations, their egg count and the area that each tow sampled. You get the "
+            "boundary, tiles, a kriged map, a GAM map, and the total by each method with its "
+            "uncertainty. Temperature and depth improve the GAM.\n\n"
+            "Add the stages, temperature, time and species to get daily egg production, mortality "
+            "and a map of production. Add the adults too, to get spawning biomass.\n\n"
+            "The folder holds a report, a QGIS project, a map as PDF, a GeoPackage and GeoTIFFs. "
+            "Read the report's warnings before you use a number. The other algorithms give control "
+            "over each step."
+        )
+
+    def declare(self, form: Form) -> None:
+        survey_form.declare_stations(form)
+        help = tr(
+            "Eggs of all stages in each tow. With stages it may be left out; if it is given, they "
+            "are scaled to it."
+        )
+        form.field("COUNT", tr("Egg count"), help, optional=True)
+        survey_form.declare_effort(form)
+        egg_form.declare_temperature(form, optional=True)
+        covariates.declare_depth(form)
+        egg_form.declare_stages(form, optional=True)
+        egg_form.declare_time(form, optional=True)
+        egg_form.declare_species(form)
+        help = tr(
+            "A row for each fish or for each haul. Its fields are recognised by their usual "
+            "English or Spanish names. For other names or methods, use “Adult parameters”."
+        )
+        form.layer("ADULTS", tr("Adults"), help, "table", optional=True)
+        survey_form.declare_boundary(form)
+        with form.advanced():
+            self._declare_rare(form)
+        folder = QgsProcessingParameterFolderDestination("OUTPUT_FOLDER", tr("Folder for results"))
+        form.add(folder, tr("The results of an earlier run in this folder are replaced."))
+        help = tr("The report is always written to the folder. Give a file for a further copy.")
+        form.file_output("REPORT", tr("Report"), help, "HTML (*.html)", by_default=False)
+        form.number_outputs(**products.number_labels())
+
+    def _declare_rare(self, form: Form) -> None:
+        survey_form.declare_stratum(form)
+        survey_form.declare_cell(form)
+        covariates.declare_rasters(form)
+        egg_form.declare_time_format(form)
+        egg_form.declare_peak(form)
+        help = tr("How eggs are aged and the mortality curve is fitted. The report compares all.")
+        form.choice("METHOD", tr("Method of egg production"), help, method_labels())
+        production_form.declare_mortality(form)
+        help = tr("Labels the result for a series, and picks among adults of several years.")
+        form.number("YEAR", tr("Year"), help, whole=True)
+        help = tr("Add the maps and tables to the open project, in a group of their own.")
+        form.switch("LOAD_RESULTS", tr("Load the results"), help, default=True)
+
+    def first_step(self, given: Inputs, out: Outputs, log: Log) -> LastStep:
+        request = _read_request(given)
+        survey = survey_form.read_survey(given, request.usable(given.stations()))
+        path = Path(given.read("FileOutput", "OUTPUT_FOLDER"))
+        report = out.claim(path / products.REPORT)  # Before the long work, in case it cannot be.
+        analysis = analyse(survey, request, part(log.progress, 0, 0.75))
+        log.say(*analysis.notes, *products.leftovers(analysis, path))
+        folder = SurveyFolder.write(analysis, path, given, out)
+        log.progress(0.8)
+        html = out.html(survey_report(analysis))
+        report.write_text(html, encoding="utf-8")
+        copy = Path(given.read("FileOutput", "REPORT")) if out.wants("REPORT") else None
+        if copy is not None and copy.resolve() != (path / products.REPORT).resolve():
+            out.claim(copy).write_text(html, encoding="utf-8")
+        log.say(*products.summary(analysis))
+        places = {"OUTPUT_FOLDER": str(path), "REPORT": str(copy or path / products.REPORT)}
+        results: Results = {**products.numbers(analysis), **places}
+        load = given.switch("LOAD_RESULTS")
+
+        def last_step(project: Any, log: Log) -> Results:
+            folder.finish(project if load else None, log.feedback.pushWarning)
+            return results
+
+        return last_step
+
+
+def _read_request(given: Inputs) -> Request:
+    stages = tuple(given.fields("STAGES"))
+    return Request(
+        count=given.optional_text("COUNT"),
+        stages=stages,
+        effort=given.optional_text("EFFORT"),
+        temperature=given.optional_text("TEMPERATURE"),
+        depth=given.optional_text("DEPTH"),
+        time=given.optional_text("TIME"),
+        stratum=given.optional_text("STRATUM"),
+        utc_offset_h=given.optional_number("UTC_OFFSET"),
+        time_format=given.choice("TIME_FORMAT"),
+        species=egg_form.read_model_with_peak(given) if stages else None,
+        method=given.choice("METHOD"),
+        mortality=production_form.read_mortality(given),
+        adults=given.table("ADULTS") if given.has("ADULTS") else None,
+        year=given.optional_integer("YEAR"),
+        rasters=covariates.read_rasters(given),
+        cell_km=given.optional_number("CELL_KM"),
+    )

@@ -1,0 +1,107 @@
+"""The folder that “Analyse survey” fills: its files, and how each layer is shown."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ...depm_qgis.base.text import tr
+from ...depm_qgis.surfaces.covariates_predictors import flag_labels
+from ...depm_qgis.survey.layers import Features
+from ...depm_qgis.survey.survey import Survey
+from ...depm_qgis.workflow import products
+from ...depm_qgis.workflow.analysis import Analysis
+from ...depm_qgis.workflow.products import DENSITY, GEOPACKAGE
+from ..eggs.production_form import cohort_style
+from ..shared import styles
+from ..shared.algorithm import Inputs, Outputs
+from ..shared.entries import Entry, Warn, load_entries
+from ..shared.loading import Style, unused_name
+from ..shared.project import write_project
+from ..shared.writing import VectorData, write_raster
+
+
+@dataclass(frozen=True, eq=False)
+class SurveyFolder:
+    path: Path
+    survey: Survey
+    entries: dict[str, Entry]
+    """By the name of a raster's file, or of a layer."""
+
+    @classmethod
+    def write(cls, analysis: Analysis, path: Path, given: Inputs, out: Outputs) -> SurveyFolder:
+        """Stage the GeoPackage and the GeoTIFFs, which a worker thread can do."""
+        entries, geopackage = {}, out.claim(path / GEOPACKAGE)
+        for name, result in products.layers(analysis).items():
+            given.log.check_cancel()
+            VectorData(result, given.crs, given.context.transformContext()).write(geopackage, name)
+            entries[name] = _layer_entry(name, isinstance(result, Features))
+        rasters = products.rasters(analysis)
+        for name, surface in rasters.items():
+            entry = _raster_entry(name, visible=name == next(iter(rasters)))
+            write_raster(out.claim(path / entry.file), surface, entry.title)
+            entries[entry.file] = entry
+        # Groups come in the order of their first entries, and tables belong last.
+        ordered = sorted(entries.items(), key=lambda item: item[1].style is None)
+        return cls(path, analysis.survey, dict(ordered))
+
+    def finish(self, project: Any, warn: Warn) -> None:
+        """Write the QGIS project and the map, and load the layers. For the main thread."""
+        entries, title = list(self.entries.values()), tr("Egg survey analysis")
+        on_map = ("stations", "boundary", "kriging.tif", "gam.tif")
+        try:
+            entries = write_project(
+                self.path,
+                entries,
+                [self.entries[name] for name in on_map if name in self.entries],
+                title=title,
+                frame=self.survey.frame,
+                extent=self.survey.boundary,
+                land=self.survey.land,
+                warn=warn,
+                project_file=products.PROJECT,
+                map_file=products.MAP,
+            )
+        except Exception as error:  # The results are in place, and looks must not lose them.
+            warn(
+                tr("The results are saved, but their project and map are not: {cause}", cause=error)
+            )
+        if project is not None:
+            root = project.layerTreeRoot()
+            group = unused_name(title, lambda name: root.findGroup(name) is not None)
+            load_entries(project, self.path, entries, warn, under=group)
+
+
+def _layer_entry(name: str, has_shapes: bool) -> Entry:
+    units = tr("eggs/m²")
+    looks: dict[str, tuple[str, Style | None]] = {
+        "stations": (tr("Stations"), styles.stations(DENSITY, units, hollow=True)),
+        "boundary": (tr("Survey boundary"), styles.boundary()),
+        "spawning_area": (tr("Spawning area"), styles.spawning_area()),
+        "tiles": (tr("Tiles"), styles.tiles(DENSITY, units)),
+        "cohorts": (tr("Daily cohorts"), cohort_style()),
+        "hauls": (tr("Haul means"), styles.graduated_points("dsf", tr("eggs/g/day"))),
+        "totals": (tr("Total eggs"), None),
+        "strata": (tr("Total eggs by stratum"), None),
+        "production": (tr("Egg production"), None),
+        "gam_production": (tr("Egg production by GAM"), None),
+        "adult_parameters": (tr("Adult parameters"), None),
+        "biomass": (tr("Spawning biomass"), None),
+    }
+    title, style = looks[name]
+    if not has_shapes:
+        return Entry(GEOPACKAGE, name, title, tr("Tables"))
+    return Entry(GEOPACKAGE, name, title, tr("Survey"), style, name in ("stations", "boundary"))
+
+
+def _raster_entry(name: str, *, visible: bool) -> Entry:
+    model, _, kind = name.partition("_")
+    group = {"production": tr("Egg production"), "kriging": tr("Kriging"), "gam": tr("GAM")}[model]
+    units = tr("eggs/m²/day") if model == "production" else tr("eggs/m²")
+    style = {
+        "": styles.density(units),
+        "error": styles.error(units),
+        "extrapolation": styles.flags(flag_labels()),
+    }[kind]
+    return Entry(f"{name}.tif", None, products.raster_titles()[name], group, style, visible)
