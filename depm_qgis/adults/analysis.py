@@ -21,7 +21,7 @@ from .averaging import average_fish, less_formalin
 from .curves import Curve, mean_variance
 from .fields import Chosen, Sheet
 from .fish import Fish, read_fish, require_batches
-from .hauls import Hauls, Samples, find_hauls, read_positions, read_samples
+from .hauls import Hauls, Samples, find_hauls, find_positions, read_samples
 from .options import AdultOptions
 from .parameters import FORMAT_VERSION, NAMES, POWERS, SIZE_FIELDS, TOTAL, Parameters, labels
 from .pooling import HaulMeans
@@ -111,7 +111,7 @@ def analyse_adults(
     options = options or AdultOptions()
     sheet = Sheet.of(table, fields)
     sheet.require("weight", tr("the weight of each fish, or the mean weight of a haul's females"))
-    positions, of_positions = read_positions(sheet) if lonlat is None else (lonlat, ())
+    positions, of_positions = find_positions(table) if lonlat is None else (lonlat, ())
     named = table.labels(sheet["haul"]) != "" if "haul" in sheet else np.ones(len(table), bool)
     notes = (*sheet.notes, *of_positions, *_unnamed(table, ~named))
     sheet = sheet.take(named)

@@ -27,8 +27,6 @@ SPELLINGS = {
     "stratum": "stratum estrato zone zona sector",
     "haul": "haul lance cala haul_id haul_no haul_number id_lance n_lance no_lance num_lance "
     "nro_lance numero_lance numero_de_lance n_cala trawl set tow pesca station estacion",
-    "longitude": "longitude lon longitude_deg longitud_geografica",
-    "latitude": "latitude lat latitud",
     "sex": "sex sexo",
     "weight": "mean_female_weight female_weight peso_medio_hembras peso_promedio_hembras "
     "peso_medio_de_hembras peso_hembras total_weight peso_total mean_weight peso_medio "
@@ -206,10 +204,6 @@ def _candidates(table: Table, free: Sequence[str], role: str) -> list[str]:
         # "Maturity" is yes or no in some sheets, and a state of the ovary in others.
         either = names.matching(free, ["maturity", "madurez"])
         fields += [field for field in either if holds_flags(table, field)]
-    if role == "longitude":
-        # "Longitud" is also a fish's length, so it counts only beside a latitude, and last.
-        beside = names.matching(table.fields, SPELLINGS["latitude"].split())
-        fields = fields or (names.matching(free, ["longitud", "long"]) if beside else [])
     return fields
 
 

@@ -11,8 +11,11 @@ from numpy.typing import NDArray
 
 from ..base.arrays import Floats, Integers, Mask
 from ..base.errors import InputError
-from ..base.notes import Notes, warning
+from ..base.notes import Notes, info, warning
 from ..base.text import listing, natural_order, tr
+from ..base.table import Table
+from ..sheets.position_fields import find_angle_fields
+from ..sheets.positions import PositionOptions, read_positions
 from .fields import Sheet
 from .parameters import TOTAL, read_years
 from .pooling import HaulMeans
@@ -110,20 +113,17 @@ def find_hauls(sheet: Sheet, lonlat: Floats) -> tuple[Hauls, Integers, Notes]:
     return hauls, of_row, (warning(text),)
 
 
-def read_positions(sheet: Sheet) -> tuple[Floats, Notes]:
-    """Decimal degrees from the table's own fields. No parameter rests on them."""
-    if "longitude" not in sheet or "latitude" not in sheet:
-        return np.full((len(sheet.table), 2), np.nan), ()
-    (lon, bad_lon), (lat, bad_lat) = (
-        sheet.table.read_numbers(sheet[role]) for role in ("longitude", "latitude")
-    )
-    bad = bad_lon | bad_lat | (np.abs(lon) > 360) | (np.abs(lat) > 90)
-    text = tr(
-        "The position is not in decimal degrees, and is left out, at {rows}.",
-        rows=sheet.table.name_rows(bad),
-    )
-    lonlat = np.where(bad[:, None], np.nan, np.column_stack([lon, lat]))
-    return lonlat, (warning(text),) if bad.any() else ()
+def find_positions(table: Table) -> tuple[Floats, Notes]:
+    """From the table's own fields, or NaN. No parameter rests on them, so nothing is refused."""
+    nowhere = np.full((len(table), 2), np.nan)
+    if not find_angle_fields(table, "latitude"):
+        return nowhere, ()
+    try:
+        positions = read_positions(table, PositionOptions())
+    except InputError as error:
+        return nowhere, (warning(tr("The hauls are given no positions. {cause}", cause=error)),)
+    text = tr("Positions are read from: {fields}.", fields=listing(positions.fields))
+    return positions.lonlat, (info(text), *positions.notes)
 
 
 def read_samples(sheet: Sheet) -> Samples:

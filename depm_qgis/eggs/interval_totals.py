@@ -20,6 +20,7 @@ from ..sheets import names
 from .interval_model import DISINTEGRATED, STAGED, START_DAYS, CategoryTotals
 
 AreaUnit = Literal["auto", "km2", "nmi2"]
+FORMAT_VERSION = 1
 CALVET_M2 = 0.05
 _SPELLINGS = {
     "CATEGORY": "age_category category categoria categoria_de_edad categoria_edad",
@@ -45,16 +46,21 @@ def read_totals(
     """
     if not len(table):
         raise InputError(tr("The table of eggs has no rows. Check the layer and its filter."))
+    if "format_version" in table and (table.numbers("format_version") > FORMAT_VERSION).any():
+        raise InputError(
+            tr("This table was written by a newer DEPM for QGIS. Update the plugin to read it.")
+        )
     fields = _fields(table, {role: field for role, field in (chosen or {}).items() if field})
     categories = _categories(table, fields)
     pairs = (f"{role} = “{field}”" for role, field in fields.items())
     notes = [info(tr("Fields used: {fields}.", fields=listing(pairs)))]
     if "TOTAL_EGGS" in fields:
-        eggs, areas = _amounts(table, fields["TOTAL_EGGS"]), np.full(len(table), np.nan)
+        eggs = read_amounts(table, fields["TOTAL_EGGS"])
+        areas = table.numbers("area_km2") if "area_km2" in table else np.full(len(table), np.nan)
     else:
         if not net_m2 > 0:
             raise InputError(tr("The area that a tow samples must be above zero."))
-        counts, tows, areas = (_amounts(table, fields[role]) for role in ("COUNT", "TOWS", "AREA"))
+        counts, tows, areas = (read_amounts(table, fields[role]) for role in ("COUNT", "TOWS", "AREA"))
         table.refuse(tows == 0, fields["TOWS"], tr("is not above zero"))
         areas *= _km2_per_unit(fields["AREA"], area_unit)
         eggs = counts / tows * areas * M2_PER_KM2 / net_m2
@@ -122,7 +128,7 @@ def _start_days(table: Table, field: str, categories: NDArray[Any]) -> dict[str,
     return dict(zip(categories[known], days[known].tolist(), strict=True))
 
 
-def _amounts(table: Table, field: str) -> Floats:
+def read_amounts(table: Table, field: str) -> Floats:
     """A field called `eggs_1e12` is in units of 10¹²."""
     values = table.numbers(field)
     if (unusable := ~(values >= 0)).any():

@@ -2,43 +2,72 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ..base.arrays import Floats, Mask
-from ..base.errors import FitError
+from ..base.errors import FitError, InputError
+from ..base.table import Table
 from ..base.notes import Notes, warning
 from ..base.text import percent, tr
 from ..base.units import M2_PER_KM2
 from .ageing import Ageing, Cuts
-from .interval_model import FIRST_AGE_H, FITTED, INTERVAL_H, STAGED, CategoryTotals
+from .interval_model import DISINTEGRATED, FIRST_AGE_H, FITTED, INTERVAL_H, STAGED
+from .interval_totals import FORMAT_VERSION, read_amounts
 from .strata import Raising, Stratum, strata_of
 from .tows import StagedTows
 
 
-def totals_of_tows(tows: StagedTows) -> CategoryTotals:
+@dataclass(frozen=True, eq=False)
+class HalfDayTotals:
+    """`table` has a row for each region and category, as `read_totals` takes it."""
+
+    table: Table
+    notes: Notes
+
+
+def half_day_totals(tows: StagedTows, disintegrated: str | None = None) -> HalfDayTotals:
     """Each stage joins the nearest daily cohort, whose age at the tow gives its category.
 
     The strata are the regions. Each half-day's tows stand for the whole of their region, in
-    proportion to their tiles. Eggs that were counted but not staged follow their own tow's.
+    proportion to their tiles. `disintegrated` is the field of the eggs that have no stage.
     """
+    is_first = _half_days(np.nan_to_num(tows.since_peak_h)) == 0
+    density, rows, notes = _staged_density(tows), [], tows.notes
+    if disintegrated is not None:
+        broken = _read_disintegrated(tows, disintegrated) / tows.effort_m2
+        density = np.column_stack([density, broken * is_first, broken * ~is_first])
+    for region in strata_of(tows.survey, tows.count > 0, tows.fields.stratum):
+        eggs = np.zeros(density.shape[1])
+        if region.spawning.any():
+            raising = Raising.of(region.tile_km2 * region.member, tows.density, tows.aged)
+            halves = (_raised(region, tows.aged & half, density) for half in (is_first, ~is_first))
+            eggs, notes = raising.factor * sum(halves, eggs), notes + raising.notes(region)
+        about = {"format_version": FORMAT_VERSION, "region": region.name, "area_km2": region.area_km2}
+        named = zip((*STAGED, *DISINTEGRATED), eggs.tolist(), strict=False)
+        rows += [about | {"age_category": name, "total_eggs": total} for name, total in named]
+    return HalfDayTotals(Table.from_rows(rows), (*notes, *_hatching(tows)))
+
+
+def _staged_density(tows: StagedTows) -> Floats:
+    """Eggs per m², with a row for each tow and a column for each of `STAGED`."""
     cohorts = Ageing(tows, Cuts()).cohorts("lo")
     category = np.clip(_half_days(cohorts.nominal_age_h) + 1, 0, len(STAGED) - 1).astype(int)
     density = np.zeros((len(tows.count), len(STAGED)))
     np.add.at(density, (cohorts.tow, category), cohorts.eggs / cohorts.effort_m2)
-    is_first = _half_days(np.nan_to_num(tows.since_peak_h)) == 0
-    regions = strata_of(tows.survey, tows.count > 0, tows.fields.stratum)
-    eggs, notes = np.zeros(len(STAGED)), tows.notes
-    for region in (region for region in regions if region.spawning.any()):
-        raising = Raising.of(region.tile_km2 * region.member, tows.density, tows.aged)
-        notes += raising.notes(region)
-        for half in (is_first, ~is_first):
-            eggs += raising.factor * _raised(region, tows.aged & half, density)
-    return CategoryTotals(
-        dict(zip(STAGED, eggs.tolist(), strict=True)),
-        sum(region.area_km2 for region in regions),
-        sum(region.spawning_area_km2 for region in regions),
-        notes=(*notes, *_hatching(tows)),
-    )
+    return density
+
+
+def _read_disintegrated(tows: StagedTows, field: str) -> Floats:
+    if field in tows.fields.stages or tows.fields.count is not None:
+        raise InputError(
+            tr(
+                "The disintegrated eggs would count twice. Give them apart from the stages, and "
+                "without the eggs of the whole sample (COUNT)."
+            )
+        )
+    return read_amounts(tows.survey.stations.table, field)
 
 
 def _half_days(age_h: Floats) -> Floats:

@@ -20,7 +20,7 @@ class IntervalProduction(Algorithm):
             "half-day. The curve is fitted to A1, A2, B1 and B2.\n\n"
             "Give a row for each category with its total of eggs, or a row for each category and "
             "region with its count, tows and area. Fields with usual names are found by "
-            "themselves."
+            "themselves. “Eggs in half-day categories” makes that table from staged stations."
         )
 
     def declare(self, form: Form) -> None:

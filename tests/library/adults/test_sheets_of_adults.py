@@ -117,7 +117,7 @@ def test_impossible_fish_are_named_and_count_for_nothing(row, change, message):
         (FISH, {"madurez": lambda row: 3}, "“madurez” holds codes"),
         (FISH, {"peso": lambda row: 3}, "Several fields could be WEIGHT"),
         (FISH, {"latitude": {0: -50.0}}, "lie at different places"),
-        (FISH, {"latitude": {0: "sur"}}, "not in decimal degrees"),
+        (FISH, {"latitude": {0: "sur"}}, "no usable position"),
         (
             FISH,
             {"pof_stage": lambda row: "I" if row["batch_fecundity"] and row["haul"] < 4 else None},

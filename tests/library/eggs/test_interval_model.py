@@ -8,13 +8,14 @@ from depm_qgis.base.errors import DepmError, FitError
 from depm_qgis.base.table import Table
 from depm_qgis.eggs.interval_model import FITTED, CategoryTotals, interval_production
 from depm_qgis.eggs.interval_totals import read_totals
-from depm_qgis.eggs.interval_tows import totals_of_tows
+from depm_qgis.eggs.interval_tows import half_day_totals
 from depm_qgis.eggs.species_file import preset
 from depm_qgis.eggs.summary import read_chosen
 from depm_qgis.eggs.tows import StagedTows, TowFields
 from depm_qgis.examples.eggs import Spawning
 from depm_qgis.survey.survey import Survey
 from tests.support.adults import changed, peru, warned
+from tests.support.data import PUBLISHED, read_csv
 from tests.support.surveys import lattice, stations_at
 
 approx = pytest.approx
@@ -63,6 +64,12 @@ def test_no_eggs_and_too_few_categories():
     assert "lacks the categories C1, C2, S" in warned(fit_of(9, 7, 4, 3, inshore_eggs=2))
 
 
+def test_version_1_of_the_table_of_totals_opens():
+    totals = read_totals(read_csv(PUBLISHED / "adults/half_day_totals_v1.csv"))
+    assert totals.eggs == {"A1": 9e12, "A2": 7e12, "B1": 5e12, "B2": 4e12}
+    assert (totals.area_km2, totals.spawning_area_km2) == (5000, 3000)
+
+
 def test_units_in_field_names():
     scaled = changed(TOTALS, ["total_eggs"], total_eggs_1e12=TOTALS.numbers("total_eggs") / 1e12)
     assert read_totals(scaled).eggs == approx(read_totals(TOTALS).eggs)
@@ -84,6 +91,7 @@ def test_units_in_field_names():
         (changed(COUNTS, rename={"area_nmi2": "area"}), "AREA_UNIT"),
         (changed(COUNTS, n_stations={0: 0}), "not above zero"),
         (changed(COUNTS, drop=["n_stations"]), "fields for TOWS"),
+        (changed(TOTALS, format_version=[2] * 4), "newer"),
         (Table({"x": [1]}), "CATEGORY"),
     ],
 )
@@ -106,13 +114,14 @@ def simulated_tows(celsius, hours=(0, 24)):
 
 def test_staged_tows_give_the_simulated_production():
     tows = simulated_tows(14.0)
-    fit = interval_production(totals_of_tows(tows))
+    totals = half_day_totals(tows)
+    fit = interval_production(read_totals(totals.table))
     assert fit.production.total.value == approx(200e6 * tows.survey.area_km2 / 2, rel=0.05)
     assert fit.production.z.value == approx(0.6, abs=0.1)
-    assert "hatch" not in warned(fit)
+    assert "hatch" not in warned(totals)
 
 
 def test_warm_water_and_tows_of_one_half_day():
-    assert "hatch before" in warned(totals_of_tows(simulated_tows(18.0)))
+    assert "hatch before" in warned(half_day_totals(simulated_tows(18.0)))
     with pytest.raises(FitError, match="one half of the day"):
-        totals_of_tows(simulated_tows(14.0, hours=(6, 12)))
+        half_day_totals(simulated_tows(14.0, hours=(6, 12)))
