@@ -17,11 +17,11 @@ from ..base.table import Table
 from ..base.text import tr
 from ..survey.frame import Frame
 from ..survey.layers import Features
-from .averaging import average_fish, less_formalin
-from .curves import Curve, mean_variance
+from .averaging import Averaged, average_fish, less_formalin
+from .curves import Curve
 from .fields import Chosen, Sheet
 from .fish import Fish, read_fish, require_batches
-from .hauls import Hauls, Samples, find_hauls, find_positions, read_samples
+from .hauls import Hauls, find_hauls, find_positions, read_samples
 from .options import AdultOptions
 from .parameters import FORMAT_VERSION, NAMES, POWERS, SIZE_FIELDS, TOTAL, Parameters, labels
 from .pooling import HaulMeans
@@ -111,40 +111,40 @@ def analyse_adults(
     options = options or AdultOptions()
     sheet = Sheet.of(table, fields)
     sheet.require("weight", tr("the weight of each fish, or the mean weight of a haul's females"))
-    positions, of_positions = find_positions(table) if lonlat is None else (lonlat, ())
-    named = table.labels(sheet["haul"]) != "" if "haul" in sheet else np.ones(len(table), bool)
-    notes = (*sheet.notes, *of_positions, *_unnamed(table, ~named))
-    sheet = sheet.take(named)
-    hauls, of_row, of_hauls = find_hauls(sheet, positions[named])
-    advice = tr("Check the fields of haul, stratum and year, or filter the layer.")
-    check_limit(len(hauls), MAX_STATIONS, tr("hauls"), advice)
-    check_limit(
-        len({*zip(hauls.years, hauls.strata, strict=True)}), MAX_GROUPS, tr("strata"), advice
-    )
-    progress(0.2)
+    sheet, hauls, of_row, notes = _locate(sheet, lonlat)
+    progress(0.3)
     if sheet.lists_fish(len(hauls) < len(of_row)):
         sheet.require("haul", tr("the haul of each fish, which is the sampling unit"))
         fish = read_fish(sheet, options.follicle_scale)
-        sample = _read_sample(fecundity_sample, fields, options)
         progress(0.5)
-        averaged = average_fish(fish, of_row, len(hauls), sample, options)
-        samples, curves = averaged.samples, (averaged.hydration, averaged.fecundity)
+        sample = _read_sample(fecundity_sample, fields, options)
+        read = average_fish(fish, of_row, len(hauls), sample, options)
         notes += (_describe(fish, hauls), *fish.notes, *(sample.notes if sample else ()))
-        notes += averaged.notes
     else:
-        fish, curves = None, ([], [])
-        samples, of_table = _read_hauls(sheet, hauls, of_row, fecundity_sample is not None)
-        notes += of_table
-    samples = less_formalin(samples, options.formalin)
-    strata = []
-    for group in tracked(hauls.groups(), part(progress, 0.7, 1)):
-        within, added = hauls.within(*group), 0.0
-        if fish is not None:
-            added = mean_variance(curves[1], fish.gonad_free_g, within[of_row])
-        strata.append(pool_stratum(group, within, samples, options, added))
+        read = _read_hauls(sheet, hauls, of_row, fecundity_sample is not None)
+    samples = less_formalin(read.samples, options.formalin)
+    strata = tuple(
+        pool_stratum(group, within, samples, options, read.fit_variance(within[of_row]))
+        for group in tracked(hauls.groups(), part(progress, 0.7, 1))
+        for within in [hauls.within(*group)]
+    )
     means = (samples.weight_g, samples.sex_ratio, samples.fecundity, _fractions(hauls, strata))
-    notes += (*of_hauls, *_dropped(hauls, means), *(n for own in strata for n in own.notes))
-    return AdultSurvey(hauls, means, tuple(strata), *curves, options, notes)
+    notes += (*read.notes, *_dropped(hauls, means), *(n for own in strata for n in own.notes))
+    return AdultSurvey(hauls, means, strata, read.hydration, read.fecundity, options, notes)
+
+
+def _locate(sheet: Sheet, lonlat: Floats | None) -> tuple[Sheet, Hauls, Integers, Notes]:
+    """The rows that have a haul, the distinct hauls, and the one of each row."""
+    positions, of_positions = find_positions(sheet.table) if lonlat is None else (lonlat, ())
+    named = sheet.hauls != ""
+    notes = (*sheet.notes, *of_positions, *_unnamed(sheet.table, ~named))
+    sheet = sheet if named.all() else sheet.take(named)
+    hauls, of_row, of_hauls = find_hauls(sheet, positions[named])
+    advice = tr("Check the fields of haul, stratum and year, or filter the layer.")
+    check_limit(len(hauls), MAX_STATIONS, tr("hauls"), advice)
+    groups = set(zip(hauls.years, hauls.strata, strict=True))
+    check_limit(len(groups), MAX_GROUPS, tr("strata"), advice)
+    return sheet, hauls, of_row, (*notes, *of_hauls)
 
 
 def _unnamed(table: Table, rows: Mask) -> Notes:
@@ -186,9 +186,7 @@ def _read_sample(table: Table | None, fields: Chosen | None, options: AdultOptio
     return replace(sample, notes=tuple(said))
 
 
-def _read_hauls(
-    sheet: Sheet, hauls: Hauls, of_row: Integers, has_sample: bool
-) -> tuple[Samples, Notes]:
+def _read_hauls(sheet: Sheet, hauls: Hauls, of_row: Integers, has_sample: bool) -> Averaged:
     if (repeated := np.bincount(of_row) > 1).any():
         raise InputError(
             tr(
@@ -213,7 +211,7 @@ def _read_hauls(
     ]
     if "mature" not in sheet and "other" not in sheet:
         texts.append(tr("No field gives the mature females of each haul, so hauls weigh alike."))
-    return read_samples(sheet.take(np.argsort(of_row))), tuple(map(info, texts))
+    return Averaged(read_samples(sheet.take(np.argsort(of_row))), tuple(map(info, texts)))
 
 
 def _fractions(hauls: Hauls, strata: Sequence[Stratum]) -> HaulMeans:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,7 +12,7 @@ from ..base.notes import Notes, warning
 from ..base.text import tr
 from .curves import Curve, extrapolation, fecundity_doubts, fit_curves, predicted
 from .fish import Fish
-from .hauls import Samples, refuse_non_fractions, usable_criteria
+from .hauls import Samples, read_fractions, usable_criteria
 from .options import AdultOptions
 from .pooling import HaulMeans
 from .spawning import Criterion, DayCounts
@@ -19,10 +20,21 @@ from .spawning import Criterion, DayCounts
 
 @dataclass(frozen=True, eq=False)
 class Averaged:
+    """Haul means, and the regressions behind them if they were made from single fish."""
+
     samples: Samples
-    hydration: list[Curve]
-    fecundity: list[Curve]
     notes: Notes
+    hydration: Sequence[Curve] = ()
+    fecundity: Sequence[Curve] = ()
+
+    def fit_variance(self, fish: Mask) -> float:
+        """g′Σg: what the fecundity regressions add to the variance of F among these fish."""
+        gradients = [c.fit.gradient(c.gonad_free_g[fish[c.applied]]) for c in self.fecundity]
+        count = max(sum(gradient.shape[1] for gradient in gradients), 1)
+        means = (gradient.sum(axis=1) / count for gradient in gradients)
+        return float(
+            sum(g @ c.fit.covariance @ g for g, c in zip(means, self.fecundity, strict=True))
+        )
 
 
 def average_fish(
@@ -32,15 +44,16 @@ def average_fish(
     weight, hydration, of_weight = _without_water(fish)
     batch, fecundity, of_batch = _batches(fish, sample or fish, options)
     unswollen = np.where(np.isnan(weight), fish.weight_g, weight)
+    fraction = read_fractions(fish.sheet, "spawning_fraction")
     samples = Samples(
         weight_g=HaulMeans.over(np.where(fish.mature, weight, np.nan), haul, hauls),
         sex_ratio=_sex_ratio(fish, unswollen, haul, hauls, options.subsample_g),
         fecundity=HaulMeans.over(batch, haul, hauls),
         counts=_count_days(fish, haul, hauls),
-        given_fraction=HaulMeans.unknown(hauls),
+        given_fraction=HaulMeans.over(np.where(fish.mature, fraction, np.nan), haul, hauls),
     )
     notes = (*_gaps(fish, unswollen), *of_weight, *of_batch)
-    return Averaged(samples, hydration, fecundity, notes)
+    return Averaged(samples, notes, hydration, fecundity)
 
 
 def _gaps(fish: Fish, weight_g: Floats) -> Notes:
@@ -69,7 +82,7 @@ def _without_water(fish: Fish) -> tuple[Floats, list[Curve], Notes]:
         "Hydrated females without a gonad-free weight cannot be corrected. They are left out of "
         "the mean weight, and count in the sex ratio as they were weighed."
     )
-    weight = np.where(fish.swollen, predicted(curves, fish.gonad_free_g), fish.weight_g)
+    weight = np.where(fish.swollen, predicted(curves, len(applied)), fish.weight_g)
     return weight, curves, (*notes, *fish.say(fish.swollen & ~applied, text))
 
 
@@ -87,8 +100,8 @@ def _batches(fish: Fish, sample: Fish, options: AdultOptions) -> tuple[Floats, l
     curves, notes = fit_curves(fish, applied, sample, sample.batch, options.regression, subject)
     for curve in curves:
         notes += fecundity_doubts(curve.title, curve.fit, curve.hauls)
-        notes += extrapolation(curve, fish.gonad_free_g)
-    batch = predicted(curves, fish.gonad_free_g)
+        notes += extrapolation(curve)
+    batch = predicted(curves, len(applied))
     text = tr("Mature females without a gonad-free weight are left out of the mean fecundity.")
     notes += fish.say(fish.mature & ~applied, text)
     text = tr(
@@ -104,8 +117,7 @@ def _sex_ratio(
     """Female weight over total weight, with immature fish."""
     has_males = np.isfinite(weight_g[fish.male]).any()
     if "sex_ratio" in fish.sheet and not has_males:
-        refuse_non_fractions(fish.sheet, "sex_ratio")
-        given = HaulMeans.over(fish.sheet.numbers("sex_ratio"), haul, hauls)
+        given = HaulMeans.over(read_fractions(fish.sheet, "sex_ratio"), haul, hauls)
         return HaulMeans.of(given.values, np.ones(hauls))
     if not has_males:
         return HaulMeans.unknown(hauls)

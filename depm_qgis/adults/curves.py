@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..base.arrays import Floats, Mask
 from ..base.errors import FitError
 from ..base.notes import Note, Notes, info, warning
 from ..base.text import listing, number, percent, tr
+from .fields import Sheet
 from .fish import Fish
-from .hauls import Group, read_groups
+from .hauls import Group
 from .parameters import TOTAL, group_title
 from .regression import FEWEST_FISH, Form, Regression, can_regress, regress
 
@@ -32,6 +31,7 @@ class Curve:
     fit: Regression
     hauls: int | None
     applied: Mask
+    gonad_free_g: Floats
 
     @property
     def title(self) -> str:
@@ -42,8 +42,8 @@ def fit_curves(
     fish: Fish, applied: Mask, sample: Fish, observed: Floats, form: Form, subject: str
 ) -> tuple[list[Curve], Notes]:
     """Regress `observed` (NaN for those not to be used) on the sample's gonad-free weight."""
-    years, strata = _groups(fish)
-    sample_years, sample_strata = _groups(sample)
+    years, strata = fish.sheet.years, fish.sheet.strata
+    sample_years, sample_strata = sample.sheet.years, sample.sheet.strata
     usable = np.isfinite(observed) & np.isfinite(sample.gonad_free_g)
     sources: dict[Group, tuple[Mask, Mask]] = {}
     borrowers = []
@@ -61,9 +61,13 @@ def fit_curves(
         sources[year, stratum] = rows, earlier | females
     curves = [
         Curve(
-            group, _fit(group, sample, observed, rows, form, subject), count_hauls(sample, rows), on
+            group,
+            fit=_fit(group, sample, observed, rows, form, subject),
+            hauls=_count_hauls(sample.sheet, rows),
+            applied=females,
+            gonad_free_g=fish.gonad_free_g[females],
         )
-        for group, (rows, on) in sources.items()
+        for group, (rows, females) in sources.items()
     ]
     text = tr(
         "{subject}: these strata have fewer than {fewest} females of their own to fit, so they "
@@ -73,11 +77,6 @@ def fit_curves(
         strata=listing(sorted(borrowers)),
     )
     return sorted(curves, key=lambda curve: curve.group), (info(text),) if borrowers else ()
-
-
-def _groups(fish: Fish) -> tuple[NDArray[Any], NDArray[Any]]:
-    years, strata = read_groups(fish.sheet)
-    return np.array(years, dtype=object), np.array(strata, dtype=object)
 
 
 def _fit(
@@ -97,27 +96,17 @@ def _fit(
     return regress(sample.gonad_free_g[rows], observed[rows], form)
 
 
-def count_hauls(sample: Fish, rows: Mask) -> int | None:
-    if "haul" not in sample.sheet:
-        return None
-    hauls = sample.sheet.table.labels(sample.sheet["haul"])
-    return len(set(zip(*(part[rows] for part in (*_groups(sample), hauls)), strict=True)))
+def _count_hauls(sheet: Sheet, rows: Mask) -> int | None:
+    keys = zip(sheet.years[rows], sheet.strata[rows], sheet.hauls[rows], strict=True)
+    return len(set(keys)) if "haul" in sheet else None
 
 
-def predicted(curves: list[Curve], gonad_free_g: Floats) -> Floats:
+def predicted(curves: list[Curve], fish: int) -> Floats:
     """Each female's value by her own curve, and NaN for the rest."""
-    values = np.full(len(gonad_free_g), np.nan)
+    values = np.full(fish, np.nan)
     for curve in curves:
-        values[curve.applied] = curve.fit.predict(gonad_free_g[curve.applied])
+        values[curve.applied] = curve.fit.predict(curve.gonad_free_g)
     return values
-
-
-def mean_variance(curves: list[Curve], gonad_free_g: Floats, rows: Mask) -> float:
-    """g′Σg: what the coefficients' error adds to the variance of the mean over `rows`."""
-    count = sum(np.count_nonzero(curve.applied & rows) for curve in curves)
-    gradients = [curve.fit.gradient(gonad_free_g[curve.applied & rows]) for curve in curves]
-    means = [gradient.sum(axis=1) / max(count, 1) for gradient in gradients]
-    return float(sum(g @ c.fit.covariance @ g for g, c in zip(means, curves, strict=True)))
 
 
 def fecundity_doubts(title: str, fit: Regression, hauls: int | None) -> Notes:
@@ -149,8 +138,8 @@ def fecundity_doubts(title: str, fit: Regression, hauls: int | None) -> Notes:
     return tuple(map(warning, texts))
 
 
-def extrapolation(curve: Curve, gonad_free_g: Floats) -> Notes:
-    weights, (lightest, heaviest) = gonad_free_g[curve.applied], curve.fit.range_g
+def extrapolation(curve: Curve) -> Notes:
+    weights, (lightest, heaviest) = curve.gonad_free_g, curve.fit.range_g
     share = np.mean((weights < lightest) | (weights > heaviest))
     text = tr(
         "{group}: fecundity is extrapolated for {share} of the mature females, who lie outside "

@@ -4,16 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..base.arrays import Floats, Integers, Mask
 from ..base.errors import InputError
+from ..base.limits import check_limit
 from ..base.notes import Note, Notes, info, warning
 from ..base.table import Table
 from ..base.text import listing, tr
 from ..sheets import names
 from .codes import holds_codes, holds_flags
+from .parameters import TOTAL, read_years
 
 
 def _counts(spellings: str) -> str:
@@ -65,6 +70,7 @@ SPELLINGS = {
 }
 """The usual names of each role's column, the most telling first."""
 
+MAX_FISH = 500_000
 _SYMBOLS = {"weight": "w", "sex_ratio": "r", "fecundity": "f", "spawning_fraction": "s"}
 _OF_FISH = {"sex", "gonad_free_weight", "gonad_weight", "ovary", "follicles", "oocytes_per_g"}
 _OF_HAULS = {"sex_ratio", "spawning_fraction", "sample_weight", "other"}
@@ -87,6 +93,7 @@ class Sheet:
         """Roles that are not in `chosen` are recognised by their fields' names."""
         if not len(table):
             raise InputError(tr("The table of adults has no rows. Check the layer and its filter."))
+        check_limit(len(table), MAX_FISH, tr("rows"), tr("Filter the layer to fewer years."))
         roles = {
             role: tuple(names.named_field(table.fields, name) for name in _as_list(fields))
             for role, fields in (chosen or {}).items()
@@ -129,6 +136,42 @@ class Sheet:
 
     def take(self, rows: Mask | Integers) -> Sheet:
         return Sheet(self.table.take(rows), self.roles, self.notes)
+
+    @cached_property
+    def years(self) -> NDArray[Any]:
+        """Each row's year, or None throughout."""
+        years = np.array(read_years(self.table, self.get("year")), dtype=object)
+        self._refuse_empty("year", years == np.array(None))
+        return years
+
+    @cached_property
+    def strata(self) -> NDArray[Any]:
+        """Each row's stratum, or `TOTAL` throughout."""
+        if "stratum" in self:
+            strata = self.table.labels(self["stratum"])
+            self._refuse_empty("stratum", strata == "")
+            summed = np.array([stratum.casefold() == TOTAL for stratum in strata])
+            if not summed.all():
+                self.refuse("stratum", summed, tr("is “total”, which names the whole survey,"))
+                return strata
+        return np.full(len(self.table), TOTAL, dtype=object)
+
+    @cached_property
+    def hauls(self) -> NDArray[Any]:
+        """The name of each row's haul, or else the row's number."""
+        if "haul" in self:
+            return self.table.labels(self["haul"])
+        return self.table.row_numbers.astype(str).astype(object)
+
+    def _refuse_empty(self, role: str, rows: Mask) -> None:
+        if role in self and rows.any():
+            raise InputError(
+                tr(
+                    "Field “{field}” is empty at {rows}. Fill it in, or filter those rows out.",
+                    field=self[role],
+                    rows=self.table.name_rows(rows),
+                )
+            )
 
     def lists_fish(self, hauls_repeat: bool) -> bool:
         """Whether each row is a fish rather than a haul."""

@@ -12,12 +12,12 @@ from numpy.typing import NDArray
 from ..base.arrays import Floats, Integers, Mask
 from ..base.errors import InputError
 from ..base.notes import Notes, info, warning
-from ..base.text import listing, natural_order, tr
 from ..base.table import Table
+from ..base.text import listing, natural_order, tr
 from ..sheets.position_fields import find_angle_fields
 from ..sheets.positions import PositionOptions, read_positions
 from .fields import Sheet
-from .parameters import TOTAL, read_years
+from .parameters import TOTAL
 from .pooling import HaulMeans
 from .spawning import Criterion, DayCounts
 
@@ -68,32 +68,9 @@ class Samples:
     given_fraction: HaulMeans
 
 
-def read_groups(sheet: Sheet) -> tuple[list[int | None], list[str]]:
-    """Each row's year and stratum."""
-    table = sheet.table
-    years = read_years(table, sheet.get("year"))
-    strata = list(table.labels(sheet["stratum"])) if "stratum" in sheet else [TOTAL] * len(table)
-    for role, cells in (("year", years), ("stratum", strata)):
-        if role in sheet and (empty := np.array([cell in (None, "") for cell in cells])).any():
-            raise InputError(
-                tr(
-                    "Field “{field}” is empty at {rows}. Fill it in, or filter those rows out.",
-                    field=sheet[role],
-                    rows=table.name_rows(empty),
-                )
-            )
-    summed = np.array([stratum.casefold() == TOTAL for stratum in strata])
-    if not summed.all():
-        sheet.refuse("stratum", summed, tr("is “total”, which names the whole survey,"))
-        return years, strata
-    return years, [TOTAL] * len(table)
-
-
 def find_hauls(sheet: Sheet, lonlat: Floats) -> tuple[Hauls, Integers, Notes]:
     """The distinct hauls, and the one that each row belongs to."""
-    table = sheet.table
-    labels = table.labels(sheet["haul"]) if "haul" in sheet else table.row_numbers.astype(str)
-    keys = list(zip(*read_groups(sheet), labels.tolist(), strict=True))
+    keys = list(zip(sheet.years, sheet.strata, sheet.hauls, strict=True))
     distinct = sorted(set(keys), key=lambda k: (k[0], *map(natural_order, k[1:]), k))
     position = {key: i for i, key in enumerate(distinct)}
     of_row = np.array([position[key] for key in keys])
@@ -130,26 +107,23 @@ def read_samples(sheet: Sheet) -> Samples:
     """From a table with a row for each haul. Without sample sizes, hauls weigh alike."""
     counts = _read_counts(sheet)
     females = counts.mature if "mature" in sheet or "other" in sheet else np.ones(len(sheet.table))
-    weight, fecundity, fraction = (
-        HaulMeans.of(sheet.numbers(role), females)
-        for role in ("weight", "fecundity", "spawning_fraction")
-    )
+    weight, fecundity = (HaulMeans.of(sheet.numbers(x), females) for x in ("weight", "fecundity"))
+    fraction = HaulMeans.of(read_fractions(sheet, "spawning_fraction"), females)
     sizes = sheet.numbers("sample_weight") if "sample_weight" in sheet else np.ones(len(females))
     sheet.refuse("sample_weight", sizes < 0, tr("is negative"))
     sheet.refuse("weight", weight.values <= 0, tr("is not above zero"))
     sheet.refuse("fecundity", fecundity.values < 1, tr("is less than one egg"))
-    refuse_non_fractions(sheet, "sex_ratio")
-    refuse_non_fractions(sheet, "spawning_fraction")
     usable = usable_criteria(sheet, *(role in sheet for role in _CLASSES))
     if usable and "other" not in sheet:
         sheet.require("mature", tr("the number of mature females in each haul"))
-    sex_ratio = HaulMeans.of(sheet.numbers("sex_ratio"), sizes)
+    sex_ratio = HaulMeans.of(read_fractions(sheet, "sex_ratio"), sizes)
     return Samples(weight, sex_ratio, fecundity, dict.fromkeys(usable, counts), fraction)
 
 
-def refuse_non_fractions(sheet: Sheet, role: str) -> None:
+def read_fractions(sheet: Sheet, role: str) -> Floats:
     values = sheet.numbers(role)
     sheet.refuse(role, (values < 0) | (values > 1), tr("is not a fraction from 0 to 1"))
+    return values
 
 
 _CLASSES = ("migratory", "hydrated", "day1", "day2")

@@ -32,6 +32,7 @@ START_DAYS = {
     name: (FIRST_AGE_H + INTERVAL_H * i) / HOURS_PER_DAY for i, name in enumerate(STAGED, -1)
 }
 _LARGEST_Z = 10.0
+_FEWEST_EGGS = 1e7  # A day's spawning of about 200 kg of anchovy.
 
 
 @dataclass(frozen=True)
@@ -196,6 +197,8 @@ def _doubts(total: Estimate, z: Estimate, df: int) -> Notes:
             high=number(wide.high, 3),
         )
     ]
+    if total.value < _FEWEST_EGGS:
+        texts.append(tr("That is too few eggs for a survey. Check that they are eggs in the sea."))
     if z.value < -1e-6:
         text = tr(
             "Z is negative ({z} per day): there are more old eggs than young ones, which cannot "

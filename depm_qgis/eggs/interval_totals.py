@@ -60,7 +60,9 @@ def read_totals(
     else:
         if not net_m2 > 0:
             raise InputError(tr("The area that a tow samples must be above zero."))
-        counts, tows, areas = (read_amounts(table, fields[role]) for role in ("COUNT", "TOWS", "AREA"))
+        counts, tows, areas = (
+            read_amounts(table, fields[role]) for role in ("COUNT", "TOWS", "AREA")
+        )
         table.refuse(tows == 0, fields["TOWS"], tr("is not above zero"))
         areas *= _km2_per_unit(fields["AREA"], area_unit)
         eggs = counts / tows * areas * M2_PER_KM2 / net_m2
@@ -77,9 +79,8 @@ def _fields(table: Table, chosen: dict[str, str]) -> dict[str, str]:
     bare = {_POWER.sub("", field): field for field in table.fields}
     found = {role: names.find_field(bare, usual.split()) for role, usual in _SPELLINGS.items()}
     fields = {role: bare[name] for role, name in found.items() if name} | chosen
-    by_totals = "TOTAL_EGGS" in chosen or (
-        "TOTAL_EGGS" in fields and not {"COUNT", "TOWS"} & {*fields}
-    )
+    counted = "TOWS" in fields or "COUNT" in chosen
+    by_totals = "TOTAL_EGGS" in chosen or ("TOTAL_EGGS" in fields and not counted)
     if not by_totals and "TOTAL_EGGS" in fields and "COUNT" not in fields:
         fields["COUNT"] = fields["TOTAL_EGGS"]
     needed = ["CATEGORY", *(["TOTAL_EGGS"] if by_totals else ["COUNT", "TOWS", "AREA"])]

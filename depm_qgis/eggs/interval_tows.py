@@ -8,8 +8,8 @@ import numpy as np
 
 from ..base.arrays import Floats, Mask
 from ..base.errors import FitError, InputError
-from ..base.table import Table
 from ..base.notes import Notes, warning
+from ..base.table import Table
 from ..base.text import percent, tr
 from ..base.units import M2_PER_KM2
 from .ageing import Ageing, Cuts
@@ -39,12 +39,16 @@ def half_day_totals(tows: StagedTows, disintegrated: str | None = None) -> HalfD
         broken = _read_disintegrated(tows, disintegrated) / tows.effort_m2
         density = np.column_stack([density, broken * is_first, broken * ~is_first])
     for region in strata_of(tows.survey, tows.count > 0, tows.fields.stratum):
-        eggs = np.zeros(density.shape[1])
+        eggs: Floats = np.zeros(density.shape[1])
         if region.spawning.any():
             raising = Raising.of(region.tile_km2 * region.member, tows.density, tows.aged)
             halves = (_raised(region, tows.aged & half, density) for half in (is_first, ~is_first))
             eggs, notes = raising.factor * sum(halves, eggs), notes + raising.notes(region)
-        about = {"format_version": FORMAT_VERSION, "region": region.name, "area_km2": region.area_km2}
+        about = {
+            "format_version": FORMAT_VERSION,
+            "region": region.name,
+            "area_km2": region.area_km2,
+        }
         named = zip((*STAGED, *DISINTEGRATED), eggs.tolist(), strict=False)
         rows += [about | {"age_category": name, "total_eggs": total} for name, total in named]
     return HalfDayTotals(Table.from_rows(rows), (*notes, *_hatching(tows)))

@@ -6,6 +6,7 @@ from .cohort_production import CohortProduction
 from .egg_production import EggProduction
 from .fit_incubation import FitIncubation
 from .gam_production import GamProduction
+from .half_day_totals import HalfDayTotals
 from .interval_production import IntervalProduction
 from .spawning_peak import SpawningPeak
 from .stage_production import StageProduction
@@ -18,5 +19,6 @@ ALGORITHMS: tuple[type[Algorithm], ...] = (
     CohortProduction,
     GamProduction,
     StageProduction,
+    HalfDayTotals,
     IntervalProduction,
 )

@@ -13,7 +13,7 @@ from .form import Form
 from .inputs import Inputs
 
 
-def declare_staged(form: Form) -> None:
+def declare_staged(form: Form, *, cuts: bool = True) -> None:
     """The stations, their stages, temperature, time and effort, and the species."""
     survey_form.declare_stations(form)
     declare_stages(form)
@@ -29,7 +29,8 @@ def declare_staged(form: Form) -> None:
         form.field("COUNT", tr("Eggs in the whole sample"), help, optional=True)
         declare_time_format(form)
         declare_peak(form)
-        _declare_cuts(form)
+        if cuts:
+            _declare_cuts(form)
 
 
 def declare_stages(form: Form, *, optional: bool = False) -> None:

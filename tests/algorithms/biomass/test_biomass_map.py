@@ -4,9 +4,13 @@ import shapely
 from osgeo import gdal
 from qgis.core import QgsProcessingException
 
+from depm_qgis.eggs.species_file import preset
+from depm_qgis.examples.adults import simulate_adults
+from depm_qgis.examples.eggs import Spawning
 from depm_qgis.survey.grid import Grid, Surface
+from tests.support.adults import columns
 from tests.support.qgis import TEMPORARY, points_km, run, table
-from tests.support.surveys import OPEN_SEA
+from tests.support.surveys import OPEN_SEA, lattice
 
 GRID = Grid.over(OPEN_SEA, shapely.box(-40, -150, 40, 150) - shapely.box(0, 0, 40, 40), 2.0)
 P0 = 200 + GRID.xy[:, 1]
@@ -72,3 +76,23 @@ def test_few_hauls_and_a_table_of_another_run_are_refused(raster):
         run("biomass_map", P0=raster, HAULS=enough.layer("HAULS"), PRODUCTION=production(2 * EGGS))
     with pytest.raises(QgsProcessingException, match="hauls lack the fields"):
         run("biomass_map", P0=raster, HAULS=points_km(np.eye(2), weight=[1, 2]))
+
+
+def test_simulated_eggs_and_fish_run_through_the_production_gam_to_a_map():
+    rng, xy = np.random.default_rng(3), lattice(12, 12)
+    hour, sst, laid = rng.uniform(0, 24, 144), rng.uniform(14, 17, 144), 200 + xy[:, 1]
+    eggs = Spawning(preset("anchoveta_north"), 0.6, 50).tow(rng, laid, sst, hour)
+    stages = {f"stage_{i}": column for i, column in enumerate(eggs.T, 1)}
+    fields = {"STAGES": list(stages), "TEMPERATURE": "sst", "TIME": "hour", "SPECIES": 0}
+    stations = points_km(xy, sst=sst, hour=hour, **stages)
+    gam = run("gam_production", STATIONS=stations, CELL_KM=4, SUMMARY=TEMPORARY, **fields)
+    fish, truth = simulate_adults(rng, OPEN_SEA.to_lonlat(rng.permutation(xy)[:40]))
+    adults = run("adult_parameters", ADULTS=table(**columns(fish)), HAULS=TEMPORARY)
+    summary = gam.layer("SUMMARY")
+    parker = run("biomass", PRODUCTION=summary, PARAMETERS=adults.layer())
+    mapped = run("biomass_map", P0=gam["OUTPUT"], HAULS=adults.layer("HAULS"), PRODUCTION=summary)
+    (row,) = parker.rows()
+    assert row["low"] < 200 * 144 * 20 * 8 / truth.dsf.value < row["high"]
+    assert mapped["BIOMASS_T"] == pytest.approx(parker["BIOMASS_T"], rel=0.05)
+    assert mapped["CV"] == pytest.approx(parker["CV"], rel=0.3)
+    assert mapped.raster()[1] == pytest.approx(gam.raster()[1])
