@@ -12,13 +12,18 @@ from scipy import optimize
 from ..base.arrays import Floats
 from ..base.engines import import_engine
 from ..base.estimate import Prediction
+from ..base.limits import check_limit
 from ..base.progress import Progress, blocks
+from ..base.text import tr
 
 if TYPE_CHECKING:
     from .model import Variogram
 
 MODELS = ("cubic", "circular", "stable", "rational")
 """The models that only this engine has, each with the shape that GSTools gives it by default."""
+
+MAX_POINTS = 2000
+"""GSTools inverts its matrix in one slow step, which cannot be cancelled."""
 
 _REACHING_THE_SILL = ("spherical", "cubic", "circular")
 
@@ -50,6 +55,7 @@ def krige(
 ) -> Prediction:
     """Kriging from all points, given as positions, values and drift, to positions with drift."""
     (xy, values, drift), (targets, target_drift) = known, wanted
+    check_limit(len(xy), MAX_POINTS, tr("stations"), tr("Choose the built-in engine."))
     has_drift = drift.shape[1] > 0
     # With a sill of 1, as the pseudo-inverse of GSTools would drop the unbiasedness row otherwise.
     kriging = _gstools().krige.Krige(

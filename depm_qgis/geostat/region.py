@@ -9,11 +9,11 @@ from functools import cached_property
 import numpy as np
 import shapely
 from scipy import fft, ndimage
-from scipy.spatial.distance import cdist
 
 from ..base.arrays import Floats
-from ..base.progress import Progress, blocks, part, silent
+from ..base.progress import Progress, part, silent
 from .model import Variogram
+from .patches import correlation_sums
 
 _LEAST_NODES, _NODES_PER_POINT, _MOST_NODES = 10_000, 16, 200_000
 _MOST_IN_BOX = 1_000_000
@@ -60,7 +60,8 @@ class Region:
 
     def covariance_with(self, variogram: Variogram, xy: Floats, progress: Progress) -> Floats:
         """C̄(x, V) for each point."""
-        return _weighted_covariance(variogram, xy, self.xy, self.node_shares, progress)
+        sums = correlation_sums(variogram, xy, self.xy, self.node_shares, progress)
+        return variogram.partial_sill * sums
 
     def covariance_within(self, variogram: Variogram) -> float:
         """C̄(V, V), from the region's overlap with itself at each lag: Matheron's covariogram."""
@@ -78,21 +79,10 @@ def estimation_variance(
     The points are distinct. `weights` sum to 1, and may have a row for each of several estimators.
     """
     to_region = region.covariance_with(variogram, xy, part(progress, 0, 0.9))
-    to_points = _weighted_covariance(variogram, xy, xy, weights.T, part(progress, 0.9, 1)).T
-    variance = np.sum(weights * (variogram.nugget * weights + to_points - 2 * to_region), axis=-1)
+    sums = correlation_sums(variogram, xy, xy, weights.T, part(progress, 0.9, 1)).T
+    to_points = variogram.nugget * weights + variogram.partial_sill * sums
+    variance = np.sum(weights * (to_points - 2 * to_region), axis=-1)
     return np.maximum(variance + region.covariance_within(variogram), 0)
-
-
-def _weighted_covariance(
-    variogram: Variogram, xy: Floats, others: Floats, weights: Floats, progress: Progress
-) -> Floats:
-    """Σⱼ wⱼ C(xᵢ, otherⱼ), without the nugget."""
-    points, others = variogram.in_ranges(xy), variogram.in_ranges(others)
-    sums = [
-        variogram.correlation(cdist(points[rows], others)) @ weights
-        for rows in blocks(len(points), 100_000 // len(others), progress)
-    ]
-    return variogram.partial_sill * np.concatenate(sums)
 
 
 def _centred(low: float, high: float, step: float) -> Floats:

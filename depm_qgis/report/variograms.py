@@ -113,7 +113,8 @@ def variogram_plot(overall: Lags, directional: Lags, variogram: Variogram) -> Pl
 
 
 def variogram_map_figure(picture: VariogramMap) -> Figure:
-    figure, (axes,) = new_figure(height=4.2, width=5.4)
+    figure, (axes,) = new_figure(height=4.2, width=5.8)
+    figure.set_layout_engine("compressed")
     reach = picture.reach_km
     extent = (-reach, reach, -reach, reach)
     cells = np.ma.masked_invalid(picture.semivariance)

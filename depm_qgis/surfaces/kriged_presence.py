@@ -75,7 +75,7 @@ def krige_presence(
     notes = (
         *grid.notes,
         *_own_notes(present, threshold, int(np.count_nonzero(probability != kriged))),
-        *model.notes,
+        *(model.notes if np.ptp(present) else ()),
         *((*located.notes, *located.extrapolation(probability).notes) if located else ()),
         *map_notes(model.choice.kriging, grid.xy, kriged),
     )
