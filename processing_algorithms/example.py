@@ -40,11 +40,11 @@ def load_example(project: Any, folder: Path) -> Any:
     stations = _open_copy("STATIONS", folder, tr("Example stations"))
     styles.stations("density", tr("eggs/m²"))(stations)
     layers = [stations, _open_copy("ADULTS", folder, tr("Example adults"))]
+    project.addMapLayers(layers, False)
     if (land := built_in_land()).isValid():
         styles.land()(land)
         land.setReadOnly(True)
-        layers.append(land)
-    project.addMapLayers(layers, False)
+        project.layerTreeRoot().insertLayer(0, project.addMapLayer(land, False))
     group = project.layerTreeRoot().insertGroup(0, tr("Example survey (simulated)"))
     for layer in layers:
         group.addLayer(layer)

@@ -63,8 +63,8 @@ class Menu:
         extent.scale(1.1)
         canvas.setExtent(extent)
         canvas.refresh()
-        text = tr("This survey is simulated. To try it, choose Plugins ▸ DEPM ▸ Analyse survey.")
-        address, label = QUrl.fromLocalFile(str(folder)).toString(), tr("Show its files")
+        text = tr("Now try Plugins ▸ DEPM ▸ Analyse survey.")
+        address, label = QUrl.fromLocalFile(str(folder)).toString(), tr("Show the files")
         link = f'<a href="{escape(address)}">{escape(label)}</a>'
         self._say(f"{escape(text)} {link}", Qgis.MessageLevel.Info)
 

@@ -86,6 +86,8 @@ def _draw(plan: MapPlan, store: Path, paths: dict[str, Path], project: Any, log:
     under = tr("Layers of “{layout}”", layout=plan.title or tr("Report map"))
     folder = paths.get("LAYERS", store).parent
     layers = load_entries(project, folder, plan.entries, log.feedback.pushWarning, under)
+    for layer in layers.values():  # Dialogs list them beside the layers that they came from.
+        layer.setName(tr("{layer} (in the map)", layer=layer.name()))
     group = project.layerTreeRoot().children()[0]  # Not to cover the user's own map.
     group.setItemVisibilityChecked(False)
     group.setExpanded(False)

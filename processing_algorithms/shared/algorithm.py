@@ -23,6 +23,7 @@ from .inputs import Inputs
 from .log import Log
 from .outputs import Outputs
 from .resources import ICON
+from .threads import meet_rasters
 
 Results = Mapping[str, "float | str | None"]
 
@@ -86,6 +87,10 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         self.declare(Form(self))
+
+    def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
+        meet_rasters(self, parameters, context)
+        return True
 
     def processAlgorithm(
         self,

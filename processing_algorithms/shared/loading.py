@@ -5,14 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
-from itertools import count
+from itertools import count, takewhile
 from typing import Any, ClassVar
 
-from qgis.core import QgsProcessingContext, QgsProcessingLayerPostProcessorInterface
+from qgis.core import Qgis, QgsProcessingContext, QgsProcessingLayerPostProcessorInterface
 
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.report.classes import Kind
 
+_LEVEL = "depm/level"
 _NEW_GROUP = "\u200b"
 """Ends a group's name until its layers are in. QGIS would mix two runs in a group of one name."""
 
@@ -41,6 +42,7 @@ class Style:
 
     def __call__(self, layer: Any) -> None:
         self.draw(layer)
+        layer.setCustomProperty(_LEVEL, int(self.level))
 
 
 def apply_style(style: Style, layer: Any, warn: Callable[[str], None]) -> None:
@@ -83,14 +85,34 @@ class _Dresser(QgsProcessingLayerPostProcessorInterface):
         if self._style is not None:
             apply_style(self._style, layer, feedback.pushWarning)
         if layer.project() is not None:
-            _name_group(layer)
+            _settle_group(layer, self._style)
         if self in self._waiting:
             self._waiting.remove(self)
 
 
-def _name_group(layer: Any) -> None:
+def _settle_group(layer: Any, style: Style | None) -> None:
+    """Give the layer's group its name, and keep a new surface from hiding the stations."""
     root = layer.project().layerTreeRoot()
-    node = root.findLayer(layer.id())
-    if node is not None and (name := node.parent().name()).endswith(_NEW_GROUP):
-        name = name.removesuffix(_NEW_GROUP)
-        node.parent().setName(unused_name(name, lambda name: root.findGroup(name) is not None))
+    if (node := root.findLayer(layer.id())) is None or (group := node.parent()) is root:
+        return
+    if group.name().endswith(_NEW_GROUP):
+        name = group.name().removesuffix(_NEW_GROUP)
+        group.setName(unused_name(name, lambda name: root.findGroup(name) is not None))
+    if style is not None and style.level in (Level.AREAS, Level.SURFACE):
+        parent = group.parent()
+        below = parent.children().index(group) + 1
+        if passed := len(list(takewhile(_hides_nothing, parent.children()[below:]))):
+            parent.insertChildNode(below + passed, group.clone())
+            parent.removeChildNode(group)
+
+
+def _hides_nothing(node: Any) -> bool:
+    if not node.itemVisibilityChecked():
+        return True
+    if not hasattr(node, "layer"):
+        return all(map(_hides_nothing, node.children()))
+    layer, shapes = node.layer(), Qgis.GeometryType
+    if not hasattr(layer, "geometryType"):
+        return False
+    is_outline = int(layer.customProperty(_LEVEL, 0)) == Level.LINES
+    return is_outline or layer.geometryType() in (shapes.Point, shapes.Line, shapes.Null)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -18,8 +18,9 @@ from ...depm_qgis.survey.frame import Frame
 from .entries import Entry, Warn, load_entries
 from .layouts.basemap import write_basemap
 from .layouts.export import export
-from .layouts.items import crs_of, rectangle_of
+from .layouts.items import rectangle_of
 from .layouts.report_layout import MapPlan, Panel, add_layout
+from .threads import crs_of
 
 __all__ = ["Entry", "load_entries", "private_project", "write_project"]
 
@@ -50,8 +51,12 @@ def write_project(
     plan = MapPlan(title, window, _panels(shown), coast, locator, credit=credit)
     with private_project() as project:
         layers = load_entries(project, folder, [*entries, coast, locator], warn)
+        styled = [entry for entry in layers if entry.style]
+        for entry in (x for x in styled if not x.layer):  # While their labels have the units.
+            _store_style(layers[entry], entry, folder, warn)
         export(add_layout(project, plan, layers), folder / map_file, "pdf")
-        _store_styles(folder, layers, warn)
+        for entry in (x for x in styled if x.layer):  # Last: writing upsets the file's readers.
+            _store_style(layers[entry], entry, folder, warn)
         _save(project, folder / project_file, title, window)
     for entry in entries:  # QGIS leaves statistics beside each raster that it has opened.
         (folder / f"{entry.file}.aux.xml").unlink(missing_ok=True)
@@ -76,26 +81,17 @@ def _panels(shown: Sequence[Entry]) -> list[Panel]:
     return panels or [Panel("", vectors)]
 
 
-def _store_styles(folder: Path, layers: Mapping[Entry, Any], warn: Warn) -> None:
-    """So that a layer looks the same when it is added to another project."""
-    for entry, layer in layers.items():
-        if entry.style is None:
-            continue
-        if entry.layer is None:
-            message, stored = layer.saveNamedStyle(str((folder / entry.file).with_suffix(".qml")))
-            failure = "" if stored else message
-        elif hasattr(layer, "saveStyleToDatabaseV2"):
-            failure = layer.saveStyleToDatabaseV2(entry.layer, "", True, "")[1]
-        else:
-            failure = layer.saveStyleToDatabase(entry.layer, "", True, "")
-        if failure:
-            warn(
-                tr(
-                    "The style of “{layer}” was not stored: {cause}",
-                    layer=entry.title,
-                    cause=failure,
-                )
-            )
+def _store_style(layer: Any, entry: Entry, folder: Path, warn: Warn) -> None:
+    """So that the layer looks the same when it is added to another project."""
+    if entry.layer is None:
+        message, stored = layer.saveNamedStyle(str((folder / entry.file).with_suffix(".qml")))
+        failure = "" if stored else message
+    elif hasattr(layer, "saveStyleToDatabaseV2"):
+        failure = layer.saveStyleToDatabaseV2(entry.layer, "", True, "")[1]
+    else:
+        failure = layer.saveStyleToDatabase(entry.layer, "", True, "")
+    if failure:
+        warn(tr("The style of “{layer}” was not stored: {cause}", layer=entry.title, cause=failure))
 
 
 def _save(project: Any, path: Path, title: str, window: Window) -> None:

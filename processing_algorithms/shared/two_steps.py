@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from qgis.core import QgsApplication, QgsProcessingException, QgsProcessingFeedback
-from qgis.PyQt.QtCore import QThread
+from qgis.core import QgsProcessingException, QgsProcessingFeedback
 
 from ...depm_qgis.base.errors import DepmError
 from .algorithm import Algorithm, Inputs, Log, Outputs, Results, plain_values
+from .threads import on_main_thread
 
 LastStep = Callable[[Any, Log], Results]
 """Takes the user's project, or None if there is none, and returns all the outputs."""
@@ -32,7 +32,7 @@ class TwoStepAlgorithm(Algorithm):
         results = super().processAlgorithm(parameters, context, feedback)
         # QGIS only logs an error of the later step, and `qgis_process` would then end as if all
         # were well. So that step is taken now wherever it can be.
-        if QThread.currentThread() == QgsApplication.instance().thread():
+        if on_main_thread():
             results.update(self.postProcessAlgorithm(context, feedback))
         return results
 

@@ -17,8 +17,8 @@ from ....depm_qgis.survey.polygons import polygons_in
 from .. import styles
 from ..entries import Entry
 from ..reading import ToDegrees, built_in_land
+from ..threads import crs_of
 from ..writing import VectorData
-from .items import crs_of
 
 
 def write_features(path: Path, name: str, features: Features) -> None:

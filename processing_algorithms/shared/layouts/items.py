@@ -15,17 +15,13 @@ from ....depm_qgis.base.units import KM_PER_NMI
 from ....depm_qgis.report.chart import Window, hemispheres
 from ....depm_qgis.report.classes import GRATICULE, INK, round_down
 from ....depm_qgis.report.figures import VERMILION
-from ....depm_qgis.survey.frame import Frame
 from ..reading import wgs84
 from ..styles import symbols
+from ..threads import crs_of
 from .page import Box
 
 _Grid = core.QgsLayoutItemMapGrid
 _HALF_LABEL_MM = 8.0
-
-
-def crs_of(frame: Frame) -> Any:
-    return core.QgsCoordinateReferenceSystem.fromProj(frame.proj)
 
 
 def rectangle_of(window: Window) -> Any:

@@ -9,13 +9,11 @@ from typing import Any
 from qgis import core
 from qgis.core import Qgis
 
-from ....depm_qgis.base.text import tr
 from .items import lettering, verbatim, wrapped
 from .page import KEY_WIDTH, LOCATOR
 
-_Part = getattr(Qgis, "LegendComponent", None) or core.QgsLegendStyle.Style  # Moved in 3.42.
+_Part = getattr(Qgis, "LegendComponent", None) or core.QgsLegendStyle.Style  # Moved after 3.40.
 _Side = core.QgsLegendStyle.Side
-_Nodes = core.QgsMapLayerLegendUtils
 
 
 @dataclass(frozen=True)
@@ -74,19 +72,22 @@ def _set_look(legend: Any) -> None:
 
 
 def _add_key(model: Any, group: Any, key: Key) -> None:
+    """Labels are never typed in, since they must follow when the user changes the classes."""
     node = group.addLayer(key.layer)
-    heading = tr("{title} ({units})", title=key.heading, units=key.units)
-    heading = heading if key.units and key.units not in key.heading else key.heading
-    lines = wrapped(verbatim(heading), lettering(8.5, bold=True), KEY_WIDTH - 4 - 5 * key.is_plain)
+    heading = verbatim(titled(key.heading, key.units))
+    lines = wrapped(heading, lettering(8.5, bold=True), KEY_WIDTH - 4 - 5 * key.is_plain)
     node.setCustomProperty("legend/title-label", "\n".join(lines))
-    entries = model.layerOriginalLegendNodes(node)
     if key.is_raster:
         # The highest class first, and no line for the band's name.
+        entries = model.layerOriginalLegendNodes(node)
         classes = [i for i, x in enumerate(entries) if not isinstance(x, core.QgsSimpleLegendNode)]
-        _Nodes.setLegendNodeOrder(node, classes[::-1])
+        core.QgsMapLayerLegendUtils.setLegendNodeOrder(node, classes[::-1])
         core.QgsLegendRenderer.setNodeLegendStyle(node, _Part.Subgroup)
-    for i, entry in enumerate(entries):
-        label = str(entry.data(0) or "")
-        if key.units and label.endswith(f" {key.units}"):
-            _Nodes.setLegendNodeUserLabel(node, i, label.removesuffix(f" {key.units}"))
+    elif key.units and not key.is_plain:
+        units = core.QgsExpression.quotedString(f" {key.units}")
+        node.setLabelExpression(f"replace(@symbol_label, {units}, '')")
     model.refreshLayerLegend(node)
+
+
+def titled(title: str, units: str) -> str:
+    return f"{title} ({units})" if units and units not in title else title

@@ -17,7 +17,7 @@ from ..entries import Entry, top_down
 from ..loading import unused_name
 from ..styles.rasters import draw_classes, sampled_cells
 from . import items
-from .legend import Key, add_legend
+from .legend import Key, add_legend, titled
 from .page import CREDIT_HEIGHT, KEY_WIDTH, MARGIN, Box, Page
 
 _TITLE_PT, _CAPTION_PT = 13, 9.5
@@ -115,7 +115,7 @@ def _add_panel(
 
 
 def _keys(plan: MapPlan, layers: Mapping[Entry, Any]) -> list[Key]:
-    """A key for each scale. Making them gives rasters their shared classes."""
+    """A key for each scale. Rasters get their shared classes, and their units in their names."""
     scales: dict[object, list[Entry]] = {}
     for entry in plan.shown:
         if style := entry.style:
@@ -127,7 +127,8 @@ def _keys(plan: MapPlan, layers: Mapping[Entry, Any]) -> list[Key]:
             cells = [sampled_cells(layers[entry]) for entry in entries]
             classes = classify(np.concatenate(cells), style.kind)
             for entry in entries:
-                draw_classes(layers[entry], classes, style.units)
+                draw_classes(layers[entry], classes, "")
+                layers[entry].setName(titled(entry.title, style.units))
             heading = plan.legend or kind_titles()[style.kind]
         keys.append(Key(layers[entries[0]], heading, style.units if style else ""))
     return keys

@@ -40,7 +40,7 @@ def stations(
         value = symbols.as_number(layer, field)
         values = symbols.numbers(layer, value) if among is None else among
         rules = _circle_rules(value, Circles.of(values), units, hollow)
-        rules.append((with_units("0", units), f"{value} = 0", marker("cross", 1.2, INK)))
+        rules.append((with_units("0", units), f"{value} = 0", marker("cross", 1.2, INK, INK, 0.17)))
         if (values < 0).any():
             rules.append(("< 0", f"{value} < 0", marker("triangle", 1.8, VERMILION)))
         symbols.draw_by_rules(layer, rules + _missing(value, values), first=value)

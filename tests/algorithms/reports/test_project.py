@@ -67,7 +67,7 @@ def test_the_project_opens_elsewhere_styled_grouped_and_zoomed(moved, project):
     assert project.read(str(folder / "survey.qgz"))
     assert tree(project.layerTreeRoot()) == [
         ("Survey", [("Stations", True), ("Totals", True)]),
-        ("Maps", [("Density", True), ("Error", False)]),
+        ("Maps", [("Density (eggs/m²)", True), ("Error", False)]),
         ("Base map", [("Land", True), ("Land in the locator", False)]),
     ]
     for layer in project.mapLayers().values():
@@ -76,7 +76,7 @@ def test_the_project_opens_elsewhere_styled_grouped_and_zoomed(moved, project):
     view = project.viewSettings().defaultViewExtent()
     assert (view.width(), view.height()) == pytest.approx((92_000, 132_000), rel=1e-3)
     main = project.layoutManager().layoutByName("Cruise").itemById("Map 1")
-    assert [layer.name() for layer in main.layers()] == ["Stations", "Density", "Land"]
+    assert [layer.name() for layer in main.layers()] == ["Stations", "Density (eggs/m²)", "Land"]
     assert main.layers()[1].renderer().type() == "singlebandpseudocolor"
 
 
@@ -106,10 +106,10 @@ def test_each_load_gets_its_own_group_on_top(moved, project):
     assert tree(project.layerTreeRoot())[0][1][-1] == ("Base map", [("Land", True)])
 
 
-def test_each_runs_results_load_named_in_order_in_a_group_of_their_own(project):
+def test_each_runs_results_load_in_a_group_of_their_own_beneath_the_stations(project):
     from processing import runAndLoadResults
 
-    stations = points_km(lattice(), n=np.arange(60.0))
+    stations = project.addMapLayer(points_km(lattice(), n=np.arange(60.0)))
     outputs = {"OUTPUT": TEMPORARY, "SPAWNING_AREA": TEMPORARY}
     for _ in range(2):
         parameters = {"STATIONS": stations, "VALUE": "n", **outputs}
@@ -117,5 +117,9 @@ def test_each_runs_results_load_named_in_order_in_a_group_of_their_own(project):
     algorithm = core.QgsApplication.processingRegistry().algorithmById("depm:tessellate")
     layers = [(algorithm.parameterDefinition(x).description(), True) for x in reversed(outputs)]
     name = algorithm.displayName()
-    assert tree(project.layerTreeRoot()) == [(f"{name} (2)", layers), (name, layers)]
+    assert tree(project.layerTreeRoot()) == [
+        ("input", True),
+        (f"{name} (2)", layers),
+        (name, layers),
+    ]
     assert project.mapLayersByName(layers[1][0])[0].renderer().type() == "RuleRenderer"

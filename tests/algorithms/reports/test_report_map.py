@@ -9,19 +9,23 @@ import pytest
 import shapely
 from osgeo import gdal
 from qgis import core
-from qgis.PyQt.QtCore import QEventLoop, QThread
+from qgis.PyQt.QtCore import QThread
 from qgis.PyQt.QtGui import QImage
 
-from depm.depm_qgis.report.classes import LAND
+from depm.depm_qgis.report.classes import LAND, classify
 from depm.depm_qgis.survey.frame import Frame
 from depm.depm_qgis.survey.grid import Grid, Surface
 from depm.processing_algorithms.reports import report_map
 from depm.processing_algorithms.shared import styles
+from depm.processing_algorithms.shared.layouts.export import export
 from depm.processing_algorithms.shared.layouts.items import lettering
 from depm.processing_algorithms.shared.layouts.page import Page
+from depm.processing_algorithms.shared.styles.rasters import draw_classes
+from depm.processing_algorithms.shared.threads import on_main_thread
 from depm.processing_algorithms.shared.writing import write_raster
-from tests.support.qgis import Feedback, layer_of, points, points_km, polygon_km, run
+from tests.support.qgis import layer_of, points, points_km, polygon_km, run
 from tests.support.surveys import OPEN_SEA, lattice
+from tests.support.tasks import in_background
 from tools import package
 
 pytestmark = pytest.mark.usefixtures("project")
@@ -123,6 +127,19 @@ def test_rasters_side_by_side_share_one_scale(tmp_path):
     north = OPEN_SEA.to_lonlat([7, 54])
     assert colour_at(done, north, "Map 1") == class_colour(first, 790)
     assert colour_at(done, north, "Map 2") == class_colour(first, 39) != class_colour(first, 790)
+
+
+def test_the_legend_follows_when_the_user_changes_the_classes(tmp_path):
+    stations = points_km(lattice(), n=np.arange(60.0))
+    given = {"RASTERS": [raster(tmp_path / "a.tif")], "STATIONS": stations, "VALUE": "n"}
+    layout = layout_of(run("report_map", **given, OUTPUT=None))
+    circles, surface, _ = layout.itemById("Map 1").layers()
+    draw_classes(surface, classify(np.geomspace(1e4, 1e7, 99), "density"), "")
+    styles.stations("value", "eggs/m²", among=np.array([1.0, 7000.0]))(circles)
+    export(layout, tmp_path / "map.svg", "svg")
+    texts = set(words(tmp_path / "map.svg"))
+    assert {"5000", "0", "100\u202f000 – 200\u202f000"} <= texts
+    assert not {"50", "100 – 200"} & texts
 
 
 def test_a_survey_across_180_is_one_map(tmp_path):
@@ -238,18 +255,6 @@ def test_a_second_run_replaces_the_files_and_keeps_the_first_layout(tmp_path):
     assert [run("report_map", **same)["LAYOUT"] for _ in range(2)] == ["Eggs", "Eggs (2)"]
 
 
-def in_background(algorithm, parameters, project):
-    """Run as the dialog does."""
-    context, feedback, loop, ended = core.QgsProcessingContext(), Feedback(), QEventLoop(), []
-    context.setProject(project)
-    task = core.QgsProcessingAlgRunnerTask(algorithm, parameters, context, feedback)
-    task.executed.connect(lambda *outcome: (ended.extend(outcome), loop.quit()))
-    core.QgsApplication.taskManager().addTask(task)
-    loop.exec()
-    assert ended[0], feedback.textLog()
-    return ended[1]
-
-
 @pytest.fixture
 def threads(monkeypatch):
     """Whether planning and exporting ran on the main thread."""
@@ -257,8 +262,7 @@ def threads(monkeypatch):
 
     def watched(function):
         def call(*arguments):
-            main = core.QgsApplication.instance().thread()
-            seen[function.__name__] = QThread.currentThread() == main
+            seen[function.__name__] = on_main_thread()
             return function(*arguments)
 
         return call
@@ -275,6 +279,20 @@ def test_from_the_dialog_only_the_export_is_on_the_main_thread(tmp_path, project
     assert threads == {"plan_map": False, "export": True}
     assert results == {"OUTPUT": str(tmp_path / "map.pdf"), "LAYOUT": "Report map"}
     assert (tmp_path / "map.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_the_layout_stays_in_place_once_the_worker_thread_has_ended(tmp_path, project):
+    frame = Frame(-91.3, -26.7)  # One that QGIS has not met on the main thread.
+    stations = points_km([(100, 100)], frame)
+    parameters = {"RASTERS": [raster(tmp_path / "a.tif", frame=frame)], "STATIONS": stations}
+    algorithm = core.QgsApplication.processingRegistry().createAlgorithmById("depm:report_map")
+    main = layout_of(in_background(algorithm, parameters, project)).itemById("Map 1")
+    core.QgsApplication.taskManager().threadPool().waitForDone()
+    QThread.msleep(500)  # A thread frees its own objects just after it is reported done.
+    centre = core.QgsCoordinateTransform(main.layers()[1].crs(), main.crs(), project).transform(
+        0, 0
+    )
+    assert (centre.x(), centre.y()) == pytest.approx((-30_000, -20_000), abs=500)
 
 
 def test_from_qgis_process_with_the_installed_zip(tmp_path):

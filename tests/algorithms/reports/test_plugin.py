@@ -1,0 +1,102 @@
+import configparser
+import zipfile
+from types import SimpleNamespace
+
+import pytest
+from qgis import core, gui
+from qgis.PyQt.QtCore import QCoreApplication, QEvent
+from qgis.PyQt.QtWidgets import QMenu
+
+from depm.depm_qgis.base.text import set_language
+from depm.depm_qgis.base.version import VERSION
+from depm.processing_algorithms.example import example_parameters, load_example
+from tools import package
+
+
+@pytest.fixture
+def desktop(plugin, project):
+    """The parts of QGIS's window that the plugin uses, with the plugin loaded into them."""
+    menu, bar, canvas, view = (
+        QMenu(),
+        gui.QgsMessageBar(),
+        gui.QgsMapCanvas(),
+        gui.QgsLayerTreeView(),
+    )
+    layers = core.QgsLayerTreeModel(project.layerTreeRoot())
+    view.setModel(layers)
+    plugin.unload()
+    plugin.iface = SimpleNamespace(
+        pluginMenu=lambda: menu,
+        messageBar=lambda: bar,
+        mapCanvas=lambda: canvas,
+        layerTreeView=lambda: view,
+        activeLayer=view.currentLayer,
+    )
+    plugin.initGui()
+    set_language("en")
+    yield plugin.iface
+    plugin.unload()
+    plugin.initProcessing()
+    set_language("en")
+
+
+def test_unloading_leaves_nothing_and_reloading_adds_everything_once(plugin, desktop):
+    registry, menu = core.QgsApplication.processingRegistry(), desktop.pluginMenu()
+    count = len(registry.providerById("depm").algorithms())
+    plugin.unload()
+    QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    assert registry.providerById("depm") is None
+    assert (menu.actions(), menu.findChildren(QMenu)) == ([], [])
+    plugin.initProcessing()
+    plugin.initGui()
+    assert len(registry.providerById("depm").algorithms()) == count
+    assert len(menu.actions()) == 1
+
+
+def test_the_menu_loads_the_example_once_and_zooms_to_it(desktop, project):
+    for _ in range(2):
+        desktop.pluginMenu().actions()[0].menu().actions()[0].trigger()
+    assert project.count() == 3
+    stations = desktop.activeLayer()
+    assert stations.renderer().legendSymbolItems()[-1].label() == "0 eggs/m²"
+    assert desktop.mapCanvas().extent().contains(stations.extent())
+    assert desktop.mapCanvas().extent().height() < 2 * stations.extent().height()
+    assert "Analyse survey" in desktop.messageBar().currentItem().text()
+
+
+def test_an_edited_copy_of_the_example_is_kept(tmp_path, project):
+    folder = tmp_path / "año 1 #2"
+    assert load_example(project, folder).featureCount() > 100
+    project.clear()
+    lines = (folder / "stations.csv").read_text().splitlines()
+    (folder / "stations.csv").write_text("\n".join(lines[:4]))
+    assert load_example(project, folder).featureCount() == 3
+
+
+def test_only_the_example_gets_its_fields_filled_in(tmp_path, project):
+    assert example_parameters(project, None) == {}
+    stations = load_example(project, tmp_path)
+    assert example_parameters(project, core.QgsVectorLayer("Point", "mine", "memory")) == {}
+    filled = example_parameters(project, stations)
+    fields = [filled[name] for name in ("COUNT", "EFFORT", "TEMPERATURE", "DEPTH", "TIME")]
+    assert {*fields, *filled["STAGES"]} <= set(stations.fields().names())
+
+
+def test_everything_in_the_toolbox_has_the_icon(plugin):
+    for entry in (plugin.provider, *plugin.provider.algorithms()):
+        assert entry.icon().pixmap(16).toImage().pixelColor(2, 8).name() == "#0065a0"
+
+
+def test_the_zip_follows_the_plugin_repositorys_rules_for_files(tmp_path):
+    path = package.build_zip(tmp_path)
+    with zipfile.ZipFile(path) as archive:
+        names, metadata = archive.namelist(), configparser.ConfigParser()
+        metadata.read_string(archive.read("depm/metadata.txt").decode())
+    general = metadata["general"]
+    assert {name.split("/")[0] for name in names} == {"depm"}
+    assert {"depm/__init__.py", "depm/LICENSE", f"depm/{general['icon']}"} <= set(names)
+    assert not [name for name in names if ".pyc" in name or "/." in name or ".." in name]
+    assert path.stat().st_size < 25e6
+    assert all(general[key] for key in ("name", "description", "about", "qgisMinimumVersion"))
+    assert general["version"] == VERSION
+    assert "/" not in general["author"]
