@@ -38,7 +38,8 @@ def test_it_takes_the_example_to_a_map_and_a_biomass(model, tmp_path, project):
     outputs = {output.name(): TEMPORARY for output in model.destinationParameterDefinitions()}
     adults = project.mapLayersByName("Example adults")[0]
     inputs = {"STATIONS": stations.id(), "ADULTS": adults.id(), "SPECIES": 0}
-    results = in_background(model, {**inputs, **outputs}, project)
+    preset = {x.name(): x.defaultValue() for x in model.parameterDefinitions()}
+    results = in_background(model, {**preset, **inputs, **outputs}, project)
     steps = results["CHILD_RESULTS"]
     truth = json.loads((ROOT / "depm_qgis/data/examples/anchoveta/truth.json").read_text())
     for step, name, known in (
