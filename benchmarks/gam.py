@@ -6,11 +6,11 @@
 from __future__ import annotations
 
 import math
+import resource
 import shutil
 import subprocess
 import sys
 import time
-import tracemalloc
 
 import numpy as np
 import pytest
@@ -87,7 +87,6 @@ def size() -> None:
     survey = Survey.of(stations, boundary=shapely.box(-150, -500, 150, 500))
     grid = survey.grid(math.sqrt(survey.area_km2 / 1e6))
     covariates, calls = [Covariate("sst"), Covariate("depth", is_depth=True)], [time.perf_counter()]
-    tracemalloc.start()
     smooth_survey(
         survey,
         eggs,
@@ -96,11 +95,10 @@ def size() -> None:
         covariates,
         progress=lambda _: calls.append(time.perf_counter()),
     )
-    megabytes = tracemalloc.get_traced_memory()[1] / 1e6
-    tracemalloc.stop()
+    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
     print(
         f"{len(xy):,} simulated stations, {len(grid.xy):,} cells: {calls[-1] - calls[0]:.1f} s "
-        f"(target 60 s), {megabytes:.0f} MB of arrays (target 1000 MB), at most "
+        f"(target 60 s), {megabytes:.0f} MB (target 1000 MB), at most "
         f"{np.diff(calls).max():.1f} s between progress reports"
     )
 

@@ -52,9 +52,13 @@ class _PSplines:
     def through(cls, term: Smooth, points: Floats) -> _PSplines:
         ranges = np.column_stack([points.min(axis=0), points.max(axis=0)])
         spans = np.ptp(ranges, axis=1)
-        if not spans.min() > 1e-6 * spans.max():
+        if len(np.unique(points, axis=0)) < _FEWEST_SPLINES or spans.min() < 1e-6 * spans.max():
             raise EngineError(
-                tr("pygam cannot smooth {term}, which lacks spread.", term=term.label)
+                tr(
+                    "pygam cannot fit {term}, whose values vary too little. Use the built-in "
+                    "engine.",
+                    term=term.label,
+                )
             )
         # Knots about as far apart in each direction, so that one λ smooths them alike.
         shares = spans / np.exp(np.log(spans).mean())

@@ -20,10 +20,13 @@ from ..base.arrays import Floats
 from ..base.progress import blocks
 
 MOST_KNOTS = 1000
-"""More distinct points than this are thinned evenly, which bounds the time for each cell."""
+"""More distinct points than this are thinned evenly, which bounds the time for each prediction."""
 
-_KERNEL_BLOCK = 2**16
-"""Kernel values worked on at once: few enough to stay in the processor's cache."""
+_KNOTS_PER_FUNCTION = 3
+_FEWEST_AFTER_THINNING = 600
+
+_KERNEL_BLOCK = 2**18
+"""Kernel values worked on at once."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +44,9 @@ class ThinPlate:
         distinct = np.unique(points, axis=0)
         origin = distinct.mean(axis=0)
         axes = _principal_axes(distinct - origin, np.abs(distinct).max())
-        knots = _thinned(_merged((distinct - origin) @ axes), max(MOST_KNOTS, 2 * k))
+        knots = _merged((distinct - origin) @ axes)
+        if len(knots) > MOST_KNOTS:
+            knots = _thinned(knots, max(_FEWEST_AFTER_THINNING, _KNOTS_PER_FUNCTION * k))
         k, flat = min(k, len(knots)), axes.shape[1] + 1
         if k <= flat:
             return cls(origin, axes, lambda x: np.empty((len(x), 0)), 0)

@@ -118,34 +118,33 @@ def smooth_survey(
     predictors = Predictors.of(survey.stations, covariates, options.shore)
     counts = Counts.of(predictors, eggs, effort_m2, options)
     used = survey if predictors.usable.all() else survey.take(predictors.usable)
-    cells = predictors.at(grid.xy, clamp=options.clamp, progress=part(progress, 0, 0.1))
+    terms, notes = counts.terms()
+    counts = counts.for_terms(terms)
+    cells = counts.predictors.at(grid.xy, clamp=options.clamp, progress=part(progress, 0, 0.1))
     if counts.informative == 0:
         fit, checks, mapped = None, None, _uniform(grid, float(counts.response[0]))
     else:
-        fit, checks, mapped = _fit_and_map(used, counts, grid, cells.data, part(progress, 0.1, 1))
+        fit = counts.fit(terms, part(progress, 0.1, 0.45))
+        checks = Checks.of(fit, used.stations.xy, part(progress, 0.45, 0.55))
+        mapped = _map(fit, used, counts, grid, cells.data, part(progress, 0.55, 1))
+        notes += (*counts.notes, *fit.notes, *checks.notes)
     extrapolation = cells.extrapolation(mapped.estimate.values)
     tile_mean = survey.tiles.mean(1.0 * (eggs > 0) if options.is_presence else eggs / effort_m2)
-    notes = (*grid.notes, *predictors.notes, *cells.notes, *mapped.notes, *extrapolation.notes)
+    notes = grid.notes + predictors.notes + cells.notes + notes + mapped.notes + extrapolation.notes
     flags = Surface(grid, cells.flags.astype(float))
     result = SmoothedSurvey(used, counts, fit, checks, mapped, tile_mean, flags, extrapolation, ())
     return replace(result, notes=notes + beside_tiles(result.total.value, result.tile_total))
 
 
-def _fit_and_map(
-    survey: Survey, counts: Counts, grid: Grid, cells: Data, progress: Progress
-) -> tuple[Gam, Checks, GamMap]:
-    terms, notes = counts.terms()
-    fit = counts.fit(terms, part(progress, 0, 0.4))
-    checks = Checks.of(fit, survey.stations.xy, part(progress, 0.4, 0.5))
+def _map(
+    fit: Gam, survey: Survey, counts: Counts, grid: Grid, cells: Data, progress: Progress
+) -> GamMap:
     if counts.options.is_presence:
         held, raising = Restraint(), survey.tiles.area_km2
     else:
         held, raising = Restraint.of(fit), survey.tiles.area_km2 / counts.effort_m2
-    step = part(progress, 0.5, 1)
-    mapped = map_fit(fit, grid, cells, ceiling=held.ceiling, factor=held.factor, progress=step)
-    mapped = allow_for_misfit(mapped, fit, raising)
-    notes += (*counts.notes, *fit.notes, *checks.notes, *mapped.notes)
-    return fit, checks, replace(mapped, notes=notes)
+    mapped = map_fit(fit, grid, cells, ceiling=held.ceiling, factor=held.factor, progress=progress)
+    return allow_for_misfit(mapped, fit, raising)
 
 
 def _uniform(grid: Grid, value: float) -> GamMap:

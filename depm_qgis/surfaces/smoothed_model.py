@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -92,7 +92,7 @@ class Counts:
     def terms(self) -> tuple[list[Smooth], Notes]:
         """Position, then each covariate; or fewer, if too few stations inform them."""
         if self.informative < FEWEST_POSITIVE:
-            return [], (warning(self._flat()),)
+            return [], (warning(self._flat()),) if self.informative else ()
         options, count = self.options, len(self.eggs)
         covariate_k = options.covariate_k or int(np.clip(count // 8, 4, 10))
         space_k = options.space_k or min(usual_space_k(count), _PER_POSITIVE * self.informative)
@@ -106,6 +106,12 @@ class Counts:
             needed=_PER_TERM * len(terms),
         )
         return terms[:1], (warning(text),)
+
+    def for_terms(self, terms: Sequence[Smooth]) -> Counts:
+        """Without the covariates that these terms leave out, which cannot be extrapolated in."""
+        names = {name for term in terms for name in term.names}
+        used = tuple(c for c in self.predictors.covariates if c.label in names)
+        return replace(self, predictors=replace(self.predictors, covariates=used))
 
     def fit(self, terms: Sequence[Smooth], progress: Progress) -> Gam:
         options = self.options

@@ -28,6 +28,8 @@ HEADROOM = 1.5
 
 FEW_POSITIVE = 20
 DOMINANT_SHARE = 0.2
+_THREADED = 0.8
+"""With more edf than this for each count above zero, the residuals say little of the error."""
 
 
 @dataclass(frozen=True)
@@ -58,28 +60,27 @@ class Restraint:
         return mean, mean
 
     def notes(self, predicted: Floats) -> Notes:
-        texts = []
+        notes = []
         if self.factor != 1:
-            texts.append(
-                tr(
-                    "The GAM's fitted counts summed to {share} of the eggs that were caught, "
-                    "so its map and total were multiplied by {factor} to come near them. It fits "
-                    "these counts poorly: compare the tile-weighted total.",
-                    share=percent(math.exp(-_unrestrained(self.factor)), 0),
-                    factor=number(self.factor, 3),
-                )
+            misfit = math.log(self.factor) + math.copysign(LARGEST_MISFIT, self.factor - 1)
+            text = tr(
+                "The GAM's fitted counts summed to {share} of the eggs that were caught, so its "
+                "map and total were changed by {change} to come nearer. Compare the tile-weighted "
+                "total, and try the Tweedie or quasi-Poisson family.",
+                share=percent(math.exp(-misfit), 0),
+                change=f"{self.factor - 1:+.1%}",
             )
+            notes.append(warning(text))
         if capped := np.count_nonzero(predicted >= self.ceiling):
-            texts.append(
-                tr(
-                    "At {count} of {total} points the GAM rose far above its values at the "
-                    "stations, and was held at {ceiling}.",
-                    count=capped,
-                    total=len(predicted),
-                    ceiling=number(self.ceiling),
-                )
+            text = tr(
+                "At {count} of {total} points the GAM rose far above its values at the stations, "
+                "and was held at {ceiling}.",
+                count=capped,
+                total=len(predicted),
+                ceiling=number(self.ceiling),
             )
-        return tuple(map(warning, texts))
+            notes.append(warning(text))
+        return tuple(notes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,11 +155,6 @@ def _misfit(fit: Gam, raising: Floats) -> float:
     return math.log(observed / float(raising @ fit.fitted)) if observed > 0 else 0.0
 
 
-def _unrestrained(factor: float) -> float:
-    """The misfit that called for this factor."""
-    return math.log(factor) + math.copysign(LARGEST_MISFIT, factor - 1)
-
-
 def _doubts(fit: Gam, raising: Floats, factor: float) -> Notes:
     """The conditions in which simulated surveys' intervals missed the truth too often."""
     raised = raising * fit.problem.y
@@ -170,9 +166,14 @@ def _doubts(fit: Gam, raising: Floats, factor: float) -> Notes:
         )
     elif largest > DOMINANT_SHARE or factor > 1:
         text = tr(
-            "The counts are very skewed: the largest is {share} of all the eggs. Such surveys "
+            "The counts are very skewed: one sample stands for {share} of the eggs. Such surveys "
             "often miss the densest patches, and the truth then lies above the GAM's 95% interval.",
             share=percent(largest, 0),
+        )
+    elif fit.edf > _THREADED * positive:
+        text = tr(
+            "The GAM passes through almost every count, so its 95% interval is too narrow. Use "
+            "REML, or a smaller basis."
         )
     else:
         return ()

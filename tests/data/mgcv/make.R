@@ -7,7 +7,7 @@ d <- round(data.frame(x = runif(n), y = runif(n), t = runif(n), age = runif(n, 0
 eta <- with(d, 2 * sin(4 * x) * cos(3 * y) + sin(6 * t) - age * (0.5 + 0.4 * cos(5 * t)))
 d$normal <- round(eta + rnorm(n, sd = 0.4 / sqrt(d$weight)), 3)
 d$count <- rnbinom(n, mu = d$effort * exp(3 + eta), size = 3)
-d$present <- rbinom(n, 1, plogis(1 + eta))
+d$present <- rbinom(n, 1, plogis(1 + 2 * eta))
 d$mass <- round(rTweedie(exp(1 + eta), p = 1.4, phi = 1), 3)
 
 # mgcv's truncated basis depends slightly on the unit of distance; ours always takes this one.

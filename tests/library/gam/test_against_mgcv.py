@@ -17,7 +17,6 @@ MODELS = {
     "count_nb": {**TOWED, "family": "negative_binomial"},
     "count_quasi": {**TOWED, "family": "quasipoisson"},
     "present_reml": {"family": "presence"},
-    "present_ubre": {"family": "presence", "criterion": "gcv"},
     "mass_tweedie": {"family": "tweedie"},
 }
 
@@ -43,6 +42,14 @@ def test_simulated_data(model):
     if model in ("count_nb", "present_reml"):
         parameters = fit.edf + (model == "count_nb")
         assert fit.aic == pytest.approx(2 * parameters - 2 * theirs["log_lik"], abs=0.05)
+
+
+def test_ubre_is_as_low_as_mgcv_finds():
+    """On presence data UBRE has several minima of nearly one depth, so only scores compare."""
+    terms = [Smooth(("x", "y"), 25), Smooth("t"), Linear("age")]
+    fit = fit_gam(terms, DATA, SIMULATED.numbers("present"), family="presence", criterion="gcv")
+    theirs = reference(PUBLISHED / "mgcv/fits.csv", "present_ubre")
+    assert fit.deviance / 2 + fit.edf == pytest.approx(theirs["edf"] - theirs["log_lik"], abs=0.1)
 
 
 def variables(table):

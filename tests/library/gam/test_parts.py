@@ -169,3 +169,5 @@ class TestPygam:
             fit_pygam(TERMS, DATA, COUNTS > 3, family="presence", offset=DATA["x"])
         with pytest.raises(EngineError, match="only plain smooths"):
             fit_pygam([Linear("x")], DATA, COUNTS)
+        with pytest.raises(EngineError, match="vary too little"):
+            fit_pygam([Smooth("ship")], {"ship": DATA["x"] > 0.5}, COUNTS)

@@ -76,7 +76,7 @@ def test_a_spike_that_the_smooth_shaves_is_warned_of():
     eggs[40] = 1e5
     result = smooth(eggs)
     assert result.total.value > 0.25 * result.tile_total
-    for said in ("very skewed", "multiplied by", "tile-weighted total"):
+    for said in ("very skewed", "were changed by +", "tile-weighted total"):
         assert said in warnings(result)
 
 
@@ -96,6 +96,19 @@ def test_one_transect_in_a_given_boundary(count):
     result = smooth(eggs, lattice(1, count), boundary=shapely.box(-48, -10, 48, 10))
     assert result.mean.value == pytest.approx(eggs.mean(), rel=0.01)
     assert result.mean.low < result.mean.value < result.mean.high
+
+
+def test_covariates_that_few_stations_cannot_inform_are_dropped_with_their_flags():
+    result = smooth(np.arange(12.0), lattice(3, 4), a=np.arange(12) % 2, b=np.arange(12) % 3)
+    assert "It smooths position alone" in warnings(result)
+    assert (len(result.checks.terms), result.extrapolation.area_share) == (1, 0)
+
+
+def test_a_fit_through_every_count_is_warned_of():
+    eggs = np.random.default_rng(0).geometric(0.05, len(XY)) * (XY[:, 0] > 0) * 1.0
+    survey, options = Survey.of(stations_at(XY)), GamOptions("quasipoisson", "gcv", 96)
+    result = smooth_survey(survey, eggs, np.ones(len(XY)), survey.grid(4), (), options)
+    assert "too narrow" in warnings(result)
 
 
 def test_one_station_is_refused():
