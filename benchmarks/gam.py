@@ -124,7 +124,7 @@ def _trial(kind: str, seed: int) -> tuple[float, float, bool, bool]:
 
 
 def main(*words: str) -> None:
-    surveys = next((int(word) for word in words if word.isdigit()), 150)
+    surveys = next((int(word) for word in words if word.isdigit()), 100)
     parts = {"speed": speed, "size": size, "coverage": lambda: coverage(surveys)}
     for name in [word for word in words if word in parts] or parts:
         parts[name]()

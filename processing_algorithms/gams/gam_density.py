@@ -42,7 +42,7 @@ class GamDensity(Algorithm):
         self._declare_outputs(form)
 
     def _declare_outputs(self, form: Form) -> None:
-        form.raster_output("OUTPUT", tr("GAM density"), tr("Eggs per m², or their probability."))
+        form.raster_output("OUTPUT", tr("GAM map"), tr("Eggs per m², or their probability."))
         form.raster_output("ERROR", tr("GAM error"), tr("The standard error of each cell."))
         help = tr(
             "0: within sampled conditions. 1: a covariate is in an unsampled gap. 2: one is beyond "
