@@ -11,7 +11,7 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from ..base.errors import DepmError, OutputError
+from ..base.errors import DepmError, InputError, OutputError
 from ..base.files import staged
 from ..base.progress import Progress
 from ..base.table import Table
@@ -89,6 +89,8 @@ def _analyse(given: Namespace) -> Results:
 def _request(given: Namespace, roles: Roles, adults: Table | None) -> Request:
     species = species_of(given.species, given.incubation_model, given.peak_hour, given.peak_sd)
     to_age = any(x is not None for x in (species, adults, given.stages))
+    if to_age and not roles.stages:
+        raise InputError(tr("No stage columns were recognised. Name them with STAGES."))
     return Request(
         count=roles.count,
         stages=roles.stages if to_age else (),

@@ -1,0 +1,153 @@
+import json
+import shutil
+
+import numpy as np
+import pytest
+from qgis import core
+
+from depm_qgis.examples.anchoveta import FIELDS, FOLDER, STAGES
+from tests.support.qgis import Feedback, delimited, points_km, run
+from tests.support.surveys import lattice
+
+XY = lattice(8, 10)
+EGGS = np.random.default_rng(3).poisson(40 * np.exp(-(XY**2).sum(axis=1) / 1500))
+
+
+def analyse(folder, eggs=EGGS, **more):
+    stations = points_km(XY[: len(eggs)], eggs=eggs, m2=[0.05] * len(eggs))
+    given = {"STATIONS": stations, "COUNT": "eggs", "EFFORT": "m2", "LOAD_RESULTS": False}
+    return run("analyse_survey", **given | more, OUTPUT_FOLDER=str(folder))
+
+
+def layer(folder, name):
+    return core.QgsVectorLayer(f"{folder / 'survey.gpkg'}|layername={name}")
+
+
+@pytest.fixture(scope="module")
+def example(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("campaña 2025")
+    done = run(
+        "analyse_survey",
+        STATIONS=delimited(FOLDER / "stations.csv", "longitude", "latitude"),
+        **{part.upper(): field for part, field in FIELDS.items()},
+        STAGES=list(STAGES),
+        SPECIES=0,
+        ADULTS=delimited(FOLDER / "adults.csv"),
+        LOAD_RESULTS=False,
+        OUTPUT_FOLDER=str(folder),
+    )
+    return done, folder
+
+
+def test_example_recovers_its_simulated_truth(example):
+    done, truth = example[0], json.loads((FOLDER / "truth.json").read_text())
+    cvs = {"BIOMASS_T": "CV_BIOMASS"} | {n: n.replace("TOTAL", "CV") for n in truth if "TOTAL" in n}
+    for name, cv in cvs.items():
+        assert 0.02 < done[cv] < 0.15
+        assert done[name] == pytest.approx(truth[name], rel=2 * done[cv])
+    assert done["Z"] == pytest.approx(truth["Z"], abs=0.1)
+    assert done["P0"] * done["SPAWNING_AREA_KM2"] * 1e6 == pytest.approx(done["TOTAL_PRODUCTION"])
+
+
+def test_project_opens_styled_after_its_folder_moves(example, tmp_path):
+    moved = shutil.copytree(example[1], tmp_path / "moved")
+    project = core.QgsProject()
+    assert project.read(str(moved / "survey.qgz"))
+    layers = {layer.name(): layer for layer in project.mapLayers().values()}
+    assert all(x.isValid() and x.source().startswith(str(moved)) for x in layers.values())
+    assert layers["Kriged density"].renderer().type() == "singlebandpseudocolor"
+    assert layers["Stations"].renderer().type() == "RuleRenderer"
+    assert len(project.layoutManager().printLayouts()) == 1
+    assert (moved / "map.pdf").read_bytes().startswith(b"%PDF")
+    project.clear()
+
+
+def test_the_folders_tables_feed_the_single_steps(example):
+    done, folder = example
+    again = run(
+        "biomass",
+        PRODUCTION=layer(folder, "production"),
+        PARAMETERS=layer(folder, "adult_parameters"),
+    )
+    assert (again["BIOMASS_T"], again["CV"]) == pytest.approx(
+        (done["BIOMASS_T"], done["CV_BIOMASS"])
+    )
+    kriged = run("krige", STATIONS=layer(folder, "stations"), VALUE="eggs_per_m2")
+    assert kriged["TOTAL"] == pytest.approx(done["TOTAL_KRIGING"], rel=1e-6)
+
+
+def test_report_leads_with_the_results(example):
+    html = (example[1] / "report.html").read_text(encoding="utf-8")
+    titles = (
+        "Results",
+        "Kriged map",
+        "Variogram",
+        "Cross-validation",
+        "GAM terms",
+        "Egg production and mortality",
+        "Where the uncertainty comes from",
+        "Methods",
+        "References",
+        "To repeat this run",
+    )
+    places = [html.index(f"<h2>{title}</h2>") for title in titles]
+    assert places == sorted(places)
+    assert 'src="http' not in html
+
+
+def test_command_line_gives_the_same_numbers(example):
+    import depm_qgis
+
+    stations, adults = depm_qgis.example()
+    results = depm_qgis.analyse(
+        stations, **FIELDS, stages=STAGES, species="anchoveta_north", adults=adults
+    )
+    # The library's copy of the coast is rounded to about 10 m.
+    assert results.numbers == pytest.approx({n: example[0][n] for n in results.numbers}, rel=1e-3)
+
+
+def test_second_run_replaces_the_first_and_loads_beside_it(tmp_path):
+    project = core.QgsProject.instance()
+    (tmp_path / "production.tif").write_text("of an earlier run with stages")
+    first = analyse(tmp_path, LOAD_RESULTS=True)
+    second = analyse(tmp_path, 2 * EGGS, LOAD_RESULTS=True, REPORT=str(tmp_path / "copy.html"))
+    assert first["TOTAL_TILES"] == pytest.approx(EGGS.sum() / 0.05 * 160e6, rel=1e-4)
+    assert next(layer(tmp_path, "totals").getFeatures())["total"] == pytest.approx(
+        2 * first["TOTAL_TILES"]
+    )
+    assert "production.tif" in second.warnings
+    assert "not saved" not in second.warnings
+    assert second["REPORT"] == str(tmp_path / "copy.html")
+    assert project.layerTreeRoot().findGroup("Egg survey analysis (2)").findLayers()
+    project.clear()
+
+
+def test_cancelling_leaves_the_folder_whole(tmp_path):
+    (tmp_path / "survey.gpkg").write_text("earlier")
+    feedback = Feedback()
+    feedback.progressChanged.connect(lambda percent: percent >= 80 and feedback.cancel())
+    with pytest.raises(core.QgsProcessingException, match="Cancelled"):
+        analyse(tmp_path, feedback=feedback)
+    assert [(p.name, p.read_text()) for p in tmp_path.iterdir()] == [("survey.gpkg", "earlier")]
+
+
+def test_no_eggs_gives_totals_of_zero(tmp_path):
+    done = analyse(tmp_path, 0 * EGGS)
+    assert [done[f"TOTAL_{name}"] for name in ("TILES", "KRIGING", "GAM")] == [0, 0, 0]
+    assert "No station has eggs" in done.log
+
+
+@pytest.mark.parametrize(
+    ("more", "message"),
+    [
+        ({"COUNT": None}, "COUNT"),
+        ({"TEMPERATURE": "sst"}, "no field called “sst”"),
+        ({"STAGES": ["eggs"]}, "SPECIES"),
+        ({"STAGES": ["eggs"], "SPECIES": 0}, "TEMPERATURE"),
+        ({"CELL_KM": 0.001}, "Use cells of"),
+    ],
+)
+def test_what_is_lacking_is_named(tmp_path, more, message):
+    with pytest.raises(core.QgsProcessingException, match=message):
+        analyse(tmp_path, **more)
+    assert not list(tmp_path.iterdir())

@@ -1,0 +1,54 @@
+import geopandas as gpd
+import numpy as np
+import pytest
+
+from depm_qgis.cli.main import main
+from tests.support.surveys import OPEN_SEA, lattice
+
+EGGS = np.random.default_rng(3).poisson(40 * np.exp(-(lattice() ** 2).sum(axis=1) / 1500))
+
+
+@pytest.fixture
+def sheet(tmp_path):
+    rows = [
+        f"{x:.7f};{y:.7f};{n};0.05"
+        for (x, y), n in zip(OPEN_SEA.to_lonlat(lattice()), EGGS, strict=True)
+    ]
+    path = tmp_path / "campaña.csv"
+    path.write_text(
+        "\n".join(["Longitud;Latitud;Huevos;Esfuerzo", *rows]).replace(".", ","), "cp1252"
+    )
+    return path
+
+
+def totals(folder):
+    return gpd.read_file(folder / "survey.gpkg", layer="totals")["total"]
+
+
+def test_a_spanish_sheet_needs_no_flags_and_its_results_can_be_read_again(
+    sheet, monkeypatch, capsys
+):
+    monkeypatch.chdir(sheet.parent)
+    assert main(["analyse", sheet.name]) == 0
+    first = sheet.parent / "campaña_results"
+    assert totals(first)[0] == pytest.approx(EGGS.sum() / 0.05 * 160e6, rel=1e-4)
+    assert "Total eggs, by kriging" in capsys.readouterr().out
+    again = ["analyse", str(first / "survey.gpkg"), "--boundary", str(first / "survey.gpkg")]
+    assert main([*again, "-o", "again"]) == 0
+    assert list(totals(sheet.parent / "again")) == pytest.approx(list(totals(first)), rel=1e-4)
+    assert main([*again, "-o", str(first)]) == 1
+    assert "is an input" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (["--count", "larvas"], "larvas"),
+        (["--boundary", "none.gpkg"], "none.gpkg"),
+        (["--species", "sardine"], "STAGES"),
+    ],
+)
+def test_faults_are_one_plain_message(sheet, capsys, flags, message):
+    assert main(["analyse", str(sheet), "-o", str(sheet.parent / "out"), *flags]) == 1
+    assert message in capsys.readouterr().err
+    assert not (sheet.parent / "out").exists()

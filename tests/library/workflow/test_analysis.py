@@ -1,0 +1,56 @@
+"""What must change no total, and what must scale it."""
+
+import numpy as np
+import pytest
+
+from depm_qgis.base.table import Table
+from depm_qgis.survey.frame import Frame
+from depm_qgis.survey.stations import Stations
+from depm_qgis.survey.survey import Survey
+from depm_qgis.workflow import products
+from depm_qgis.workflow.analysis import analyse
+from depm_qgis.workflow.request import Request
+from tests.support.surveys import lattice
+
+REQUEST = Request(count="eggs", effort="m2", temperature="sst", cell_km=3)
+
+
+def made_up(seed):
+    random = np.random.default_rng(seed)
+    xy = lattice(9, random.integers(7, 13, 9), bearing=random.uniform(0, 180))
+    xy += random.normal(0, 0.3, xy.shape)
+    sst, m2 = (
+        16 + xy[:, 0] / 40 + random.normal(0, 0.3, len(xy)),
+        random.uniform(0.04, 0.05, len(xy)),
+    )
+    density = (
+        600 * np.exp(np.sin(xy[:, 1] / 25) - (sst - 16) ** 2) * random.gamma(3, 1 / 3, len(xy))
+    )
+    return xy, Table({"eggs": random.poisson(density * m2), "m2": m2, "sst": sst})
+
+
+def analysed(xy, table, longitude=-75):
+    stations = Stations.locate(table, Frame(longitude, -30).to_lonlat(xy))
+    return analyse(Survey.of(REQUEST.usable(stations)), REQUEST)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_order_and_longitude_change_nothing_and_effort_scales(seed):
+    xy, table = made_up(seed)
+    expected = products.numbers(analysed(xy, table))
+    order = np.random.default_rng(seed).permutation(len(xy))
+    assert products.numbers(analysed(xy[order], table.take(order))) == pytest.approx(
+        expected, rel=1e-5
+    )
+    assert products.numbers(analysed(xy, table, 180)) == pytest.approx(expected, rel=1e-5)
+    tenfold = products.numbers(analysed(xy, table.plus(m2=10 * table.numbers("m2"))))
+    scaled = {name: x / 10 if name.startswith("TOTAL") else x for name, x in expected.items()}
+    assert tenfold == pytest.approx(scaled, rel=1e-5)
+
+
+def test_a_survey_too_small_for_a_gam_keeps_its_other_totals():
+    table = Table({"eggs": [0, 3, 9, 1], "m2": [1] * 4, "sst": [15, 16, 17, 18]})
+    analysis = analysed(lattice(2, 2), table)
+    assert analysis.totals["tiles"].value == pytest.approx(13 * 160e6, rel=1e-4)
+    assert np.isnan(products.numbers(analysis)["TOTAL_GAM"])
+    assert any("GAM map and total are left out" in note.text for note in analysis.notes)
