@@ -35,7 +35,7 @@ def tr(message: str, /, **values: object) -> str:
     Pass a literal, so that the catalogue's test finds it, and call at the time of use rather
     than on import, when the language is not yet set.
     """
-    return _catalogue.get(message, message).format(**values)
+    return (_catalogue.get(message) or message).format(**values)
 
 
 def listing(items: Iterable[object], most: int = 10) -> str:

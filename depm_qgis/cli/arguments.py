@@ -21,7 +21,8 @@ def parser() -> argparse.ArgumentParser:
     analyse = commands.add_parser(
         "analyse",
         help="analyse a survey",
-        description="Columns with usual English or Spanish names are found by themselves. Where a "
+        description="In a sheet, columns with usual English or Spanish names are found by "
+        "themselves; in a layer, name them. Where a "
         "message names a parameter such as DECIMAL_MARK, its flag is --decimal-mark.",
         allow_abbrev=False,  # A later flag must not break a script's abbreviation.
     )

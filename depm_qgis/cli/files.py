@@ -17,7 +17,7 @@ from ..base.text import listing, tr
 from ..frames.convert import WGS84
 from ..frames.inputs import stations_of
 from ..sheets import CountOptions, EffortOptions, ImportOptions, PositionOptions, SheetOptions
-from ..sheets.roles import Roles, recognise
+from ..sheets.roles import Roles
 from ..survey.importing import import_stations
 from ..survey.stations import Stations
 from ..survey.world import world_land
@@ -50,7 +50,7 @@ def read_stations(given: Namespace, progress: Progress) -> tuple[Stations, Roles
     if given.file.suffix.lower() in _LAYER_ENDINGS:
         layer = read_layer(given.file, given.sheet, "stations")
         stations, crs = stations_of(layer), layer.crs
-        roles = recognise(stations.table)
+        roles = Roles()  # As in the plugin, a layer's fields are the user's to choose.
         named |= {"count": given.count, "effort": given.effort, "time": given.time}
         named["stages"] = given.stages and _stage_fields(given.stages, stations.table.fields)
     else:

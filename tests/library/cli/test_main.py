@@ -34,6 +34,8 @@ def test_a_spanish_sheet_needs_no_flags_and_its_results_can_be_read_again(
     assert totals(first)[0] == pytest.approx(EGGS.sum() / 0.05 * 160e6, rel=1e-4)
     assert "Total eggs, by kriging" in capsys.readouterr().out
     again = ["analyse", str(first / "survey.gpkg"), "--boundary", str(first / "survey.gpkg")]
+    assert main([*again, "-o", "again"]) == 1
+    again += ["--count", "Huevos", "--effort", "Esfuerzo"]
     assert main([*again, "-o", "again"]) == 0
     assert list(totals(sheet.parent / "again")) == pytest.approx(list(totals(first)), rel=1e-4)
     assert main([*again, "-o", str(first)]) == 1

@@ -48,9 +48,9 @@ def test_order_and_longitude_change_nothing_and_effort_scales(seed):
     assert tenfold == pytest.approx(scaled, rel=1e-5)
 
 
-def test_a_survey_too_small_for_a_gam_keeps_its_other_totals():
-    table = Table({"eggs": [0, 3, 9, 1], "m2": [1] * 4, "sst": [15, 16, 17, 18]})
-    analysis = analysed(lattice(2, 2), table)
-    assert analysis.totals["tiles"].value == pytest.approx(13 * 160e6, rel=1e-4)
+def test_a_gam_that_cannot_be_fitted_costs_no_other_total():
+    xy, table = made_up(0)
+    analysis = analysed(xy, table.plus(sst=[None] * len(xy)))
+    assert analysis.totals["kriging"].value == pytest.approx(analysis.tiled.total, rel=0.05)
     assert np.isnan(products.numbers(analysis)["TOTAL_GAM"])
     assert any("GAM map and total are left out" in note.text for note in analysis.notes)
