@@ -71,7 +71,7 @@ def season_chart(season: ClosedSeason, rule: ClosureRule) -> Plot:
         axes.axhline(limit, color=VERMILION, linewidth=1)
         axes.plot(days, values, "o-", color=GREY, markerfacecolor="white", markersize=4)
         axes.plot(days[qualifies], values[qualifies], "o", color=BLUE, markersize=5)
-        axes.set(ylabel=label, ylim=(0, None))
+        axes.set(ylabel=label, ylim=(0, 1.1 * np.nanmax([*values, limit, 1])))
     if rule.extension_days:
         panels[1].axhline(rule.extension_iad, color=VERMILION, linewidth=1, linestyle=":")
     last = max(season.weeks[-1].bulletin, season.closures[-1].end)

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from ...base.arrays import Floats
-from ...base.text import number, tr
+from ...base.text import number, percent, tr
 from ...reproduction.feedback.analysis import Feedback
 from ...reproduction.feedback.models import Model, Term
 from ..document import Block, Facts, Listing, Plot, Report, Section
@@ -58,7 +58,8 @@ def lags_section(feedback: Feedback) -> Section:
     bars.set_xticks(lags)
     points.plot(feedback.series.abundance[:-1], feedback.series.growth[1:], "o", markersize=4)
     points.set(xlabel=tr("Abundance the year before"), ylabel=tr("Growth rate"))
-    points.locator_params(axis="x", nbins=5)
+    points.locator_params(axis="x", nbins=4)
+    points.xaxis.set_major_formatter(lambda x, _: number(x))
     for axes in (bars, points):
         axes.axhline(0, color="black", linewidth=0.6)
     caption = tr(
@@ -133,6 +134,7 @@ def _equilibrium(feedback: Feedback) -> Facts:
     return {
         tr("Equilibrium abundance"): equilibrium.abundance,
         tr("Stable"): equilibrium.is_stable,
+        tr("Chance that it is stable, given the errors"): percent(equilibrium.stable_share, 0),
         tr("Yearly multiplier of a disturbance, |λ|"): number(equilibrium.modulus, 3),
         **({} if math.isnan(period) else {tr("Period of the cycles (years)"): number(period, 3)}),
     }
@@ -179,6 +181,7 @@ def _series_plot(feedback: Feedback) -> Plot:
     # A band that runs away must not flatten the series.
     largest = np.nanmax(series.abundance)
     axes.set(ylabel=tr("Abundance"), ylim=(0, 1.05 * np.clip(high.max(), largest, 4 * largest)))
+    axes.yaxis.set_major_formatter(lambda y, _: number(y))
     parts.label_years(axes.xaxis)
     caption = tr(
         "The series (black), and simulated paths (blue) with their median and 95% band. A red "

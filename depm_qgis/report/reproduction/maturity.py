@@ -14,7 +14,7 @@ _MOST_CURVES = 200
 
 
 def maturity_report(maturity: Maturity, length_field: str) -> Report:
-    """Lengths are in the unit of the user's field, so its name labels them."""
+    """Lengths are in the unit of the user's field, which is named."""
     overall = maturity.overall
     results: Facts = {
         tr("Length at which half are mature, L50"): overall.l50,
@@ -25,7 +25,7 @@ def maturity_report(maturity: Maturity, length_field: str) -> Report:
     unit = tr("Lengths are in the unit of field “{field}”.", field=length_field)
     return Report(
         tr("Maturity ogive"),
-        [results, unit, _ogive_plot(maturity, length_field)],
+        [results, unit, _ogive_plot(maturity)],
         [*([groups_section(maturity)] if maturity.groups else []), model_section(maturity)],
         _methods(maturity),
         [PAYA],
@@ -75,7 +75,7 @@ def _spread(maturity: Maturity) -> Facts:
     }
 
 
-def _ogive_plot(maturity: Maturity, length_field: str) -> Plot:
+def _ogive_plot(maturity: Maturity) -> Plot:
     figure, (axes,) = new_figure()
     classes, l50 = maturity.classes, maturity.overall.l50.value
     lengths = np.linspace(classes.length.min(), classes.length.max(), 200)
@@ -87,7 +87,7 @@ def _ogive_plot(maturity: Maturity, length_field: str) -> Plot:
     at, observed, fish = classes.shares()
     axes.scatter(at, observed, 6 + 60 * fish / fish.max(), "white", edgecolors="black", zorder=3)
     axes.plot([lengths[0], l50, l50], [0.5, 0.5, 0], ":", color=VERMILION, scalex=False)
-    axes.set(xlabel=tr("Length ({field})", field=literal(length_field)), ylabel=tr("Share mature"))
+    axes.set(xlabel=tr("Length"), ylabel=tr("Share mature"))
     caption = tr(
         "The overall ogive with its 95% band. Circles are the observed shares, larger where there "
         "are more fish, and the dotted line marks L50."

@@ -78,7 +78,7 @@ def panel_remark(count: int) -> str:
 
 
 def label_years(axis: Any, most: int = 7) -> None:
-    axis.set_major_locator(MaxNLocator(most, integer=True, min_n_ticks=1))
+    axis.set_major_locator(MaxNLocator(most, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
     axis.set_major_formatter("{x:.0f}")
     axis.set_label_text(tr("Year"))
 

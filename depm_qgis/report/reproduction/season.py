@@ -69,7 +69,8 @@ def model_section(season: Season) -> Section:
         tr("Rise, s1"): season.common(RISE),
         tr("Fall, s2"): season.common(FALL),
         **({tr("SD of the peak day between years"): season.fit.sd[PEAK_DAY]} if several else {}),
-        tr("SD of a fish about the curve"): season.fit.sigma,
+        tr("SD of a fish about its day’s mean"): season.fit.sigma,
+        tr("SD of a day’s mean about the curve"): season.fit.day_sd,
     }
     return Section(tr("Model"), [facts])
 
@@ -122,7 +123,9 @@ def _methods() -> list[str]:
             "with s = s1 up to the peak day dmax and s2 after it (Payá 2020). The half-normal "
             "shape squares the distance from the peak. The four parameters of each year are "
             "normal about common means, and are integrated out by the Laplace approximation. The "
-            "extent is the number of days in which the curve falls to half its height."
+            "extent is the number of days in which the curve falls to half its height. Yearly "
+            "errors allow for a spread that grows with the index. The fish of one day share a "
+            "normal effect, so that a large haul does not count as many independent fish."
         ),
         tr(
             "Trends are straight lines through the yearly estimates. The survey weeks cover the "

@@ -14,7 +14,7 @@ from ...base.table import Table
 from ...base.text import number, percent, tr
 from ..regression import Line, fit_line
 from .correlation import RateCorrelation, rate_correlation
-from .dynamics import Equilibrium, Paths, can_run, find_equilibrium, simulate_paths
+from .dynamics import Equilibrium, Paths, can_run, extrapolates, find_equilibrium, simulate_paths
 from .models import Model
 from .ranking import Candidates, Ranking, rank_models
 from .series import Series, lagged
@@ -87,7 +87,7 @@ def analyse_feedback(
         rate_correlation(series, candidates.max_lag),
         ranking,
         own,
-        find_equilibrium(own, series),
+        find_equilibrium(own, series, seed),
         simulate_paths(runnable, series, years_ahead, replicates, seed, part(progress, 0.7, 1)),
         _environment(series, ranking),
     )
@@ -161,6 +161,10 @@ def _path_notes(feedback: Feedback) -> Iterator[Note]:
                 "the covariates, or simulate fewer years (YEARS_AHEAD).",
                 rank=feedback.rank_of(paths.model),
             )
+        )
+    if extrapolates(paths.model, feedback.series, feedback.ranking.used):
+        yield warning(
+            tr("The paths start from values beyond those that were fitted: they extrapolate.")
         )
     if paths.runaways:
         text = tr(

@@ -20,7 +20,7 @@ from ..regression import least_squares
 from .models import FORMS, Form, Model, Term, basis_for, design_of
 from .series import Series
 
-MAX_MODELS = 20_000
+MAX_MODELS = 10_000
 TIE_AICC = 1.0
 _LEAST_YEARS = 5  # With fewer, not even a model of one term has an AICc.
 _SHORT_YEARS = 30

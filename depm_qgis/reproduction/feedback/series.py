@@ -16,7 +16,7 @@ from ...base.table import Table
 from ...base.text import listing, tr
 from ..selection import Selection
 
-MAX_YEARS = 5000
+MAX_YEARS = 1000
 OWN, OTHER = "abundance", "other"
 """The names of the two species' series. A covariate goes by its field's name."""
 

@@ -53,6 +53,12 @@ def join_to_areas(
         notes.append(warning(text))
     if len(empty := names[~matches.any(axis=1)]):
         notes.append(info(tr("These polygons have no fish: {names}.", names=listing(empty))))
+    if matches.sum(axis=1).max() > 1:
+        text = tr(
+            "An area has a polygon for each of its groups, one on top of another. Filter the "
+            "layer, such as by year, to map them."
+        )
+        notes.append(info(text))
     return Features(frame, "polygon", [outlines.get(i) for i in polygons.tolist()], table), tuple(
         notes
     )

@@ -70,7 +70,7 @@ def fit_mixed_logistic(
         )
     fixed, factor = likelihood.unpack(best)
     errors = sensitivity @ covariance @ sensitivity.transpose(0, 2, 1)
-    errors[:, : len(free), : len(free)] += factor @ likelihood.inverse @ factor.T
+    errors[:, : len(free), : len(free)] += _conditional(likelihood.information, factor, free)
     progress(1.0)
     return MixedFit(
         fixed,
@@ -81,6 +81,19 @@ def fit_mixed_logistic(
         likelihood.constant - value,
         len(best),
     )
+
+
+def _conditional(information: Floats, factor: Floats, free: Mask) -> Floats:
+    """The covariance of each group's random effects, given its data: (Σ⁻¹ + ZᵀWZ)⁻¹.
+
+    From a few groups Σ often comes out near zero, which would make every group look well known.
+    So it is taken one standard error higher, by √(2/(m − 1)) (Σ + V), where V is the covariance
+    of an average group's estimate on its own.
+    """
+    spread, varying = factor @ factor.T, np.outer(np.diag(free), np.diag(free))
+    alone = np.linalg.pinv(information.mean(axis=0) * varying)
+    spread = spread + np.sqrt(2 / max(len(information) - 1, 1)) * (spread + alone)
+    return spread @ np.linalg.inv(np.eye(len(free)) + information @ spread)
 
 
 class _Likelihood:
@@ -104,8 +117,8 @@ class _Likelihood:
         self._starts = np.cumsum(self._sizes) - self._sizes
         self._free, self._progress, self._calls = free, progress, 0
         self._modes = np.zeros((len(self._sizes), len(free)))
-        self.inverse = np.empty(0)
-        """Each group's H⁻¹ at the last call."""
+        self.information = np.empty(0)
+        """Each group's ZᵀWZ at the last call."""
         choose = -np.log1p(trials) - special.betaln(successes + 1, trials - successes + 1)
         self.constant = float(choose.sum())
 
@@ -136,19 +149,19 @@ class _Likelihood:
         fixed, factor = self.unpack(parameters)
         penalised, p = self._find_modes(fixed @ self._x, factor)
         residual, weight = self._y - self._n * p, self._n * p * (1 - p)
-        information = self._by_group(self._zz * weight)
-        self.inverse = np.linalg.inv(np.eye(len(factor)) + factor.T @ information @ factor)
-        value = penalised.sum() - np.linalg.slogdet(self.inverse)[1].sum() / 2
+        information = self.information = self._by_group(self._zz * weight)
+        inverse = np.linalg.inv(np.eye(len(factor)) + factor.T @ information @ factor)
+        value = penalised.sum() - np.linalg.slogdet(inverse)[1].sum() / 2
 
         # ln det H moves with each row's weight, both directly and as the modes shift.
-        leverage = (self._by_row(factor @ self.inverse @ factor.T) * self._zz).sum(axis=(0, 1))
+        leverage = (self._by_row(factor @ inverse @ factor.T) * self._zz).sum(axis=(0, 1))
         direct = leverage * weight * (0.5 - p)
-        shift = _times(self.inverse, self._by_group(self._z * direct) @ factor)
+        shift = _times(inverse, self._by_group(self._z * direct) @ factor)
         by_logit = direct - weight * self._effects(shift, factor) - residual
         by_factor = (
             self._by_group(self._z * by_logit).T @ self._modes
             + self._by_group(self._z * residual).T @ shift
-            + (information @ factor @ self.inverse).sum(axis=0)
+            + (information @ factor @ inverse).sum(axis=0)
         )
         return float(value), np.concatenate([self._x @ by_logit, by_factor[self._free]])
 

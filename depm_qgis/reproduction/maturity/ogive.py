@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -24,6 +24,7 @@ class Ogive:
     coefficients: Floats
     covariance: Floats
     df: float = math.inf
+    """For the overall ogive, one less than the number of groups."""
     flag: Flag | None = None
 
     @property
@@ -47,16 +48,24 @@ class Ogive:
         if not self.has_l50:
             return _UNKNOWN
         width = math.log(9) / self.slope.value
-        return Estimate.lognormal(width, width * self.slope.cv, self.df)
+        se = width * self.slope.cv
+        return replace(Estimate.lognormal(width, self._stretch * se, self.df), se=se)
 
     def mature_at(self, lengths: Floats) -> tuple[Floats, Floats, Floats]:
         """The share mature, and the ends of its 95% band."""
         design = np.column_stack([np.ones(len(lengths)), lengths - self.centre])
         logit = design @ self.coefficients
-        reach = critical_value(self.df) * np.sqrt(np.sum(design @ self.covariance * design, axis=1))
+        se = np.sqrt(np.sum(design @ self.covariance * design, axis=1))
+        reach = critical_value(self.df) * self._stretch * se
         return special.expit(logit), special.expit(logit - reach), special.expit(logit + reach)
+
+    @property
+    def _stretch(self) -> float:
+        """Of intervals, since the likelihood's variance between m groups has m for m − 1."""
+        return math.sqrt(1 + 1 / self.df)
 
     def _estimate(self, value: float, *gradient: float) -> Estimate:
         """By the delta method."""
         variance = float(np.array(gradient) @ self.covariance @ gradient)
-        return Estimate.normal(value, math.sqrt(max(variance, 0)), self.df)
+        se = math.sqrt(max(variance, 0))
+        return replace(Estimate.normal(value, self._stretch * se, self.df), se=se)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import datetime as dt
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -20,7 +19,9 @@ from ...base.table import Column, Table
 from ...base.text import listing, number, tr
 from ..regression import Line, fit_line
 from .curve import FALL, HEIGHT, PEAK_DAY, POWERS, RISE, Shape, half_height_days, index_at
-from .hierarchy import CurveFit, DailyMeans, fit_pooled, fit_yearly
+from .daily import DailyMeans
+from .hierarchy import CurveFit, fit_pooled, fit_yearly
+from .scatter import widened_errors
 from .window import SurveyWindow, date_of, survey_window
 
 _LEAST_DAYS = 6
@@ -28,6 +29,8 @@ _SIDE_DAYS = 2
 _SIDE_HEIGHT = 0.8
 _FLAT_P = 0.001
 _FEW_YEARS = 5
+_FEW_DAYS = 15
+_NOTABLY_WIDER = 1.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,8 +41,8 @@ class Season:
     """Of each shape that was tried."""
     bracketed: Mask
     """The years that were sampled on both sides of their peak."""
-    dispersion: float
-    """How much more the daily means scatter than independent fish would make them; at least 1."""
+    errors: Floats
+    """The standard errors of the yearly parameters."""
     notes: Notes = ()
 
     def common(self, parameter: int) -> Estimate:
@@ -51,7 +54,7 @@ class Season:
         return interval(value, se, len(self.data.years) - 1)
 
     def yearly(self, parameter: int) -> list[Estimate]:
-        errors = self.fit.yearly_se[:, parameter] * math.sqrt(self.dispersion)
+        errors = self.errors[:, parameter]
         interval = Estimate.normal if parameter == PEAK_DAY else Estimate.lognormal
         return [interval(*x) for x in zip(self.fit.yearly[:, parameter], errors, strict=True)]
 
@@ -152,7 +155,9 @@ def fit_season(
     bracketed = _bracketed(data, best.yearly, best.shape)
     if not bracketed.any():
         raise _part_season(data)
-    season = Season(data, best, {x.shape: x.aic for x in fits}, bracketed, _dispersion(data, best))
+    season = Season(
+        data, best, {x.shape: x.aic for x in fits}, bracketed, widened_errors(data, best)
+    )
     return replace(season, notes=tuple(_notes(season)))
 
 
@@ -174,13 +179,6 @@ def _bracketed(data: DailyMeans, curves: Floats, shape: Shape) -> Mask:
     before = data.days < curves[:, [PEAK_DAY]]
     sides = [np.sum(low & side & (data.counts > 0), axis=1) for side in (before, ~before)]
     return np.minimum(*sides) >= _SIDE_DAYS
-
-
-def _dispersion(data: DailyMeans, fit: CurveFit) -> float:
-    days, fish = np.count_nonzero(data.counts), data.counts.sum()
-    df = max(days - fit.yearly.size, days / 3)
-    between = data.misfit(index_at(fit.yearly, data.days, fit.shape)).sum() / df
-    return max(float(between) / fit.sigma**2, 1.0) if fish > days else 1.0
 
 
 def _no_season() -> FitError:
@@ -212,13 +210,21 @@ def _notes(season: Season) -> list[Note]:
             years=listing(season.data.years[~season.bracketed], most=30),
         )
         notes.append(warning(text))
-    if season.dispersion > 1.5:
+    widening = float(np.median(season.errors[:, PEAK_DAY] / season.fit.yearly_se[:, PEAK_DAY]))
+    if widening > _NOTABLY_WIDER:
         text = tr(
-            "Daily means scatter about the curves more than single fish explain, as when fish of "
-            "one haul are alike or the curve fits badly. Yearly errors are widened {factor} times.",
-            factor=number(math.sqrt(season.dispersion), 2),
+            "Near the peak, daily means scatter more than the model expects, so the errors of "
+            "the yearly peaks are widened about {factor} times.",
+            factor=number(widening, 2),
         )
         notes.append(info(text))
+    if (days := float(np.median(np.count_nonzero(season.data.counts, axis=1)))) < _FEW_DAYS:
+        text = tr(
+            "A typical year was sampled on only {days} days. The peak may lie between them, and "
+            "be further off than its error suggests.",
+            days=number(days),
+        )
+        notes.append(warning(text))
     if (count := int(season.bracketed.sum())) < _FEW_YEARS:
         text = tr(
             "Few years have a well-placed peak ({count}), so it is poorly known how far the "

@@ -2,57 +2,27 @@
 
 The two steps of Lindstrom & Bates (1990) alternate: each year's penalised least squares, and the
 likelihood of the model made linear there, which is Laplace's approximation with a Gauss–Newton
-Hessian.
+Hessian. We add to the source's model a normal effect that the fish of one day share; without it, a
+few large hauls would pass for thousands of independent fish.
 """
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import optimize
 
-from ...base.arrays import Floats, Integers
+from ...base.arrays import Floats
 from ...base.progress import Progress, silent, tracked
 from .curve import PEAK_DAY, Shape, index_at, width_for, with_jacobian
+from .daily import DailyMeans
 
-_ROUNDS = 25
+_ROUNDS = 12
 _POOLED_STARTS = 25
 _YEARLY_STARTS = 9
 _HALF_HEIGHT_DAYS = (0.25, 2000.0)  # Wider than any season; only keeps the arithmetic finite.
-
-
-@dataclass(frozen=True, eq=False)
-class DailyMeans:
-    """All that the likelihood needs of the fish: a row for each year, a column for each day."""
-
-    years: Integers
-    days: Floats
-    counts: Floats
-    means: Floats
-    within_ss: float
-
-    @classmethod
-    def of(cls, years: Integers, days: Floats, values: Floats) -> DailyMeans:
-        years, row = np.unique(years, return_inverse=True)
-        days, column = np.unique(days, return_inverse=True)
-        counts, sums = np.zeros((2, len(years), len(days)))
-        np.add.at(counts, (row, column), 1)
-        np.add.at(sums, (row, column), values)
-        means = sums / np.maximum(counts, 1)
-        return cls(years, days, counts, means, float(np.sum((values - means[row, column]) ** 2)))
-
-    def pooled(self) -> DailyMeans:
-        """As if all years were one."""
-        counts = self.counts.sum(axis=0, keepdims=True)
-        means = (self.counts * self.means).sum(axis=0) / counts
-        between_ss = float(np.sum(self.counts * (self.means - means) ** 2))
-        return DailyMeans(self.years[:1], self.days, counts, means, self.within_ss + between_ss)
-
-    def misfit(self, fitted: Floats | float) -> Floats:
-        """Σ n (mean − fitted)² of each year."""
-        return np.sum(self.counts * (self.means - fitted) ** 2, axis=-1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +35,14 @@ class CurveFit:
     yearly: Floats
     yearly_se: Floats
     sigma: float
+    likeness: float
+    """As in `DailyMeans`."""
     aic: float
+
+    @property
+    def day_sd(self) -> float:
+        """ω."""
+        return self.sigma * math.sqrt(self.likeness)
 
 
 def fit_pooled(data: DailyMeans, shape: Shape) -> Floats:
@@ -81,34 +58,41 @@ def fit_yearly(
     data: DailyMeans, shape: Shape, pooled: Floats, progress: Progress = silent
 ) -> CurveFit:
     """The hierarchical fit, from the pooled curve."""
-    unit = _sizes(data, pooled)
+    sizes = large_changes(data, pooled)
     common, yearly = pooled, np.tile(pooled, (len(data.years), 1))
-    model = _Linearised(data, shape, common, yearly)
-    ratios = 0.3 * unit / model.profile(np.zeros(4)).sigma
-    deviance = math.inf
+    profile = _Linearised(data, shape, common, yearly).best(sizes)
+    # The first yearly fits are loose, since the pooled curve may hide how much years differ.
+    penalty = (0.3 * sizes / profile.sigma) ** -2.0
     for done in tracked(range(_ROUNDS), progress):
         starts = yearly[None]
         if done < 2:
-            peaks = common[PEAK_DAY] + unit[PEAK_DAY] * np.linspace(-1, 1, _YEARLY_STARTS)
+            peaks = common[PEAK_DAY] + sizes[PEAK_DAY] * np.linspace(-1, 1, _YEARLY_STARTS)
             starts = np.concatenate([starts, _with_peaks(np.tile(common, (len(yearly), 1)), peaks)])
-        yearly = _best_curves(data, shape, starts, common, ratios**-2.0)
-        model = _Linearised(data, shape, common, yearly)
-        ratios = model.best_ratios(unit)
-        profile = model.profile(ratios)
-        # The linear step may overshoot where the data say little.
-        common = common + np.clip(profile.shift, -_sizes(data, common) / 2, unit)
-        if done >= 2 and abs(deviance - profile.deviance) < 1e-2:
+        data = replace(data, likeness=profile.likeness)
+        yearly = _best_curves(data, shape, starts, common, penalty)
+        previous, profile = profile, _Linearised(data, shape, common, yearly).best(sizes)
+        penalty = profile.ratios**-2.0
+        # The linear step may overshoot where the data say little, or swing about a kink.
+        step = np.clip(profile.shift, -large_changes(data, common) / 2, sizes)
+        common = common + step / max(done - 3, 1)
+        if done >= 2 and abs(previous.deviance - profile.deviance) < 1e-2:
             break
-        deviance = profile.deviance
-    yearly = _best_curves(data, shape, yearly[None], common, ratios**-2.0)
-    aic = profile.deviance + 2 * (9 if len(yearly) > 1 else 5)
-    common_se, yearly_se = np.sqrt(profile.common_variance), np.sqrt(profile.yearly_variance)
+    yearly = _best_curves(data, shape, yearly[None], common, penalty)
+    parameters = 5 + 4 * (len(yearly) > 1) + _has_day_effect(data)
     return CurveFit(
-        shape, common, common_se, ratios * profile.sigma, yearly, yearly_se, profile.sigma, aic
+        shape,
+        common,
+        np.sqrt(profile.common_variance),
+        profile.ratios * profile.sigma,
+        yearly,
+        np.sqrt(profile.yearly_variance),
+        profile.sigma,
+        profile.likeness,
+        profile.deviance + 2 * parameters,
     )
 
 
-def _sizes(data: DailyMeans, curve: Floats) -> Floats:
+def large_changes(data: DailyMeans, curve: Floats) -> Floats:
     """What a large change in each parameter is. That of the peak day has no natural zero."""
     return np.where(np.arange(4) == PEAK_DAY, np.ptp(data.days) / 5, curve)
 
@@ -122,7 +106,7 @@ def _with_peaks(curves: Floats, peak_days: Floats) -> Floats:
 def _best_curves(
     data: DailyMeans, shape: Shape, starts: Floats, centre: Floats, penalty: Floats
 ) -> Floats:
-    """For each year, the least of Σ n (mean − curve)² + Σ penalty (parameter − centre)².
+    """For each year, the least of Σ weight (mean − curve)² + Σ penalty (parameter − centre)².
 
     Levenberg–Marquardt runs on all starts (the first axis) and years at once. A second pass holds
     the peak day, since a peak that has come to rest on a kink stalls the other parameters.
@@ -150,7 +134,7 @@ def _best_curves(
             gain = losses - loss(trial)
             curves = np.where((gain > 0)[..., None], trial, curves)
             losses = losses - np.maximum(gain, 0)
-            damping = np.where(gain > 0, damping / 4, damping * 8)
+            damping = np.where(gain > 0, np.maximum(damping / 4, 1e-8), damping * 8)
             if (np.abs(gain) <= 1e-7 * losses).all():
                 break
     return curves[losses.argmin(axis=0), np.arange(len(data.years))]
@@ -159,14 +143,16 @@ def _best_curves(
 def _normal_equations(
     data: DailyMeans, jacobian: Floats, residuals: Floats
 ) -> tuple[Floats, Floats]:
-    weighted = np.swapaxes(jacobian * data.counts[..., None], -1, -2)
+    weighted = np.swapaxes(jacobian * data.weights[..., None], -1, -2)
     return weighted @ jacobian, (weighted @ residuals[..., None])[..., 0]
 
 
 @dataclass(frozen=True, eq=False)
 class _Profile:
-    """The linear model at given ratios τ/σ, with the common means and σ at their best."""
+    """The linear model at given ratios τ/σ and ω²/σ², with the common means and σ at their best."""
 
+    ratios: Floats
+    likeness: float
     deviance: float
     sigma: float
     shift: Floats
@@ -178,44 +164,58 @@ class _Linearised:
     """The linear mixed model that agrees with the curves near each year's parameters."""
 
     def __init__(self, data: DailyMeans, shape: Shape, common: Floats, yearly: Floats) -> None:
-        values, jacobian = with_jacobian(yearly, data.days, shape)
-        working = data.means - values + np.einsum("ydi,yi->yd", jacobian, yearly - common)
-        self._information, self._score = _normal_equations(data, jacobian, working)
-        self._ss = data.within_ss + float(np.sum(data.counts * working**2))
+        values, self._jacobian = with_jacobian(yearly, data.days, shape)
+        departures = np.einsum("ydi,yi->yd", self._jacobian, yearly - common)
+        self._data, self._working = data, data.means - values + departures
         self._least_ss = 1e-12 * float(np.sum(data.counts * data.means**2))
-        self._fish = float(data.counts.sum())
 
-    def profile(self, ratios: Floats) -> _Profile:
+    def profile(self, ratios: Floats, likeness: float) -> _Profile:
+        data = replace(self._data, likeness=likeness)
+        information, scores = _normal_equations(data, self._jacobian, self._working)
         outer = np.outer(ratios, ratios)
-        curvature = np.eye(4) + self._information * outer
+        curvature = np.eye(4) + information * outer
         conditional = np.linalg.inv(curvature) * outer
-        passed = np.eye(4) - conditional @ self._information  # d(yearly) / d(common)
-        precision = (self._information @ passed).sum(axis=0)
+        passed = np.eye(4) - conditional @ information  # d(yearly) / d(common)
+        precision = (information @ passed).sum(axis=0)
         scale = np.outer(*[np.sqrt(np.abs(np.diag(precision))) + 1e-100] * 2)
-        covariance = np.linalg.pinv(precision / scale, hermitian=True) / scale
-        score = np.einsum("yi,yij->j", self._score, passed)
-        explained = np.einsum("yi,yij,yj->", self._score, conditional, self._score)
-        rss = max(self._ss - explained - score @ covariance @ score, self._least_ss)
-        variance = rss / self._fish
-        deviance = self._fish * (math.log(2 * math.pi * variance) + 1)
+        covariance = np.linalg.inv(precision / scale + 1e-10 * np.eye(4)) / scale
+        score = np.einsum("yi,yij->j", scores, passed)
+        explained = (
+            np.einsum("yi,yij,yj->", scores, conditional, scores) + score @ covariance @ score
+        )
+        rss = data.within_ss + np.sum(data.weights * self._working**2) - explained
+        fish = float(data.counts.sum())
+        variance = max(float(rss), self._least_ss) / fish
+        log_det = np.linalg.slogdet(curvature)[1].sum() + np.log1p(data.counts * likeness).sum()
         yearly = conditional + passed @ covariance @ passed.transpose(0, 2, 1)
         return _Profile(
-            deviance + float(np.linalg.slogdet(curvature)[1].sum()),
+            ratios,
+            likeness,
+            fish * (math.log(2 * math.pi * variance) + 1) + float(log_det),
             math.sqrt(variance),
             covariance @ score,
             variance * np.abs(np.diag(covariance)),
             variance * np.abs(np.einsum("yii->yi", yearly)),
         )
 
-    def best_ratios(self, unit: Floats) -> Floats:
-        """The ratios τ/σ of greatest likelihood. `unit` is a typical size of each parameter."""
-        fixed = self.profile(np.zeros(4))
-        scale = unit / fixed.sigma
-        best = optimize.minimize(
-            lambda logs: self.profile(scale * np.exp(logs)).deviance - fixed.deviance,
-            np.full(4, -1.5),
+    def best(self, sizes: Floats) -> _Profile:
+        """The profile of greatest likelihood. `sizes` is a large change in each parameter."""
+        plain = self.profile(np.zeros(4), 0.0)
+
+        def at(logs: Floats) -> _Profile:
+            likeness = math.exp(2 * logs[4]) if _has_day_effect(self._data) else 0.0
+            return self.profile(sizes / plain.sigma * np.exp(logs[:4]), likeness)
+
+        found = optimize.minimize(
+            lambda logs: at(logs).deviance - plain.deviance,
+            np.full(5, -1.5),
             method="L-BFGS-B",
-            bounds=[(-8, 6)] * 4,
+            bounds=[(-8, 6)] * 5,
             options={"eps": 1e-5, "ftol": 1e-8},
         )
-        return scale * np.exp(best.x)
+        return at(found.x)
+
+
+def _has_day_effect(data: DailyMeans) -> bool:
+    """With one fish a day, a day's effect cannot be told from the fish's own noise."""
+    return bool(data.counts.max() > 1)

@@ -14,9 +14,9 @@ from ...base.table import Table
 from ...base.text import number, tr
 from ..fish import Dates, Females, catch_dates, gonad_weights, long_enough, select_fish, within
 from ..selection import Selection
-from .hierarchy import DailyMeans
+from .daily import DailyMeans
 
-MAX_YEARS = 150
+MAX_YEARS = 100
 _DAYS_PER_YEAR = 365.25
 _MID_YEAR = (150, 215)  # A peak in these days leaves five months on each side within its year.
 

@@ -217,3 +217,22 @@ def test_feedback_with_a_second_table_and_every_output(report):
 def test_feedback_refuses_an_abundance_of_zero():
     with pytest.raises(QgsProcessingException, match=r"zero or negative.*row 2"):
         run("population_feedback", SERIES=table(year=[2000, 2001], biomass_t=[5.0, 0.0]))
+
+
+def test_feedback_takes_a_second_species_from_the_same_table():
+    series = table(year=range(20), biomass_t=ricker_series(20, 1), rival=ricker_series(20, 2))
+    done = run("population_feedback", SERIES=series, OTHER="rival")
+    assert "other_lag0" in done.column("terms")
+
+
+def test_reports_of_the_smallest_inputs(report):
+    weeks = table(year=[2020, 2021], week=[30, 2], igs=[7.0, None], iad=[None, 40.0])
+    done = run("closure_dates", WEEKS=weeks, REPORT=report)
+    assert done.column("cause").tolist() == ["fallback", "extension"]
+    assert "weeks missing" in text_of(report)
+    fish = table(date=["2020-08-01"], active=[1])
+    (row,) = run("weekly_indices", FISH=fish, DATE="date", ACTIVE="active", REPORT=report).rows()
+    assert (row["iad"], row["iad_se"], row["igs"]) == (100, None, None)
+    series = table(year=range(2000, 2008), biomass_t=[1.0, 1.1, 1.3, 1.4, 1.7, 1.8, 2.2, 2.5])
+    assert run("population_feedback", SERIES=series, REPORT=report)["EQUILIBRIUM"] is None
+    assert "Constant growth" in text_of(report)

@@ -5,6 +5,7 @@ from depm_qgis.base.errors import FitError, InputError, LimitError
 from depm_qgis.base.table import Table
 from depm_qgis.reproduction.feedback.analysis import analyse_feedback
 from depm_qgis.reproduction.feedback.correlation import rate_correlation
+from depm_qgis.reproduction.feedback.dynamics import simulate_paths
 from depm_qgis.reproduction.feedback.ranking import Candidates, rank_models
 from depm_qgis.reproduction.feedback.series import Series, read_series
 from depm_qgis.reproduction.regression import Criteria, fit_line
@@ -131,6 +132,14 @@ def test_gompertz_equilibrium_has_its_closed_form():
     assert found.equilibrium.modulus == pytest.approx(abs(1 + b), abs=1e-6)
 
 
+def test_stability_is_sure_only_in_a_long_series():
+    short, long = (analyse_feedback(series_of(ricker_series(n, 1)), RICKER) for n in (25, 500))
+    assert not short.equilibrium.is_stable  # By chance: the true |λ| is 0.77.
+    assert 0.1 < short.equilibrium.stable_share < 0.5
+    assert long.equilibrium.stable_share == 1
+    assert "they extrapolate" in warnings_of(short)
+
+
 @pytest.mark.parametrize("form", ["ricker", "gompertz", "gam"])
 def test_unit_of_abundance_changes_nothing(form):
     x = ricker_series(50, 3)
@@ -146,7 +155,8 @@ def test_forecast_band_covers_the_future():
     covered = []
     for seed in range(150):
         x = ricker_series(43, seed)
-        band = analyse_feedback(series_of(x[:40]), RICKER, years_ahead=3).paths.summary()
+        series = series_of(x[:40])
+        band = simulate_paths(rank_models(series, RICKER).models[0], series, 3, 1000, 1).summary()
         covered.append((band["low"] < x[40:]) & (x[40:] < band["high"]))
     assert np.mean(covered) == pytest.approx(0.95, abs=0.03)
 

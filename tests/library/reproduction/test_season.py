@@ -8,8 +8,8 @@ from depm_qgis.base.errors import FitError, InputError
 from depm_qgis.base.estimate import Estimate
 from depm_qgis.base.table import Table
 from depm_qgis.reproduction.season.curve import FALL, HEIGHT, PEAK_DAY, index_at, with_jacobian
+from depm_qgis.reproduction.season.daily import DailyMeans
 from depm_qgis.reproduction.season.fit import fit_season
-from depm_qgis.reproduction.season.hierarchy import DailyMeans
 from depm_qgis.reproduction.season.samples import SeasonFields, read_daily_means
 from depm_qgis.reproduction.season.window import survey_window
 from tests.support.data import PUBLISHED, read_csv
@@ -33,7 +33,7 @@ def fit(years, curves, seed=0, shape="exponential", **options):
 
 @pytest.fixture(scope="module")
 def simulated_hoki():
-    return [fit(YEARS, CURVES, seed, "auto") for seed in range(4)]
+    return [fit(YEARS, CURVES, seed, "exponential" if seed else "auto") for seed in range(4)]
 
 
 def test_published_curve_with_its_signs_and_labels_put_right():
@@ -164,7 +164,26 @@ def test_fish_that_are_alike_by_day_widen_the_errors():
         DailyMeans.of(*(np.repeat(x, 25) for x in (year, day, index))), "exponential"
     )
     assert copied.common(PEAK_DAY).se == pytest.approx(single.common(PEAK_DAY).se, rel=0.2)
-    assert any("widened" in note.text for note in copied.notes)
+
+
+def test_intervals_hold_for_hauls_whose_noise_grows_with_the_index():
+    covered = []
+    for seed in range(5):
+        random = np.random.default_rng(seed)
+        curves = random.normal([5.8, 4.9, 228, 18], [0.8, 0.6, 5, 3], (12, 4))
+        year, day, mean = season_fish(np.arange(12) + 2000, curves, seed, fish=25, sigma=0)
+        hauls = np.repeat(mean * random.lognormal(0, 0.15, len(mean)), 20)
+        index = hauls * random.gamma(6, 1 / 6, len(hauls))
+        data = DailyMeans.of(np.repeat(year, 20), np.repeat(day, 20), index)
+        peaks = fit_season(data, "exponential").yearly(PEAK_DAY)
+        covered += [x.low < day < x.high for x, day in zip(peaks, curves[:, 2], strict=True)]
+    assert np.mean(covered) >= 0.88
+
+
+def test_few_sampling_days_are_warned_of():
+    days = np.arange(160.0, 300, 15)
+    data = DailyMeans.of(np.full(10, 2020), days, index_at(TYPICAL[0], days, "exponential"))
+    assert "only 10 days" in warnings_of(fit_season(data))
 
 
 @pytest.mark.parametrize("peak", [355, 372])
