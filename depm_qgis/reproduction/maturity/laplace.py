@@ -117,7 +117,7 @@ class _Likelihood:
         self._starts = np.cumsum(self._sizes) - self._sizes
         self._free, self._progress, self._calls = free, progress, 0
         self._modes = np.zeros((len(self._sizes), len(free)))
-        self.information = np.empty(0)
+        self.information: Floats = np.empty(0)
         """Each group's ZᵀWZ at the last call."""
         choose = -np.log1p(trials) - special.betaln(successes + 1, trials - successes + 1)
         self.constant = float(choose.sum())
