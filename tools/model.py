@@ -39,11 +39,11 @@ def build() -> Any:
     # Each step: its id, its title, its column and row on the canvas, and its inputs.
     steps = [
         ("survey_boundary", "Survey boundary", (1, 0), stations),
-        ("krige", "Kriging", (2, 1), stations | _given("VALUE") | boundary),
+        ("krige", "Kriging", (2, 1.5), stations | _given("VALUE") | boundary),
         ("report_map", "Report map", (3, 0), mapped),
-        ("egg_production", "Egg production", (2, 3), stations | tows | boundary),
-        ("adult_parameters", "Adult parameters", (2, 5), _given("ADULTS")),
-        ("biomass", "Spawning biomass", (3, 4), tables),
+        ("egg_production", "Egg production", (2, 3.1), stations | tows | boundary),
+        ("adult_parameters", "Adult parameters", (2, 5.2), _given("ADULTS")),
+        ("biomass", "Spawning biomass", (3, 4.5), tables),
     ]
     for name, title, (column, row), sources in steps:
         step = core.QgsProcessingModelChildAlgorithm(f"depm:{name}")

@@ -18,7 +18,7 @@ _KM_PER_DEGREE = 111.2
 def region_around(window: Window) -> Window:
     """A square that is large enough to recognise, and in which the window is still seen."""
     side_km = max(window.width_km, window.height_km)
-    half = min(max(2.6 * side_km, min(12 * side_km, 1500)), 5000)
+    half = min(max(2.6 * side_km, min(12 * side_km, 2200)), 5000)
     x, y = window.box.centroid.coords[0]
     return Window(window.frame, x - half, y - half, x + half, y + half)
 
