@@ -48,10 +48,7 @@ class ReportMap(TwoStepAlgorithm):
         form.file_output("PNG", tr("Map as PNG"), help, "PNG (*.png)", by_default=False)
         help = tr("For a drawing program.")
         form.file_output("SVG", tr("Map as SVG"), help, "SVG (*.svg)", by_default=False)
-        help = tr(
-            "The land, stations and lines that the layout draws. Rasters from other programs are "
-            "copied beside it, cut to the map."
-        )
+        help = tr("The land, stations and lines that the layout draws. Its rasters go beside it.")
         form.file_output("LAYERS", tr("Layers of the map"), help, "GeoPackage (*.gpkg)")
         form.text_outputs(LAYOUT=tr("Name of the layout"))
 
@@ -65,7 +62,10 @@ class ReportMap(TwoStepAlgorithm):
             out.claim(path)
         name = paths["LAYERS"].name if "LAYERS" in paths else "map.gpkg"
         store = Path(core.QgsProcessingUtils.generateTempFilename("map")).with_name(name)
-        return partial(_draw, plan_map(given, store), store, paths)
+        plan = plan_map(given, store)
+        for copy in store.parent.glob("*.tif") if "LAYERS" in paths else ():
+            out.claim(paths["LAYERS"].with_name(copy.name))
+        return partial(_draw, plan, store, paths)
 
 
 def _draw(plan: MapPlan, store: Path, paths: dict[str, Path], project: Any, log: Log) -> Results:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shutil
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -27,20 +28,22 @@ _CELLS_TO_DRAW, _CELLS_TO_CHECK = 800, 100
 def raster_entries(
     given: Inputs, rasters: Sequence[tuple[Any, Raster]], window: Window, store: Path
 ) -> list[Entry]:
-    """Our own rasters are drawn from their files. Others are resampled to files beside `store`.
+    """Copy each raster beside `store`: our own as they are, and others resampled to the map.
 
-    QGIS would leave out the longitudes from 180 to 360, in which ocean data often come, and
-    far-off seas would choose the classes.
+    QGIS would take a layer on the same file for a model's result, and restyle it. It would also
+    leave out the longitudes from 180 to 360, in which ocean data often come.
     """
     meanings = [raster_meaning(layer.source()) for layer, _ in rasters]
     style, entries = _shared_style(given, meanings) if rasters else None, []
     for i, (layer, raster) in enumerate(rasters):
-        is_ours, path = meanings[i][0] is not None, Path(layer.source()).absolute()
+        is_ours = meanings[i][0] is not None and layer.source().lower().endswith(".tif")
         surface = _within(window, raster, _CELLS_TO_CHECK if is_ours else _CELLS_TO_DRAW)
-        if not is_ours:
-            path = store.with_name(f"{store.stem}_raster_{i + 1}.tif")
+        path = store.with_name(f"{store.stem}_raster_{i + 1}.tif")
+        if is_ours:
+            shutil.copyfile(layer.source(), path)
+        else:
             write_raster(path, surface, layer.name(), style)
-        entries.append(Entry(str(path) if is_ours else path.name, None, layer.name(), style=style))
+        entries.append(Entry(path.name, None, layer.name(), style=style))
         given.log.progress(0.6 * (i + 1) / len(rasters))
     return entries
 

@@ -49,3 +49,5 @@ def test_it_takes_the_example_to_a_map_and_a_biomass(model, tmp_path, project):
         assert steps[step][name] == pytest.approx(truth[known], rel=3 * steps[step]["CV"])
     assert Path(steps["report_map"]["OUTPUT"]).read_bytes().startswith(b"%PDF")
     assert project.layoutManager().layoutByName(steps["report_map"]["LAYOUT"])
+    # QGIS loads a result only if no layer of the project has its file.
+    assert steps["krige"]["OUTPUT"] not in {x.source() for x in project.mapLayers().values()}

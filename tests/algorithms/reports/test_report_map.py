@@ -100,7 +100,7 @@ def test_a_map_has_all_its_parts_in_three_formats(tmp_path):
     assert colour_at(done, (-70.23, -20.7)) == "#ffffff"
     assert layout.itemById("Locator").overview().linkedMap() is layout.itemById("Map 1")
     sources = {layer.source().split("|")[0] for layer in layout.itemById("Map 1").layers()}
-    assert sources == {str(tmp_path / "a.tif"), done["LAYERS"]}
+    assert sources == {str(folder / "map_raster_1.tif"), done["LAYERS"]}
 
 
 def test_the_scale_bar_measures_nautical_miles(project):
@@ -230,6 +230,10 @@ def test_what_cannot_be_mapped_is_refused(tmp_path):
         "no values within": {"RASTERS": [density], "EXTENT": "0,1,0,1 [EPSG:4326]"},
         "No station": {"STATIONS": points([])},
         "is an input": {"RASTERS": [density], "PNG": density},
+        "raster_1.tif” is an input": {
+            "RASTERS": [density, raster(tmp_path / "m_raster_1.tif")],
+            "LAYERS": str(tmp_path / "m.gpkg"),
+        },
     }.items():
         with pytest.raises(core.QgsProcessingException, match=message):
             run("report_map", **parameters)
