@@ -11,6 +11,7 @@ import numpy as np
 
 from ..base.arrays import Floats, Integers, Mask
 from ..base.errors import InputError
+from ..base.limits import check_limit
 from ..base.progress import Progress, silent
 from ..base.text import tr
 from ..base.units import HOURS_PER_DAY
@@ -19,6 +20,7 @@ from .kernel import StageKernel
 from .tows import StagedEggs
 
 AgeingRule = Literal["multinomial", "lo", "gam"]
+_MOST_COUNTS = 5_000_000
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,8 @@ class Ageing:
         self._eggs, self._temperature = tows.eggs[self.rows], tows.temperature_c[self.rows]
         hatching = tows.species.hatching_age_h(self._temperature)
         days = np.arange(-1, math.ceil(hatching.max() / HOURS_PER_DAY) + 1)
+        size, advice = self._eggs.size * len(days), tr("Analyse the survey in parts.")
+        check_limit(size, _MOST_COUNTS, tr("counts by station, cohort and stage"), advice)
         self._nominal = tows.since_peak_h[self.rows, None] + HOURS_PER_DAY * days
         # Rounded, so that a tow exactly at a cut falls on one side however its time was written.
         age = np.round(self._nominal, 6)

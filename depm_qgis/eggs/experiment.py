@@ -67,7 +67,7 @@ class Experiment:
             notes += (warning(text),)
         kept = ~lacking & (eggs > 0)
         stages = stages or _count_stages(stage[kept])
-        too_high = np.isfinite(stage) & (stage > stages + 1)
+        too_high = kept & np.isfinite(stage) & (stage > stages + 1)
         table.refuse(too_high, fields.stage, tr("is beyond hatching, given the number of stages"))
         seen = np.minimum(stage[kept], stages + 1).astype(int)
         _check_design(seen, temperature[kept], stages)

@@ -12,7 +12,7 @@ from ..base.errors import FitError
 from ..base.text import number, percent, tr
 from .decay import Decay, Mortality
 from .strata import Raising, Stratum
-from .uncertainty import Spread, degrees_of_freedom, local_contrasts, squares
+from .uncertainty import Spread, degrees_of_freedom, least_variances, local_contrasts, squares
 from .within_tows import fit_within_tows
 
 Variance = Literal["spatial", "stations", "model", "area_ratio"]
@@ -46,7 +46,9 @@ class FitErrors:
 
     def of_random_tows(self, variances: Floats) -> Spread:
         """From the variances that a random sample of tows would have if Z were as given."""
-        variances = variances + self.decay.outside.diagonal()
+        variances = (
+            np.maximum(variances, least_variances(self.positive)) + self.decay.outside.diagonal()
+        )
         if self.positive < FEW_TOWS:
             variances = np.maximum(variances, self.decay.covariance.diagonal())
         return Spread.of(variances, degrees_of_freedom(self._influence(self.decay)[:, 0]))

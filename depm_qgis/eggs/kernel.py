@@ -9,16 +9,13 @@ import numpy as np
 from scipy import special
 
 from ..base.arrays import Floats
-from ..base.limits import check_limit
 from ..base.progress import Progress, blocks, silent
-from ..base.text import tr
 from ..base.units import HOURS_PER_DAY
 from .species import Species
 
 STEP_H = 0.1
 _REACH_SD = 6.0
 _TERMS = 10
-_MOST_INTEGRALS = 5_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,9 +39,6 @@ class StageKernel:
         progress: Progress = silent,
     ) -> StageKernel:
         """`nominal_age_h` has a row for each tow and a column for each cohort."""
-        advice = tr("Analyse the survey in parts.")
-        size = nominal_age_h.size * species.stages
-        check_limit(size, _MOST_INTEGRALS, tr("counts by station, cohort and stage"), advice)
         sd = species.known_peak.sd_h
         steps = math.ceil(_REACH_SD * sd / STEP_H)
         offset = STEP_H * np.arange(-steps, steps + 1)

@@ -85,12 +85,12 @@ def egg_production(
     )
     others, failures = [], []
     for method in _other_methods(tows, options):
-        progress(0.9)
         other, plain = (
             estimator(method, ageing, larvae, left_out),
             replace(options.fit, bootstrap=None),
         )
         for stratum in strata:
+            progress(0.9)
             try:
                 production = fit_stratum(stratum, catch, method, other, plain).production
                 others.append(replace(production, chosen=False))

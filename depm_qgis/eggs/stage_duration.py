@@ -26,7 +26,7 @@ from .stratum_fit import sample_doubts
 from .summary import NOTHING, Production, to_table, whole_survey
 from .temperature import read_celsius
 from .tows import LONGEST_INCUBATION_H
-from .uncertainty import Spread, degrees_of_freedom, local_contrasts, squares
+from .uncertainty import local_spread
 
 METHOD = "stage_duration"
 _SHORTEST_H = 0.5
@@ -157,10 +157,8 @@ def _total(
     tiles, density, known = stratum.tile_km2[rows], density[rows], np.isfinite(production[rows])
     raising, parts = Raising.of(tiles, density, known), tiles * np.nan_to_num(production[rows])
     mean = raising.factor * float(parts.sum() / (tiles @ known))
-    local = local_contrasts(xy[rows], tiles, (parts / parts.sum() + raising.of_all_tows)[:, None])
+    shares = np.outer(parts / parts.sum() + raising.of_all_tows, [1, 0])
     positive = int(np.count_nonzero(parts))
-    # However alike they are, n tows with eggs cannot promise more than n counts would.
-    variance = max(squares(local)[0], 1 / positive if positive < 3 else 0)
-    spread = Spread(math.sqrt(variance), 0.0, degrees_of_freedom(local[:, 0]))
+    spread = local_spread(xy[rows], tiles, shares, positive, np.zeros(2))
     doubts = map(stratum.warning, sample_doubts(positive, parts))
     return spread.total(mean * stratum.area_km2 * M2_PER_KM2), (*raising.notes(stratum), *doubts)

@@ -14,7 +14,7 @@ from ..base.arrays import Floats, Mask
 from ..base.progress import Progress, silent
 from ..base.units import HOURS_PER_DAY
 from ..gam.model import Gam, fit_gam
-from ..gam.terms import Linear, Term, take
+from ..gam.terms import Linear, Smooth, Term, take
 from ..surfaces.smoothed_model import GamOptions
 from .ageing import Cohorts
 from .decay import LARGEST_Z, unsupported_z
@@ -22,8 +22,9 @@ from .estimators import check_eggs
 from .noise import Counts
 
 AGE = "age (days)"
+_UNEXPLAINED = 0.01
 _SETTLED_Z = 0.01
-"""Per day. A change this small moves no egg's cohort by more than about 1e-4."""
+"""Per day. Ageing hardly depends on Z, and each pass costs a refit."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,6 +107,21 @@ class CohortGam:
         """The mean Z over the tows, to age eggs with."""
         fixed = self.model.fixed_z
         return -self.gam.slope(AGE).value if fixed is None else fixed
+
+    def redundant(self) -> list[Term]:
+        """The covariates' smooths whose values at the tows all but follow from position."""
+        bases = [basis for basis in self.gam.layout.bases if basis.term in self.model.terms]
+        if not bases or len(bases[0].term.names) < 2:
+            return []
+        position = self.gam.problem.x[:, : bases[0].columns.stop]
+        terms: list[Term] = []
+        for term in (basis.term for basis in bases[1:]):
+            if isinstance(term, Smooth) and term.by is None:
+                values = self.gam.data[term.names[0]]
+                left = values - position @ np.linalg.lstsq(position, values, rcond=None)[0]
+                if left.var() < _UNEXPLAINED * values.var():
+                    terms.append(term)
+        return terms
 
     def influence(self, gradients: Floats) -> Floats:
         """How far each tow moves the quantities with these columns of gradients."""

@@ -10,9 +10,9 @@ import numpy as np
 
 from ..base.arrays import Floats, Integers, Mask
 from ..base.errors import FitError
-from ..base.notes import Note, Notes
+from ..base.notes import Note, Notes, warning
 from ..base.progress import Progress, blocks, part
-from ..base.text import number, percent, tr
+from ..base.text import listing, number, percent, tr
 from ..base.units import M2_PER_KM2
 from ..gam.terms import Smooth, take
 from ..surfaces.covariates_predictors import Predictors
@@ -83,10 +83,10 @@ class SurfaceFitter:
         raising, positive = Raising.of(weight, density, rows), int(np.sum(rows & (density > 0)))
         if positive < 3 and not self.mortality.is_fixed:
             raise unsupported_z()
-        fitted, z_sd, notes = self._fitted(rows, part(progress, 0, 0.3))
         # A stratum too small to hold a cell's centre is summed over its tows.
         points = cells if _count(cells) else take(self.data, np.flatnonzero(stratum.member))
         some = take(points, slice(None, None, math.ceil(_count(points) / _CELLS_FOR_ERRORS)))
+        fitted, z_sd, notes = self._steady(rows, weight, some, part(progress, 0, 0.3))
         designs = fitted.designs(self.data), fitted.designs(some)
         level = Level.of(fitted, *designs, weight, density)
         spread, doubts = self._spread(
@@ -96,8 +96,7 @@ class SurfaceFitter:
         mean = float(maps[0].mean()) if _count(cells) else level.mean
         total, z = spread.total(mean * stratum.area_km2 * M2_PER_KM2), spread.z(level.z)
         areas = stratum.spawning_area_km2, stratum.area_km2
-        model_cv = _posterior_cv(fitted, designs[1][0], level)
-        production = Production(stratum.name, METHOD, total, z, *areas, model_cv=model_cv)
+        production = Production(stratum.name, METHOD, total, z, *areas, model_cv=level.posterior_cv)
         doubts += [] if self.mortality.is_fixed else mortality_doubts(z)
         doubts += [*sample_doubts(positive, weight * density), *_map_doubts(maps, level, z.value)]
         said = (*notes, *fitted.gam.notes, _scaled(level.factor / raising.factor))
@@ -108,22 +107,45 @@ class SurfaceFitter:
         )
         return StratumSurface(production, fitted, level.factor, level.tile_mean, notes), maps
 
-    def _fitted(self, rows: Mask, progress: Progress) -> tuple[CohortGam, float, Notes]:
-        """The GAM, and the SD of its Z if that was held fixed."""
-        tows, given = self.tows, self.mortality
+    def _steady(
+        self, rows: Mask, weight: Floats, cells: dict[str, Floats], progress: Progress
+    ) -> tuple[CohortGam, float, Notes]:
+        """The GAM, less any covariate that makes it run away, and the SD of a Z held fixed.
+
+        A covariate that position explains can have a huge effect which that of position cancels
+        at the tows, but not between or beyond them.
+        """
+        tows = self.tows
         counts = Counts(self.predictors, tows.count[rows], tows.effort_m2[rows], self.options)
         terms, notes = counts.terms()
+        fitted, z_sd = self._fitted(terms, rows, part(progress, 0, 0.6))
+        designs = fitted.designs(self.data), fitted.designs(cells)
+        runs_away = Level.of(fitted, *designs, weight, tows.density).runs_away
+        if runs_away and (redundant := fitted.redundant()):
+            kept = [term for term in terms if term not in redundant]
+            fitted, z_sd = self._fitted(kept, rows, part(progress, 0.6, 1))
+            text = tr(
+                "These covariates follow almost exactly from position and made the map unstable, "
+                "so they were left out: {names}.",
+                names=listing(term.names[0] for term in redundant),
+            )
+            notes += (warning(text),)
+        return fitted, z_sd, notes
+
+    def _fitted(
+        self, terms: Sequence[Smooth], rows: Mask, progress: Progress
+    ) -> tuple[CohortGam, float]:
+        given, terms = self.mortality, [*terms, *self.mortality_terms]
         fixed_z = given.z if given.is_fixed else None
-        terms = [*terms, *self.mortality_terms]
         model = CohortModel(self.aged, self.data, rows, terms, self.options, fixed_z)
         fitted = model.fit(progress)
         if not given.is_prior:
-            return fitted, given.sd, notes
+            return fitted, given.sd
         # The prior and the survey's own estimate, both normal, give the Z to hold.
         own = fitted.gam.slope(AGE).se ** -2
         precision = own + given.precision
         z = (own * fitted.z + given.precision * (given.z or 0)) / precision
-        return replace(model, fixed_z=z).fit(progress), precision**-0.5, notes
+        return replace(model, fixed_z=z).fit(progress), precision**-0.5
 
     def _spread(
         self,
@@ -164,13 +186,6 @@ def _maps(
         log_se = np.sqrt(link.se**2 + level.outside(z_sd)[0])
         maps[:, rows] = p0, p0 * log_se, fitted.mortality(by_age)
     return maps
-
-
-def _posterior_cv(fitted: CohortGam, design: Floats, level: Level) -> float:
-    """The CV of the plain total under the coefficients' posterior, by the delta method."""
-    p0 = np.exp(np.minimum(design @ fitted.gam.coefficients, math.log(level.ceiling)))
-    gradient = p0 @ design / p0.sum()
-    return math.sqrt(max(float(gradient @ fitted.gam.covariance @ gradient), 0))
 
 
 def _scaled(factor: float) -> Note:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +11,7 @@ from ..base.arrays import Floats
 from ..base.units import HOURS_PER_DAY
 from .strata import Raising, Stratum
 from .surface_model import CohortGam
-from .uncertainty import Spread, degrees_of_freedom, local_contrasts, squares
+from .uncertainty import Spread, local_spread
 
 Designs = tuple[Floats, Floats]
 
@@ -22,7 +23,8 @@ class Level:
     Smoothing on the log scale shaves the peaks, so the plain surface holds too few eggs. It is
     multiplied by `factor`, which makes its tile-weighted mean at the tows equal `tile_mean`: that
     of each tow's own P0, its eggs corrected for the GAM's mortality. This is the model-assisted
-    ratio estimator of Särndal, Swensson and Wretman (1992).
+    ratio estimator of Särndal, Swensson and Wretman (1992). The surface `runs_away` if it reaches
+    the `ceiling`, or if its mean over the cells is not near that at the tows.
     """
 
     mean: float
@@ -30,7 +32,9 @@ class Level:
     factor: float
     tile_mean: float
     ceiling: float
+    runs_away: bool
     mean_age_days: float
+    posterior_cv: float
     parts: Floats
     gradients: Floats
 
@@ -56,16 +60,20 @@ class Level:
             for design in (at_tows, at_cells)
         )
         factor = tile_mean / float(np.average(on_tows, weights=weight))
+        mean = factor * float(on_cells.mean())
         of_total, of_cells = weight * own / (weight @ own), on_cells / on_cells.sum()
         of_tows = weight * on_tows / (weight @ on_tows)
-        by_level = of_cells @ at_cells[0] - of_tows @ at_tows[0] + (of_total * own_age) @ at_tows[1]
+        plain = of_cells @ at_cells[0]
+        by_level = plain - of_tows @ at_tows[0] + (of_total * own_age) @ at_tows[1]
         return cls(
-            mean=factor * float(on_cells.mean()),
+            mean=mean,
             z=float(of_cells @ fitted.mortality(at_cells[1])),
             factor=factor,
             tile_mean=tile_mean,
             ceiling=ceiling,
+            runs_away=bool(on_cells.max() > 0.999 * ceiling or abs(mean / tile_mean - 1) > 0.05),
             mean_age_days=float(of_total @ own_age),
+            posterior_cv=math.sqrt(max(float(plain @ fitted.gam.covariance @ plain), 0)),
             parts=of_total + raising.of_all_tows,
             gradients=np.column_stack([by_level, of_cells @ at_cells[1]]),
         )
@@ -74,8 +82,9 @@ class Level:
         """Differences between neighbouring tows, as for P0 by any other method."""
         rows = stratum.member & (stratum.tile_km2 > 0)
         parts = fitted.influence(self.gradients) + np.outer(self.parts, [1, 0])
-        local = local_contrasts(xy[rows], stratum.tile_km2[rows], parts[rows])
-        return Spread.of(squares(local) + self.outside(z_sd), degrees_of_freedom(local[:, 0]))
+        positive = len(np.unique(fitted.cohorts.tow[fitted.cohorts.eggs > 0]))
+        tiles = stratum.tile_km2[rows]
+        return local_spread(xy[rows], tiles, parts[rows], positive, self.outside(z_sd))
 
     def outside(self, z_sd: float) -> Floats:
         """The variances of log production and of Z that come from the SD of a given Z."""

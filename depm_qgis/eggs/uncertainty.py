@@ -60,12 +60,28 @@ def local_contrasts(xy: Floats, share: Floats, parts: Floats) -> Floats:
     differences count (Stevens and Olsen 2003). Weights fade to nothing with distance, so that it
     does not matter which of several equally distant stations is found.
     """
+    if len(xy) < 2:
+        return parts
     distance, nearest = cKDTree(xy).query(xy, min(NEIGHBOURS + 2, len(xy)))
     reach = (1 + 1e-6) * distance[:, -1:] + 1e-9
     weight = (1 - (distance / reach) ** 2) ** 2 * (nearest != np.arange(len(xy))[:, None])
     weight /= weight.sum(axis=1, keepdims=True)
     around = np.einsum("tn,tnv->tv", weight, (parts / share[:, None])[nearest])
     return (parts - share[:, None] * around) / np.sqrt(1 + squares(weight.T))[:, None]
+
+
+def least_variances(positive: int) -> Floats:
+    """One or two tows with eggs show no scatter, so each is given a CV of 100%."""
+    return np.array([1 / positive if positive < 3 else 0.0, 0.0])
+
+
+def local_spread(
+    xy: Floats, share: Floats, parts: Floats, positive: int, outside: Floats
+) -> Spread:
+    """From `local_contrasts` of the parts of production and of Z, and variances from `outside`."""
+    local = local_contrasts(xy, share, parts)
+    variances = np.maximum(squares(local), least_variances(positive)) + outside
+    return Spread.of(variances, degrees_of_freedom(local[:, 0]))
 
 
 def skew_doubts(parts: Floats) -> list[str]:

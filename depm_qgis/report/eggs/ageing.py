@@ -62,6 +62,9 @@ def ageing_report(aged: AgedEggs) -> Report:
 
 def ageing_section(tows: StagedEggs, cohorts: Cohorts) -> Section:
     """The stages by time of day, which shows at a glance whether the clock is right."""
+    title = tr("Stages and cohorts")
+    if not tows.count[tows.aged].any():
+        return Section(title, [tr("There are no eggs to age.")])
     figure, (stages, ages) = new_figure(1, 2, height=3.8)
     tow, stage = np.nonzero(tows.aged[:, None] & (tows.eggs > 0))
     size = 1 + 28 * tows.eggs[tow, stage] / tows.count[tow]
@@ -81,4 +84,4 @@ def ageing_section(tows: StagedEggs, cohorts: Cohorts) -> Section:
         "first stage should lie just after the dashed spawning peak. Right: the cohorts with "
         "eggs; the grey ones fall outside the age cuts."
     )
-    return Section(tr("Stages and cohorts"), [Plot(figure, caption)])
+    return Section(title, [Plot(figure, caption)])

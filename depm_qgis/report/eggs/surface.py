@@ -6,7 +6,9 @@ from dataclasses import replace
 
 from ...base.text import percent, tr
 from ...eggs.surface import ProductionSurface
-from ...gam.summary import partial_effects, summarise_terms
+from ...gam.model import Gam
+from ...gam.summary import Effect, partial_effects, summarise_terms
+from ...gam.terms import Smooth
 from ...surfaces.covariates_predictors import flag_labels
 from ..document import Block, Facts, Plot, Report, Section
 from ..gams import REFERENCES, terms_section
@@ -87,7 +89,14 @@ def _term_sections(surface: ProductionSurface) -> list[Section]:
     for stratum in surface.strata:
         if stratum.fitted is not None:
             gam, name = stratum.fitted.gam, stratum.production.stratum
-            section = terms_section(gam, summarise_terms(gam), partial_effects(gam))
+            section = terms_section(gam, summarise_terms(gam), _covariate_effects(gam))
             title = tr("GAM terms in stratum “{name}”", name=name) if name else section.title
             sections.append(replace(section, title=title))
     return sections
+
+
+def _covariate_effects(gam: Gam) -> list[Effect]:
+    """Those on P0. The terms in age are mortality, which has its own map."""
+    terms = [b.term for b in gam.layout.bases if b.size and len(b.term.names) == 1]
+    pairs = zip(terms, partial_effects(gam), strict=True)
+    return [effect for term, effect in pairs if isinstance(term, Smooth) and term.by is None]

@@ -1,0 +1,63 @@
+import numpy as np
+import pytest
+from qgis.core import QgsProcessingException
+
+from tests.support.data import read_csv, shared_file
+from tests.support.qgis import TEMPORARY, points, points_km, run
+from tests.support.surveys import lattice
+
+MACKEREL = {"COUNT": "eggs", "TEMPERATURE": "T", "DURATION_A": 6.90, "DURATION_B": 1.31}
+HOURS_AT_10 = np.exp(6.90) * 10**-1.31
+
+
+def uniform(temperature=None, **parameters):
+    stations = points_km(lattice(), eggs=[30] * 60, T=temperature or [10.0] * 60)
+    return run("stage_production", STATIONS=stations, **{**MACKEREL, **parameters})
+
+
+def test_mackerel_survey_of_2019(tmp_path):
+    sheet = read_csv(shared_file("megs2019/stations.csv"))
+    sheet = sheet.take(np.isfinite(sheet.numbers("declon")))
+    stations = points(
+        zip(sheet.numbers("declon"), sheet.numbers("declat"), strict=True),
+        eggs=sheet.cells("Raised_MacStage1"),
+        effort=sheet.numbers("VolFilt") / sheet.numbers("Sdepth"),
+        T=sheet.cells("Temp20m"),
+        surface=sheet.cells("TempSur(5m)"),
+    )
+    more = {"EFFORT": "effort", "SECOND_TEMPERATURE": "surface", "REPORT": str(tmp_path / "r.html")}
+    done = run("stage_production", STATIONS=stations, **MACKEREL, **more)
+    assert done["STATION_MEAN"] == pytest.approx(10.845, abs=5e-4)
+    assert done.column("density").mean() == pytest.approx(20.470, abs=5e-4)
+    by_tile = done.column("production") @ done.column("area_km2") * 1e6
+    assert done["TOTAL"] == pytest.approx(by_tile)
+    assert 0.05 < done["CV"] < 0.5
+
+
+def test_mortality_correction_has_its_closed_form():
+    done = uniform(FIXED_Z=0.4, SUMMARY=TEMPORARY)
+    lost = 0.4 * HOURS_AT_10 / 24
+    production = 30 * 24 / HOURS_AT_10 * lost / (1 - np.exp(-lost))
+    assert done["TOTAL"] == pytest.approx(production * done["AREA_KM2"] * 1e6)
+    assert done.column("total", "SUMMARY") == pytest.approx([done["TOTAL"]])
+
+
+def test_station_without_temperature_is_named_and_keeps_its_area():
+    done = uniform([None] + [283.15] * 59)
+    assert "no temperature" in done.warnings
+    assert "row 1." in done.warnings
+    assert done.rows()[0]["production"] is None
+    assert done["TOTAL"] == pytest.approx(uniform()["TOTAL"])
+
+
+@pytest.mark.parametrize(
+    ("parameters", "message"),
+    [
+        ({"temperature": [0.0] + [10.0] * 59}, "not above 0 °C at row 1"),
+        ({"temperature": [None] * 60}, "No station has a temperature"),
+        ({"DURATION_B": -1.31}, "over 40 days"),
+    ],
+)
+def test_impossible_durations_are_refused(parameters, message):
+    with pytest.raises(QgsProcessingException, match=message):
+        uniform(**parameters)
