@@ -163,7 +163,8 @@ def _without_structure(sample: Sample, model: str, held: Held) -> Variogram:
         raise FitError(
             tr(
                 "There are too few pairs of stations to estimate the rest of the variogram. Give "
-                "the nugget, the partial sill and the range, or none of them."
+                "the nugget, the partial sill and the range, or none of them, or lengthen the "
+                "variogram (MAX_LAG_KM)."
             )
         )
     return Variogram(model, float(np.var(sample.values, ddof=1)), 0, sample.spacing_km)

@@ -76,10 +76,10 @@ def weighted_mean(
     values: Floats, weights: Floats, se: float, errors: Floats | None
 ) -> RegionalMean:
     value = float(weights @ values)
-    if errors is None:
+    if errors is not None and not values.any():
+        estimate = Estimate.normal(0, 0)
+    elif errors is None or not (weights * errors).any():
         estimate = _with_interval(values, value, se)
-    elif not values.any() or not (weights * errors).any():
-        estimate = Estimate.normal(value, 0)
     else:
         estimate = _from_local_errors(values, weights, se, errors)
     squares = float(np.sum((weights * values) ** 2))

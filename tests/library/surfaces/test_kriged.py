@@ -125,6 +125,11 @@ def test_a_handful_of_stations_gives_a_wide_interval_and_a_warning(count):
     assert f"Only {count} positions" in warnings(result)
 
 
+def test_perfect_cross_validation_of_a_few_twins_is_not_certainty():
+    xy = np.array([[-30.0, 0], [-28, 0], [30, 0], [32, 0]])
+    assert kriged([0, 0, 8, 8], xy, KrigingOptions(max_points=1)).total.cv > 0.1
+
+
 def test_too_few_stations_are_refused():
     with pytest.raises(InputError, match="only 1"):
         kriged([3, 4], np.zeros((2, 2)))
