@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import shapely
+
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.surfaces.covariates_predictors import flag_labels
 from ...depm_qgis.survey.layers import Features
@@ -21,11 +23,16 @@ from ..shared.loading import Style, unused_name
 from ..shared.project import write_project
 from ..shared.writing import VectorData, write_raster
 
+_LAND_MARGIN_KM = 400
+"""So that the cut edge of the land stays off a wide canvas."""
+
 
 @dataclass(frozen=True, eq=False)
 class SurveyFolder:
     path: Path
     survey: Survey
+    land: shapely.Geometry
+    credit: str
     entries: dict[str, Entry]
     """By the name of a raster's file, or of a layer."""
 
@@ -40,11 +47,14 @@ class SurveyFolder:
         rasters = products.rasters(analysis)
         for name, surface in rasters.items():
             entry = _raster_entry(name, visible=name == next(iter(rasters)))
-            write_raster(out.claim(path / entry.file), surface, entry.title)
+            write_raster(out.claim(path / entry.file), surface, entry.title, entry.style)
             entries[entry.file] = entry
         # Groups come in the order of their first entries, and tables belong last.
         ordered = sorted(entries.items(), key=lambda item: item[1].style is None)
-        return cls(path, analysis.survey, dict(ordered))
+        survey = analysis.survey
+        land = given.land(survey.frame, survey.boundary.envelope.buffer(_LAND_MARGIN_KM))
+        credit = "" if given.has("LAND") else tr("Coast: Natural Earth.")
+        return cls(path, survey, land, credit, dict(ordered))
 
     def finish(self, project: Any, warn: Warn) -> None:
         """Write the QGIS project and the map, and load the layers. For the main thread."""
@@ -58,7 +68,8 @@ class SurveyFolder:
                 title=title,
                 frame=self.survey.frame,
                 extent=self.survey.boundary,
-                land=self.survey.land,
+                land=self.land,
+                credit=self.credit,
                 warn=warn,
                 project_file=products.PROJECT,
                 map_file=products.MAP,

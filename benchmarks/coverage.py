@@ -1,0 +1,82 @@
+"""Bias and coverage of the default 95% intervals, on simulated surveys with known truth.
+
+`benchmark coverage [SURVEYS [FIELD]]` takes 300 surveys of each field unless told otherwise.
+"""
+
+from __future__ import annotations
+
+import sys
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from depm_qgis.base.errors import FitError
+from depm_qgis.base.estimate import Estimate
+from depm_qgis.base.notes import Notes
+from depm_qgis.eggs.production import ProductionOptions, egg_production
+from depm_qgis.eggs.species_file import preset
+from depm_qgis.eggs.tows import StagedTows, TowFields
+from depm_qgis.surfaces.kriged import krige_survey
+from depm_qgis.surfaces.smoothed import smooth_survey
+
+from ._surveys import KINDS, SPECIES, STAGES, simulated
+
+FIRST_SEED = 10_000
+"""The intervals were designed on lower seeds, so these surveys are a fair test of them."""
+
+CELL_KM = 4.0
+FIELDS = TowFields(STAGES, "temperature", "hour", "effort_m2")
+
+
+def estimates(kind: str, seed: int) -> Iterator[tuple[str, Estimate, Notes]]:
+    """Each estimate as a multiple of its truth, with what the report would say of it."""
+    trial = simulated(kind, seed)
+    survey, grid, numbers = (
+        trial.survey,
+        trial.survey.grid(CELL_KM),
+        trial.survey.stations.table.numbers,
+    )
+    kriged = krige_survey(survey, numbers("density"), grid)
+    yield "Tiles", kriged.tile_total.times(1 / trial.true_eggs), kriged.notes
+    yield "Kriging", kriged.total.times(1 / trial.true_eggs), kriged.notes
+    smoothed = smooth_survey(survey, numbers("eggs"), numbers("effort_m2"), grid)
+    yield "GAM", smoothed.total.times(1 / trial.true_eggs), smoothed.notes
+    tows = StagedTows.read(survey, FIELDS, preset(SPECIES))
+    try:
+        production = egg_production(tows, ProductionOptions(compare=False))
+    except FitError:
+        return
+    yield "P0 × area", production.whole.total.times(1 / trial.true_production), production.notes
+
+
+def rows(kind: str, surveys: int) -> Iterator[str]:
+    scores = defaultdict(list)
+    for seed in range(FIRST_SEED, FIRST_SEED + surveys):
+        for name, x, notes in estimates(kind, seed):
+            warned = any(note.is_warning and "interval" in note.text for note in notes)
+            scores[name].append((x.value - 1, x.low <= 1 <= x.high, x.high - x.low, warned))
+    for name, values in scores.items():
+        error, covered, width, warned = np.transpose(values)
+        needed = np.ptp(np.quantile(error, [0.025, 0.975]))
+        yield (
+            f"| {kind} | {name} | {len(error)} "
+            f"| {error.mean():+.1%} ± {error.std() / np.sqrt(len(error)):.1%} "
+            f"| {np.sqrt(np.mean(error**2)):.1%} | {covered.mean():.1%} "
+            f"| {np.median(width) / needed:.2f} | {warned.mean():.0%} "
+            f"| {np.mean(covered + warned == 0):.1%} |"
+        )
+
+
+def main(surveys: str = "300", kind: str = "") -> None:
+    print("Target: 90-98% covered on the smooth and patchy fields.\n")
+    print(
+        "| Field | Estimate | Surveys | Bias | RMSE | Covered | Width | Warned | Missed, unwarned |"
+    )
+    print("| --- " * 9 + "|")
+    for name in [kind] if kind else KINDS:
+        print(*rows(name, int(surveys)), sep="\n", flush=True)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
