@@ -77,10 +77,13 @@ class Advice:
         return self.goal.is_precise(self.chosen) and self.goal.is_affordable(self.chosen)
 
     def plan(self, progress: Progress = silent) -> Plan:
-        """The chosen design from the simulated start nearest below its mean ship days."""
+        """The chosen design, from the simulated start of most typical cost that can be afforded."""
         simulation, design = self.simulation, self.chosen.design
-        excess = simulation.days_by_start[design] - self.chosen.ship_days.value
-        start = simulation.starts[int(np.argmax(np.where(excess <= 1e-9, excess, -np.inf)))]
+        days, usual = simulation.days_by_start[design], self.chosen.ship_days.value
+        affordable = days <= max(self.goal.max_days or math.inf, usual + 1e-9)
+        start = simulation.starts[
+            int(np.argmin(np.where(affordable, np.abs(days - usual), np.inf)))
+        ]
         return plan_transects(
             simulation.waters, design, simulation.ship, start=start, progress=progress
         )

@@ -12,7 +12,7 @@ from ..base.arrays import Floats, Integers
 from ..base.errors import InputError
 from ..base.limits import check_limit
 from ..base.notes import Note, Notes, info, warning
-from ..base.progress import Progress, part, silent
+from ..base.progress import Progress, silent
 from ..base.text import number, tr
 from ..geostat.field import Fields, gaussian_fields
 from ..geostat.field_conditioning import Conditioning
@@ -79,16 +79,14 @@ class EggFields:
         level, patches = _Layer(fields(model.variogram)), None
         if eggs.any():
             known = Conditioning.on(model.variogram, shape, grid.cell_km, cells[eggs])
-            observed = special.boxcox(density[eggs], model.box_cox) - model.mean
-            level = _Layer(level.fields, known, observed[None])
+            level = _Layer(level.fields, known, _levels(model, known, density[eggs]))
         if model.patches and model.positive_fraction < 1:
             patches = _Layer(fields(model.patches))
-            if len(cells):
-                known = Conditioning.on(model.patches, shape, grid.cell_km, cells)
-                rng, step = np.random.default_rng([seed, 0]), part(progress, 0.1, 1)
-                patches = _Layer(
-                    patches.fields, known, known.values_beside(model.threshold, eggs, rng, step)
-                )
+        if model.patches and patches and len(cells):
+            known = Conditioning.on(model.patches, shape, grid.cell_km, cells)
+            rng = np.random.default_rng([seed, 0])
+            sides = known.values_beside(model.threshold, eggs, rng, progress)
+            patches = _Layer(patches.fields, known, sides)
         notes += (*grid.notes, *_resolution_notes(model, grid))
         return cls(model, grid, level, patches, cells, density, notes)
 
@@ -141,6 +139,20 @@ def _known(grid: Grid, past: Sample | None) -> tuple[Integers, Floats, Notes]:
         cells=len(cells),
     )
     return cells, np.bincount(cell, past.values[within]) / np.bincount(cell), (info(text),)
+
+
+def _levels(model: EggModel, known: Conditioning, density: Floats) -> Floats:
+    """The one row of values that the first field must take, if it can without wild swings."""
+    observed = special.boxcox(density, model.box_cox) - model.mean
+    kriged = known.applied(np.zeros(known.shape), observed)
+    if kriged.max() > max(observed.max(), 0) + np.ptp(observed) / 2 + model.variogram.sill**0.5:
+        raise InputError(
+            tr(
+                "This model is too smooth to pass through the past survey's stations without wild "
+                "swings between them. Give it a larger nugget, or use the exponential model."
+            )
+        )
+    return observed[None]
 
 
 def _resolution_notes(model: EggModel, grid: Grid) -> list[Note]:

@@ -28,7 +28,7 @@ def offshore_bearing(
     points = chart.from_km(outline) @ chart.axes
     if shore is None:
         if bearing is not None:
-            return bearing % 360, ()
+            return float(bearing % 360), ()
         bearing = 180 + _square_to(_long_side(points)) % 180
         text = tr(
             "No coast was found along the boundary, so transects run across its width, on "
@@ -39,7 +39,7 @@ def offshore_bearing(
     coast = chart.from_km(shore) @ chart.axes
     chosen = _square_to(axis_of(coast)) if bearing is None else bearing
     seaward = (points.mean(axis=0) - coast.mean(axis=0)) @ Chart(frame, chosen).axes[0]
-    chosen = (chosen if seaward >= 0 else chosen + 180) % 360
+    chosen = float(chosen if seaward >= 0 else chosen + 180) % 360
     return chosen, _describe(chosen, coast) if bearing is None else ()
 
 

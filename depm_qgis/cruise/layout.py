@@ -48,8 +48,10 @@ class Layout:
         return len(self.xy)
 
 
-def random_start(rng: np.random.Generator) -> Start:
-    return rng.random(), rng.random()
+def random_starts(count: int, rng: np.random.Generator) -> tuple[Start, ...]:
+    """Each is uniform, and together they spread evenly over both spacings: a Latin hypercube."""
+    across, along = ((rng.permutation(count) + rng.random(count)) / count for _ in range(2))
+    return tuple(zip(across.tolist(), along.tolist(), strict=True))
 
 
 def lay_out(

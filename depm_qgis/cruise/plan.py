@@ -159,8 +159,8 @@ def _land_notes(plan: Plan) -> list[Note]:
         notes.append(warning(text))
     if turns := int((~plan.at_station).sum()):
         text = tr(
-            "The track has {count} turning points that take it round land, or round holes in the "
-            "boundary. It knows nothing of depths or hazards: check it on a nautical chart.",
+            "Turning points ({count}) take the track round land, or round holes in the boundary. "
+            "It knows nothing of depths or hazards: check it on a nautical chart.",
             count=turns,
         )
         notes.append(info(text))

@@ -19,7 +19,7 @@ from ..base.text import number, percent, tr
 from ..geostat.model import Variogram
 from .egg_fields import EggFields
 from .estimators import Covariances
-from .layout import Start, check_design, random_start
+from .layout import Start, check_design, random_starts
 from .plan import Ship, plan_transects
 from .spacings import Design
 from .tally import Outcome, Tally, pooled
@@ -67,8 +67,7 @@ def simulate_designs(
     ship, sampling, grid = ship or Ship(), sampling or Sampling(), fields.grid
     check_request(waters, designs, replicates, grid.cell_km)
     model = Covariances.on(fields.model.density_variogram(sampling.net_m2), grid)
-    rng = np.random.default_rng([seed, 2])
-    starts = tuple(random_start(rng) for _ in range(min(STARTS, replicates)))
+    starts = random_starts(min(STARTS, replicates), np.random.default_rng([seed, 2]))
     preparing = 1000 / (1000 + replicates)
     trials: list[list[Trial]] = [[] for _ in starts]
     for i, design in tracked(

@@ -88,7 +88,7 @@ def pooled(sums: Floats, fields: Floats) -> Estimate:
     """The mean of sums with a row for each batch of `fields` and a column for each start.
 
     Fields and starts both bring chance, so the variance is clustered both ways (Cameron, Gelbach
-    and Miller 2011).
+    and Miller 2011). It takes the starts to be independent, and so errs on the large side.
     """
     count, batches = float(fields.sum()) * sums.shape[1], int(np.count_nonzero(fields))
     mean = float(sums.sum()) / count

@@ -27,6 +27,9 @@ class GstoolsFields(Fields):
     cell_km: float
     progress: Progress = silent
 
+    def __post_init__(self) -> None:
+        covariance_model(self.variogram)  # Fails now, and not after long work, if it is missing.
+
     def stream(self, rng: np.random.Generator) -> Iterator[Floats]:
         gstools = import_engine("gstools", "gstools")
         model = covariance_model(replace(self.variogram, nugget=0.0, partial_sill=1.0))

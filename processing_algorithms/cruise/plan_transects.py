@@ -3,7 +3,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...depm_qgis.base.text import tr
-from ...depm_qgis.cruise.layout import Denser, random_start
+from ...depm_qgis.cruise.layout import Denser, random_starts
 from ...depm_qgis.cruise.plan import plan_transects
 from ...depm_qgis.cruise.spacings import Design
 from ...depm_qgis.report.cruise.plan import plan_report
@@ -70,7 +70,7 @@ class PlanTransects(Algorithm):
             plan_form.read_waters(given, frame, boundary, given.optional_number("BEARING")),
             design,
             plan_form.read_ship(given),
-            start=random_start(rng) if given.switch("RANDOM_START") else None,
+            start=random_starts(1, rng)[0] if given.switch("RANDOM_START") else None,
             denser=denser,
             reverse=given.switch("REVERSE"),
             progress=log.progress,

@@ -160,11 +160,17 @@ class FieldSource:
         form, patchy = read_form(given), given.choice("ZEROS") == "patchy"
         if given.choice("ENGINE") == "built_in":
             require_built_in(form.model)
+        typed = [name for name in _TYPED if given.has(name)]
+        box_cox = _read_box_cox(given)
+        if given.has("PATCH_RANGE_KM") and not patchy:
+            text = tr(
+                "{parameter} has no effect unless the zeros are in patches.",
+                parameter=given.label("PATCH_RANGE_KM"),
+            )
+            given.log.say(warning(text))
         if stations is None:
             _require_numbers(given)
             return cls(_with_typed(given, EggModel(0, form), patchy), None)
-        typed = [name for name in _TYPED if given.has(name)]
-        box_cox = 0 if set(typed) & set(_ON_THE_LOG_SCALE) else given.optional_number("BOX_COX")
         past = PastSurvey.of(stations, given.text("VALUE"), form, box_cox, progress)
         given.log.say(*past.notes, *past.zero_notes(patchy))
         if typed:
@@ -191,8 +197,15 @@ def _require_numbers(given: Inputs) -> None:
                 parameters=listing(missing),
             )
         )
-    if given.optional_number("BOX_COX"):
+
+
+def _read_box_cox(given: Inputs) -> float | None:
+    box_cox = given.optional_number("BOX_COX")
+    if not any(map(given.has, _ON_THE_LOG_SCALE)):
+        return box_cox
+    if box_cox:
         raise InputError(tr("Typed numbers are those of log density. Leave the Box-Cox λ empty."))
+    return 0.0
 
 
 def _with_typed(given: Inputs, model: EggModel, patchy: bool) -> EggModel:

@@ -98,7 +98,7 @@ def outcomes_section(advice: Advice) -> Section:
             {
                 "design": o.design.label + (" ◀" if o is advice.chosen else ""),
                 "stations": f"{o.stations.value:.0f} ± {o.stations.se:.0f}",
-                "days": f"{o.ship_days.value:.1f} ± {o.ship_days.se:.1f}",
+                "days": f"{o.ship_days.value:.2f} ± {o.ship_days.se:.2f}",
                 "bias": _share(o.bias),
                 "rmse": _share(o.rmse),
                 "coverage": _share(o.coverage),
@@ -112,7 +112,7 @@ def outcomes_section(advice: Advice) -> Section:
 
 
 def _share(figure: Estimate) -> str:
-    return f"{percent(figure.value)} ± {100 * figure.se:.1f}"
+    return f"{percent(round(figure.value, 3) + 0.0)} ± {100 * figure.se:.2f}"  # Never −0.0%.
 
 
 def _eggs_figure(advice: Advice) -> Figure:
@@ -125,7 +125,7 @@ def _eggs_figure(advice: Advice) -> Figure:
 def _biomass_figure(advice: Advice, adult_cv: float) -> Figure:
     figure, axes = _frontier(advice, advice.goal.biomass_cv, tr("CV of biomass"))
     axes.axhline(adult_cv, color=GREY, linestyle="--", linewidth=1, label=tr("Adults alone"))
-    return _finished(figure, axes)
+    return _finished(figure, axes, 0.85 * adult_cv)
 
 
 def _frontier(advice: Advice, cv: Callable[[Outcome], Estimate], label: str) -> tuple[Figure, Any]:
@@ -134,7 +134,7 @@ def _frontier(advice: Advice, cv: Callable[[Outcome], Estimate], label: str) -> 
         outcomes = [o for o in advice.candidates if o.design.transect_spacing == spacing]
         _line(axes, outcomes, [cv(o) for o in outcomes], i)
     chosen = advice.chosen
-    axes.plot(chosen.ship_days.value, cv(chosen).value, "o", ms=13, mfc="none", mec="black")
+    axes.plot(chosen.ship_days.value, cv(chosen).value, "o", ms=10, mfc="none", mec="black")
     if days := advice.goal.max_days:
         axes.axvline(
             days, color=GREY, linestyle=":", linewidth=1.2, label=tr("Ship days available")
@@ -154,13 +154,14 @@ def _line(axes: Any, outcomes: Sequence[Outcome], cvs: Sequence[Estimate], index
     marker = _MARKERS[index % len(_MARKERS)]
     axes.plot(days, values, marker=marker, ms=4, linewidth=1.1, color=colour, label=label)
     axes.errorbar(days, values, [cv.se for cv in cvs], fmt="none", color=colour, linewidth=0.7)
+    offset = (-11, -10) if index % 2 else (5, 5)  # Neighbouring lines often nearly coincide.
     for outcome, *point in zip(outcomes, days, values, strict=True):
         text = number(outcome.design.station_spacing)
-        axes.annotate(text, point, (5, 4), textcoords="offset points", size=8, color=colour)
+        axes.annotate(text, point, offset, textcoords="offset points", size=8, color=colour)
 
 
-def _finished(figure: Figure, axes: Any) -> Figure:
-    axes.set(xlim=(0, None), ylim=(0, 1.03 * axes.get_ylim()[1]))
+def _finished(figure: Figure, axes: Any, lowest: float = 0) -> Figure:
+    axes.set(xlim=(0, None), ylim=(lowest, 1.03 * axes.get_ylim()[1]))
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=8)
     return figure

@@ -82,5 +82,8 @@ def test_refusals(rectangle):
         EggModel(20, Variogram("exponential", 900, 3000, 30))
     with pytest.raises(InputError, match="above 0"):
         EggModel(1, LEVEL, 0)
+    xy, smooth = lattice(5, 5, 4, 4) + 10, EggModel(1, Variogram("gaussian", 0, 1, 60))
+    with pytest.raises(InputError, match="wild swings"):
+        rectangle(smooth, 40, 40, past=Sample.of(xy, np.random.default_rng(1).lognormal(size=25)))
     with pytest.raises(EngineError, match="cubic"):
         rectangle(EggModel(1, Variogram("cubic", 0, 1, 30)), 20, 20)

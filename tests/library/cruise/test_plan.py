@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from depm_qgis.base.errors import InputError, LimitError
-from depm_qgis.cruise.layout import Denser, lay_out, random_start
+from depm_qgis.cruise.layout import Denser, lay_out, random_starts
 from depm_qgis.cruise.plan import Ship, plan_transects
 from depm_qgis.cruise.spacings import Design
 from depm_qgis.cruise.waters import Waters
@@ -91,7 +91,7 @@ def test_any_polygon_is_covered_once_and_its_islands_rounded(seed):
 def test_random_starts_sample_every_place_alike():
     sea = BOX.difference(shapely.box(-10, -20, 50, 25))
     waters, rng = Waters.of(OPEN_SEA, sea, bearing=70), np.random.default_rng(1)
-    xy = np.vstack([lay_out(waters, KM, random_start(rng)).xy for _ in range(300)])
+    xy = np.vstack([lay_out(waters, KM, start).xy for start in random_starts(300, rng)])
     for part in (sea, shapely.box(-40, -60, -36, 60), shapely.box(-40, 50, 40, 60)):
         assert shapely.contains_xy(part, *xy.T).sum() / 300 == pytest.approx(part.area / 160, 0.07)
 

@@ -126,7 +126,9 @@ def test_advice(simulation):
         advice = Advice(simulation, goal)
         assert (advice.chosen, advice.is_met, advice.verdict.is_warning) == (chosen, met, not met)
         assert words in advice.verdict.text
-        assert 0.97 < advice.plan().ship_days / chosen.ship_days.value <= 1 + 1e-9
+        assert advice.plan().ship_days == pytest.approx(chosen.ship_days.value, rel=0.03)
+    tight = Goal(max_days=middle.ship_days.value)
+    assert Advice(simulation, tight).plan().ship_days <= tight.max_days + 1e-9
     assert "Monte Carlo" in Advice(simulation, Goal(middle.rmse.value)).cautions[0].text
     table = Advice(simulation, Goal(adult_cv=0.3)).table()
     assert table.numbers("biomass_cv") == pytest.approx(np.hypot(table.numbers("rmse"), 0.3))

@@ -1,0 +1,87 @@
+"""Time and memory of simulated fields and designs, with GSTools beside us."""
+
+from __future__ import annotations
+
+import json
+import subprocess
+import sys
+import time
+from itertools import islice
+
+import numpy as np
+
+from depm_qgis.cruise.egg_fields import EggFields
+from depm_qgis.cruise.egg_model import EggModel
+from depm_qgis.cruise.simulation import simulate_designs
+from depm_qgis.cruise.spacings import Design
+from depm_qgis.cruise.waters import Waters
+from depm_qgis.geostat.field import gaussian_fields
+from depm_qgis.geostat.gstools_engine import covariance_model
+from depm_qgis.geostat.model import Variogram
+from depm_qgis.survey.grid import Grid
+
+from ._timing import best_seconds
+
+NORTH = EggModel(2.536, Variogram("exponential", 1.581, 1.640, 3 * 28.08), 0.526)
+SHAPE = (850, 195)
+DESIGNS = [Design(a, b) for a in (5, 8, 10, 15, 20) for b in (3, 4, 5, 8)]
+
+
+def our_field() -> dict[str, float]:
+    rng, start = np.random.default_rng(1), time.perf_counter()
+    fields = gaussian_fields(NORTH.variogram, SHAPE, 1.0)
+    fields.draw(rng)
+    first = time.perf_counter() - start
+    twenty = best_seconds(lambda: [field[0, 0] for field in islice(fields.stream(rng), 20)])
+    return {"seconds": twenty / 20, "first": first}
+
+
+def gstools_field() -> dict[str, float]:
+    import gstools
+
+    generator = gstools.SRF(covariance_model(NORTH.variogram), seed=1)
+    axes = [np.arange(float(size)) for size in SHAPE]
+    return {"seconds": best_seconds(lambda: generator.structured(axes), repeats=2)}
+
+
+def designs(replicates: str) -> dict[str, float]:
+    start, waters = time.perf_counter(), Waters.rectangle(*SHAPE)
+    fields = EggFields.of(NORTH, Grid.over(waters.frame, waters.boundary, 1.0))
+    simulate_designs(waters, fields, DESIGNS, replicates=int(replicates))
+    return {"seconds": time.perf_counter() - start, "cpu": time.process_time()}
+
+
+def peak_megabytes() -> float:
+    if sys.platform == "win32":
+        return float("nan")
+    import resource
+
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def alone(*job: str) -> dict[str, float]:
+    """Run one of the functions above in a process of its own, whose peak memory is then its."""
+    command = [sys.executable, "-m", "benchmarks.simulation", *job]
+    return json.loads(subprocess.check_output(command))
+
+
+def main() -> None:
+    ours, theirs = alone("our_field"), alone("gstools_field")
+    print("One field of 850 × 195 cells")
+    print(f"  GSTools   {theirs['seconds']:8.3f} s  {theirs['mb']:4.0f} MB")
+    print(f"  built-in  {ours['seconds']:8.3f} s  {ours['mb']:4.0f} MB")
+    print(f"  ratio     {theirs['seconds'] / ours['seconds']:8.0f} ×  (target: 100 ×)")
+    print(f"  our first field, with its set-up and check: {ours['first']:.3f} s")
+    print(f"{len(DESIGNS)} designs × 3 estimators (target for 1,000 fields: 90 s and 1,000 MB)")
+    for replicates in ("100", "1000"):
+        run = alone("designs", replicates)
+        times = f"{run['seconds']:5.1f} s ({run['cpu']:.1f} s of CPU)"
+        print(f"  {replicates:>4} fields  {times}  {run['mb']:4.0f} MB")
+
+
+if __name__ == "__main__":
+    if len(sys.argv) > 1:
+        print(json.dumps({**globals()[sys.argv[1]](*sys.argv[2:]), "mb": peak_megabytes()}))
+    else:
+        main()
