@@ -1,6 +1,6 @@
 """Bias and coverage of the default 95% intervals, on simulated surveys with known truth.
 
-`benchmark coverage [SURVEYS [FIELD]]` takes 300 surveys of each field unless told otherwise.
+`benchmark coverage [even|uneven [SURVEYS [FIELD]]]` takes 300 even surveys of each field by default.
 """
 
 from __future__ import annotations
@@ -29,14 +29,13 @@ CELL_KM = 4.0
 FIELDS = TowFields(STAGES, "temperature", "hour", "effort_m2")
 
 
-def estimates(kind: str, seed: int) -> Iterator[tuple[str, Estimate, Notes]]:
+def estimates(kind: str, design: str, seed: int) -> Iterator[tuple[str, Estimate, Notes]]:
     """Each estimate as a multiple of its truth, with what the report would say of it."""
     trial = simulated(kind, seed)
-    survey, grid, numbers = (
-        trial.survey,
-        trial.survey.grid(CELL_KM),
-        trial.survey.stations.table.numbers,
-    )
+    survey, north_km = trial.survey, trial.survey.stations.xy[:, 1]
+    if design == "uneven":  # Only one transect in three, over the northern 60% of the coast.
+        survey = survey.take((north_km < 160) | (north_km // 20 % 3 == 1))
+    grid, numbers = survey.grid(CELL_KM), survey.stations.table.numbers
     kriged = krige_survey(survey, numbers("density"), grid)
     yield "Tiles", kriged.tile_total.times(1 / trial.true_eggs), kriged.notes
     yield "Kriging", kriged.total.times(1 / trial.true_eggs), kriged.notes
@@ -50,10 +49,10 @@ def estimates(kind: str, seed: int) -> Iterator[tuple[str, Estimate, Notes]]:
     yield "P0 × area", production.whole.total.times(1 / trial.true_production), production.notes
 
 
-def rows(kind: str, surveys: int) -> Iterator[str]:
+def rows(kind: str, design: str, surveys: int) -> Iterator[str]:
     scores = defaultdict(list)
     for seed in range(FIRST_SEED, FIRST_SEED + surveys):
-        for name, x, notes in estimates(kind, seed):
+        for name, x, notes in estimates(kind, design, seed):
             warned = any(note.is_warning and "interval" in note.text for note in notes)
             scores[name].append((x.value - 1, x.low <= 1 <= x.high, x.high - x.low, warned))
     for name, values in scores.items():
@@ -68,14 +67,14 @@ def rows(kind: str, surveys: int) -> Iterator[str]:
         )
 
 
-def main(surveys: str = "300", kind: str = "") -> None:
+def main(design: str = "even", surveys: str = "300", kind: str = "") -> None:
     print("Target: 90-98% covered on the smooth and patchy fields.\n")
     print(
         "| Field | Estimate | Surveys | Bias | RMSE | Covered | Width | Warned | Missed, unwarned |"
     )
     print("| --- " * 9 + "|")
     for name in [kind] if kind else KINDS:
-        print(*rows(name, int(surveys)), sep="\n", flush=True)
+        print(*rows(name, design, int(surveys)), sep="\n", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,22 +1,14 @@
-"""GAMs: speed beside mgcv, a survey of ten times the usual size, and coverage of the interval.
-
-`python3 dev.py benchmark gam [speed] [size] [coverage] [surveys of each kind]`
-"""
+"""GAMs beside mgcv, on the 1992 survey."""
 
 from __future__ import annotations
 
 import math
-import resource
 import shutil
 import subprocess
-import sys
-import time
 
 import numpy as np
 import pytest
-import shapely
 
-from benchmarks._surveys import KINDS, simulated
 from benchmarks._timing import best_seconds
 from depm_qgis.gam.model import fit_gam
 from depm_qgis.gam.terms import Smooth
@@ -24,7 +16,6 @@ from depm_qgis.surfaces.smoothed import Covariate, smooth_survey
 from depm_qgis.survey.stations import Stations
 from depm_qgis.survey.survey import Survey
 from tests.support.data import read_csv, shared_file
-from tests.support.surveys import lattice, stations_at
 
 MGCV = """
 suppressMessages(library(mgcv))
@@ -43,7 +34,7 @@ MODELS = (
 )
 
 
-def speed() -> None:
+def main() -> None:
     try:
         path = shared_file("mackerel1992/stations.csv")
     except pytest.skip.Exception as absent:
@@ -77,58 +68,5 @@ def _mgcv_seconds(path: str) -> list[float]:
     return [math.nan] * len(MODELS)
 
 
-def size() -> None:
-    rng, xy = np.random.default_rng(0), lattice(100, 60, 10, 5)
-    sst = 16 + xy[:, 1] / 300 + np.sin(xy[:, 0] / 40) + rng.normal(0, 0.3, len(xy))
-    depth = 15 * (xy[:, 0] + 160) * rng.lognormal(0, 0.2, len(xy))
-    mean = np.exp(2 + np.sin(xy[:, 1] / 40) * np.cos(xy[:, 0] / 30) - (sst - 16) ** 2 / 4)
-    eggs = rng.negative_binomial(1.5, 1.5 / (1.5 + mean)).astype(float)
-    stations = stations_at(xy, sst=sst, depth=depth)
-    survey = Survey.of(stations, boundary=shapely.box(-150, -500, 150, 500))
-    grid = survey.grid(math.sqrt(survey.area_km2 / 1e6))
-    covariates, calls = [Covariate("sst"), Covariate("depth", is_depth=True)], [time.perf_counter()]
-    smooth_survey(
-        survey,
-        eggs,
-        np.ones(len(xy)),
-        grid,
-        covariates,
-        progress=lambda _: calls.append(time.perf_counter()),
-    )
-    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
-    print(
-        f"{len(xy):,} simulated stations, {len(grid.xy):,} cells: {calls[-1] - calls[0]:.1f} s "
-        f"(target 60 s), {megabytes:.0f} MB (target 1000 MB), at most "
-        f"{np.diff(calls).max():.1f} s between progress reports"
-    )
-
-
-def coverage(surveys: int) -> None:
-    print(f"Default GAM total, {surveys} simulated surveys each (target 90-98%: smooth, patchy)")
-    print("  field     bias   RMSE  mean CV  coverage  warned  misses not warned")
-    for kind in KINDS:
-        error, cv, covered, warned = np.transpose([_trial(kind, seed) for seed in range(surveys)])
-        print(
-            f"  {kind:7} {error.mean():6.1%} {np.sqrt(np.mean(error**2)):6.1%} {cv.mean():8.1%} "
-            f"{covered.mean():9.1%} {warned.mean():7.0%} {np.mean(covered + warned == 0):12.1%}"
-        )
-
-
-def _trial(kind: str, seed: int) -> tuple[float, float, bool, bool]:
-    trial = simulated(kind, seed)
-    survey, numbers = trial.survey, trial.survey.stations.table.numbers
-    result = smooth_survey(survey, numbers("eggs"), numbers("effort_m2"), survey.grid(4))
-    total, warned = result.total, any("95% interval" in note.text for note in result.notes)
-    covered = total.low <= trial.true_eggs <= total.high
-    return total.value / trial.true_eggs - 1, total.cv, covered, warned
-
-
-def main(*words: str) -> None:
-    surveys = next((int(word) for word in words if word.isdigit()), 100)
-    parts = {"speed": speed, "size": size, "coverage": lambda: coverage(surveys)}
-    for name in [word for word in words if word in parts] or parts:
-        parts[name]()
-
-
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main()
