@@ -1,6 +1,6 @@
 """Bias and coverage of the default 95% intervals, on simulated surveys with known truth.
 
-`benchmark coverage [even|uneven [SURVEYS [FIELD]]]` takes 300 even surveys of each field by default.
+`benchmark coverage [even|uneven [SURVEYS [FIELD]]]`: by default, 300 even surveys a field.
 """
 
 from __future__ import annotations
