@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -14,7 +15,8 @@ from ..base.limits import MAX_STATIONS, check_limit
 from ..base.notes import Note, Notes, info, warning
 from ..base.progress import Progress, part, silent, tracked
 from ..base.table import Table
-from ..base.text import tr
+from ..base.text import number, tr
+from ..sheets.names import key
 from ..survey.frame import Frame
 from ..survey.layers import Features
 from .averaging import Averaged, average_fish, less_formalin
@@ -148,8 +150,14 @@ def _locate(sheet: Sheet, lonlat: Floats | None) -> tuple[Sheet, Hauls, Integers
 
 
 def _unnamed(table: Table, rows: Mask) -> Notes:
-    if rows.all():
-        raise InputError(tr("The field of the hauls is empty. Choose another."))
+    if rows.mean() > 0.5:
+        raise InputError(
+            tr(
+                "Most rows have no haul: {rows}. Write it in every row, or choose another field "
+                "(HAUL).",
+                rows=table.name_rows(rows),
+            )
+        )
     text = tr("Rows without a haul were skipped: {rows}.", rows=table.name_rows(rows))
     return (warning(text),) if rows.any() else ()
 
@@ -211,7 +219,22 @@ def _read_hauls(sheet: Sheet, hauls: Hauls, of_row: Integers, has_sample: bool) 
     ]
     if "mature" not in sheet and "other" not in sheet:
         texts.append(tr("No field gives the mature females of each haul, so hauls weigh alike."))
-    return Averaged(read_samples(sheet.take(np.argsort(of_row))), tuple(map(info, texts)))
+    samples = read_samples(sheet.take(np.argsort(of_row)))
+    notes = (*map(info, texts), *_doubt_sums(sheet["weight"], samples.weight_g))
+    return Averaged(samples, notes)
+
+
+def _doubt_sums(field: str, weight_g: HaulMeans) -> Notes:
+    """Tables of hauls also hold summed weights, for the sex ratio."""
+    if re.search("mean|medio|average|^w$|^weightg$", key(field)):
+        return ()
+    text = tr(
+        "“{field}” is read as the mean weight of one female, which comes to {grams} g. If it is a "
+        "sum for the haul, give the mean (WEIGHT).",
+        field=field,
+        grams=number(weight_g.mean),
+    )
+    return (warning(text),)
 
 
 def _fractions(hauls: Hauls, strata: Sequence[Stratum]) -> HaulMeans:
@@ -228,7 +251,7 @@ def _dropped(hauls: Hauls, means: Sequence[HaulMeans]) -> Notes:
     texts = (
         tr(
             "{parameter}: these hauls have no value or no fish for it, and count only for the "
-            "other parameters: {hauls}.",
+            "other parameters: {hauls}. Where an empty cell is a count of none, write 0.",
             parameter=title,
             hauls=hauls.listing(~own.sampled),
         )

@@ -16,7 +16,8 @@ from ..base.limits import check_limit
 from ..base.notes import Note, Notes, info, warning
 from ..base.table import Table
 from ..base.text import listing, tr
-from ..sheets import names
+from ..sheets import names, vocabulary
+from ..sheets.roles import choose, several_species
 from .codes import holds_codes, holds_flags
 from .parameters import TOTAL, read_years
 
@@ -33,9 +34,9 @@ SPELLINGS = {
     "haul": "haul lance cala haul_id haul_no haul_number id_lance n_lance no_lance num_lance "
     "nro_lance numero_lance numero_de_lance n_cala trawl set tow pesca station estacion",
     "sex": "sex sexo",
-    "weight": "mean_female_weight female_weight peso_medio_hembras peso_promedio_hembras "
-    "peso_medio_de_hembras peso_hembras total_weight peso_total mean_weight peso_medio "
-    "peso_promedio body_weight peso_corporal peso_cuerpo weight peso pt wt",
+    "weight": "mean_female_weight peso_medio_hembras peso_promedio_hembras peso_medio_de_hembras "
+    "mean_weight peso_medio peso_promedio female_weight peso_hembras total_weight peso_total "
+    "body_weight weight peso pt wt",
     "gonad_free_weight": "gonad_free_weight ovary_free_weight somatic_weight peso_sin_gonada "
     "peso_sin_gonadas peso_sin_ovario peso_sin_ovarios peso_libre_de_gonada peso_libre_de_gonadas "
     "peso_libre_de_ovario peso_somatico psg",
@@ -74,6 +75,22 @@ MAX_FISH = 500_000
 _SYMBOLS = {"weight": "w", "sex_ratio": "r", "fecundity": "f", "spawning_fraction": "s"}
 _OF_FISH = {"sex", "gonad_free_weight", "gonad_weight", "ovary", "follicles", "oocytes_per_g"}
 _OF_HAULS = {"sex_ratio", "spawning_fraction", "sample_weight", "other"}
+_NOT_IN_NAME = {
+    "weight": {
+        "sin",
+        "libre",
+        "free",
+        "gonada",
+        "gonad",
+        "ovario",
+        "ovary",
+        "eviscerado",
+        "gutted",
+    },
+    "fecundity": {"g", "gr", "gramo", "gram", "relativa", "relative", "miles", "thousands", "1000"},
+}
+"""Words in brackets that make a usual name something else, as in `Fecundity (eggs/g)`."""
+
 _GRAMS = {"kg": 1000.0, "mg": 0.001}
 
 Chosen = Mapping[str, "str | Sequence[str] | None"]
@@ -94,6 +111,13 @@ class Sheet:
         if not len(table):
             raise InputError(tr("The table of adults has no rows. Check the layer and its filter."))
         check_limit(len(table), MAX_FISH, tr("rows"), tr("Filter the layer to fewer years."))
+        if species := several_species(table):
+            raise InputError(
+                tr(
+                    "The adults are of several species: {names}. Filter the layer to one.",
+                    names=listing(species),
+                )
+            )
         roles = {
             role: tuple(names.named_field(table.fields, name) for name in _as_list(fields))
             for role, fields in (chosen or {}).items()
@@ -141,7 +165,7 @@ class Sheet:
     def years(self) -> NDArray[Any]:
         """Each row's year, or None throughout."""
         years = np.array(read_years(self.table, self.get("year")), dtype=object)
-        self._refuse_empty("year", years == np.array(None))
+        self._refuse_empty(self.get("year"), years == np.array(None))
         return years
 
     @cached_property
@@ -149,7 +173,7 @@ class Sheet:
         """Each row's stratum, or `TOTAL` throughout."""
         if "stratum" in self:
             strata = self.table.labels(self["stratum"])
-            self._refuse_empty("stratum", strata == "")
+            self._refuse_empty(self["stratum"], strata == "")
             summed = np.array([stratum.casefold() == TOTAL for stratum in strata])
             if not summed.all():
                 self.refuse("stratum", summed, tr("is “total”, which names the whole survey,"))
@@ -158,17 +182,29 @@ class Sheet:
 
     @cached_property
     def hauls(self) -> NDArray[Any]:
-        """The name of each row's haul, or else the row's number."""
-        if "haul" in self:
-            return self.table.labels(self["haul"])
-        return self.table.row_numbers.astype(str).astype(object)
+        """The name of each row's haul, with its vessel where vessels share names; or its number."""
+        if "haul" not in self:
+            return self.table.row_numbers.astype(str).astype(object)
+        hauls = self.table.labels(self["haul"])
+        if (field := choose(self.table, None, vocabulary.VESSEL)) is None:
+            return hauls
+        vessels = self.table.labels(field)
+        pairs = {(names.key(v), h) for v, h in set(zip(vessels, hauls, strict=True)) if v and h}
+        if len(pairs) == len({haul for _, haul in pairs}):
+            return hauls
+        self._refuse_empty(field, (vessels == "") & (hauls != ""))
+        spelling = {names.key(vessel): vessel for vessel in sorted(set(vessels))}
+        usual = {vessel: spelling[names.key(vessel)] for vessel in set(vessels)}
+        return np.array(
+            [h and f"{usual[v]} {h}" for v, h in zip(vessels, hauls, strict=True)], object
+        )
 
-    def _refuse_empty(self, role: str, rows: Mask) -> None:
-        if role in self and rows.any():
+    def _refuse_empty(self, field: str | None, rows: Mask) -> None:
+        if field and rows.any():
             raise InputError(
                 tr(
                     "Field “{field}” is empty at {rows}. Fill it in, or filter those rows out.",
-                    field=self[role],
+                    field=field,
                     rows=self.table.name_rows(rows),
                 )
             )
@@ -217,6 +253,7 @@ def _recognise(
                 fields=listing(fields),
             )
             notes.append(warning(text))
+    notes += _body_weight(free, found, {*chosen, *found})
     if found:
         pairs = (f"{role.upper()} = “{'”, “'.join(fields)}”" for role, fields in found.items())
         text = tr("Fields recognised by their names: {fields}.", fields=listing(pairs, most=30))
@@ -232,6 +269,28 @@ def _recognise(
     return found, tuple(notes)
 
 
+def _body_weight(free: Sequence[str], found: dict[str, tuple[str, ...]], roles: set[str]) -> Notes:
+    """“Peso corporal” leaves out the ovary in Chile, but not everywhere. It fills any gap."""
+    field = names.find_field(free, ("peso_corporal", "peso_cuerpo"))
+    if field and "weight" not in roles:
+        found["weight"] = (field,)
+        text = tr(
+            "“{field}” is read as the total weight. If it leaves out the gonads, add a field with "
+            "the total weight.",
+            field=field,
+        )
+    elif field and roles.isdisjoint({"gonad_free_weight", "gonad_weight"}):
+        found["gonad_free_weight"] = (field,)
+        text = tr(
+            "“{field}” is read as the gonad-free weight. If it leaves out the guts too, add a "
+            "field with the gonads' weight.",
+            field=field,
+        )
+    else:
+        return ()
+    return (warning(text),)
+
+
 def _candidates(table: Table, free: Sequence[str], role: str) -> list[str]:
     spellings = SPELLINGS[role].split()
     keys = set(map(names.key, table.fields))
@@ -242,7 +301,8 @@ def _candidates(table: Table, free: Sequence[str], role: str) -> list[str]:
         spellings = [
             name for name in spellings if not name.endswith(("pof1", "pof2", "fpo1", "fpo2"))
         ]
-    fields = names.matching(free, spellings)
+    others = _NOT_IN_NAME.get(role, set())
+    fields = [x for x in names.matching(free, spellings) if others.isdisjoint(names.words(x))]
     if role == "mature":
         # "Maturity" is yes or no in some sheets, and a state of the ovary in others.
         either = names.matching(free, ["maturity", "madurez"])

@@ -56,10 +56,23 @@ class Fish:
     @cached_property
     def examined(self) -> Mask:
         """An empty cell means "no follicles", unless other females have that spelt out."""
-        fields = filter(None, map(self.sheet.get, ("follicles", "day1", "day2")))
+        fields = list(filter(None, map(self.sheet.get, ("follicles", "day1", "day2"))))
         blank = np.all([codes.is_blank(self.sheet.table, field) for field in fields], axis=0)
         plain = self.mature & ~self.shows(*_ACTIVE)
-        return ~(plain & blank) if (plain & ~blank).any() else np.ones_like(plain)
+        if not (spelt := plain & ~blank).any():
+            return np.ones_like(plain)
+        # Most females have no follicles. So few zeros are day 0, or a habit that was dropped.
+        if spelt.sum() < min((plain & blank).sum(), self.has_follicles.sum()):
+            raise InputError(
+                tr(
+                    "In field “{field}” most females without follicles have an empty cell, but "
+                    "some have 0 or “no”: {rows}. Write 0 for all that were examined and have "
+                    "none, or for none of them. Write follicles of day 0 as “day 0”.",
+                    field=fields[0],
+                    rows=self.sheet.table.name_rows(spelt),
+                )
+            )
+        return ~(plain & blank)
 
     def say(self, rows: Mask, text: str) -> Notes:
         """A warning that names these fish, if there are any."""

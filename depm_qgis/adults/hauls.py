@@ -122,7 +122,8 @@ def read_samples(sheet: Sheet) -> Samples:
 
 def read_fractions(sheet: Sheet, role: str) -> Floats:
     values = sheet.numbers(role)
-    sheet.refuse(role, (values < 0) | (values > 1), tr("is not a fraction from 0 to 1"))
+    fault = tr("is not a fraction from 0 to 1 (for percentages, put % in the field's name)")
+    sheet.refuse(role, (values < 0) | (values > 1), fault)
     return values
 
 

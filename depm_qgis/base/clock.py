@@ -78,6 +78,11 @@ def read_clock(
     return Clock(hours % HOURS_PER_DAY, tuple(notes))
 
 
+def names_utc(field: str) -> bool:
+    """Whether a field's name, such as `Hora (GMT)` but not `Hora (GMT-4)`, says that it is UTC."""
+    return bool(re.search(r"(?:utc|gmt)(?! ?[-+−] ?\d)", field.lower()))
+
+
 def clock_text(hour: float) -> str:
     """23.5 as `23:30`."""
     return "{:02d}:{:02d}".format(*divmod(round(hour * 60) % 1440, 60))
@@ -206,7 +211,7 @@ def _which_clock(zones: Floats, utc_offset_h: float | None, field: str) -> Note:
             offset=f"{utc_offset_h:+g}",
         )
         return info(text)
-    if (zones == 0).any() or (len(zones) and np.ptp(zones) > 1):
+    if names_utc(field) or (zones == 0).any() or (len(zones) and np.ptp(zones) > 1):
         text = tr(
             "Times in field “{field}” are marked as UTC or with several zones, but were taken as "
             "written to be local time. If they are not, give the UTC offset (UTC_OFFSET).",

@@ -107,7 +107,9 @@ class Table:
                 spare = (f"{name}_{i}" for i in range(1, len(taken) + 1))
                 name = next(other for other in spare if other.lower() not in taken)
             kept[name] = column
-        return Table({**kept, **columns}, self.row_numbers)
+        wider = Table({**kept, **columns}, self.row_numbers)
+        wider._whole = self._whole
+        return wider
 
     def read_numbers(self, field: str, marks: Marks | None = None) -> tuple[Floats, Mask]:
         """A column's numbers, NaN where there is none, and the rows that hold something else.
@@ -118,7 +120,7 @@ class Table:
         if column.dtype == object:
             ambiguous = ambiguous_texts(column)
             if marks is None:
-                marks = (self._whole or self)._marks[field] if ambiguous else Marks()
+                marks = self._marks_of(field) if ambiguous else Marks()
             read = read_column(column, marks)
             unreadable = np.array([value is None for value in read], dtype=bool)
             if ambiguous:
@@ -129,6 +131,10 @@ class Table:
         unreadable |= np.isinf(values)
         values[unreadable | np.isin(values, MISSING_NUMBERS)] = np.nan
         return values, unreadable
+
+    def _marks_of(self, field: str) -> Marks:
+        whole = self._whole
+        return (whole if whole is not None and field in whole else self)._marks[field]
 
     @cached_property
     def _marks(self) -> dict[str, Marks]:

@@ -2,23 +2,22 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..base.arrays import Floats, Integers
+from ..base.errors import InputError
 from ..base.notes import Note, Notes, info, warning
 from ..base.table import Table
 from ..base.text import listing, tr
 from . import vocabulary
+from .egg_units import lacks_area, per_m2
 from .names import key, matching, named_field, unused_name, words
-from .roles import choose
+from .roles import choose, first_filled
 from .sheet import Sheet
 from .stages import find_stage_fields, is_raised, listed_stage_fields, spread_stages, stage_number
-
-_AREA = re.compile(r"(?:[a-z]{3}|n|^)(0+[125]|10+)m2$")
 
 
 @dataclass(frozen=True)
@@ -50,41 +49,40 @@ def find_counts(
 ) -> Counts:
     """`positions` and `times` are the fields that, with its name, tell one tow from another."""
     table = sheet.table
+    usable = [x for x in table.fields if x not in positions and not lacks_area(sheet, x)]
     if options.stages:
         stages, notes = listed_stage_fields(table.fields, options.stages), Notes()
     else:
-        stages, notes = find_stage_fields(name for name in table.fields if name not in positions)
+        stages, notes = find_stage_fields(usable)
     stage = None if stages else _stage_column(table)
-    count, doubts = _count_column(sheet, options.count, stages, is_of_stage=stage is not None)
-    per_m2 = _per_m2(sheet, stages[0] if stages else count)
+    if options.count:
+        count, doubts = named_field(table.fields, options.count), Notes()
+    else:
+        count, doubts = _count_column(sheet, usable, stages, is_of_stage=stage is not None)
+    chosen = [name for name in (*stages, count) if name]
+    area_m2 = _shared_area(sheet, chosen)
+    doubts += _uncounted(sheet, chosen)
     counts = _raised(Counts(table, count, stages, (*notes, *doubts)), sheet, options.raising_factor)
     if stage and count and counts.count:
         tow = _tows(table, positions, times)
         if len(set(tow)) < len(table):
             spread, stages, notes = spread_stages(counts.table, tow, stage, (counts.count, count))
             counts = Counts(spread, None, stages, (*counts.notes, *notes))
-    return replace(_totalled(counts), per_m2=per_m2)
+    return replace(_totalled(counts), per_m2=area_m2)
 
 
 def _count_column(
-    sheet: Sheet, given: str | None, stages: Sequence[str], *, is_of_stage: bool
+    sheet: Sheet, usable: Sequence[str], stages: Sequence[str], *, is_of_stage: bool
 ) -> tuple[str | None, Notes]:
     """Eggs as counted go before eggs per area, and must have the same unit as their stages."""
     table = sheet.table
-    if given:
-        return named_field(table.fields, given), ()
-    usable = [
-        name
-        for name in table.fields
-        if not _unit(sheet, name).endswith("m3")
-        and (not stages or _per_m2(sheet, name) == _per_m2(sheet, stages[0]))
-    ]
+    usable = [x for x in usable if not stages or per_m2(sheet, x) == per_m2(sheet, stages[0])]
     found = matching(usable, vocabulary.COUNT_OF_STAGE if is_of_stage else vocabulary.COUNT)
-    if count := choose(table, None, sorted(found, key=lambda x: bool(_per_m2(sheet, x)))):
+    if count := first_filled(table, sorted(found, key=lambda x: bool(per_m2(sheet, x)))):
         return count, ()
     if stages:
         return None, ()
-    about_eggs = [name for name in usable if {"eggs", "huevos"}.intersection(words(name))]
+    about_eggs = list(filter(_is_about_eggs, usable))
     if len(about_eggs) == 1 and table.kind(about_eggs[0]) in ("integer", "real"):
         text = tr("“{field}” was taken as the egg count (COUNT).", field=about_eggs[0])
         return about_eggs[0], (warning(text),)
@@ -94,17 +92,38 @@ def _count_column(
     return None, (warning(text),) if about_eggs else ()
 
 
-def _unit(sheet: Sheet, field: str) -> str:
-    return sheet.units.get(field) or key(field)
+def _is_about_eggs(field: str) -> bool:
+    return any(word.startswith(("eggs", "huevos")) for word in words(field))
 
 
-def _per_m2(sheet: Sheet, field: str | None) -> float | None:
-    """10 for `Eggs (n/10 m²)`, 1 for `eggs_m2`, and None for a plain count."""
-    if field is None or not _unit(sheet, field).endswith("m2"):
-        return None
-    # A key has lost its decimal mark, which can only have followed a first zero.
-    area = _AREA.search(key(field)) or _AREA.search(_unit(sheet, field))
-    return float(re.sub("^0", "0.", area[1])) if area else 1.0
+def _shared_area(sheet: Sheet, fields: Sequence[str]) -> float | None:
+    """The area that the eggs are given for. The stages are scaled to the count, so it is one."""
+    areas = {per_m2(sheet, name) for name in fields}
+    if len(areas) > 1:
+        raise InputError(
+            tr(
+                "By their names, these columns do not give eggs in one unit: {fields}. Choose "
+                "columns that do (COUNT, STAGES).",
+                fields=listing(fields, most=30),
+            )
+        )
+    return next(iter(areas), None)
+
+
+def _uncounted(sheet: Sheet, chosen: Sequence[str]) -> Notes:
+    """The columns that cannot be divided by the effort: if they are used, or are all there is."""
+    doubtful = [
+        name
+        for name in chosen or sheet.table.fields
+        if lacks_area(sheet, name) and (chosen or _is_about_eggs(name) or stage_number(name))
+    ]
+    text = tr(
+        "By their names, these columns hold neither the eggs of a tow nor eggs per area, so a "
+        "total from them would be wrong: {fields}. For a density, put its area in the name, as "
+        "in “Eggs (n/10 m²)”.",
+        fields=listing(doubtful),
+    )
+    return (warning(text),) if doubtful else ()
 
 
 def _stage_column(table: Table) -> str | None:
@@ -197,6 +216,21 @@ def _totalled(counts: Counts) -> Counts:
         counts = counts.noting(warning(text))
     if counts.count:
         return counts
+    counts = counts.noting(*_unstaged(table, total))
     field = unused_name("egg_total", table.fields)
     text = tr("The new field “{field}” is the sum of the stages.", field=field)
     return replace(counts, table=table.plus(**{field: total}), count=field).noting(info(text))
+
+
+def _unstaged(table: Table, staged: Floats) -> Notes:
+    """Eggs that the sum of the stages leaves out lower the production."""
+    broken = [x for x in table.fields if any(word in key(x) for word in vocabulary.UNSTAGED)]
+    fields = [name for name in broken if (table.read_numbers(name)[0] > 0).any()]
+    totals = matching(table.fields, ["total"])
+    fields += [name for name in totals if (table.read_numbers(name)[0] > staged + 0.5).any()]
+    text = tr(
+        "These columns may hold eggs that are in no stage, and so not in the stages' sum: "
+        "{fields}. To include them, name a column with all eggs of each tow (COUNT).",
+        fields=listing(fields),
+    )
+    return (warning(text),) if fields else ()

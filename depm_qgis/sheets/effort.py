@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,20 +12,20 @@ from ..base.errors import InputError
 from ..base.notes import Notes, info, warning
 from ..base.numerals import is_numeral, read_column
 from ..base.table import Table
-from ..base.text import number, tr
+from ..base.text import listing, number, tr
 from . import vocabulary
-from .names import unused_name
-from .roles import choose
+from .names import UNITS, key, matching, named_field, unused_name
+from .roles import choose, first_filled
 from .sheet import Sheet
 
-_TO_SI = {
-    **dict.fromkeys(("l", "litros", "litres", "liters"), 1e-3),
+_AREAS = {"m2": 1.0, "cm2": 1e-4}
+_VOLUMES = {"m3": 1.0, **dict.fromkeys(("l", "litros", "litres", "liters"), 1e-3)}
+_DEPTHS = {
+    **dict.fromkeys(("m", "mts", "metros", "metres", "meters"), 1.0),
     **dict.fromkeys(("fathoms", "brazas"), 1.8288),
     "ft": 0.3048,
-    "cm2": 1e-4,
-    "ml": 1e-6,
-    "rad": 180 / np.pi,
 }
+_TO_SI = {**_AREAS, **_VOLUMES, **_DEPTHS, "rad": 180 / np.pi}
 _DEEPEST_TOW_M = 300.0
 _WIDEST_MOUTH_M2 = 10.0
 
@@ -56,16 +57,17 @@ def find_effort(sheet: Sheet, options: EffortOptions, counted_m2: float | None =
     Counts that are per `counted_m2` already must not be divided by the tow's effort again.
     """
     table = sheet.table
-    if counted_m2 and options == EffortOptions():
-        how = tr("The header says that the counts are per {area} m².", area=number(counted_m2))
-        return _derived(table, np.full(len(table), counted_m2), how, ())
+    if counted_m2:
+        return _from_header(table, counted_m2, options)
     by_net, by_volume = options.net_area or options.wire_angle, options.volume or options.tow_depth
-    field = choose(table, options.effort, () if by_net or by_volume else vocabulary.EFFORT)
-    if field and sheet.units.get(field) in _TO_SI:
+    field = _measure(
+        sheet, options.effort, () if by_net or by_volume else vocabulary.EFFORT, _AREAS
+    )
+    if field and _TO_SI.get(sheet.units.get(field, ""), 1) != 1:
         return _derived(table, _in_si(sheet, field), tr("It is “{field}” in m².", field=field), ())
     if field:
         return Effort(field, None, ())
-    volume = choose(table, options.volume, vocabulary.VOLUME)
+    volume = _measure(sheet, options.volume, vocabulary.VOLUME, _VOLUMES)
     if (by_volume or not by_net) and (effort := _from_volume(sheet, volume, options)):
         return effort
     if effort := _from_net(sheet, options):
@@ -78,10 +80,47 @@ def find_effort(sheet: Sheet, options: EffortOptions, counted_m2: float | None =
     return Effort(None, None, (warning(text),))
 
 
+def _from_header(table: Table, area_m2: float, options: EffortOptions) -> Effort:
+    if options != EffortOptions():
+        raise InputError(
+            tr(
+                "The header says that the counts are per {area} m² already, so an effort would "
+                "divide them twice. Leave the effort out or, if they are the eggs of each tow, "
+                "take the area out of the header.",
+                area=number(area_m2),
+            )
+        )
+    how = tr("The header says that the counts are per {area} m².", area=number(area_m2))
+    return _derived(table, np.full(len(table), area_m2), how, ())
+
+
+def _measure(
+    sheet: Sheet, given: str | None, spellings: Sequence[str], units: Collection[str]
+) -> str | None:
+    """A column in one of `units`, or in none. `Effort (min)` and `Volume (ml)` are other things."""
+
+    def fits(field: str) -> bool:
+        unit = sheet.units.get(field, "")
+        is_unit = unit in UNITS or unit in ("min", "cc") or unit.endswith(("m2", "m3"))
+        return unit in units or not is_unit
+
+    if not given:
+        return first_filled(sheet.table, filter(fits, matching(sheet.table.fields, spellings)))
+    if not fits(field := named_field(sheet.table.fields, given)):
+        raise InputError(
+            tr(
+                "The unit of “{field}” does not suit the effort. It must be one of: {units}.",
+                field=field,
+                units=listing(units),
+            )
+        )
+    return field
+
+
 def _from_volume(sheet: Sheet, volume: str | None, options: EffortOptions) -> Effort | None:
     table, notes = sheet.table, []
-    depth = choose(table, options.tow_depth, vocabulary.TOW_DEPTH)
-    plain = choose(table, None, vocabulary.DEPTH) if volume and not depth else None
+    depth = _measure(sheet, options.tow_depth, vocabulary.TOW_DEPTH, _DEPTHS)
+    plain = _measure(sheet, None, vocabulary.DEPTH, _DEPTHS) if volume and not depth else None
     if plain and np.nanmax(_in_si(sheet, plain), initial=0) <= _DEEPEST_TOW_M:
         depth = plain
         text = tr(
@@ -94,6 +133,13 @@ def _from_volume(sheet: Sheet, volume: str | None, options: EffortOptions) -> Ef
         if options.volume or options.tow_depth:
             raise InputError(tr("Effort from the volume needs both VOLUME and TOW_DEPTH."))
         return None
+    if not options.volume and "filt" not in key(volume) and sheet.units.get(volume) != "m3":
+        text = tr(
+            "“{field}” was taken as the water filtered. If it is the volume of the plankton, the "
+            "effort is wrong: give the net's mouth instead (NET_AREA).",
+            field=volume,
+        )
+        notes.append(warning(text))
     depth_m = _in_si(sheet, depth)
     values = _in_si(sheet, volume) / np.where(depth_m > 0, depth_m, np.nan)
     how = tr(
@@ -108,7 +154,7 @@ def _from_net(sheet: Sheet, options: EffortOptions) -> Effort | None:
     if options.net_area and options.net_area not in table and is_numeral(options.net_area):
         area_m2 = read_column([options.net_area.replace(",", ".")])[0] or 0.0
         mouth, areas = f"{number(area_m2)} m²", np.full(len(table), area_m2)
-    elif field := choose(table, options.net_area, vocabulary.NET_AREA):
+    elif field := _measure(sheet, options.net_area, vocabulary.NET_AREA, _AREAS):
         mouth, areas = field, _in_si(sheet, field)
     elif options.wire_angle:
         raise InputError(tr("Effort from the wire angle needs the net's mouth too (NET_AREA)."))

@@ -32,9 +32,13 @@ def key(name: str) -> str:
     return "".join(words(name))
 
 
+def unbracketed(name: str) -> str:
+    return _BRACKETS.sub(" ", name)
+
+
 def stem(name: str) -> str:
     """The `key` without what is in brackets, and without a unit at its end."""
-    parts = words(_BRACKETS.sub(" ", name))
+    parts = words(unbracketed(name))
     return "".join(parts[:-1] if len(parts) > 1 and parts[-1] in UNITS else parts)
 
 

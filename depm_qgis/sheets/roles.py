@@ -9,7 +9,7 @@ from ..base.notes import Note, info
 from ..base.table import Table
 from ..base.text import listing, tr
 from . import vocabulary
-from .names import matching, named_field
+from .names import key, matching, named_field
 from .stages import find_stage_fields
 
 
@@ -69,5 +69,15 @@ def choose(table: Table, given: str | None, spellings: Iterable[str]) -> str | N
     """The column that the user named, or else the best named one that is not empty."""
     if given:
         return named_field(table.fields, given)
-    found = matching(table.fields, spellings)
-    return next((name for name in found if any(x is not None for x in table.cells(name))), None)
+    return first_filled(table, matching(table.fields, spellings))
+
+
+def first_filled(table: Table, fields: Iterable[str]) -> str | None:
+    return next((name for name in fields if any(x is not None for x in table.cells(name))), None)
+
+
+def several_species(table: Table) -> list[str]:
+    """The names in a column of species, if there is more than one."""
+    field = choose(table, None, vocabulary.SPECIES)
+    names = {key(name): name for name in table.labels(field) if name} if field else {}
+    return sorted(names.values()) if len(names) > 1 else []

@@ -13,7 +13,7 @@ from ..base.errors import InputError
 from ..base.notes import Notes, info, warning
 from ..base.table import Table
 from ..base.text import listing, tr
-from .names import key, named_field, stem, unused_name, words
+from .names import key, named_field, stem, unbracketed, unit, unused_name, words
 
 _ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii", "xiii", "xiv")
 _NUMBERS = {
@@ -95,10 +95,12 @@ def _split(name: str) -> tuple[str, int] | None:
         readings.append((numbered[1], numbered[2], numbered[3]))
     if len(parts) == 1:  # `EIII`, `StageIV`
         readings += [(parts[0].removesuffix(x), x, "") for x in _ROMAN if parts[0].endswith(x)]
+    if len(bare := words(unbracketed(name))) == 1:  # `III (n/10 m²)`
+        readings.append(("", bare[0], ""))
     for before, stage, after in readings:
         is_spelled_out = len(before) > 3 or not after or after.isdigit() or _RAISED.search(after)
         if stage in _NUMBERS and _PREFIX.fullmatch(before) and is_spelled_out:
-            return before + after, _NUMBERS[stage]
+            return before + after + unit(name), _NUMBERS[stage]
     return None
 
 

@@ -10,20 +10,23 @@ from typing import Any
 
 import numpy as np
 
-from ..base.clock import TimeFormat
+from ..base.clock import TimeFormat, names_utc
 from ..base.limits import MAX_STATIONS, check_limit
 from ..base.notes import Notes, info, warning
 from ..base.progress import Progress, part, silent
 from ..base.table import Table
 from ..base.text import listing, tr
+from . import vocabulary
 from .counts import CountOptions, find_counts
 from .effort import EffortOptions, find_effort
 from .moments import TimeFields, read_moments
 from .names import named_field, unused_name, words
 from .position_fields import names_positions
 from .positions import PositionOptions, Positions, read_positions
-from .roles import Roles, recognise
+from .roles import Roles, choose, recognise, several_species
 from .sheet import SheetOptions, read_sheet
+
+_LONGEST_SURVEY_DAYS = 120
 
 
 @dataclass(frozen=True)
@@ -86,7 +89,7 @@ def read_station_sheet(
         *(effort.notes if counts.count or effort.field else ()),
         *timing,
     )
-    found += _near_twins(table, roles)
+    found += (*_near_twins(table, roles), *_mixtures(table, time))
     return StationSheet(table, positions, roles, (*sheet.notes, *found, *densities))
 
 
@@ -106,6 +109,29 @@ def _near_twins(table: Table, roles: Roles) -> Notes:
             )
             notes.append(warning(text))
     return tuple(notes)
+
+
+def _mixtures(table: Table, time: str | None) -> Notes:
+    """The analyses take all rows as one survey of one species, and would average them."""
+    texts = []
+    if species := several_species(table):
+        text = tr(
+            "The rows are of several species: {names}. Keep one for each analysis.",
+            names=listing(species),
+        )
+        texts.append(text)
+    days = {x.date() for x in (table.cells(time) if time else ()) if isinstance(x, dt.datetime)}
+    year = choose(table, None, vocabulary.YEAR)
+    years = set(table.labels(year)) - {""} if year else set()
+    if (max(days) - min(days)).days > _LONGEST_SURVEY_DAYS if days else len(years) > 1:
+        text = tr(
+            "The tows are from {first} to {last}. If that is more than one survey, keep one for "
+            "each analysis.",
+            first=min(days or years),
+            last=max(days or years),
+        )
+        texts.append(text)
+    return tuple(map(warning, texts))
 
 
 def _plus(table: Table, **columns: Any) -> Table:
@@ -129,6 +155,13 @@ def _with_time(
         text = tr(
             "Only times of day are kept together, since these tows have no date: {rows}.",
             rows=table.name_rows(undated),
+        )
+        notes += (warning(text),)
+    if in_utc := list(filter(names_utc, moments.fields)):
+        text = tr(
+            "The times in “{field}” are UTC, and were not changed. Eggs are aged by local time, "
+            "so give the analyses the UTC offset (UTC_OFFSET).",
+            field=in_utc[-1],
         )
         notes += (warning(text),)
     table = _plus(table, tow_time=values)

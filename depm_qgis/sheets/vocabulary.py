@@ -44,6 +44,7 @@ STATION = _numbered("station|estacion|stn|est|haul|lance|tow|sample|muestra") + 
 TRANSECT = _numbered("transect|transecta|transecto|line|linea|perfil|radial")
 STRATUM = _numbered("stratum|strata|estrato")
 VESSEL = _spellings("vessel|ship|buque|barco|embarcacion|nave |name|id")
+SPECIES = _spellings("species|especie|taxon |name|code", "nombre|cod|codigo |de especie")
 
 MOMENT = _spellings(
     "tow|sample| date|fecha |and|y time|hora |local|utc|gmt", "timestamp", "tow time"
@@ -71,6 +72,7 @@ COUNT = _spellings(
 )
 COUNT_OF_STAGE = COUNT + _spellings("n|number|numero|cantidad|total")
 STAGE = _spellings("|egg stage", "estadio|estado|etapa |huevo|huevos")
+UNSTAGED = ("unstaged", "disintegr", "desintegr", "damaged", "danado", "deteriorad", "sinestad")
 RAISING_FACTOR = _spellings(
     "raising|subsample|subsampling|split factor",
     "factor |de elevacion|submuestra|submuestreo|expansion|ampliacion",

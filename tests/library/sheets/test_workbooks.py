@@ -178,3 +178,15 @@ def test_damaged_and_foreign_files(tmp_path):
     (tmp_path / "old.xls").write_bytes(bytes.fromhex("D0CF11E0A1B11AE1"))
     with pytest.raises(InputError, match="save it as XLSX"):
         read_sheet(tmp_path / "old.xls")
+
+
+@pytest.mark.parametrize("ending", ["xlsx", "ods", "csv"])
+def test_files_saved_by_libreoffice_in_spanish(ending):
+    options = SheetOptions(decimal_mark=",", date_order="day_first") if ending == "csv" else None
+    path = PUBLISHED / "libreoffice" / f"book.{ending}"
+    found = import_stations(path, ImportOptions(options or SheetOptions()))
+    assert found.table.cells("Estación") == ["1.8", "1.9", "1.10", "1.11"]
+    assert found.lonlat[0] == pytest.approx([-71 - 15.25 / 60, -18 - 30.5 / 60])
+    assert str(found.table.cells("tow_time")[1]) == "2019-08-04 23:59:00"
+    raised = [1234, 2 * 1235, 4 * 1236, 1237]
+    assert found.table.numbers("eggs_m2") == pytest.approx([eggs / 0.05 for eggs in raised])
