@@ -107,7 +107,7 @@ def analyse_adults(
 ) -> AdultSurvey:
     """The rows are fish or hauls. Fields that are not given are recognised by their names.
 
-    `lonlat` gives each row's position where the table's own fields do not. `fecundity_sample`
+    `lonlat` gives each row's position, in place of the table's own fields. `fecundity_sample`
     holds hydrated females that were picked for batch counts, apart from the random samples.
     """
     options = options or AdultOptions()
@@ -137,7 +137,8 @@ def analyse_adults(
 
 def _locate(sheet: Sheet, lonlat: Floats | None) -> tuple[Sheet, Hauls, Integers, Notes]:
     """The rows that have a haul, the distinct hauls, and the one of each row."""
-    positions, of_positions = find_positions(sheet.table) if lonlat is None else (lonlat, ())
+    unplaced = lonlat is None or np.isnan(lonlat).all()
+    positions, of_positions = find_positions(sheet.table) if unplaced else (np.array(lonlat), ())
     named = sheet.hauls != ""
     notes = (*sheet.notes, *of_positions, *_unnamed(sheet.table, ~named))
     sheet = sheet if named.all() else sheet.take(named)

@@ -53,7 +53,8 @@ def _columns(group: Any) -> None:
         "longitude": "in any usual form; several columns with commas",
         "latitude": "as the longitude",
         "count": "eggs of all stages in each tow",
-        "stages": "from the youngest, with commas, or as FIRST..LAST",
+        "stages": "from the youngest, with commas, or as FIRST..LAST; their sum is the "
+        "count if there is none",
         "effort": "sea surface sampled, in m²",
         "net-area": "the net's mouth in m²: a column or a number",
         "wire-angle": "in degrees",

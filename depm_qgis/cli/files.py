@@ -17,12 +17,16 @@ from ..base.text import listing, tr
 from ..frames.convert import WGS84
 from ..frames.inputs import stations_of
 from ..sheets import CountOptions, EffortOptions, ImportOptions, PositionOptions, SheetOptions
+from ..sheets.names import named_field
 from ..sheets.roles import Roles
+from ..sheets.stages import listed_stage_fields
 from ..survey.importing import import_stations
 from ..survey.stations import Stations
 from ..survey.world import world_land
 
 _LAYER_ENDINGS = (".gpkg", ".shp", ".geojson", ".json", ".fgb")
+_ONLY_NAMED = ("temperature", "depth", "transect", "stratum")
+"""The parts that the import of a sheet has no option for."""
 
 
 def read_layer(path: Path, name: str | None, usual_name: str) -> gpd.GeoDataFrame:
@@ -46,26 +50,21 @@ def read_layer(path: Path, name: str | None, usual_name: str) -> gpd.GeoDataFram
 
 def read_stations(given: Namespace, progress: Progress) -> tuple[Stations, Roles, Any]:
     """The stations, their fields' parts (as given, or else as recognised), and their CRS."""
-    named = {x: getattr(given, x) for x in ("temperature", "depth", "transect", "stratum")}
+    named = {x: getattr(given, x) for x in _ONLY_NAMED}
     if given.file.suffix.lower() in _LAYER_ENDINGS:
         layer = read_layer(given.file, given.sheet, "stations")
         stations, crs = stations_of(layer), layer.crs
         roles = Roles()  # As in the plugin, a layer's fields are the user's to choose.
         named |= {"count": given.count, "effort": given.effort, "time": given.time}
-        named["stages"] = given.stages and _stage_fields(given.stages, stations.table.fields)
+        named["stages"] = given.stages and listed_stage_fields(stations.table.fields, given.stages)
     else:
         imported = import_stations(given.file, _import_options(given), world_land(), progress)
         stations, roles, crs = imported.stations(), imported.roles, WGS84
+    for role in _ONLY_NAMED:
+        named[role] = named[role] and named_field(stations.table.fields, named[role])
     # A stratum changes the analysis, so only the user may ask for one.
     roles = replace(roles, stratum=None, transect=None)
     return stations, replace(roles, **{part: x for part, x in named.items() if x}), crs
-
-
-def _stage_fields(typed: str, fields: tuple[str, ...]) -> tuple[str, ...]:
-    first, dots, last = typed.partition("..")
-    if dots and first in fields and last in fields:
-        return fields[fields.index(first) : fields.index(last) + 1]
-    return tuple(name.strip() for name in typed.split(","))
 
 
 def _import_options(given: Namespace) -> ImportOptions:

@@ -88,7 +88,8 @@ def _analyse(given: Namespace) -> Results:
 
 def _request(given: Namespace, roles: Roles, adults: Table | None) -> Request:
     species = species_of(given.species, given.incubation_model, given.peak_hour, given.peak_sd)
-    to_age = any(x is not None for x in (species, adults, given.stages))
+    # Stages without a species only say which columns of a sheet add up to its count.
+    to_age = species is not None or adults is not None or bool(given.stages and not roles.count)
     if to_age and not roles.stages:
         raise InputError(tr("No stage columns were recognised. Name them with STAGES."))
     return Request(

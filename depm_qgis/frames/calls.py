@@ -19,10 +19,11 @@ from ..eggs.estimators import AGEING_OF
 from ..examples.anchoveta import FOLDER
 from ..sheets import ImportOptions, PositionOptions, SheetOptions, read_sheet
 from ..survey.importing import import_stations
+from ..survey.stations import centres_of
 from ..survey.world import world_land
 from ..workflow import analysis
 from ..workflow.request import Request
-from .convert import to_frame, to_table
+from .convert import in_degrees, to_frame, to_table
 from .inputs import check_choice, species_of, stations_of, survey_of
 from .results import Results
 
@@ -60,6 +61,7 @@ def analyse(
     """
     settings = {k: _shown(v) for k, v in locals().items() if v is not None and k != "progress"}
     check_choice("method", method, tuple(AGEING_OF))
+    located = getattr(adults, "crs", None) is not None
     request = Request(
         count=count,
         stages=tuple(stages),
@@ -74,6 +76,7 @@ def analyse(
         method=method,
         mortality=Mortality(fixed_z),
         adults=None if adults is None else to_table(adults),
+        adult_lonlat=centres_of(in_degrees(adults, "adults")) if located else None,
         year=year,
         cell_km=cell_km,
     )

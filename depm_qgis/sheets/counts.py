@@ -55,6 +55,7 @@ def find_counts(
     else:
         stages, notes = find_stage_fields(usable)
     stage = None if stages else _stage_column(table)
+    count: str | None
     if options.count:
         count, doubts = named_field(table.fields, options.count), Notes()
     else:

@@ -131,7 +131,13 @@ def positions_of(table: Table, shapes: Column, layer: str) -> tuple[Floats, Note
     points = np.array(shapes, dtype=object)
     if (shapely.get_dimensions(points) > 0).any():
         raise InputError(tr("{parameter} must be a layer of points.", parameter=layer))
-    centres, several = shapely.centroid(points), shapely.get_num_geometries(points) > 1
+    several = shapely.get_num_geometries(points) > 1
     text = tr("Several points make up {rows}; their centre is used.", rows=table.name_rows(several))
     notes = (warning(text),) if several.any() else ()
-    return np.column_stack([shapely.get_x(centres), shapely.get_y(centres)]), notes
+    return centres_of(points), notes
+
+
+def centres_of(shapes: Column) -> Floats:
+    """The centre of each shape, NaN where there is none."""
+    centres = shapely.centroid(np.array(shapes, dtype=object))
+    return np.column_stack([shapely.get_x(centres), shapely.get_y(centres)])

@@ -120,7 +120,9 @@ def _spawning(
 ) -> Spawning:
     adults = biomass = None
     if request.adults is not None:
-        adults = analyse_adults(request.adults, progress=part(progress, 0, 0.05))
+        adults = analyse_adults(
+            request.adults, lonlat=request.adult_lonlat, progress=part(progress, 0, 0.05)
+        )
     options = ProductionOptions(request.method, FitOptions(request.mortality))
     production = egg_production(tows, options, part(progress, 0.05, 0.3))
     notes += production.notes

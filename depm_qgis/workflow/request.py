@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from ..base.arrays import Floats
 from ..base.clock import TimeFormat
 from ..base.errors import InputError
 from ..base.table import Table
@@ -34,6 +35,7 @@ class Request:
     method: Method = "multinomial_glm"
     mortality: Mortality = field(default_factory=Mortality)
     adults: Table | None = None
+    adult_lonlat: Floats | None = None
     year: int | None = None
     rasters: Sequence[Raster] = ()
     cell_km: float | None = None

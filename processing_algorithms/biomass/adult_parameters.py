@@ -1,15 +1,9 @@
 from __future__ import annotations
 
-import numpy as np
-import shapely
-from qgis.core import Qgis
-
 from ...depm_qgis.adults.analysis import analyse_adults
 from ...depm_qgis.adults.options import AdultOptions
 from ...depm_qgis.adults.parameters import NAMES, labels
 from ...depm_qgis.adults.trends import find_trends, trend_table
-from ...depm_qgis.base.arrays import Floats
-from ...depm_qgis.base.table import Table
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.report.biomass.adults import adults_report, criterion_labels
 from ...depm_qgis.survey.layers import Features
@@ -71,7 +65,7 @@ class AdultParameters(Algorithm):
         )
 
     def compute(self, given: Inputs, out: Outputs, log: Log) -> Results:
-        table, lonlat = _read_adults(given)
+        table, lonlat = adult_form.read_adults(given)
         sample = given.table("FECUNDITY_SAMPLE") if given.has("FECUNDITY_SAMPLE") else None
         survey = analyse_adults(
             table,
@@ -114,16 +108,6 @@ def _declare_rare(form: Form) -> None:
     form.switch("REGRESSION_ERROR", tr("Include the regression's error"), help)
     help = tr("Repeats the variance of Santander et al. (1984), though both days share a haul.")
     form.switch("INDEPENDENT_DAYS", tr("Count day 1 and day 2 as separate samples"), help)
-
-
-def _read_adults(given: Inputs) -> tuple[Table, Floats | None]:
-    """Positions come from the layer's shapes where it has any."""
-    if given.source("ADULTS").wkbType() == Qgis.WkbType.NoGeometry:
-        return given.table("ADULTS"), None
-    table, shapes = given.features("ADULTS")
-    centres = shapely.centroid(np.array(shapes, dtype=object))
-    lonlat = np.column_stack([shapely.get_x(centres), shapely.get_y(centres)])
-    return table, lonlat if np.isfinite(lonlat).any() else None
 
 
 def _read_options(given: Inputs) -> AdultOptions:

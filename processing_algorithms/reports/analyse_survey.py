@@ -13,7 +13,7 @@ from ...depm_qgis.workflow import products
 from ...depm_qgis.workflow.analysis import analyse
 from ...depm_qgis.workflow.request import Request
 from ..eggs import production_form
-from ..shared import covariates, egg_form, survey_form
+from ..shared import adult_form, covariates, egg_form, survey_form
 from ..shared.algorithm import Form, Inputs, Log, Outputs, Results
 from ..shared.two_steps import LastStep, TwoStepAlgorithm
 from .survey_folder import SurveyFolder
@@ -78,8 +78,9 @@ class AnalyseSurvey(TwoStepAlgorithm):
         form.switch("LOAD_RESULTS", tr("Load the results"), help, default=True)
 
     def first_step(self, given: Inputs, out: Outputs, log: Log) -> LastStep:
+        stations = given.stations()  # Before the adults, since the results take its CRS.
         request = _read_request(given)
-        survey = survey_form.read_survey(given, request.usable(given.stations()))
+        survey = survey_form.read_survey(given, request.usable(stations))
         path = Path(given.read("FileOutput", "OUTPUT_FOLDER"))
         report = out.claim(path / products.REPORT)  # Before the long work, in case it cannot be.
         analysis = analyse(survey, request, part(log.progress, 0, 0.75))
@@ -105,6 +106,7 @@ class AnalyseSurvey(TwoStepAlgorithm):
 
 def _read_request(given: Inputs) -> Request:
     stages = tuple(given.fields("STAGES"))
+    adults, adult_lonlat = adult_form.read_adults(given) if given.has("ADULTS") else (None, None)
     return Request(
         count=given.optional_text("COUNT"),
         stages=stages,
@@ -118,7 +120,8 @@ def _read_request(given: Inputs) -> Request:
         species=egg_form.read_model_with_peak(given) if stages else None,
         method=given.choice("METHOD"),
         mortality=production_form.read_mortality(given),
-        adults=given.table("ADULTS") if given.has("ADULTS") else None,
+        adults=adults,
+        adult_lonlat=adult_lonlat,
         year=given.optional_integer("YEAR"),
         rasters=covariates.read_rasters(given),
         cell_km=given.optional_number("CELL_KM"),

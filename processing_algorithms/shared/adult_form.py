@@ -2,8 +2,13 @@
 
 from __future__ import annotations
 
+from qgis.core import Qgis
+
 from ...depm_qgis.adults.fields import SPELLINGS, Chosen
+from ...depm_qgis.base.arrays import Floats
+from ...depm_qgis.base.table import Table
 from ...depm_qgis.base.text import tr
+from ...depm_qgis.survey.stations import centres_of
 from .form import Form
 from .inputs import Inputs
 
@@ -24,6 +29,14 @@ def declare_follicle_scale(form: Form) -> None:
     }
     help = tr("What plain numbers mean in the field of the follicles. 0 always means none.")
     form.choice("FOLLICLE_SCALE", tr("Follicles are given as"), help, scales)
+
+
+def read_adults(given: Inputs) -> tuple[Table, Floats | None]:
+    """With each row's position, if the layer has shapes: a haul may be a point or a track."""
+    if given.source("ADULTS").wkbType() == Qgis.WkbType.NoGeometry:
+        return given.table("ADULTS"), None
+    table, shapes = given.features("ADULTS")
+    return table, centres_of(shapes)
 
 
 def read_fields(given: Inputs) -> Chosen:

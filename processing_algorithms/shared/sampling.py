@@ -1,8 +1,9 @@
-"""Reading a raster layer at points."""
+"""Reading a raster layer: its cells, or its values at points."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -27,33 +28,38 @@ def open_raster(layer: Any, log: Log, *, smooth: bool = True) -> Raster:
 
     Unless it is read `smooth`, each point gets the value of the pixel that it lies in.
     """
-    try:
-        dataset = gdal.Open(layer.source().split("|")[0])
-    except RuntimeError:
-        dataset = None
-    if dataset is None or dataset.RasterCount == 0:
-        raise _unreadable(layer.name())
-    if dataset.RasterCount > 1:
-        text = tr(
-            "Raster “{raster}” has {count} bands, and only the first is used.",
-            raster=layer.name(),
-            count=dataset.RasterCount,
-        )
-        log.say(warning(text))
-    no_data = [(span.min(), span.max()) for span in layer.dataProvider().userNoDataValues(1)]
-    crs = _reference(_crs(layer, dataset, log))
-    return Raster(layer.name(), _Band(layer.name(), dataset, crs, no_data, int(smooth)).at)
+    band = Band.of(layer, log)
+    return Raster(band.name, partial(band.at, order=int(smooth)))
 
 
 @dataclass(frozen=True)
-class _Band:
+class Band:
+    """A layer's first band, with the CRS and the no-data ranges that the user gave it in QGIS."""
+
     name: str
     dataset: Any
     crs: Any
     no_data: list[tuple[float, float]]
-    order: int
 
-    def at(self, lonlat: Floats) -> Floats:
+    @classmethod
+    def of(cls, layer: Any, log: Log) -> Band:
+        try:
+            dataset = gdal.Open(layer.source().split("|")[0])
+        except RuntimeError:
+            dataset = None
+        if dataset is None or dataset.RasterCount == 0:
+            raise unreadable(layer.name())
+        if dataset.RasterCount > 1:
+            text = tr(
+                "Raster “{raster}” has {count} bands, and only the first is used.",
+                raster=layer.name(),
+                count=dataset.RasterCount,
+            )
+            log.say(warning(text))
+        no_data = [(span.min(), span.max()) for span in layer.dataProvider().userNoDataValues(1)]
+        return cls(layer.name(), dataset, _reference(_crs(layer, dataset, log)), no_data)
+
+    def at(self, lonlat: Floats, order: int) -> Floats:
         """Bilinear among the pixels around each point that have data; NaN where none has."""
         pixels, size = self._pixels(lonlat), (self.dataset.RasterXSize, self.dataset.RasterYSize)
         values, inside = np.full(len(lonlat), np.nan), ((pixels >= 0) & (pixels <= size)).all(1)
@@ -61,11 +67,13 @@ class _Band:
             return values
         first = np.maximum(np.floor(pixels[inside].min(axis=0)) - 1, 0).astype(int)
         span = np.minimum(np.ceil(pixels[inside].max(axis=0)) + 1, size).astype(int) - first
-        window = self._window(first.tolist(), span.tolist())
+        window = self.window(
+            first.tolist(), span.tolist(), np.minimum(span, _LONGEST_SIDE).tolist()
+        )
         where = ((pixels[inside] - first) * window.shape[::-1] / span - 0.5).T[::-1]
         known = np.isfinite(window)
         total, weight = (
-            map_coordinates(image, where, order=self.order, mode="nearest")
+            map_coordinates(image, where, order=order, mode="nearest")
             for image in (np.where(known, window, 0), known.astype(float))
         )
         values[inside] = total / np.where(weight > 1e-6, weight, np.nan)
@@ -85,20 +93,24 @@ class _Band:
             xy[:, 0] = west + (xy[:, 0] - west) % 360
         return (xy - matrix[:, 0]) @ np.linalg.inv(matrix[:, 1:]).T
 
-    def _window(self, first: list[int], span: list[int]) -> Floats:
-        band, read = self.dataset.GetRasterBand(1), [min(side, _LONGEST_SIDE) for side in span]
+    def window(self, first: list[int], span: list[int], read: list[int]) -> Floats:
+        """`span` pixels as `read` cells, scaled and offset, with NaN for every kind of no-data."""
+        band = self.dataset.GetRasterBand(1)
         try:
-            stored, valid = (
-                b.ReadAsArray(*first, *span, *read) for b in (band, band.GetMaskBand())
-            )
-        except RuntimeError:
-            stored = valid = None
-        if stored is None or valid is None:
-            raise _unreadable(self.name)
-        values = stored.astype(float) * (band.GetScale() or 1) + (band.GetOffset() or 0)
+            stored, valid = (cells_of(b, *first, *span, *read) for b in (band, band.GetMaskBand()))
+        except (RuntimeError, TypeError):  # GDAL may also fail by returning None.
+            raise unreadable(self.name) from None
+        values = stored * (band.GetScale() or 1) + (band.GetOffset() or 0)
         for low, high in self.no_data:  # An open end is NaN.
-            valid[~((values < low) | (values > high))] = 0
+            values[~((values < low) | (values > high))] = np.nan
         return np.where(valid > 0, values, np.nan)
+
+
+def cells_of(band: Any, *window: int) -> Floats:
+    """`window` is the first column and row, the pixels across and down, and the cells to give."""
+    # Not `ReadAsArray`, which breaks where GDAL was built for another numpy.
+    stored = band.ReadRaster(*window, buf_type=gdal.GDT_Float64)
+    return np.frombuffer(stored).reshape(window[-1], window[-2])
 
 
 def _crs(layer: Any, dataset: Any, log: Log) -> Any:
@@ -123,7 +135,7 @@ def _reference(crs: Any) -> Any:
     return reference
 
 
-def _unreadable(name: str) -> InputError:
+def unreadable(name: str) -> InputError:
     return InputError(
         tr("Raster “{raster}” cannot be read. Export it as a GeoTIFF, and give that.", raster=name)
     )

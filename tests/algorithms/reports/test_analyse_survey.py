@@ -6,7 +6,8 @@ import pytest
 from qgis import core
 
 from depm_qgis.examples.anchoveta import FIELDS, FOLDER, STAGES
-from tests.support.qgis import Feedback, delimited, points_km, run
+from depm_qgis.sheets import read_sheet
+from tests.support.qgis import Feedback, delimited, points, points_km, run
 from tests.support.surveys import lattice
 
 XY = lattice(8, 10)
@@ -25,6 +26,10 @@ def layer(folder, name):
 
 @pytest.fixture(scope="module")
 def example(tmp_path_factory):
+    """The adults have their positions only as shapes, in a CRS that is not the stations'."""
+    fish = read_sheet(FOLDER / "adults.csv").table
+    degrees = zip(fish.cells("longitude"), fish.cells("latitude"), strict=True)
+    columns = {x: fish.cells(x) for x in fish.fields if x not in ("longitude", "latitude")}
     folder = tmp_path_factory.mktemp("campaña 2025")
     done = run(
         "analyse_survey",
@@ -32,7 +37,7 @@ def example(tmp_path_factory):
         **{part.upper(): field for part, field in FIELDS.items()},
         STAGES=list(STAGES),
         SPECIES=0,
-        ADULTS=delimited(FOLDER / "adults.csv"),
+        ADULTS=points(degrees, "EPSG:4674", **columns),
         LOAD_RESULTS=False,
         OUTPUT_FOLDER=str(folder),
     )
@@ -47,6 +52,13 @@ def test_example_recovers_its_simulated_truth(example):
         assert done[name] == pytest.approx(truth[name], rel=2 * done[cv])
     assert done["Z"] == pytest.approx(truth["Z"], abs=0.1)
     assert done["P0"] * done["SPAWNING_AREA_KM2"] * 1e6 == pytest.approx(done["TOTAL_PRODUCTION"])
+
+
+def test_hauls_keep_their_places_in_the_stations_crs(example):
+    hauls = layer(example[1], "hauls")
+    assert hauls.crs().authid() == "EPSG:4326"
+    place = next(hauls.getFeatures()).geometry().asPoint()
+    assert (place.x(), place.y()) == pytest.approx((-70.749, -18.43), abs=1e-4)
 
 
 def test_project_opens_styled_after_its_folder_moves(example, tmp_path):

@@ -19,7 +19,7 @@ approx = pytest.approx
 
 
 def chile(number):
-    (path,) = (PUBLISHED / "chile2007_biomass").glob(f"table{number}*")
+    (path,) = (PUBLISHED / "chile2007").glob(f"table{number}*")
     return read_csv(path)
 
 
@@ -45,7 +45,7 @@ def test_geometric_fecundity_differs_from_the_print_but_its_curve_does_not():
         (4.60307, 1.53329), abs=1e-5
     )
     grams = np.linspace(13, 40)
-    assert fit.predict(grams) == approx(np.exp(3.7637 + 1.7913 * np.log(grams) + 0.0233), rel=0.016)
+    assert np.exp(3.7637 + 1.7913 * np.log(grams) + 0.0233) == approx(fit.predict(grams), rel=0.015)
 
 
 @pytest.mark.parametrize(
@@ -119,7 +119,7 @@ def test_chilean_biomasses_within_the_rounding_of_their_parameters(species):
         if (species, row["year"], row["stratum"]) == ("sardine", "2002", "south"):
             assert 100 * tonnes.cv == approx(57.5, abs=1)  # Printed as 71.
         else:
-            assert 100 * tonnes.cv == approx(float(row["biomass_cv_pct"]), abs=4.15)
+            assert 100 * tonnes.cv == approx(float(row["biomass_cv_pct"]), abs=4.1)
 
 
 def test_chilean_strata_add_their_biomasses_and_variances():
@@ -135,7 +135,21 @@ def test_chilean_strata_add_their_biomasses_and_variances():
                 )
         total = spawning_biomass(eggs, adults).total.tonnes
         assert total.value == approx(float(printed["biomass_t"]), abs=1e-3)
-        assert total.se**2 == approx(float(printed["biomass_variance_t2"]), rel=3.5e-4)
+        assert total.se**2 == approx(float(printed["biomass_variance_t2"]), rel=3e-4)
+
+
+def test_northern_biomasses_of_one_year_share_one_fecundity():
+    """Their adults were not published, so each year's first method gives them to the others."""
+    rows, fecundities = list(chile(34).rows()), {}
+    assert len(rows) == 48
+    for row in rows:
+        area_m2, printed = float(row["survey_area_nmi2"]) * 1852**2, float(row["biomass_t"])
+        eggs = 20 * float(row["weighted_p0_eggs_per_005m2_day"]) * area_m2
+        dsf = fecundities.setdefault(row["year"], 1e-6 * eggs / printed)
+        adults = Parameters.from_cvs([20, 0.5, 400 * dsf, 0.1], [0] * 4)
+        found = spawning_biomass({"": Estimate(eggs, 0)}, [adults]).total.tonnes
+        assert found.value == approx(printed, rel=1e-3)
+    assert fecundities["1992"] == approx(54.55, abs=0.005)
 
 
 def test_four_day_criterion_is_the_mean_of_the_day_fractions():

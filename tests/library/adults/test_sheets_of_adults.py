@@ -187,3 +187,49 @@ def test_damaged_tables_give_a_result_or_a_plain_message():
             assert np.isfinite(survey.parameters[0].dsf.cv) or warned(survey)
             results += 1
     assert results > 75
+
+
+def test_vessels_that_share_haul_numbers_keep_their_own_hauls():
+    fleet = changed(
+        FISH,
+        drop=("longitude", "latitude"),
+        Barco=lambda row: "Don Julio" if int(row["haul"]) > 4 else "Eperva",
+        haul=lambda row: int(row["haul"]) % 4,
+    )
+    found, wanted = (analyse_adults(table).parameters[0] for table in (fleet, FISH))
+    assert (found.hauls, found.dsf.cv) == (8, pytest.approx(wanted.dsf.cv))
+
+
+def test_peso_corporal_beside_a_total_weight_leaves_out_the_ovary():
+    chilean = changed(FISH, rename={"gonad_free_weight_g": "Peso corporal"})
+    assert values(chilean) == pytest.approx(values(FISH))
+    assert "read as the gonad-free weight" in warned(analyse_adults(chilean))
+
+
+def test_a_relative_fecundity_is_no_batch():
+    relative = changed(FISH, rename={"batch_fecundity": "Fecundidad (ovocitos/g)"})
+    assert np.isnan(values(relative)[2])
+
+
+def test_a_hauls_summed_weight_does_not_pass_for_its_mean():
+    name = next(field for field in HAULS.fields if "mean_female_weight" in field)
+    both = changed(HAULS, rename={name: "Peso medio"}, peso_hembras=[450] * len(HAULS))
+    assert values(both) == pytest.approx(values(HAULS))
+    assert "If it is a sum" in warned(analyse_adults(changed(both, drop=["Peso medio"])))
+
+
+PLAIN = next(i for i, x in enumerate(FISH.rows()) if x["ovary"] == "mature" and not x["pof_stage"])
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"Especie": lambda row: "Sardina" if row["sex"] == "M" else "Anchoveta"}, "several spec"),
+        ({"pof_stage": {PLAIN: "0"}}, "some have 0"),
+        ({"haul": lambda row: row["haul"] if row["ovary"] == "hydrated" else None}, "no haul"),
+        ({"rename": {"total_weight_g": "Peso (eviscerado)"}}, "WEIGHT"),
+    ],
+)
+def test_sheets_that_would_give_a_wrong_number_are_refused(change, message):
+    with pytest.raises(InputError, match=message):
+        values(changed(FISH, **change))

@@ -47,3 +47,11 @@ def test_lognormal_interval():
 )
 def test_numbers_for_reading(value, text):
     assert number(value) == text
+
+
+def test_rows_that_have_gone_still_show_the_decimal_mark_after_columns_are_added():
+    part = Table({"eggs": ["1,234", "0,5"]}).take(np.array([0])).plus(more=["2.345"])
+    assert part.numbers("eggs")[0] == 1.234
+    with pytest.raises(InputError, match="DECIMAL_MARK"):
+        Table({"eggs": ["1,234"]}).plus(more=[1]).numbers("eggs")
+    assert part.numbers("more")[0] == 2.345

@@ -54,3 +54,12 @@ def test_faults_are_one_plain_message(sheet, capsys, flags, message):
     assert main(["analyse", str(sheet), "-o", str(sheet.parent / "out"), *flags]) == 1
     assert message in capsys.readouterr().err
     assert not (sheet.parent / "out").exists()
+
+
+def test_stages_without_a_species_choose_the_eggs_to_map(tmp_path):
+    places = OPEN_SEA.to_lonlat(lattice())
+    rows = (f"{x:.7f},{y:.7f},9,9,9,{n},{2 * n}" for (x, y), n in zip(places, EGGS, strict=True))
+    path = tmp_path / "two species.csv"
+    path.write_text("\n".join(["lon,lat,I,II,III,Hom1,Hom2", *rows]))
+    assert main(["analyse", str(path), "-o", str(tmp_path), "--stages", "hom1..hom2"]) == 0
+    assert totals(tmp_path)[0] == pytest.approx(3 * EGGS.sum() * 160e6, rel=1e-4)

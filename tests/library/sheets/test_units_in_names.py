@@ -96,5 +96,8 @@ def test_what_would_bias_a_total_is_warned_of(imported, header, rows, words):
 
 def test_an_ordinary_survey_over_new_year_gets_no_warning(imported):
     header = "Año;Fecha;Hora (GMT-4);Especie;I;II;III;Total;Área red"
-    rows = ("2018;30/12/2018;2:30;Anchoveta;1;2;3;6;0,05", "2019;02/01/2019;3:30;ANCHOVETA;0;0;0;0;0,05")
+    rows = (
+        "2018;30/12/2018;2:30;Anchoveta;1;2;3;6;0,05",
+        "2019;02/01/2019;3:30;ANCHOVETA;0;0;0;0;0,05",
+    )
     assert said(imported(header, *rows), warnings=True) == ""

@@ -3,7 +3,9 @@ import datetime as dt
 import pytest
 
 from depm_qgis.base.errors import InputError, LimitError
-from depm_qgis.sheets import SheetOptions, read_sheet
+from depm_qgis.sheets import ImportOptions, SheetOptions, read_sheet
+from depm_qgis.survey.importing import import_stations
+from tests.support.data import PUBLISHED
 from tests.support.sheets import CLEAN, said, text_file, zip_file
 
 openpyxl = pytest.importorskip("openpyxl")
