@@ -9,12 +9,14 @@ from ..base.units import M2_PER_KM2
 from .names import key, words
 from .sheet import Sheet
 
+# A unit may be joined to what it divides, as in `eggsm2`. `Hom2` is a stage of horse mackerel.
+_START = r"(?:(?<![a-z])|(?<=\bn)|(?<=\bno)|(?<=ind)|(?<=p[eo]r)|(?<=eggs)|(?<=huevos))"
 _AREA = re.compile(
-    r"(?P<size>0[.,_]\d+|\d+)?[ _]?"
+    rf"(?P<size>0[.,_]\d+|\d+)?[ _]?{_START}"
     r"(?:(?P<unit>k?m)[ ^]?[-−]?2(?!\d)|sq(?:uare)?[. _]*(?P<spelt>k?m))"
 )
 _BEFORE_A_STAGE = re.compile(r"[esh]|st|est|stg|.*(?:stage|estadio|estado|etapa)")
-_VOLUME = re.compile(r"m[ ^]?[-−]?3(?!\d)")
+_VOLUME = re.compile(rf"{_START}m[ ^]?[-−]?3(?!\d)")
 _DENSITY = re.compile(r"dens|abund|standar")
 _OTHER_SCALES = frozenset(
     {"pct", "percent", "porcentaje", "proportion", "proporcion", "log", "ln", "log10"}

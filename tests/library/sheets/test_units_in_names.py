@@ -25,6 +25,9 @@ def density(result):
     ("name", "area_m2"),
     [
         ("Huevos (n/lance)", 0.04),
+        ("Huevos Hom2", 0.04),
+        ("Huevos Hom3", 0.04),
+        ("HuevosM2", 1),
         ("Huevos x 10 m2", 10),
         ("Eggs (10 m⁻²)", 10),
         ("Huevos/10m2 anchoveta", 10),
