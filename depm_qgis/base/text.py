@@ -7,6 +7,7 @@ import math
 import re
 from collections.abc import Iterable
 from pathlib import Path
+from string import Formatter
 
 _LIBRARY_TRANSLATIONS = Path(__file__).parent.parent / "data" / "translations"
 _catalogue: dict[str, str] = {}
@@ -29,13 +30,23 @@ def language() -> str:
     return _language
 
 
+class _Plurals(Formatter):
+    def format_field(self, value: object, format_spec: str) -> str:
+        singular, bar, plural = format_spec.partition("|")
+        if not bar:
+            return format(value, format_spec)
+        return singular if str(value) == "1" else plural
+
+
 def tr(message: str, /, **values: object) -> str:
     """Translate `message` and fill its `{placeholders}`.
+
+    `{count} {count:egg is|eggs are}` picks the singular where the count is 1.
 
     Pass a literal, so that the catalogue's test finds it, and call at the time of use rather
     than on import, when the language is not yet set.
     """
-    return (_catalogue.get(message) or message).format(**values)
+    return _Plurals().format(_catalogue.get(message) or message, **values)
 
 
 def listing(items: Iterable[object], most: int = 10) -> str:
