@@ -68,7 +68,7 @@ class Index:
                 "expected_t": self.q.value * self.assessed_t,
                 "sigma": self.sigma,
                 "residual": self.residuals,
-                "standardised": self.residuals / self.sigma,
+                "z_score": self.residuals / self.sigma,
             }
         )
 

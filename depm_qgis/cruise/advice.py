@@ -97,7 +97,7 @@ class Advice:
             row = {
                 "transect_spacing": float(outcome.design.transect_spacing),
                 "station_spacing": float(outcome.design.station_spacing),
-                "unit": outcome.design.unit,
+                "spacing_unit": outcome.design.unit,
                 "estimator": outcome.estimator,
                 "chosen": int(outcome is self.chosen),
             }

@@ -250,7 +250,7 @@ def _row(candidate: Candidate) -> dict[str, object]:
         "max_points": search.max_points,
         "radius_km": search.radius_km if math.isfinite(search.radius_km) else None,
         "sectors": search.sectors,
-        "mse": validation.mse,
+        "loo_mse": validation.mse,
         "bias": float(validation.residual.mean()),
         "conditional_bias": validation.conditional_bias,
         "correlation": validation.correlation,

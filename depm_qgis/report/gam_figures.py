@@ -65,7 +65,7 @@ def residuals_figure(checks: Checks, observed: Floats, fitted: Floats) -> Figure
 def comparison_figure(table: Table, labels: Sequence[str]) -> Figure:
     """Each model's held-out deviance, with the standard error of its distance from the best."""
     figure, (axes,) = new_figure(height=1.1 + 0.38 * len(table))
-    scores, errors = table.numbers("cv_deviance"), table.numbers("cv_excess_se")
+    scores, errors = table.numbers("held_out_deviance"), table.numbers("held_out_excess_se")
     axes.axvline(scores.min(), color=GREY, linewidth=0.8)
     for row, chosen in enumerate(table.numbers("chosen")):
         colour = VERMILION if chosen else BLUE

@@ -160,8 +160,8 @@ def comparison_report(comparison: Comparison) -> Report:
         "explained": tr("Deviance explained"),
         "gcv": "GCV",
         "aic": "AIC",
-        "cv_deviance": tr("Held-out deviance"),
-        "cv_excess_se": tr("SE of the difference"),
+        "held_out_deviance": tr("Held-out deviance"),
+        "held_out_excess_se": tr("SE of the difference"),
         "is_chosen": tr("Chosen"),
     }
     caption = tr(

@@ -261,7 +261,7 @@ def _ranking(model: KrigingModel) -> Listing:
         "label": tr("Model"),
         "anisotropy": tr("Short / long range"),
         "search": tr("Stations"),
-        "mse": tr("Mean squared error"),
+        "loo_mse": tr("Mean squared error"),
         "slope": tr("Conditional bias"),
         "r": tr("Correlation"),
         "why": tr("Set back for"),

@@ -92,9 +92,9 @@ def _clustering(residuals: Sample) -> float:
 
 
 def terms_table(terms: tuple[TermSummary, ...]) -> Table:
-    numbers = ("edf", "test_df", "statistic", "p_value", "k_index", "k_p_value")
+    fields = ("term", "max_edf", "edf", "test_df", "statistic", "p", "k_index", "k_p")
     rows = (
-        {"term": s.term.label, "max_edf": s.size, **{name: getattr(s, name) for name in numbers}}
+        (s.term.label, s.size, s.edf, s.test_df, s.statistic, s.p_value, s.k_index, s.k_p_value)
         for s in terms
     )
-    return Table.from_rows(rows, ("term", "max_edf", *numbers))
+    return Table.from_rows((dict(zip(fields, row, strict=True)) for row in rows), fields)

@@ -140,9 +140,9 @@ def _ranked(rows: list[dict[str, object]], losses: Floats, blocks: Integers) -> 
     chosen = min(adequate, key=lambda i: (table["covariates"][i], means[i]))
     order = np.argsort(means, kind="stable")
     table = table.plus(
-        cv_deviance=means,
-        cv_excess=means - means.min(),
-        cv_excess_se=se,
+        held_out_deviance=means,
+        held_out_excess=means - means.min(),
+        held_out_excess_se=se,
         rank=1 + np.argsort(order),
         chosen=(np.arange(len(rows)) == chosen).astype(int),
     )

@@ -32,7 +32,7 @@ _PER_TERM = 5
 
 @dataclass(frozen=True)
 class GamOptions:
-    """A basis size left as None suits the survey. `engine` is "builtin" or "pygam"."""
+    """A basis size left as None suits the survey. `engine` is "built_in" or "pygam"."""
 
     family: str = "negative_binomial"
     criterion: Criterion = "reml"
@@ -40,7 +40,7 @@ class GamOptions:
     covariate_k: int | None = None
     clamp: bool = True
     shore: Shore | None = None
-    engine: str = "builtin"
+    engine: str = "built_in"
 
     @property
     def is_presence(self) -> bool:

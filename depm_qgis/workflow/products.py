@@ -19,7 +19,7 @@ FORMAT_VERSION = 1
 """Of the folder. The table `totals` carries it."""
 
 GEOPACKAGE, REPORT, PROJECT, MAP = "survey.gpkg", "report.html", "survey.qgz", "map.pdf"
-DENSITY = "eggs_per_m2"
+DENSITY = "eggs_m2"
 
 
 def raster_titles() -> dict[str, str]:
@@ -104,7 +104,7 @@ def numbers(analysis: Analysis) -> dict[str, float]:
     }
     for name in ("tiles", "kriging", "gam"):
         total = analysis.totals.get(name, Estimate(math.nan))
-        found |= {f"TOTAL_{name.upper()}": total.value, f"CV_{name.upper()}": total.cv}
+        found |= {f"TOTAL_{name.upper()}": total.value, f"TOTAL_{name.upper()}_CV": total.cv}
     if (spawning := analysis.spawning) is not None:
         whole = spawning.production.whole
         found |= {
@@ -112,11 +112,11 @@ def numbers(analysis: Analysis) -> dict[str, float]:
             "P0": whole.p0.value,
             "Z": whole.z.value,
             "TOTAL_PRODUCTION": whole.total.value,
-            "CV_PRODUCTION": whole.total.cv,
+            "TOTAL_PRODUCTION_CV": whole.total.cv,
         }
         if spawning.biomass is not None:
             tonnes = spawning.biomass.total.tonnes
-            found |= {"BIOMASS_T": tonnes.value, "CV_BIOMASS": tonnes.cv}
+            found |= {"BIOMASS_T": tonnes.value, "BIOMASS_CV": tonnes.cv}
     return found
 
 
@@ -125,17 +125,17 @@ def number_labels() -> dict[str, str]:
         "AREA_KM2": tr("Survey area (km²)"),
         "SPAWNING_AREA_KM2": tr("Spawning area (km²)"),
         "TOTAL_TILES": tr("Total eggs, by tiles"),
-        "CV_TILES": tr("CV of the total by tiles"),
+        "TOTAL_TILES_CV": tr("CV of the total by tiles"),
         "TOTAL_KRIGING": tr("Total eggs, by kriging"),
-        "CV_KRIGING": tr("CV of the total by kriging"),
+        "TOTAL_KRIGING_CV": tr("CV of the total by kriging"),
         "TOTAL_GAM": tr("Total eggs, by GAM"),
-        "CV_GAM": tr("CV of the total by GAM"),
+        "TOTAL_GAM_CV": tr("CV of the total by GAM"),
         "P0": tr("P0 in the spawning area (eggs/m²/day)"),
         "Z": tr("Mortality Z (per day)"),
         "TOTAL_PRODUCTION": tr("Daily egg production (eggs/day)"),
-        "CV_PRODUCTION": tr("CV of the daily egg production"),
+        "TOTAL_PRODUCTION_CV": tr("CV of the daily egg production"),
         "BIOMASS_T": tr("Spawning biomass (t)"),
-        "CV_BIOMASS": tr("CV of the biomass"),
+        "BIOMASS_CV": tr("CV of the biomass"),
     }
 
 

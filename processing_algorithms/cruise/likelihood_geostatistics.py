@@ -33,7 +33,7 @@ class LikelihoodGeostatistics(Algorithm):
             LOG_MEAN=tr("Mean of log density (only if λ is 0)"),
             PARTIAL_SILL=tr("Partial sill"),
             NUGGET=tr("Nugget"),
-            RANGE_KM=tr("Range (km)"),
+            RANGE_KM=tr("Practical range (km)"),
             POSITIVE_FRACTION=tr("Fraction with eggs"),
             MEAN=tr("Mean density of the model (eggs/m²)"),
             AIC="AIC",

@@ -138,7 +138,7 @@ def _declare_sampling(form: Form) -> None:
         "Adds the noise of counting eggs: 0.05 for a CalVET net, with densities per m². Leave it "
         "out for a field fitted to real tows, whose nugget already holds that noise."
     )
-    form.number("NET_M2", tr("Area sampled by a tow (m²)"), help, low=0)
+    form.number("NET_AREA_M2", tr("Area sampled by a tow (m²)"), help, low=0)
 
 
 def _read_designs(given: Inputs) -> list[Design]:
@@ -168,5 +168,5 @@ def _read_sampling(given: Inputs) -> Sampling:
         )
         given.log.say(warning(text))
     return Sampling(
-        given.optional_number("NET_M2"), OffshoreRule(empty, core_km) if empty else None
+        given.optional_number("NET_AREA_M2"), OffshoreRule(empty, core_km) if empty else None
     )

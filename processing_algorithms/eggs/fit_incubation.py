@@ -32,7 +32,7 @@ class FitIncubation(Algorithm):
         help = tr("1, 2, 3 or I, II, III. Hatched eggs may also be “hatched” or “larva”.")
         form.field("STAGE", tr("Stage"), help, of="EXPERIMENT")
         help = tr("That of the incubator, in °C or kelvin.")
-        form.field("TEMPERATURE", tr("Temperature"), help, of="EXPERIMENT")
+        form.field("TEMPERATURE", tr("Temperature (°C)"), help, of="EXPERIMENT")
         form.field("AGE", tr("Age (hours)"), tr("Since fertilisation."), of="EXPERIMENT")
         help = tr("The eggs of that stage and age. Left out, each row is one egg.")
         form.field("COUNT", tr("Egg count"), help, of="EXPERIMENT", optional=True)

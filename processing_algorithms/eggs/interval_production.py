@@ -36,7 +36,7 @@ class IntervalProduction(Algorithm):
             units = {"auto": tr("As the field's name shows"), "km2": "km²", "nmi2": tr("nmi²")}
             form.choice("AREA_UNIT", tr("Unit of the areas"), tr("That of the regions."), units)
             help = tr("The sea surface that one tow samples. A CalVET net's is 0.05.")
-            form.number("NET_AREA_M2", tr("Area of a tow (m²)"), help, CALVET_M2, low=0)
+            form.number("NET_AREA_M2", tr("Area sampled by a tow (m²)"), help, CALVET_M2, low=0)
         form.layer_output("OUTPUT", tr("Egg production"), tr("Biomass reads this table."), "table")
         help = tr("Each category's eggs, before and after sharing out, and as fitted.")
         form.layer_output("CATEGORIES", tr("Age categories"), help, "table", by_default=False)

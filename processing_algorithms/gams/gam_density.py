@@ -62,7 +62,7 @@ class GamDensity(Algorithm):
             CV=tr("CV of the total"),
             LOW=tr("Lower 95% limit of the total"),
             HIGH=tr("Upper 95% limit of the total"),
-            TOTAL_TILES=tr("Tile-weighted total"),
+            TOTAL_TILES=tr("Total eggs, by tiles"),
             AREA_KM2=tr("Survey area (km²)"),
             EXTRAPOLATED_SHARE=tr("Share of the total from extrapolated cells"),
             DEVIANCE_EXPLAINED=tr("Deviance explained, as a fraction"),

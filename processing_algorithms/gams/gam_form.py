@@ -91,7 +91,7 @@ def _declare_engine(form: Form) -> None:
         "pygam must be installed. It fits P-splines, which can be held monotone or concave, and "
         "only the quasi-Poisson and presence families."
     )
-    form.choice("ENGINE", tr("Engine"), help, {"builtin": tr("Built-in"), "pygam": "pygam"})
+    form.choice("ENGINE", tr("Engine"), help, {"built_in": tr("Built-in"), "pygam": "pyGAM"})
     labels = (
         tr("Covariates whose effect only rises"),
         tr("Covariates whose effect only falls"),

@@ -37,7 +37,7 @@ class PopulationFeedback(Algorithm):
         form.layer("OTHER_SERIES", tr("Series of a second species"), help, "table", optional=True)
         help = tr("Left out, the field of the same name as the first species’.")
         label = tr("Abundance of the second species")
-        form.field("OTHER", label, help, of="OTHER_SERIES", optional=True)
+        form.field("OTHER_ABUNDANCE", label, help, of="OTHER_SERIES", optional=True)
         help = tr("Such as sea temperature. Each is tried in turn as one further term.")
         form.field("COVARIATES", tr("Covariates"), help, of="SERIES", optional=True, several=True)
         help = tr("Ricker uses abundances, Gompertz their logarithms, and GAM a smooth curve.")
@@ -127,6 +127,6 @@ def _read_series(given: Inputs) -> Series:
         given.text("YEAR"),
         abundance,
         covariates=given.fields("COVARIATES"),
-        other=given.optional_text("OTHER") or (abundance if apart else None),
+        other=given.optional_text("OTHER_ABUNDANCE") or (abundance if apart else None),
         other_table=given.table("OTHER_SERIES") if apart else None,
     )

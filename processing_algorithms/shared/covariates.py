@@ -29,7 +29,7 @@ def declare_depth(form: Form) -> None:
         "A further covariate, smoothed by the square root of its size, which gives the shelf "
         "more detail. It may be negative."
     )
-    form.field("DEPTH", tr("Bottom depth"), help, optional=True)
+    form.field("DEPTH", tr("Bottom depth (m)"), help, optional=True)
 
 
 def declare_rasters(form: Form) -> None:

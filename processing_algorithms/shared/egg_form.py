@@ -43,7 +43,7 @@ def declare_stages(form: Form, *, optional: bool = False) -> None:
 
 def declare_temperature(form: Form, *, optional: bool = False) -> None:
     help = tr("The temperature of the water that the eggs were in, in °C or kelvin.")
-    form.field("TEMPERATURE", tr("Temperature"), help, optional=optional)
+    form.field("TEMPERATURE", tr("Temperature (°C)"), help, optional=optional)
 
 
 def declare_time(form: Form, *, optional: bool = False) -> None:

@@ -70,7 +70,7 @@ def declare_numbers(form: Form) -> None:
     help = tr(
         "The practical range. For the exponential model it is 3 times the φ of geoR and gstat."
     )
-    form.number("RANGE_KM", tr("Range (km)"), help, low=0)
+    form.number("RANGE_KM", tr("Practical range (km)"), help, low=0)
     help = tr("The share of the area that has eggs, from 0 to 1.")
     form.number("POSITIVE_FRACTION", tr("Fraction with eggs"), help, low=0, high=1)
     help = tr("For patchy zeros. Left out, it is fitted to the past survey, or equals the range.")
@@ -95,13 +95,13 @@ def declare_form(form: Form, *, with_gstools: bool = False) -> None:
             "stable": tr("Stable (GSTools)"),
             "rational": tr("Rational (GSTools)"),
         }
-    form.choice("MODEL", tr("Covariance model"), tr("How likeness fades with distance."), models)
+    form.choice("MODEL", tr("Variogram model"), tr("How likeness fades with distance."), models)
     help = tr(
         "The direction in which patches of eggs are longest, in degrees clockwise from north."
     )
-    form.number("BEARING", tr("Bearing of the long range"), help, 0, low=0, high=360)
+    form.number("BEARING", tr("Bearing of the long range (°)"), help, 0, low=0, high=360)
     help = tr("Short range / long range. At 1, patches of eggs are round.")
-    form.number("ANISOTROPY", tr("Anisotropy"), help, 1, low=0, high=1)
+    form.number("ANISOTROPY", tr("Short range / long range"), help, 1, low=0, high=1)
     help = tr("0 takes logarithms, and 1 leaves densities as they are. Left out, it is estimated.")
     form.number("BOX_COX", tr("Box-Cox λ of the fit"), help, low=0, high=1)
 

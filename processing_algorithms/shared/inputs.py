@@ -143,6 +143,12 @@ class Inputs:
     def positions(self, name: str) -> tuple[Table, Any]:
         """A point layer's table, and each row's longitude and latitude, unchecked."""
         table, shapes = self.features(name)
+        if not len(table):
+            text = tr(
+                "{parameter} has no points. Check its filter and its selection.",
+                parameter=self.label(name),
+            )
+            raise InputError(text)
         lonlat, notes = positions_of(table, shapes, self.label(name))
         self.log.say(*notes)
         return table, lonlat

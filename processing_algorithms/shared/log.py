@@ -16,8 +16,8 @@ class Log:
 
     def progress(self, fraction: float) -> None:
         """The library's `Progress` callback."""
-        self.check_cancel()
         self.feedback.setProgress(max(100 * fraction, self.feedback.progress()))
+        self.check_cancel()
 
     def check_cancel(self) -> None:
         if self.feedback.isCanceled():

@@ -65,7 +65,7 @@ def declare_plan(form: Form, stations: str) -> None:
     help = tr("The stations and the route, for a chart plotter or a GPS.")
     form.file_output("GPX", tr("Waypoints as GPX"), help, "GPX (*.gpx)", by_default=False)
     form.number_outputs(
-        STATION_COUNT=tr("Stations"),
+        STATION_COUNT=tr("Number of stations"),
         DISTANCE_NMI=tr("Distance sailed (nautical miles)"),
         SHIP_DAYS=tr("Ship days"),
     )

@@ -28,14 +28,14 @@ class CheckSurvey(Algorithm):
         survey_form.declare_stations(form)
         help = tr("Left out, the field is recognised by its name if it can be.")
         form.field("COUNT", tr("Egg count"), help, optional=True)
-        form.field("STAGES", tr("Egg stages"), help, optional=True, several=True)
+        form.field("STAGES", tr("Eggs in each stage"), help, optional=True, several=True)
         form.field("EFFORT", tr("Area sampled (m²)"), help, optional=True)
         form.field("TEMPERATURE", tr("Temperature (°C)"), help, optional=True)
         form.field("DEPTH", tr("Bottom depth (m)"), help, optional=True)
         help = tr(
             "The date and time of each tow, or its time of day if the date has its own field."
         )
-        form.field("TIME", tr("Time"), help, optional=True)
+        form.field("TIME", tr("Time of the tow"), help, optional=True)
         with form.advanced():
             help = tr("The date of each tow, where the time field has none.")
             form.field("DATE", tr("Date"), help, optional=True)

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 from qgis.core import QgsApplication, QgsProject
 
+from tests.support.cases import Inputs
 from tools.package import link_as_package
 
 _HOME = Path(tempfile.mkdtemp(prefix="depm-tests-"))
@@ -35,3 +36,9 @@ def plugin():
     QgsProject.instance().clear()
     plugin.unload()
     application.exitQgis()
+
+
+@pytest.fixture(scope="session")
+def inputs(tmp_path_factory):
+    """The files for the cases of tests/support/cases.py."""
+    return Inputs(tmp_path_factory.mktemp("datos del año "))

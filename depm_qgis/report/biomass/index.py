@@ -28,7 +28,7 @@ def index_report(index: Index) -> Report:
     top.set(ylabel=tr("Spawning biomass (1000 t)"), ylim=(0, None))
     figure.legend(frameon=False, ncols=3, loc="upper center", bbox_to_anchor=(0.5, 1))
     top.set_title(" ")  # Leaves room for the legend.
-    bottom.bar(index.years, table.numbers("standardised"), 0.5, color=BLUE)
+    bottom.bar(index.years, table.numbers("z_score"), 0.5, color=BLUE)
     bottom.axhspan(-2, 2, color=GREY, alpha=0.15, linewidth=0)
     bottom.set_ylabel(tr("Residual / σ"))
     bottom.xaxis.get_major_locator().set_params(integer=True)
@@ -39,7 +39,7 @@ def index_report(index: Index) -> Report:
         "assessed_t": tr("Assessment (t)"),
         "expected_t": tr("q × assessment"),
         "sigma": "σ",
-        "standardised": tr("Residual / σ"),
+        "z_score": tr("Residual / σ"),
     }
     method = tr(
         "The survey's biomass is q times the assessed one, with log-normal errors. The objective "

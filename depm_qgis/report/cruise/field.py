@@ -116,15 +116,15 @@ def _level_facts(box_cox: float, mean: float, variogram: Variogram) -> dict[str,
     facts: dict[str, str | float] = {
         tr("Box-Cox λ"): box_cox,
         tr("Mean of transformed density") if box_cox else tr("Mean of log density"): mean,
-        tr("Covariance model"): variogram.model,
+        tr("Variogram model"): variogram.model,
         tr("Partial sill"): variogram.partial_sill,
         tr("Nugget"): variogram.nugget,
-        tr("Range (km)"): variogram.range_km,
+        tr("Practical range (km)"): variogram.range_km,
         tr("Range as gstat gives it, φ (km)"): variogram.scale_km,
     }
     if variogram.anisotropy < 1:
         facts[tr("Bearing of the long range")] = f"{number(variogram.bearing)}°"
-        facts[tr("Anisotropy")] = variogram.anisotropy
+        facts[tr("Short range / long range")] = variogram.anisotropy
     return facts
 
 

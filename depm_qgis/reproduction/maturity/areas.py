@@ -26,6 +26,7 @@ def join_to_areas(
     layer_name: str,
 ) -> tuple[Features, Notes]:
     """A feature for each polygon and each group that has its name. Shapes are in degrees."""
+    frame, _, repairs = merged_area(areas, shapes, layer_name)
     keys, names = maturity.classes.keys, areas.labels(name_field)
     field, matches = _best_matches(keys, names.tolist())
     if not matches.any():
@@ -36,7 +37,6 @@ def join_to_areas(
                 names=listing(dict.fromkeys(names)),
             )
         )
-    frame, _, repairs = merged_area(areas, shapes, layer_name)
     polygons, groups = np.nonzero(matches)
     outlines = {
         i: merged_area(areas.take(np.array([i])), [shapes[i]], layer_name, frame)[1]

@@ -103,7 +103,7 @@ def test_designs_from_a_past_survey_with_every_option(tmp_path):
         "ZEROS": 1,
         "CONDITIONAL": True,
         "EMPTY_STATIONS": 2,
-        "NET_M2": 0.05,
+        "NET_AREA_M2": 0.05,
         "ADULT_CV": 0.2,
     }
     outputs = dict.fromkeys(("PLANNED_STATIONS", "TRACK", "WAYPOINTS", "GPX"), TEMPORARY)

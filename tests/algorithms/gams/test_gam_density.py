@@ -72,7 +72,7 @@ def test_outputs_agree_with_each_other(tmp_path):
     assert np.array_equal(done.raster("ERROR")[0] > 0, np.isfinite(density))
     assert np.nanmax(done.raster("EXTRAPOLATION")[0]) == done["EXTRAPOLATED_SHARE"] == 0
     assert done.column("edf", "TERMS").sum() + 1 == pytest.approx(done["EDF"])
-    assert done.column("p_value", "TERMS").max() < 0.001
+    assert done.column("p", "TERMS").max() < 0.001
     residuals = done.column("residual", "RESIDUALS")
     assert np.array_equal(residuals > 0, done.column("fitted", "RESIDUALS") < EGGS)
     page = report.read_text(encoding="utf-8")

@@ -17,7 +17,11 @@ def test_comparison_ranks_what_kriging_then_chooses(tmp_path):
     rows = done.rows()
     assert {row["estimator"] for row in rows} == {"classical", "robust"}
     assert {row["sectors"] for row in rows} == {1, 4, 8}
-    assert done["LOO_MSE"] == rows[0]["mse"] == min(row["mse"] for row in rows if not row["flaw"])
+    assert (
+        done["LOO_MSE"]
+        == rows[0]["loo_mse"]
+        == min(row["loo_mse"] for row in rows if not row["flaw"])
+    )
     estimate, residual = (done.column(field, "RESIDUALS") for field in ("estimate", "residual"))
     assert estimate + residual == pytest.approx(EGGS)
     assert rows[0]["conditional_bias"] == pytest.approx(np.polyfit(estimate, residual, 1)[0])

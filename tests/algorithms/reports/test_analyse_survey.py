@@ -46,7 +46,7 @@ def example(tmp_path_factory):
 
 def test_example_recovers_its_simulated_truth(example):
     done, truth = example[0], json.loads((FOLDER / "truth.json").read_text())
-    cvs = {"BIOMASS_T": "CV_BIOMASS"} | {n: n.replace("TOTAL", "CV") for n in truth if "TOTAL" in n}
+    cvs = {"BIOMASS_T": "BIOMASS_CV"} | {n: f"{n}_CV" for n in truth if "TOTAL" in n}
     for name, cv in cvs.items():
         assert 0.02 < done[cv] < 0.15
         assert done[name] == pytest.approx(truth[name], rel=2 * done[cv])
@@ -82,9 +82,9 @@ def test_the_folders_tables_feed_the_single_steps(example):
         PARAMETERS=layer(folder, "adult_parameters"),
     )
     assert (again["BIOMASS_T"], again["CV"]) == pytest.approx(
-        (done["BIOMASS_T"], done["CV_BIOMASS"])
+        (done["BIOMASS_T"], done["BIOMASS_CV"])
     )
-    kriged = run("krige", STATIONS=layer(folder, "stations"), VALUE="eggs_per_m2")
+    kriged = run("krige", STATIONS=layer(folder, "stations"), VALUE="eggs_m2")
     assert kriged["TOTAL"] == pytest.approx(done["TOTAL_KRIGING"], rel=1e-6)
 
 

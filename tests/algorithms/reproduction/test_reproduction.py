@@ -221,7 +221,7 @@ def test_feedback_refuses_an_abundance_of_zero():
 
 def test_feedback_takes_a_second_species_from_the_same_table():
     series = table(year=range(20), biomass_t=ricker_series(20, 1), rival=ricker_series(20, 2))
-    done = run("population_feedback", SERIES=series, OTHER="rival")
+    done = run("population_feedback", SERIES=series, OTHER_ABUNDANCE="rival")
     assert "other_lag0" in done.column("terms")
 
 

@@ -81,8 +81,8 @@ def test_structure_score_is_standard_under_shuffling_and_high_with_patches():
 def test_choice_is_the_least_mse_and_its_errors_have_variance_one():
     choice = choose_kriging(drawn(Variogram("exponential", 1, 4, 50)))
     sound = [row for row in choice.table().rows() if not row["flaw"]]
-    assert [row["mse"] for row in sound] == sorted(row["mse"] for row in sound)
-    assert choice.validation.mse == sound[0]["mse"]
+    assert [row["loo_mse"] for row in sound] == sorted(row["loo_mse"] for row in sound)
+    assert choice.validation.mse == sound[0]["loo_mse"]
     assert choice.kriging.variogram.anisotropy == 1
     again = choice.kriging.leave_one_out()
     errors = (choice.kriging.sample.values - again.estimate) / again.se

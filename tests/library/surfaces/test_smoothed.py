@@ -146,7 +146,11 @@ def test_scattered_stations_are_held_out_in_blocks_whatever_their_order():
         assert (found.by_transect, found.chosen) == (False, "position + sst")
         assert np.bincount(found.folds).min() > 15
         tables.append(found.table)
-    assert tables[0].numbers("cv_deviance") == pytest.approx(tables[1].numbers("cv_deviance"))
-    assert tables[0].numbers("cv_deviance")[0] == pytest.approx(1.1, abs=0.3)  # Poisson noise.
+    assert tables[0].numbers("held_out_deviance") == pytest.approx(
+        tables[1].numbers("held_out_deviance")
+    )
+    assert tables[0].numbers("held_out_deviance")[0] == pytest.approx(
+        1.1, abs=0.3
+    )  # Poisson noise.
     with pytest.raises(FitError, match="to compare models"):
         compare_models(survey, 0 * eggs, np.ones(150), [Covariate("sst")])
