@@ -68,6 +68,8 @@ def read_clock(
     table: Table, field: str, utc_offset_h: float | None = None, form: TimeFormat = "auto"
 ) -> Clock:
     """Times as they are written or, given the local offset from UTC, moved from UTC to local."""
+    if utc_offset_h is not None and not -12 <= utc_offset_h <= 14:
+        raise InputError(tr("The UTC offset (UTC_OFFSET) must be from −12 to 14 hours."))
     times = written_times(table, field, form)
     _refuse(table, field, times.unreadable)
     hours, zones, notes = times.hours, times.zones_h, list(times.notes)

@@ -11,12 +11,22 @@ import geopandas as gpd
 import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 
+from ..base.arrays import Floats
 from ..base.errors import InputError
+from ..base.notes import Notes
 from ..base.progress import Progress
+from ..base.table import Table
 from ..base.text import listing, tr
 from ..frames.convert import WGS84
-from ..frames.inputs import stations_of
-from ..sheets import CountOptions, EffortOptions, ImportOptions, PositionOptions, SheetOptions
+from ..frames.inputs import adults_of, stations_of
+from ..sheets import (
+    CountOptions,
+    EffortOptions,
+    ImportOptions,
+    PositionOptions,
+    SheetOptions,
+    read_sheet,
+)
 from ..sheets.names import named_field
 from ..sheets.roles import Roles
 from ..sheets.stages import listed_stage_fields
@@ -33,6 +43,8 @@ def read_layer(path: Path, name: str | None, usual_name: str) -> gpd.GeoDataFram
     """The named layer, the only one, or the one that a folder of results calls `usual_name`."""
     try:
         names = [str(row[0]) for row in pyogrio.list_layers(path) if row[1] is not None]
+        if not names:
+            raise InputError(tr("“{file}” holds no layer with shapes.", file=path.name))
         if name is None and len(names) != 1:
             name = usual_name
         if name is not None and name not in names:
@@ -65,6 +77,17 @@ def read_stations(given: Namespace, progress: Progress) -> tuple[Stations, Roles
     # A stratum changes the analysis, so only the user may ask for one.
     roles = replace(roles, stratum=None, transect=None)
     return stations, replace(roles, **{part: x for part, x in named.items() if x}), crs
+
+
+def read_adults(given: Namespace) -> tuple[Table | None, Floats | None, Notes]:
+    """From a sheet, or from a layer with each row's position."""
+    if given.adults is None:
+        return None, None, ()
+    if given.adults.suffix.lower() in _LAYER_ENDINGS:
+        return *adults_of(read_layer(given.adults, None, "adults")), ()
+    options = SheetOptions(decimal_mark=given.decimal_mark, date_order=given.date_order)
+    sheet = read_sheet(given.adults, options)
+    return sheet.table, None, sheet.notes
 
 
 def _import_options(given: Namespace) -> ImportOptions:

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from tqdm import tqdm
 
+from ..base.arrays import Floats
 from ..base.errors import DepmError, InputError, OutputError
 from ..base.files import staged
 from ..base.progress import Progress
@@ -20,12 +21,12 @@ from ..eggs.decay import Mortality
 from ..examples import anchoveta
 from ..frames.inputs import species_of, survey_of
 from ..frames.results import Results
-from ..sheets import Roles, SheetOptions, read_sheet
+from ..sheets import Roles
 from ..workflow import products
 from ..workflow.analysis import analyse
 from ..workflow.request import Request
 from .arguments import parser
-from .files import read_layer, read_stations
+from .files import read_adults, read_layer, read_stations
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -62,11 +63,10 @@ def _analyse(given: Namespace) -> Results:
             )
     with _bar(tr("Reading")) as progress:
         stations, roles, crs = read_stations(given, progress)
-    options = SheetOptions(decimal_mark=given.decimal_mark, date_order=given.date_order)
-    adults = read_sheet(given.adults, options) if given.adults else None
-    request = _request(given, roles, adults.table if adults else None)
+    adults, adult_lonlat, of_adults = read_adults(given)
+    request = _request(given, roles, adults, adult_lonlat)
     survey = survey_of(
-        stations.noting(*(adults.notes if adults else ())),
+        stations.noting(*of_adults),
         request,
         given.boundary and read_layer(given.boundary, None, "boundary"),
         given.land and read_layer(given.land, None, "land"),
@@ -86,7 +86,9 @@ def _analyse(given: Namespace) -> Results:
     return results
 
 
-def _request(given: Namespace, roles: Roles, adults: Table | None) -> Request:
+def _request(
+    given: Namespace, roles: Roles, adults: Table | None, adult_lonlat: Floats | None
+) -> Request:
     species = species_of(given.species, given.incubation_model, given.peak_hour, given.peak_sd)
     # Stages without a species only say which columns of a sheet add up to its count.
     to_age = species is not None or adults is not None or bool(given.stages and not roles.count)
@@ -106,6 +108,7 @@ def _request(given: Namespace, roles: Roles, adults: Table | None) -> Request:
         method=given.method,
         mortality=Mortality(given.fixed_z),
         adults=adults,
+        adult_lonlat=adult_lonlat,
         year=given.year,
         cell_km=given.cell_km,
     )

@@ -98,6 +98,7 @@ def _advice() -> str:
 def _check_format(content: Any, path: Path) -> None:
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise ValueError(tr("it is another kind of JSON file"))
+    _require(isinstance(content["format_version"], int), "format_version")
     if content["format_version"] > FORMAT_VERSION:
         raise InputError(
             tr(
@@ -116,8 +117,9 @@ def _species(content: dict[str, Any]) -> Species:
     form, peak = content.get("lo_form", "combined"), content.get("peak")
     _require(form in ("combined", "per_stage"), "lo_form")
     _require(low <= high, "temperature_range_c")
+    _require(isinstance(content["name"], str), "name")
     return Species(
-        name=str(content["name"]),
+        name=content["name"],
         stages=stages,
         temperature_range_c=(low, high),
         lo=_curve(content["lo"], "lo"),
@@ -127,7 +129,7 @@ def _species(content: dict[str, Any]) -> Species:
         lo_form=form,
         multinomial=_multinomial(content.get("multinomial"), stages),
         peak=Peak(*_numbers(peak, "hour", "sd_h")) if peak else None,
-        source=str(content.get("source", "")),
+        source=str(content.get("source") or ""),
     )
 
 

@@ -6,11 +6,13 @@ import warnings
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import geopandas as gpd
 import pandas as pd
 
+from ..base.clock import TimeFormat
+from ..base.errors import InputError
 from ..base.notes import Notes
 from ..base.progress import Progress, silent
 from ..base.text import listing, tr
@@ -18,13 +20,13 @@ from ..eggs.decay import Mortality
 from ..eggs.estimators import AGEING_OF
 from ..examples.anchoveta import FOLDER
 from ..sheets import ImportOptions, PositionOptions, SheetOptions, read_sheet
+from ..sheets.stages import listed_stage_fields
 from ..survey.importing import import_stations
-from ..survey.stations import centres_of
 from ..survey.world import world_land
 from ..workflow import analysis
 from ..workflow.request import Request
-from .convert import in_degrees, to_frame, to_table
-from .inputs import check_choice, species_of, stations_of, survey_of
+from .convert import to_frame
+from .inputs import adults_of, check_choice, species_of, stations_of, survey_of
 from .results import Results
 
 
@@ -61,7 +63,11 @@ def analyse(
     """
     settings = {k: _shown(v) for k, v in locals().items() if v is not None and k != "progress"}
     check_choice("method", method, tuple(AGEING_OF))
-    located = getattr(adults, "crs", None) is not None
+    check_choice("time_format", time_format, get_args(TimeFormat))
+    _check_frames(stations=stations, adults=adults, boundary=boundary, land=land)
+    located, (fish, fish_lonlat) = stations_of(stations), adults_of(adults)
+    if isinstance(stages, str):
+        stages = listed_stage_fields(located.table.fields, stages)
     request = Request(
         count=count,
         stages=tuple(stages),
@@ -75,12 +81,12 @@ def analyse(
         species=species_of(species, incubation_model, peak_hour, peak_sd) if len(stages) else None,
         method=method,
         mortality=Mortality(fixed_z),
-        adults=None if adults is None else to_table(adults),
-        adult_lonlat=centres_of(in_degrees(adults, "adults")) if located else None,
+        adults=fish,
+        adult_lonlat=fish_lonlat,
         year=year,
         cell_km=cell_km,
     )
-    survey = survey_of(stations_of(stations), request, boundary, land, clip_to_coast, transect)
+    survey = survey_of(located, request, boundary, land, clip_to_coast, transect)
     return Results(analysis.analyse(survey, request, progress), stations.crs, settings)
 
 
@@ -125,6 +131,18 @@ def example() -> tuple[gpd.GeoDataFrame, pd.DataFrame]:
     return read_stations(FOLDER / "stations.csv"), read_table(FOLDER / "adults.csv")
 
 
+def _check_frames(**frames: object) -> None:
+    for name, frame in frames.items():
+        if not isinstance(frame, pd.DataFrame | gpd.GeoSeries | None):
+            raise InputError(
+                tr(
+                    "{parameter} must be a frame. Read a sheet with read_stations or read_table, "
+                    "and a layer with geopandas.read_file.",
+                    parameter=name,
+                )
+            )
+
+
 def _sheet_options(sheet: str | None, decimal_mark: Any, date_order: Any) -> SheetOptions:
     check_choice("decimal_mark", decimal_mark, (None, ".", ","))
     check_choice("date_order", date_order, (None, "day_first", "month_first", "year_first"))
@@ -138,6 +156,6 @@ def _warn(notes: Notes) -> None:
 
 
 def _shown(value: object) -> str:
-    if isinstance(value, pd.DataFrame):
+    if isinstance(value, pd.DataFrame | pd.Series):
         return tr("{count} rows", count=len(value))
     return listing(value, most=50) if isinstance(value, list | tuple) else str(value)

@@ -20,6 +20,8 @@ _DTYPES = {"boolean": "boolean", "integer": "Int64", "real": "float64"}
 
 def to_table(frame: pd.DataFrame) -> Table:
     """Rows are numbered by the index, if that is whole numbers without repeats."""
+    if isinstance(frame, gpd.GeoSeries):
+        frame = frame.to_frame("geometry")
     if isinstance(frame, gpd.GeoDataFrame):
         frame = frame.drop(columns=frame.geometry.name)
     numbered = pd.api.types.is_integer_dtype(frame.index) and frame.index.is_unique

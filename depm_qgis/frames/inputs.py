@@ -7,14 +7,17 @@ from os import PathLike
 from pathlib import Path
 
 import geopandas as gpd
+import pandas as pd
 import shapely
 
+from ..base.arrays import Floats
 from ..base.errors import InputError
+from ..base.table import Table
 from ..base.text import listing, tr
 from ..eggs.species import Species
 from ..eggs.species_file import PRESETS, preset, read_species
 from ..survey.polygons import land_around, merged_area
-from ..survey.stations import Stations, positions_of
+from ..survey.stations import Stations, centres_of, positions_of
 from ..survey.survey import Survey
 from ..survey.world import world_land
 from ..workflow.request import Request
@@ -43,6 +46,8 @@ def survey_of(
         usable = usable.noting(*repairs)
     extent = shapely.multipoints(usable.xy) if area is None else area
     coast = world_land() if land is None else in_degrees(land, "land")
+    if not (shapely.get_dimensions(coast) == 2).any():
+        raise InputError(tr("The land (LAND) must be a layer of polygons."))
     return Survey.of(
         usable,
         boundary=area,
@@ -51,6 +56,14 @@ def survey_of(
         transect=transect,
         stratum=request.stratum,
     )
+
+
+def adults_of(frame: pd.DataFrame | None) -> tuple[Table | None, Floats | None]:
+    """With each row's position, if the frame has shapes."""
+    if frame is None:
+        return None, None
+    is_placed = getattr(frame, "crs", None) is not None
+    return to_table(frame), centres_of(in_degrees(frame, "adults")) if is_placed else None
 
 
 def species_of(

@@ -102,3 +102,10 @@ def test_any_column_is_read_right(minutes):
     hhmm = minutes // 60 * 100 + minutes % 60
     for cells in (minutes / 60, minutes / 1440, hhmm, [clock_text(m / 60) for m in minutes]):
         assert read(cells, 1).hours == pytest.approx((minutes / 60 + 1) % 24)
+
+
+def test_an_impossible_offset_is_refused_and_a_name_with_utc_is_warned_of():
+    table = Table({"hora_utc": ["02:30"]})
+    with pytest.raises(InputError, match="−12 to 14"):
+        read_clock(table, "hora_utc", 99)
+    assert read_clock(table, "hora_utc").notes[-1].is_warning

@@ -1,7 +1,10 @@
+from argparse import Namespace
+
 import geopandas as gpd
 import numpy as np
 import pytest
 
+from depm_qgis.cli.files import read_adults
 from depm_qgis.cli.main import main
 from tests.support.surveys import OPEN_SEA, lattice
 
@@ -63,3 +66,11 @@ def test_stages_without_a_species_choose_the_eggs_to_map(tmp_path):
     path.write_text("\n".join(["lon,lat,I,II,III,Hom1,Hom2", *rows]))
     assert main(["analyse", str(path), "-o", str(tmp_path), "--stages", "hom1..hom2"]) == 0
     assert totals(tmp_path)[0] == pytest.approx(3 * EGGS.sum() * 160e6, rel=1e-4)
+
+
+def test_adults_may_be_a_layer(tmp_path):
+    place = gpd.GeoSeries.from_xy([-70.7], [-18.4], crs=4326).to_crs(32719)
+    gpd.GeoDataFrame({"haul": ["7"]}, geometry=place).to_file(tmp_path / "fish.gpkg")
+    table, lonlat, _ = read_adults(Namespace(adults=tmp_path / "fish.gpkg"))
+    assert table.cells("haul") == ["7"]
+    assert lonlat[0] == pytest.approx([-70.7, -18.4])

@@ -192,6 +192,8 @@ def test_version_1_file_opens_and_is_written_back_alike():
     ("change", "message"),
     [
         ({"format_version": 2}, "Update the plugin"),
+        ({"format_version": "1"}, "“format_version” has an impossible value"),
+        ({"name": None}, "“name” has an impossible value"),
         ({"format": "geojson"}, "another kind"),
         ({"stages": 12}, "“thresholds” has an impossible value"),
         ({"lo": {"a": 1}}, "lacks the entry 'b'"),

@@ -49,3 +49,18 @@ def test_bad_input_is_a_depm_error(stations):
         depm.analyse(stations.set_crs(None, allow_override=True), count="eggs")
     with pytest.raises(depm.DepmError, match="'sardine'"):
         depm.analyse(stations, stages=["eggs"], species="sardina")
+
+
+@pytest.mark.parametrize(
+    ("wrong", "message"),
+    [
+        (lambda points: {"adults": "fish.csv"}, "adults must be a frame"),
+        (lambda points: {"land": points}, "layer of polygons"),
+        (lambda points: {"boundary": points.geometry}, "no polygon"),
+        (lambda points: {"time_format": "24h"}, "'hhmm'"),
+        (lambda points: {"stages": "eggs..larvae"}, "“larvae” is not"),
+    ],
+)
+def test_arguments_of_the_wrong_kind_are_named(stations, wrong, message):
+    with pytest.raises(depm.DepmError, match=message):
+        depm.analyse(stations, count="eggs", **wrong(stations))
