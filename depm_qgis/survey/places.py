@@ -19,10 +19,14 @@ def linked_groups(count: int, pairs: Integers) -> Integers:
     return connected_components(links, directed=False)[1]
 
 
-def distinct_places(xy: Floats, within_km: float = SAME_PLACE_KM) -> tuple[Floats, Integers]:
+def centres(xy: Floats, group: Integers) -> Floats:
+    sums = np.column_stack([np.bincount(group, axis) for axis in xy.T])
+    return sums / np.bincount(group)[:, None]
+
+
+def distinct_places(xy: Floats) -> tuple[Floats, Integers]:
     """The distinct positions, in an order that does not depend on the rows', and each row's."""
     exact, of_row = np.unique(xy, axis=0, return_inverse=True)
-    pairs = cKDTree(exact).query_pairs(within_km, output_type="ndarray")
+    pairs = cKDTree(exact).query_pairs(SAME_PLACE_KM, output_type="ndarray")
     group = linked_groups(len(exact), pairs)
-    places = np.column_stack([np.bincount(group, axis) for axis in exact.T])
-    return places / np.bincount(group)[:, None], group[of_row.ravel()]
+    return centres(exact, group), group[of_row.ravel()]

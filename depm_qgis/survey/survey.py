@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -51,7 +52,8 @@ class Survey:
         lines, notes = _transects(stations, places, site, transect, stratum)
         if boundary is None:
             outline = _outline(places, lines)
-            boundary, notes = outline.polygon, (*notes, _describe(outline, lines))
+            boundary = outline.polygon
+            notes += (_describe(outline, lines), *_left_out(outline))
             if clip_to_coast:
                 boundary, coastal = cut_at_coast(outline, stations, land)
                 notes += coastal
@@ -105,6 +107,14 @@ def _transects(
     """The transect of each distinct site."""
     if field is None:
         return find_transects(places), ()
+    if (unlabelled := stations.table.labels(field) == "").any():
+        text = tr(
+            "Field “{field}” is empty at {rows}, so it was not used. Transects were sought from "
+            "the positions.",
+            field=field,
+            rows=stations.table.name_rows(unlabelled),
+        )
+        return find_transects(places), (warning(text),)
     keys = np.zeros(len(stations), dtype=int)
     for name in filter(None, (stratum, field)):
         groups = stations.groups(name)
@@ -136,7 +146,8 @@ def _transects(
 
 def _outline(places: Floats, transects: Integers | None) -> Outline:
     outline = None if transects is None else around_transects(places, transects)
-    if outline is None and (len(places) < 3 or is_straight(places, 0.02)):
+    drift = float(np.clip(1 / len(places), 0.02, 0.1))  # About one station spacing.
+    if outline is None and (len(places) < 3 or is_straight(places, drift)):
         raise InputError(
             tr(
                 "The stations lie on one line or at one place, so the width of the survey is "
@@ -149,7 +160,7 @@ def _outline(places: Floats, transects: Integers | None) -> Outline:
 def _describe(outline: Outline, transects: Integers | None) -> Note:
     if transects is None or outline.transect_spacing_km is None:
         text = tr(
-            "The stations form no regular transects. The boundary follows the outermost ones, "
+            "The stations form no parallel transects. The boundary follows the outermost ones, "
             "half the local spacing (about {spacing} km) outside them.",
             spacing=number(outline.station_spacing_km, 3),
         )
@@ -162,6 +173,24 @@ def _describe(outline: Outline, transects: Integers | None) -> Note:
             spacing=number(outline.station_spacing_km, 3),
         )
     return info(text)
+
+
+def _left_out(outline: Outline) -> Iterator[Note]:
+    """Sea that positions alone cannot show to be part of the survey, or not."""
+    if (parts := shapely.get_num_geometries(outline.polygon)) > 1:
+        text = tr(
+            "The stations lie in {count} separate groups, and the sea between these is not "
+            "counted. If it should be, give a boundary polygon (BOUNDARY).",
+            count=parts,
+        )
+        yield warning(text)
+    elif (notches := outline.notches_km2) > 0.2 * outline.polygon.area:
+        text = tr(
+            "About {area} km² beyond the ends of short transects, between longer ones, is not "
+            "counted. If the short ones only add detail, give a boundary polygon (BOUNDARY).",
+            area=number(notches, 3),
+        )
+        yield warning(text)
 
 
 def _check_cover(stations: Stations, boundary: shapely.Geometry) -> Notes:

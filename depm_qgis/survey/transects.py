@@ -8,20 +8,27 @@ from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
 from ..base.arrays import Floats, Integers
-from .places import distinct_places, linked_groups
+from .places import SAME_PLACE_KM, centres, distinct_places, linked_groups
 
 NO_TRANSECT = -1
 _CONE = np.radians(22)
 """How far the step to the next station may turn from the transect's bearing."""
 
+_OFF_LINE = 0.6
+"""How far aside it may go, in station spacings."""
+
 
 def sites(xy: Floats) -> tuple[Floats, Integers]:
     """Distinct places, counting repeat tows as one even where the ship drifted between them."""
-    places = distinct_places(xy)[0]
+    places, place = distinct_places(xy)
     if len(places) < 8:
-        return distinct_places(xy)
-    spacing = np.median(cKDTree(places).query(places, [3])[0])
-    return distinct_places(xy, 0.1 * float(spacing))
+        return places, place
+    distance, nearest = cKDTree(places).query(places, 4)
+    spacing = np.median(distance[:, 2])
+    # The spacing may differ several times within a survey, so the third nearest has a say.
+    rows, rank = np.nonzero(distance < np.clip(0.15 * distance[:, 3:], 0.1 * spacing, spacing / 2))
+    site = linked_groups(len(places), np.column_stack([rows, nearest[rows, rank]]))
+    return centres(places, site), site[place]
 
 
 def axis_of(xy: Floats) -> Floats:
@@ -68,13 +75,18 @@ def find_transects(xy: Floats) -> Integers | None:
         east = abs(np.cos(axis)) > 0.72
         return along if (along.max(), east) > (across.max(), not east) else across
     local = rows_along(np.angle(np.exp(2j * angles[:, 0])[neighbours[:, :5]].sum(axis=1)) / 2)
-    return min((rows for rows in (along, local) if rows is not None), key=np.max, default=across)
+    if along is not None and (local is None or local.max() > 0.75 * along.max()):
+        return along
+    return across if local is None else local
+
+
+def _steps(rows: list[Floats]) -> Floats:
+    """The distances between successive stations of these transects."""
+    return np.concatenate([np.diff(np.sort(row @ axis_of(row))) for row in rows])
 
 
 def _spacing(xy: Floats, transects: Integers) -> float:
-    """The median distance between the stations of a transect."""
-    rows = [xy[member] for member in members(transects)]
-    return float(np.median(np.concatenate([np.diff(np.sort(row @ axis_of(row))) for row in rows])))
+    return float(np.median(_steps([xy[member] for member in members(transects)])))
 
 
 def _commonest_axis(angles: Floats) -> float:
@@ -87,26 +99,52 @@ def _commonest_axis(angles: Floats) -> float:
 
 def _chains(neighbours: Integers, steps: Floats, turns: Floats) -> Integers:
     """Link the sites that each choose the other as the next one along the axis."""
-    count = len(neighbours)
     length = np.hypot(steps[..., 0], steps[..., 1])
-    spacing = np.maximum(length[:, :1], np.median(length[:, 0]))
+    usual = np.median(length[:, 0])
+    spacing = np.clip(length[:, 0], usual, 3 * usual)
+    within_reach = length < 4.5 * np.maximum(spacing[:, None], spacing[neighbours])
     # A long step must keep closer to the line, or it could reach the next transect.
-    in_line = (length * np.abs(np.sin(turns)) < 0.6 * spacing) & (length < 4.5 * spacing)
+    off_line = length * np.abs(np.sin(turns)) / spacing[:, None]
     chosen = set()
     for sign in (1, -1):
-        ahead = in_line & (sign * np.cos(turns) > np.cos(_CONE))
+        ahead = within_reach & (off_line < _OFF_LINE) & (sign * np.cos(turns) > np.cos(_CONE))
         rows = np.flatnonzero(ahead.any(axis=1))
         chosen |= set(zip(rows, neighbours[rows, ahead[rows].argmax(axis=1)], strict=True))
     mutual = [pair for pair in chosen if pair[::-1] in chosen]
-    return linked_groups(count, np.array(mutual, dtype=int))
+    chains = linked_groups(len(neighbours), np.array(mutual, dtype=int))
+    near = np.column_stack([np.nonzero(within_reach)[0], neighbours[within_reach]])
+    for _ in range(3):
+        chains = _mended(chains, near, off_line[within_reach])
+    return chains
+
+
+def _mended(chains: Integers, near: Integers, off_line: Floats) -> Integers:
+    """Drift breaks chains. Join each to the longer one that it is best in line with, on average.
+
+    `near` are pairs of sites, and `off_line` is how far aside each pair is, in spacings.
+    """
+    sizes = np.bincount(chains)
+    own, other = chains[near].T
+    longer = (own != other) & (sizes[other] >= sizes[own])
+    codes, pair = np.unique((own * len(sizes) + other)[longer], return_inverse=True)
+    aside = np.bincount(pair, off_line[longer]) / np.bincount(pair)
+    best_first = np.argsort(aside)[: np.count_nonzero(aside < _OFF_LINE)]
+    links = np.column_stack(np.divmod(codes[best_first], len(sizes)))
+    return linked_groups(len(sizes), links[np.unique(links[:, 0], return_index=True)[1]])[chains]
 
 
 def _look_like_transects(xy: Floats, transects: Integers) -> bool:
+    """Nearly all sites are in straight rows at fairly even steps, or most at very even ones."""
     rows = [xy[member] for member in members(transects)]
-    sizes = np.array([len(row) for row in rows])
-    least = 3 if len(xy) > 8 else 2
-    in_rows = sum(len(row) for row in rows if len(row) >= least and is_straight(row, 0.2))
-    return len(rows) > 1 and in_rows >= 0.9 * len(xy) and np.mean(sizes == 1) <= 0.15
+    straight = [row for row in rows if len(row) > 1 and is_straight(row, 0.2)]
+    if len(rows) < 2 or sum(map(len, straight)) < 0.75 * len(xy):
+        return False
+    long = [row for row in straight if len(row) > 2]
+    if sum(map(len, long)) >= 0.9 * len(xy):
+        changes = np.concatenate([np.diff(np.log(_steps([row]) + SAME_PLACE_KM)) for row in long])
+        return bool(np.median(np.abs(changes)) < 0.45)
+    steps = _steps(straight)
+    return bool(np.mean(np.abs(steps / np.median(steps) - 1) < 0.15) > 0.8)
 
 
 def split_labelled(xy: Floats, labels: Integers) -> Integers:
@@ -119,9 +157,11 @@ def split_labelled(xy: Floats, labels: Integers) -> Integers:
         kept = np.ones(len(steps), dtype=bool)
         if len(steps) > 1:
             angles = np.arctan2(steps[:, 1], steps[:, 0])
-            length = np.hypot(*steps.T) / np.median(np.hypot(*steps.T))
+            length = np.hypot(*steps.T)
             sideways = np.abs(np.sin(angles - _commonest_axis(angles))) > 0.7
-            kept = (length < 8) & ~(sideways & (length > 1.5))
+            # Stations are often much further apart beyond the shelf.
+            kept = length < 8 * np.quantile(length, 0.8, method="lower")
+            kept &= ~(sideways & (length > 1.5 * np.median(length)))
         pieces = linked_groups(len(rows), np.column_stack([first, second])[kept])
         transects[rows] = taken + pieces
         taken += pieces.max() + 1
