@@ -31,7 +31,6 @@ class _Transect:
         return np.array([-self.axis[1], self.axis[0]])
 
 
-
 @dataclass(frozen=True, eq=False)
 class _Neighbour:
     """Another transect, as seen from each station of one."""

@@ -26,7 +26,7 @@ def sites(xy: Floats) -> tuple[Floats, Integers]:
     distance, nearest = cKDTree(places).query(places, 4)
     spacing = np.median(distance[:, 2])
     # The spacing may differ several times within a survey, so the third nearest has a say.
-    rows, rank = np.nonzero(distance < np.clip(0.15 * distance[:, 3:], 0.1 * spacing, spacing / 2))
+    rows, rank = np.nonzero(distance < 0.1 * distance[:, 3:].clip(spacing, 4 * spacing))
     site = linked_groups(len(places), np.column_stack([rows, nearest[rows, rank]]))
     return centres(places, site), site[place]
 

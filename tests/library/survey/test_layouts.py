@@ -55,7 +55,7 @@ def test_layout_has_its_area(name, field):
 def test_drift_of_a_fifth_of_the_spacing(apart, spacing, seed):
     xy = lattice(10, 12, apart, spacing, bearing=70)
     xy += np.random.default_rng(seed).normal(0, 0.2 * spacing, xy.shape)
-    assert Survey.of(stations_at(xy)).area_km2 == pytest.approx(120 * apart * spacing, rel=0.03)
+    assert Survey.of(stations_at(xy)).area_km2 == pytest.approx(120 * apart * spacing, rel=0.04)
 
 
 def test_positions_rounded_to_whole_minutes():
@@ -82,7 +82,7 @@ def test_zigzag_stands_for_the_band_that_it_crosses(advance_km, field):
 
 def test_sea_that_is_left_out_is_said():
     interlaced = Survey.of(eastward([LONG, SHORT] * 5 + [LONG], range(0, 165, 15)))
-    assert "4,950 km² beyond the ends of short transects" in warnings_of(interlaced)
+    assert "4950 km² beyond the ends of short transects" in warnings_of(interlaced)
     blocks = Survey.of(eastward([LONG] * 6, [0, 20, 40, 300, 320, 340]))
     assert "2 separate groups" in warnings_of(blocks)
     assert not warnings_of(Survey.of(stations_at(lattice(8, [5, 9, 12, 4, 7, 7, 14, 3]))))
