@@ -27,6 +27,7 @@ from .window import SurveyWindow, date_of, survey_window
 _LEAST_DAYS = 6
 _SIDE_DAYS = 2
 _SIDE_HEIGHT = 0.8
+_SIDE_ERRORS = 3.0
 _FLAT_P = 0.001
 _FEW_YEARS = 5
 _FEW_DAYS = 15
@@ -169,8 +170,22 @@ def _check_peak(pooled: DailyMeans, curves: Mapping[Shape, Floats]) -> None:
     left, df = min(misfits[shape] / flat, 1), len(pooled.days) - 4
     if special.betainc(df / 2, 3 / 2, left) > _FLAT_P:  # The F test, on the daily means.
         raise _no_season()
-    if not _bracketed(pooled, curves[shape][None], shape)[0]:
+    curve, variance = curves[shape], misfits[shape] / df
+    if not _bracketed(pooled, curve[None], shape)[0] or not _dips(pooled, curve, shape, variance):
         raise _part_season(pooled)
+
+
+def _dips(pooled: DailyMeans, curve: Floats, shape: Shape, variance: float) -> bool:
+    """Whether the index is lower on each side of the top than noise in the last days explains."""
+    fitted, counts, means = index_at(curve, pooled.days, shape), pooled.counts[0], pooled.means[0]
+    top, before = fitted > _SIDE_HEIGHT * fitted.max(), pooled.days < curve[PEAK_DAY]
+
+    def is_lower(side: Mask) -> bool:
+        high, low = (np.average(means[x], weights=counts[x]) for x in (top, side))
+        se = np.sqrt(variance * (1 / counts[top].sum() + 1 / counts[side].sum()))
+        return bool(high - low > _SIDE_ERRORS * se)
+
+    return all(side.any() and is_lower(side) for side in (before & ~top, ~before & ~top))
 
 
 def _bracketed(data: DailyMeans, curves: Floats, shape: Shape) -> Mask:

@@ -145,6 +145,13 @@ def test_part_season_is_refused(days, seed):
         fit([2001, 2002], TYPICAL.repeat(2, axis=0), seed, "auto", fish=600, days=days)
 
 
+@pytest.mark.parametrize("seed", [10, 20])
+def test_noise_in_the_first_days_of_a_part_season_is_no_rise(seed):
+    with pytest.raises(FitError, match="only part of the season"):
+        curve = np.array([[5.84, 4.93, 227.9, 0.185]])
+        fit([2001], curve, seed, "auto", fish=300, days=(235, 305))
+
+
 @pytest.mark.parametrize("sigma", [0, 0.02])
 @pytest.mark.parametrize("level", [0, 0.1])
 def test_flat_index_is_refused(level, sigma):
