@@ -3,7 +3,7 @@
 predictors = Predictors.of(stations, covariates)
 fit = fit_gam(predictors.terms(space_k=60), predictors.data, counts[predictors.usable], …)
 cells = predictors.at(grid.xy)
-surface = map_fit(fit, grid, cells.data)
+surface = map_fit(fit, grid, cells.data, Restraint.of(fit))
 notes = predictors.notes + cells.notes + cells.extrapolation(surface.estimate.values).notes
 """
 

@@ -87,12 +87,12 @@ class SmoothedSurvey:
             targets.xy, targets.table, clamp=self.options.clamp, progress=part(progress, 0, 0.3)
         )
         estimate, se = np.full(len(targets), self.mean.value), np.zeros(len(targets))
+        flags, notes = located.flags, [*targets.notes, *located.notes]
         if self.fit is not None:
             link = self.fit.predict_link(located.data, part(progress, 0.3, 1))
-            estimate, slope = self.mapped.restraint.response(self.fit, link.estimate)
+            estimate, slope, held = self.mapped.restraint.response(self.fit, link)
             se = slope * link.se
-        flags = located.flags
-        notes = [*targets.notes, *located.notes, *self.mapped.restraint.notes(estimate)]
+            notes += self.mapped.restraint.notes(held)
         if flags.any():
             text = tr(
                 "{count} of {total} target points are extrapolations. Field “flag” marks them.",
@@ -139,12 +139,10 @@ def smooth_survey(
 def _map(
     fit: Gam, survey: Survey, counts: Counts, grid: Grid, cells: Data, progress: Progress
 ) -> GamMap:
-    if counts.options.is_presence:
-        held, raising = Restraint(), survey.tiles.area_km2
-    else:
-        held, raising = Restraint.of(fit), survey.tiles.area_km2 / counts.effort_m2
-    mapped = map_fit(fit, grid, cells, ceiling=held.ceiling, factor=held.factor, progress=progress)
-    return allow_for_misfit(mapped, fit, raising)
+    is_count = not counts.options.is_presence
+    restraint = Restraint.of(fit) if is_count and counts.options.restrain else Restraint()
+    raising = survey.tiles.area_km2 / (counts.effort_m2 if is_count else 1)
+    return allow_for_misfit(map_fit(fit, grid, cells, restraint, progress), fit, raising)
 
 
 def _uniform(grid: Grid, value: float) -> GamMap:

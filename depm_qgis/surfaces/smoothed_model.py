@@ -39,6 +39,7 @@ class GamOptions:
     space_k: int | None = None
     covariate_k: int | None = None
     clamp: bool = True
+    restrain: bool = True
     shore: Shore | None = None
     engine: str = "built_in"
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..base.arrays import Floats
-from ..base.estimate import Estimate
+from ..base.arrays import Floats, Mask
+from ..base.estimate import Estimate, Prediction
 from ..base.notes import Notes, warning
 from ..base.progress import Progress, silent
 from ..base.text import number, percent, tr
@@ -26,6 +26,9 @@ LARGEST_MISFIT = 0.15
 HEADROOM = 1.5
 """How far a map may rise above the highest density at the stations."""
 
+WELL_KNOWN = 0.4
+"""The error of log density below which the ceiling lifts, as the inverse square of the error."""
+
 FEW_POSITIVE = 20
 DOMINANT_SHARE = 0.2
 _THREADED = 0.8
@@ -37,7 +40,8 @@ class Restraint:
     """What keeps a log-link map near its data: a `factor` on every prediction, then a `ceiling`.
 
     A log-link smooth does not conserve eggs. It shaves isolated peaks, and overshoots where the
-    density climbs steeply from zero, in small or skewed surveys by several times.
+    density climbs steeply from zero, in small or skewed surveys by several times. Those
+    overshoots are poorly determined, unlike a steady gradient or a smooth peak between stations.
     """
 
     factor: float = 1.0
@@ -52,14 +56,14 @@ class Restraint:
         highest = min(np.max(fit.problem.y / effort), factor * np.max(fit.fitted / effort))
         return cls(factor, HEADROOM * float(highest))
 
-    def response(self, fit: Gam, eta: Floats) -> tuple[Floats, Floats]:
-        """The mean, and its slope by η."""
-        if self == Restraint():
-            return fit.family.mean(eta), fit.family.mean_slope(eta)
-        mean = np.minimum(self.factor * fit.family.mean(eta), self.ceiling)
-        return mean, mean
+    def response(self, fit: Gam, link: Prediction) -> tuple[Floats, Floats, Mask]:
+        """The mean, its slope by η, and where it was held down."""
+        mean = self.factor * fit.family.mean(link.estimate)
+        limit = self.ceiling * (WELL_KNOWN / link.se.clip(1e-6, WELL_KNOWN)) ** 2
+        held, slope = mean > limit, self.factor * fit.family.mean_slope(link.estimate)
+        return np.where(held, limit, mean), np.where(held, limit, slope), held
 
-    def notes(self, predicted: Floats) -> Notes:
+    def notes(self, held: Mask) -> Notes:
         notes = []
         if self.factor != 1:
             misfit = math.log(self.factor) + math.copysign(LARGEST_MISFIT, self.factor - 1)
@@ -71,12 +75,13 @@ class Restraint:
                 change=f"{self.factor - 1:+.1%}",
             )
             notes.append(warning(text))
-        if capped := np.count_nonzero(predicted >= self.ceiling):
+        if held.any():
             text = tr(
-                "At {count} of {total} points the GAM rose far above its values at the stations, "
-                "and was held at {ceiling}.",
-                count=capped,
-                total=len(predicted),
+                "At {count} of {total} points the GAM rose above {ceiling}, far over its values "
+                "at the stations, with little support from the data. It was held down there. To "
+                "see it as fitted, untick “Keep the map near the data” (RESTRAIN).",
+                count=np.count_nonzero(held),
+                total=len(held),
                 ceiling=number(self.ceiling),
             )
             notes.append(warning(text))
@@ -101,31 +106,25 @@ class GamMap:
 
 
 def map_fit(
-    fit: Gam,
-    grid: Grid,
-    data: Data,
-    *,
-    ceiling: float = math.inf,
-    factor: float = 1.0,
-    progress: Progress = silent,
+    fit: Gam, grid: Grid, data: Data, restraint: Restraint, progress: Progress = silent
 ) -> GamMap:
     """Predict at the grid's cells, whose variables are `data`, in blocks and in one pass.
 
     The mean's variance is gᵀVg, with g its gradient and V the coefficients' posterior covariance.
     Draws from that posterior would agree where there are eggs, but explode where there are none,
-    because the log of a density near zero is so uncertain. See `Restraint` for the options.
+    because the log of a density near zero is so uncertain.
     """
-    restraint, gradient = Restraint(factor, ceiling), np.zeros(len(fit.coefficients))
+    gradient, held = np.zeros(len(fit.coefficients)), np.empty(len(grid.xy), dtype=bool)
     estimate, error = np.empty((2, len(grid.xy)))
     for rows, design in fit.design_blocks(data, progress):
         link = fit.link_of(design)
-        estimate[rows], slope = restraint.response(fit, link.estimate)
+        estimate[rows], slope, held[rows] = restraint.response(fit, link)
         error[rows] = slope * link.se
         gradient += slope @ design / len(estimate)
     se = math.sqrt(max(float(gradient @ fit.covariance @ gradient), 0))
     mean = Estimate.lognormal(float(estimate.mean()), se, fit.residual_df)
     surfaces = Surface(grid, estimate), Surface(grid, error)
-    return GamMap(*surfaces, mean, gradient, restraint, restraint.notes(estimate))
+    return GamMap(*surfaces, mean, gradient, restraint, restraint.notes(held))
 
 
 def allow_for_misfit(mapped: GamMap, fit: Gam, raising: Floats) -> GamMap:

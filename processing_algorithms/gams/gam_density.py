@@ -39,6 +39,12 @@ class GamDensity(Algorithm):
             )
             form.layer("TARGETS", tr("Target points"), help, "point", optional=True)
             covariates.declare_clamp(form)
+            help = tr(
+                "Hold down poorly supported peaks, and rescale a map whose fitted counts are far "
+                "from the eggs caught. Either is reported. Without this, the map is the fitted "
+                "model, as R's mgcv gives it."
+            )
+            form.switch("RESTRAIN", tr("Keep the map near the data"), help, default=True)
         self._declare_outputs(form)
 
     def _declare_outputs(self, form: Form) -> None:
@@ -79,7 +85,7 @@ class GamDensity(Algorithm):
             asked.effort_m2,
             survey.grid(given.optional_number("CELL_KM")),
             asked.covariates,
-            replace(asked.options, clamp=given.switch("CLAMP")),
+            replace(asked.options, clamp=given.switch("CLAMP"), restrain=given.switch("RESTRAIN")),
             part(log.progress, 0, 0.85),
         )
         log.say(*smoothed.notes)

@@ -196,3 +196,32 @@ def test_comparison_keeps_the_covariate_that_matters(tmp_path):
     assert all("sst" in model for model in done.column("model")[:2])
     assert np.ptp(done.column("fold", "STATION_FOLDS").reshape(8, 10), axis=1).max() == 0
     assert "Whole transects" in (tmp_path / "r.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("density", "target"),
+    [
+        (lambda xy: 30 * np.exp(xy[:, 1] / 15), (0, 90)),
+        (lambda xy: 2 + 500 * np.exp(-(xy**2).sum(axis=1) / 162), (0, 0)),
+    ],
+    ids=["gradient", "unsampled peak"],
+)
+def test_a_well_supported_rise_above_the_stations_is_not_held_down(density, target):
+    xy, targets = lattice(8, 10), np.array([target], dtype=float)
+    eggs = np.random.default_rng(1).poisson(density(xy))
+    given = {"STATIONS": points_km(xy, eggs=eggs), "TARGETS": points_km(targets)}
+    result = run("gam_density", COUNT="eggs", PREDICTIONS=TEMPORARY, **given)
+    estimate = result.column("estimate", "PREDICTIONS")
+    assert estimate == pytest.approx(density(targets), rel=0.15)
+    assert estimate > 1.5 * eggs.max()
+    assert "held down" not in result.warnings
+
+
+def test_the_restraints_can_be_turned_off():
+    xy = lattice(8, 12)
+    eggs = np.where(np.arange(96) == 40, 100_000, np.random.default_rng(0).poisson(1, 96))
+    given = {"STATIONS": points_km(xy, eggs=eggs), "COUNT": "eggs", "TARGETS": points_km(xy)}
+    assert "were changed by" in run("gam_density", **given).warnings
+    free = run("gam_density", RESTRAIN=False, RESIDUALS=TEMPORARY, PREDICTIONS=TEMPORARY, **given)
+    fitted = free.column("fitted", "RESIDUALS")
+    assert free.column("estimate", "PREDICTIONS") == pytest.approx(fitted, rel=1e-5)
