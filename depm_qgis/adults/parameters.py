@@ -109,10 +109,7 @@ class Parameters:
 
 def check_version(table: Table) -> None:
     """Refuse a table of adults or biomass that a later release wrote."""
-    if "format_version" in table and (table.numbers("format_version") > FORMAT_VERSION).any():
-        raise InputError(
-            tr("This table was written by a newer DEPM for QGIS. Update the plugin to read it.")
-        )
+    table.refuse_newer(FORMAT_VERSION)
 
 
 def optional_numbers(table: Table, field: str | None, absent: float = math.nan) -> Floats:

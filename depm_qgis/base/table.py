@@ -176,6 +176,13 @@ class Table:
 
         return listing(map(describe, np.arange(len(self))[rows].tolist()))
 
+    def refuse_newer(self, format_version: int) -> None:
+        """Raise if this is a table of ours that a later release wrote."""
+        if "format_version" in self and (self.numbers("format_version") > format_version).any():
+            raise InputError(
+                tr("This table was written by a newer DEPM for QGIS. Update the plugin to read it.")
+            )
+
     def refuse(self, rows: Mask, field: str, fault: str) -> None:
         """Raise if any of `rows` is set. `fault` completes "The value in this field …"."""
         if rows.any():

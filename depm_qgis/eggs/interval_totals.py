@@ -46,10 +46,7 @@ def read_totals(
     """
     if not len(table):
         raise InputError(tr("The table of eggs has no rows. Check the layer and its filter."))
-    if "format_version" in table and (table.numbers("format_version") > FORMAT_VERSION).any():
-        raise InputError(
-            tr("This table was written by a newer DEPM for QGIS. Update the plugin to read it.")
-        )
+    table.refuse_newer(FORMAT_VERSION)
     fields = _fields(table, {role: field for role, field in (chosen or {}).items() if field})
     categories = _categories(table, fields)
     pairs = (f"{role} = “{field}”" for role, field in fields.items())
