@@ -77,16 +77,16 @@ def read_sexes(table: Table, field: str) -> NDArray[Any]:
     return sexes
 
 
+def flag_of(cell: str, yes: str = _YES, no: str = _NO) -> float | None:
+    """1 for yes, 0 for no, NaN for an empty cell. `yes` and `no` are patterns of further words."""
+    words = _words(cell)
+    if re.fullmatch(f"{_YES}|{yes}", words):
+        return 1.0
+    return 0.0 if re.fullmatch(f"{_NO}|{no}", words) else None if words else np.nan
+
+
 def read_flags(table: Table, field: str) -> Floats:
-    """1 for yes, 0 for no and NaN for an empty cell."""
-
-    def read(cell: str) -> float | None:
-        words = _words(cell)
-        if re.fullmatch(_YES, words):
-            return 1.0
-        return 0.0 if re.fullmatch(_NO, words) else None if words else np.nan
-
-    flags = _decode(table, field, read)
+    flags = _decode(table, field, flag_of)
     table.refuse(_unread(flags), field, tr("is not yes or no (1 or 0)"))
     return flags.astype(float)
 

@@ -3,28 +3,26 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..adults.codes import read_sexes
+from ..adults.codes import flag_of, read_sexes
 from ..base.arrays import Floats, Mask
 from ..base.errors import InputError
 from ..base.notes import warning
 from ..base.table import Table
 from ..base.text import listing, number, tr
 from ..sheets.dates import parse_dates
-from .selection import Selection
+from .selection import Reader, Selection
 
 Dates = NDArray[np.datetime64]
 
-YES_OR_NO = {
-    **dict.fromkeys(("yes", "y", "true", "sí", "si", "s", "verdadero"), 1.0),
-    **dict.fromkeys(("mature", "madura", "maduro", "active", "activa"), 1.0),
-    **dict.fromkeys(("no", "n", "false", "falso"), 0.0),
-    **dict.fromkeys(("immature", "inmadura", "inmaduro", "inactive", "inactiva"), 0.0),
-}
+mature_flag = partial(flag_of, yes="mature|madur[ao]", no="immature|inmadur[ao]")
+active_flag = partial(flag_of, yes="activ[aeo]", no="inactiv[aeo]|immature|inmadur[ao]")
+"""A mature fish may be inactive, so neither field takes the other's words for yes."""
 
 
 @dataclass(frozen=True)
@@ -89,10 +87,10 @@ def gonad_weights(
     return gonad, gutted
 
 
-def yes_or_no(selection: Selection, field: str) -> Floats:
+def yes_or_no(selection: Selection, field: str, read: Reader) -> Floats:
     """1, 0, or NaN where the fish was not read."""
     fault = tr("is neither 1 (or yes) nor 0 (or no)")
-    values = selection.coded(field, YES_OR_NO, fault)
+    values = selection.coded(field, read, fault)
     selection.refuse(~np.isin(values, (0, 1)) & ~np.isnan(values), field, fault)
     return values
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,8 @@ from ..base.table import Table
 from ..base.text import number, tr
 
 FIRST_YEAR, LAST_YEAR = 1000, 9000
+Reader = Callable[[str], float | None]
+"""The number that a word stands for, or None."""
 
 
 class Selection:
@@ -81,13 +83,12 @@ class Selection:
         self.skip(labels == "", field)
         return labels
 
-    def coded(self, field: str, words: Mapping[str, float], fault: str) -> Floats:
-        """Numbers, some of which may be written as lower-case `words`. NaN where missing."""
+    def coded(self, field: str, read: Reader, fault: str) -> Floats:
+        """Numbers, some of which may be written as words. NaN where missing."""
         labels = self.table.labels(field).tolist()
         distinct = list(dict.fromkeys(labels))
-        spelled: dict[str, float | None] = dict(words)
         known = {
-            label: spelled.get(label.casefold(), value)
+            label: read(label) if value is None else value
             for label, value in zip(distinct, read_column(distinct), strict=True)
         }
         cells = [known[label] for label in labels]

@@ -13,13 +13,12 @@ from ...base.limits import check_limit
 from ...base.notes import Notes, info
 from ...base.table import Table
 from ...base.text import listing, natural_order, number, tr
-from ..fish import YES_OR_NO, Females, catch_dates, select_fish, within
+from ..fish import Females, catch_dates, mature_flag, select_fish, within
 from ..selection import Selection
 
 MAX_GROUPS = 5000
 _MOST_FISH = 100_000_000
 _NUMERALS = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x")
-_STAGE_WORDS = {**YES_OR_NO, **{word: float(i) for i, word in enumerate(_NUMERALS, 1)}}
 
 
 @dataclass(frozen=True)
@@ -147,8 +146,12 @@ def _examined(selection: Selection, field: str) -> Floats:
     return examined
 
 
+def _stage_of(word: str) -> float | None:
+    return _NUMERALS.index(word.lower()) + 1 if word.lower() in _NUMERALS else mature_flag(word)
+
+
 def _is_mature(selection: Selection, field: str, mature_from: float | None) -> Floats:
-    stages = selection.coded(field, _STAGE_WORDS, tr("is not a maturity stage"))
+    stages = selection.coded(field, _stage_of, tr("is not a maturity stage"))
     selection.skip(np.isnan(stages), field)
     selection.refuse(stages < 0, field, tr("is negative"))
     found = np.unique(stages[selection.finish()])

@@ -14,7 +14,16 @@ from ...base.limits import check_limit
 from ...base.notes import Note, Notes, info, warning
 from ...base.table import Table
 from ...base.text import number, tr
-from ..fish import Females, catch_dates, gonad_weights, long_enough, select_fish, yes_or_no
+from ..fish import (
+    Females,
+    active_flag,
+    catch_dates,
+    gonad_weights,
+    long_enough,
+    mature_flag,
+    select_fish,
+    yes_or_no,
+)
 from ..selection import Selection
 from .weeks import MAX_YEARS, mondays_from, name_weeks
 
@@ -152,11 +161,11 @@ def _igs_terms(
 def _iad_terms(selection: Selection, fields: IndexFields) -> tuple[Floats, Floats, Mask]:
     if not fields.active:
         return _no_terms(selection)
-    active = yes_or_no(selection, fields.active)
+    active = yes_or_no(selection, fields.active, active_flag)
     used = selection.kept & ~np.isnan(active)
     text = tr("No maturity field is given, so IAD takes every female that was read as mature.")
     if fields.mature:
-        mature = yes_or_no(selection, fields.mature)
+        mature = yes_or_no(selection, fields.mature, mature_flag)
         fault = tr("marks a fish as spawning that is not marked as mature")
         selection.refuse((active == 1) & (mature != 1), fields.active, fault)
         used &= mature == 1

@@ -78,6 +78,7 @@ def test_lengths_in_another_unit_are_noticed():
     ("columns", "fields", "message"),
     [
         ({"active": [2] * 6}, {}, "neither 1"),
+        ({"active": ["madura"] * 6}, {}, "neither 1"),
         ({"mature": [0] * 6}, {}, "not marked as mature at row 1"),
         ({"gutted": [0] * 6}, {}, "zero or negative"),
         ({"date": ["soon"] * 6}, {}, "not a date"),
