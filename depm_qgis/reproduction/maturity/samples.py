@@ -10,7 +10,7 @@ import numpy as np
 from ...base.arrays import Floats, Integers
 from ...base.errors import InputError
 from ...base.limits import check_limit
-from ...base.notes import Notes, info
+from ...base.notes import Notes, info, warning
 from ...base.table import Table
 from ...base.text import listing, natural_order, number, tr
 from ..fish import Females, catch_dates, mature_flag, select_fish, within
@@ -83,6 +83,7 @@ def read_classes(
         reason = tr("Only length classes of at least {count} fish are used.", count=least_fish)
         selection.keep(enough, reason)
     rows = selection.finish()
+    _doubt_giants(selection, fields.length, lengths)
     keys, classes, in_class = _classify([column[rows] for column in labels], lengths[rows])
     columns = {field: [key[i] for key in keys] for i, field in enumerate(fields.groups)}
     return LengthClasses(
@@ -93,6 +94,19 @@ def read_classes(
         Table(columns, np.arange(len(keys))),
         tuple(selection.notes),
     )
+
+
+def _doubt_giants(selection: Selection, field: str, lengths: Floats) -> None:
+    """One immature fish with a slipped decimal mark flattens the whole ogive."""
+    giants = selection.kept & (lengths > 3 * np.quantile(lengths[selection.kept], 0.9))
+    if giants.any():
+        text = tr(
+            "Some values of “{field}” are far above the rest, and can distort the ogive. Check "
+            "their unit: {rows}.",
+            field=field,
+            rows=selection.table.name_rows(giants, field),
+        )
+        selection.notes.append(warning(text))
 
 
 def _classify(

@@ -11,6 +11,7 @@ from typing import Literal
 
 import numpy as np
 
+from ...base.arrays import Floats
 from ...base.errors import InputError
 from ...base.notes import Note, Notes, info, warning
 from ...base.table import Table
@@ -20,6 +21,7 @@ from .weeks import WEEK, mondays_from, name_weeks, read_weeks
 
 Cause = Literal["indices", "fallback", "extension"]
 Flag = Literal["provisional", "weeks_missing"]
+_HIGHEST_IGS = 25.0
 
 
 @dataclass(frozen=True)
@@ -159,6 +161,17 @@ def closure_dates(
     published = zip(*(rule.as_published(index).tolist() for index in weeks.indices), strict=True)
     indices = dict(zip(weeks.mondays, published, strict=True))
     last_monday = {rule.season_of(monday): monday for monday in weeks.mondays}
+    notes = list(weeks.notes)
+    before = weeks.mondays[0].isocalendar().year - 1
+    too_late = rule.bulletin(weeks.mondays[0]) > rule.date_in(before, rule.deadline)
+    if too_late and before in last_monday and max(filter(None, last_monday)) > before:
+        del last_monday[before]
+        text = tr(
+            "The table holds only the last weeks of season {year}, which is left out. If they "
+            "end the next season instead, give them their calendar year.",
+            year=before,
+        )
+        notes.append(warning(text))
     seasons = tuple(
         _apply(rule, season, _weeks(rule, mondays_from(rule.first_monday(season), last), indices))
         for season, last in last_monday.items()
@@ -166,11 +179,18 @@ def closure_dates(
     )
     if not seasons:
         raise InputError(tr("No week of the table lies in the season. Check the season’s dates."))
-    notes = [*weeks.notes, *_season_notes(rule, seasons)]
+    notes += _season_notes(rule, seasons)
     if outside := sum(rule.season_of(monday) is None for monday in weeks.mondays):
         notes.append(info(tr("Weeks outside the season play no part ({count}).", count=outside)))
-    limits = (rule.igs_limit, rule.iad_limit)
-    for field, index, limit in zip((igs, iad), weeks.indices, limits, strict=True):
+    notes += _unit_notes(rule, (igs, iad), weeks.indices)
+    return Closures(rule, seasons, tuple(notes))
+
+
+def _unit_notes(
+    rule: ClosureRule, fields: Sequence[str], indices: Sequence[Floats]
+) -> Iterator[Note]:
+    """IGS and IAD that can hardly be what they are given as."""
+    for field, index, limit in zip(fields, indices, (rule.igs_limit, rule.iad_limit), strict=True):
         if np.nanmax(index) < 1 < limit:
             text = tr(
                 "All values of “{field}” are below 1, and its limit is {limit}. If they are "
@@ -178,8 +198,15 @@ def closure_dates(
                 field=field,
                 limit=number(limit),
             )
-            notes.append(warning(text))
-    return Closures(rule, seasons, tuple(notes))
+            yield warning(text)
+    if (highest := float(np.nanmax(indices[0]))) > _HIGHEST_IGS:
+        text = tr(
+            "Field “{field}” reaches {value}%, which is very high for a weekly IGS. Check that "
+            "IGS and IAD are not swapped.",
+            field=fields[0],
+            value=number(highest),
+        )
+        yield warning(text)
 
 
 def _weeks(

@@ -177,3 +177,14 @@ def test_bad_tables_are_named(columns, message):
 def test_impossible_rules_are_refused(rule, message):
     with pytest.raises(InputError, match=message):
         ClosureRule(**rule)
+
+
+def test_january_at_the_start_of_a_table_makes_no_season_of_its_own():
+    result = closure_dates(weekly_table({"igs": [7.0] * 52, "iad": [30.0] * 52}, 2021, 1))
+    assert result.table().cells("year") == [2021]
+    assert "only the last weeks of season 2020" in warnings_of(result)
+
+
+def test_swapped_indices_are_warned_of():
+    result = closure_dates(weekly_table({"igs": [40.0] * 30, "iad": [7.0] * 30}))
+    assert "not swapped" in warnings_of(result)

@@ -246,3 +246,8 @@ def test_filters_say_what_they_leave(fields, options, lengths, said):
 def test_bad_input_is_named(table, fields, message):
     with pytest.raises(InputError, match=message):
         read_classes(table, MaturityFields("length", **fields))
+
+
+def test_a_length_in_another_unit_is_named():
+    fish = Table({"length": [*range(9, 20), 105], "stage": [0] * 5 + [1] * 6 + [0]})
+    assert "row 12: “105”" in warnings_of(read_classes(fish, MaturityFields("length", "stage")))
