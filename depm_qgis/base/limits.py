@@ -8,6 +8,7 @@ from .text import number, tr
 MAX_STATIONS = 50_000
 MAX_CELLS = 4_000_000
 MAX_ROWS = 2_000_000
+MAX_VALUES = 20_000_000  # Rows times fields.
 MAX_REPLICATES = 100_000
 MAX_FILE_BYTES = 200_000_000
 

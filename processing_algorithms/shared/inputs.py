@@ -18,7 +18,9 @@ from qgis.core import (
 )
 
 from ...depm_qgis.base.errors import InputError
+from ...depm_qgis.base.limits import MAX_STATIONS, check_limit
 from ...depm_qgis.base.notes import warning
+from ...depm_qgis.base.progress import blocks
 from ...depm_qgis.base.table import Table
 from ...depm_qgis.base.text import listing, tr
 from ...depm_qgis.survey.frame import Frame
@@ -129,7 +131,10 @@ class Inputs:
         to_degrees = ToDegrees(source, self.context.transformContext())
         self._crs = self._crs or source.sourceCrs()
         table, geometries = read_rows(source, self.log.check_cancel)
-        return table, [to_degrees(geometry) for geometry in geometries]
+        shapes: list[shapely.Geometry | None] = []
+        for rows in blocks(len(geometries), 1000, lambda _: self.log.check_cancel()):
+            shapes += map(to_degrees, geometries[rows])
+        return table, shapes
 
     @property
     def crs(self) -> Any:
@@ -142,6 +147,8 @@ class Inputs:
 
     def positions(self, name: str) -> tuple[Table, Any]:
         """A point layer's table, and each row's longitude and latitude, unchecked."""
+        advice = tr("Filter the layer to one survey.")
+        check_limit(self.source(name).featureCount(), MAX_STATIONS, tr("stations"), advice)
         table, shapes = self.features(name)
         if not len(table):
             text = tr(

@@ -27,7 +27,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from ...depm_qgis.base.errors import InputError
-from ...depm_qgis.base.limits import MAX_ROWS, check_limit
+from ...depm_qgis.base.limits import MAX_ROWS, MAX_VALUES, check_limit
 from ...depm_qgis.base.table import Table
 from ...depm_qgis.base.text import tr
 
@@ -55,16 +55,19 @@ def features_of(source: Any, within: QgsRectangle | None = None) -> Iterator[Qgs
 
 def read_rows(source: Any, check_cancel: Callable[[], None]) -> tuple[Table, list[QgsGeometry]]:
     """A source's table, whose rows are numbered by feature id, and its geometries."""
-    check_limit(source.featureCount(), MAX_ROWS, tr("rows"), tr("Filter the layer."))
+    names = source.fields().names()
+    most = min(MAX_ROWS, MAX_VALUES // max(len(names), 1))
+    check_limit(source.featureCount(), most, tr("rows"), tr("Filter the layer."))
     ids: list[int] = []
     rows, geometries = [], []
     for feature in features_of(source):
         if len(ids) % 1000 == 0:
             check_cancel()
+            # Some sources cannot count their rows beforehand.
+            check_limit(len(ids), most, tr("rows"), tr("Filter the layer."))
         ids.append(feature.id())
         rows.append(feature.attributes())
         geometries.append(feature.geometry())
-    names = source.fields().names()
     columns = {name: [_plain(row[i]) for row in rows] for i, name in enumerate(names)}
     return Table(columns, ids), geometries
 

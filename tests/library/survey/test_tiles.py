@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 import shapely
+import shapely.affinity
 from hypothesis import given
 from hypothesis import strategies as st
 from shapely import box
@@ -76,3 +77,11 @@ def test_too_many_cells_are_refused_with_a_size_that_works():
     with pytest.raises(LimitError, match=r"0\.2 km or more"):
         Grid.over(OPEN_SEA, boundary, 0.001)
     assert Grid.over(OPEN_SEA, boundary, 0.2).inside.shape == (1500, 1500)
+
+
+@pytest.mark.parametrize("bearing", [0, 30, 45, 137])
+def test_a_rotated_square_grid_has_equal_tiles(bearing):
+    """Every four neighbours lie on one circle, which leaves the triangulation undecided."""
+    xy = lattice(6, 6, 10, 10, bearing)
+    boundary = shapely.affinity.rotate(box(-30, -30, 30, 30), -bearing)
+    assert Survey.of(stations_at(xy), boundary=boundary).tiles.area_km2 == pytest.approx([100] * 36)
