@@ -1,4 +1,4 @@
-"""The example survey in the user's project."""
+"""The example surveys in the user's project."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from ..depm_qgis.base.text import tr
 from .shared import styles
 from .shared.reading import built_in_land
 
-_SHIPPED = Path(__file__).parents[1] / "depm_qgis/data/examples/anchoveta"
+_SHIPPED = Path(__file__).parents[1] / "depm_qgis/data/examples"
 _ROLE = "depm/example"
 """A layer property that holds the parameter for which the layer is the example."""
 
@@ -51,6 +51,19 @@ def load_example(project: Any, folder: Path) -> Any:
     return stations
 
 
+def load_peru(project: Any, folder: Path) -> None:
+    """Load the two tables that lead to the biomass, once. `folder` gets all, and their credit."""
+    for path in (_SHIPPED / "peru1981").iterdir():
+        _copy(path, folder)
+    title, root = tr("Peru 1981 (Santander et al. 1984)"), project.layerTreeRoot()
+    if root.findGroup(title) is None:
+        names = {"egg_totals.csv": tr("Peru 1981 eggs"), "hauls.csv": tr("Peru 1981 hauls")}
+        layers = [_open(folder / file, "geomType=none", name) for file, name in names.items()]
+        group = root.insertGroup(0, title)
+        for layer in project.addMapLayers(layers, False):
+            group.addLayer(layer)
+
+
 def example_parameters(project: Any, active_layer: Any) -> dict[str, Any]:
     """What fills the analysis's dialog while one of the example's layers is the active one."""
     loaded = _loaded(project)
@@ -65,13 +78,23 @@ def _loaded(project: Any) -> dict[str, Any]:
 
 
 def _open_copy(role: str, folder: Path, title: str) -> Any:
+    path = _copy(_SHIPPED / "anchoveta" / f"{role.lower()}.csv", folder)
+    layer = _open(path, _GEOMETRY[role], title)
+    layer.setCustomProperty(_ROLE, role)
+    return layer
+
+
+def _copy(shipped: Path, folder: Path) -> Path:
     """A copy that is there already is kept, since the user may have edited it."""
-    path = folder / f"{role.lower()}.csv"
+    path = folder / shipped.name
     if not path.exists():
         with staged() as staging:
-            shutil.copyfile(_SHIPPED / path.name, staging.file(path))
-    layer = QgsVectorLayer(f"{path.as_uri()}?type=csv&{_GEOMETRY[role]}", title, "delimitedtext")
+            shutil.copyfile(shipped, staging.file(path))
+    return path
+
+
+def _open(path: Path, geometry: str, title: str) -> Any:
+    layer = QgsVectorLayer(f"{path.as_uri()}?type=csv&{geometry}", title, "delimitedtext")
     if not layer.isValid():
         raise InputError(tr("Cannot read “{path}”. Delete it to get a new copy.", path=path))
-    layer.setCustomProperty(_ROLE, role)
     return layer

@@ -8,15 +8,16 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from qgis.core import Qgis, QgsApplication, QgsProcessingModelAlgorithm, QgsProject
+from qgis.core import Qgis, QgsApplication, QgsProject
 from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QMenu
 
 from ..depm_qgis.base.errors import DepmError, InputError
 from ..depm_qgis.base.text import tr
-from .example import example_parameters, load_example
-from .shared.resources import ICON, MODEL
+from .example import example_parameters, load_example, load_peru
+from .shared.resources import ICON
+from .whole_chain import read_model
 
 
 class Menu:
@@ -25,12 +26,16 @@ class Menu:
         self._menu = QMenu("&DEPM", iface.pluginMenu())
         self._menu.setIcon(QIcon(str(ICON)))
         self._add(tr("Load the example survey"), self._load_example)
+        self._add(tr("Load the Peruvian survey of 1981"), self._load_peru)
         self._menu.addSeparator()
         self._add(tr("Import stations…"), partial(_open_dialog, "depm:import_stations", {}))
+        self._add(tr("Check survey…"), partial(_open_dialog, "depm:check_survey", {}))
         self._add(tr("Analyse survey…"), self._analyse)
         self._add(tr("Report map…"), partial(_open_dialog, "depm:report_map", {}))
         self._menu.addSeparator()
-        self._add(tr("Open the model of the whole chain…"), _open_model)
+        self._add(
+            tr("Open the model of the whole chain…"), lambda: _open_model(iface.activeLayer())
+        )
         iface.pluginMenu().addMenu(self._menu)
 
     def remove(self) -> None:
@@ -50,7 +55,7 @@ class Menu:
         self._iface.messageBar().pushMessage("DEPM", html, level, 20)
 
     def _load_example(self) -> None:
-        folder = Path(QgsApplication.qgisSettingsDirPath()) / "depm/example"
+        folder = _in_profile("example")
         project = QgsProject.instance()
         was_empty, stations = not project.count(), load_example(project, folder)
         canvas = self._iface.mapCanvas()
@@ -63,7 +68,18 @@ class Menu:
         extent.scale(1.1)
         canvas.setExtent(extent)
         canvas.refresh()
-        text = tr("Now try Plugins ▸ DEPM ▸ Analyse survey.")
+        self._suggest(tr("Now try Plugins ▸ DEPM ▸ Analyse survey."), folder)
+
+    def _load_peru(self) -> None:
+        folder = _in_profile("peru1981")
+        load_peru(QgsProject.instance(), folder)
+        text = tr(
+            "In the Processing Toolbox, run “Egg production by half-day intervals” on the eggs, "
+            "“Adult parameters” on the hauls, and then “Spawning biomass”."
+        )
+        self._suggest(text, folder)
+
+    def _suggest(self, text: str, folder: Path) -> None:
         address, label = QUrl.fromLocalFile(str(folder)).toString(), tr("Show the files")
         link = f'<a href="{escape(address)}">{escape(label)}</a>'
         self._say(f"{escape(text)} {link}", Qgis.MessageLevel.Info)
@@ -71,6 +87,10 @@ class Menu:
     def _analyse(self) -> None:
         parameters = example_parameters(QgsProject.instance(), self._iface.activeLayer())
         _open_dialog("depm:analyse_survey", parameters)
+
+
+def _in_profile(name: str) -> Path:
+    return Path(QgsApplication.qgisSettingsDirPath()) / "depm" / name
 
 
 def _require_processing() -> None:
@@ -87,12 +107,10 @@ def _open_dialog(algorithm: str, parameters: dict[str, Any]) -> None:
     processing.execAlgorithmDialog(algorithm, parameters)
 
 
-def _open_model() -> None:
+def _open_model(active_layer: Any) -> None:
     _require_processing()
     from processing.modeler.ModelerDialog import ModelerDialog
 
-    model = QgsProcessingModelAlgorithm()
-    # Its source path stays unset, so that saving asks for a place outside the plugin.
-    if not model.fromFile(str(MODEL)):
-        raise InputError(tr("Cannot open “{path}”. Install the plugin again.", path=MODEL))
+    model = read_model()
+    model.setDesignerParameterValues(example_parameters(QgsProject.instance(), active_layer))
     ModelerDialog.create(model).show()

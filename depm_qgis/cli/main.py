@@ -81,7 +81,7 @@ def _analyse(given: Namespace) -> Results:
     for note in analysis.notes:
         text = tr("Warning: {text}", text=note.text) if note.is_warning else note.text
         print(text, file=sys.stderr)
-    print(*(note.text for note in products.summary(analysis)), sep="\n")
+    print(*products.summary(analysis), sep="\n")
     print(tr("The report is {path}, and the other results lie beside it.", path=report))
     return results
 

@@ -53,3 +53,5 @@ class Report:
     references: Sequence[str] = ()
     notes: Notes = ()
     settings: Mapping[str, str] = field(default_factory=dict)
+    full_methods: Sequence[str] = ()
+    """Folded away under `methods`, where those are a summary."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from ..base.arrays import Floats
 from ..base.estimate import Estimate
 from ..base.text import number, percent, tr
 from ..gam.families import NegativeBinomial, Tweedie
@@ -69,20 +70,22 @@ def gam_facts(smoothed: SmoothedSurvey) -> Facts:
     }
 
 
-def gam_sections(smoothed: SmoothedSurvey) -> list[Section]:
+def gam_sections(smoothed: SmoothedSurvey, among: Floats | None = None) -> list[Section]:
     """The maps; then, if there was anything to fit, the terms and the residuals."""
-    sections, fit, checks = [map_section(smoothed)], smoothed.fit, smoothed.checks
+    sections, fit, checks = [map_section(smoothed, among)], smoothed.fit, smoothed.checks
     if fit is not None and checks is not None:
         sections += [terms_section(fit, checks.terms, checks.effects), _residuals(fit, checks)]
     return sections
 
 
-def map_section(smoothed: SmoothedSurvey) -> Section:
+def map_section(smoothed: SmoothedSurvey, among: Floats | None = None) -> Section:
     presence, survey = smoothed.options.is_presence, smoothed.survey
     title = tr("Probability of eggs") if presence else tr("GAM density (eggs/m²)")
     kind: SurfaceKind = "probability" if presence else "density"
     figure = surface_maps(
-        [(smoothed.estimate, title, kind), (smoothed.error, tr("Standard error"), "error")], survey
+        [(smoothed.estimate, title, kind), (smoothed.error, tr("Standard error"), "error")],
+        survey,
+        among=among,
     )
     caption = tr(
         "The expected value in each cell, and its standard error. Single tows scatter around it "

@@ -14,6 +14,7 @@ import scipy
 import shapely
 
 from ..base.estimate import Estimate
+from ..base.table import Table
 from ..base.text import language, number, percent, tr
 from ..base.version import VERSION
 from .document import Block, Facts, Listing, Plot, Report
@@ -21,6 +22,7 @@ from .figures import png
 
 _STYLE = Path(__file__).parent.parent / "data" / "report.css"
 _MOST_ROWS = 300
+_LONGEST_UNBROKEN = 16
 
 
 def render(report: Report) -> str:
@@ -32,7 +34,7 @@ def render(report: Report) -> str:
         _section(tr("Warnings"), _bullets(warnings), "warnings"),
         *(_section(section.title, map(_block, section.blocks)) for section in report.sections),
         _section(tr("Choices made"), _bullets(remarks)),
-        _section(tr("Methods"), map(_block, dict.fromkeys(report.methods))),
+        _section(tr("Methods"), _methods(report)),
         _section(tr("References"), _bullets(sorted(set(report.references))), "small"),
         _section(tr("To repeat this run"), [_facts({**report.settings, **_versions()})], "small"),
     ]
@@ -43,6 +45,14 @@ def render(report: Report) -> str:
         f"<title>{title}</title><style>{_STYLE.read_text(encoding='utf-8')}</style></head>\n"
         f"<body><h1>{title}</h1>\n{''.join(body)}</body></html>\n"
     )
+
+
+def _methods(report: Report) -> list[str]:
+    parts = [_block(text) for text in dict.fromkeys(report.methods)]
+    if full := "".join(map(_block, dict.fromkeys(report.full_methods))):
+        title = escape(tr("The methods in full"))
+        parts.append(f"<details><summary>{title}</summary>{full}</details>")
+    return parts
 
 
 def _versions() -> Facts:
@@ -83,10 +93,7 @@ def _listing(listing: Listing) -> str:
             "The first {shown} of {total} rows.", shown=_MOST_ROWS, total=len(table)
         )
         table = table.take(np.arange(_MOST_ROWS))
-    styles = {
-        field: "number" if table.kind(field) in ("integer", "real") else "text"
-        for field in listing.headings
-    }
+    styles = {field: _column_style(table, field) for field in listing.headings}
     head = "".join(f'<th class="{styles[f]}">{escape(t)}</th>' for f, t in listing.headings.items())
     rows = (
         "".join(f'<td class="{style}">{_value(row[f])}</td>' for f, style in styles.items())
@@ -96,6 +103,12 @@ def _listing(listing: Listing) -> str:
         f"<table><caption>{escape(caption)}</caption><thead><tr>{head}</tr></thead>"
         f"<tbody>{''.join(f'<tr>{row}</tr>' for row in rows)}</tbody></table>"
     )
+
+
+def _column_style(table: Table, field: str) -> str:
+    if table.kind(field) in ("integer", "real"):
+        return "number"
+    return "word" if all(len(str(x)) <= _LONGEST_UNBROKEN for x in table[field]) else "text"
 
 
 def _value(value: object) -> str:

@@ -6,6 +6,7 @@ import math
 
 from matplotlib.figure import Figure
 
+from ..base.arrays import Floats
 from ..base.text import listing, number, percent, tr
 from ..geostat.neighbourhood import Neighbourhood
 from ..geostat.validation import Validation
@@ -45,13 +46,14 @@ def kriging_sections(kriged: KrigedSurvey) -> list[Section]:
     return [map_section(kriged), totals_section(kriged), *model_sections(model)]
 
 
-def map_section(kriged: KrigedSurvey) -> Section:
+def map_section(kriged: KrigedSurvey, among: Floats | None = None) -> Section:
     figure = surface_maps(
         [
             (kriged.estimate, tr("Kriged density (eggs/m²)"), "density"),
             (kriged.error, tr("Standard error (eggs/m²)"), "error"),
         ],
         kriged.survey,
+        among=among,
     )
     caption = tr(
         "The kriging error follows the layout of the stations, and not their values: true errors "

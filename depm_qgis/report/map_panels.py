@@ -24,7 +24,7 @@ from .figures import literal
 
 FONT_PT = 8
 # In inches: the page that a figure may fill, and the room around each map.
-_PAGE_WIDTH, _PAGE_HEIGHT, _TALLEST_MAP = 7.5, 9.0, 6.4
+_PAGE_WIDTH, _PAGE_HEIGHT, _TALLEST_MAP = 8.4, 7.5, 5.6
 _LEFT, _BELOW, _ABOVE, _KEY = 0.62, 0.3, 0.42, 1.25
 
 

@@ -44,10 +44,12 @@ def surface_maps(
     flags: Mapping[int, str] | None = None,
     *,
     shared: bool = False,
+    among: Floats | None = None,
 ) -> Figure:
     """Rasters side by side. `flags` names the values of those whose kind is "flags".
 
-    With `shared`, the panels of one kind have the same classes, and can be compared.
+    With `shared`, the panels of one kind have the same classes, and can be compared. Densities take
+    their classes from `among`, if it is given, to be compared with other figures.
     """
     titles = [label for _, label, _ in panels]
     if survey is None:
@@ -60,7 +62,8 @@ def surface_maps(
         figure, maps = _survey_panels(survey, titles)
     for axes, (surface, _, kind) in zip(maps, panels, strict=True):
         peers = [other for other, _, its in panels if its == kind] if shared else [surface]
-        classes = _classes(np.concatenate([peer.values for peer in peers]), kind, flags)
+        values = np.concatenate([peer.values for peer in peers])
+        classes = _classes(values if among is None or kind != "density" else among, kind, flags)
         image = surface.image()
         colours = to_rgba_array(classes.colours)[classes.index(image)]
         colours[np.isnan(image)] = 0
@@ -76,6 +79,22 @@ def surface_maps(
 def stations_map(survey: Survey, values: Floats, label: str) -> Figure:
     """Circles with areas proportional to the values, and crosses for zeros."""
     figure, (axes,) = _survey_panels(survey, [label])
+    _draw_stations(axes, survey, values)
+    return figure
+
+
+def stations_and_tiles(
+    survey: Survey, values: Floats, spawning_area: shapely.Geometry, among: Floats | None = None
+) -> Figure:
+    """Egg densities both ways, side by side. The tiles take their classes from `among`."""
+    titles = [tr("Stations (eggs/m²)"), tr("Tiles (eggs/m²)")]
+    figure, (left, right) = _survey_panels(survey, titles)
+    _draw_stations(left, survey, values)
+    _draw_tiles(right, survey, values, spawning_area, among)
+    return figure
+
+
+def _draw_stations(axes: Any, survey: Survey, values: Floats) -> None:
     circles, xy = Circles.of(values), survey.stations.xy
     rows = np.flatnonzero(values > 0)
     rows = rows[np.argsort(-values[rows])]  # Small circles are drawn over large ones.
@@ -96,7 +115,6 @@ def stations_map(survey: Survey, values: Floats, label: str) -> Figure:
     key(
         axes, list(entries.values()), list(entries), handlelength=2.6, labelspacing=1, borderpad=0.8
     )
-    return figure
 
 
 def tiles_map(
@@ -104,9 +122,20 @@ def tiles_map(
 ) -> Figure:
     """Each station's tile in the colour of its value. Tows at one place show their mean."""
     figure, (axes,) = _survey_panels(survey, [label])
+    _draw_tiles(axes, survey, values, spawning_area)
+    return figure
+
+
+def _draw_tiles(
+    axes: Any,
+    survey: Survey,
+    values: Floats,
+    spawning_area: shapely.Geometry | None,
+    among: Floats | None = None,
+) -> None:
     tiles = survey.tiles
     means = np.bincount(tiles.place, values) / np.bincount(tiles.place)
-    classes = classify(means, "density")
+    classes = classify(means if among is None else among, "density")
     colours = to_rgba_array(classes.colours)[classes.index(means)]
     colours[np.isnan(means)] = 0
     paths = [outline(tile) for tile in tiles.polygons]
@@ -119,7 +148,6 @@ def tiles_map(
         draw_area(axes, spawning_area, edgecolor=BLUE, linewidth=1.1, zorder=3)
         more[tr("Spawning area")] = Patch(facecolor="none", edgecolor=BLUE, linewidth=1.1)
     _class_key(axes, classes, more)
-    return figure
 
 
 def track_map(

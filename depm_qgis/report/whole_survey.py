@@ -11,26 +11,27 @@ from ..workflow.products import numbers, totals_table
 from . import gams, kriging
 from .biomass import adults, total
 from .document import Block, Listing, Plot, Report, Section
-from .eggs import production, surface
-from .maps import stations_map
-from .survey import CLARAMUNT, survey_facts, tiles_method, tiles_plot
+from .eggs import production, surface, wording
+from .maps import stations_and_tiles
+from .survey import CLARAMUNT, survey_facts, tiles_method
 
 
 def survey_report(analysis: Analysis) -> Report:
     """Results first; then all maps, and then what lets a reader judge each of them."""
     kriged, smoothed, spawning = analysis.kriged, analysis.smoothed, analysis.spawning
+    among = analysis.mapped_densities
     maps, checks = [_stations(analysis)], []
     methods, references = [tiles_method()], [CLARAMUNT]
     if kriged is not None:
         maps += [
-            kriging.map_section(kriged),
+            kriging.map_section(kriged, among),
             *[kriging.totals_section(kriged)] * bool(kriged.strata),
         ]
         checks += kriging.model_sections(kriged.model)
         methods += kriging.kriging_methods(kriged)
         references += kriging.REFERENCES
     if smoothed is not None:
-        gam_map, *gam_checks = gams.gam_sections(smoothed)
+        gam_map, *gam_checks = gams.gam_sections(smoothed, among)
         maps, checks = [*maps, gam_map], [*checks, *gam_checks]
         methods += gams.gam_methods(smoothed)
         references += gams.REFERENCES
@@ -48,8 +49,51 @@ def survey_report(analysis: Analysis) -> Report:
             methods += [*adults.adult_methods(spawning.adults), *total.biomass_methods()]
             references += total.REFERENCES
     results = [*_spawning_results(spawning), _three_totals(analysis), _extent(analysis)]
-    title = tr("Egg survey analysis")
-    return Report(title, results, [*maps, *checks], methods, references, analysis.notes)
+    return Report(
+        tr("Egg survey analysis"),
+        results,
+        [*maps, *checks],
+        _short_methods(analysis),
+        references,
+        analysis.notes,
+        full_methods=methods,
+    )
+
+
+def _short_methods(analysis: Analysis) -> list[str]:
+    """A paragraph for the maps, and one for production and biomass."""
+    maps = [tiles_method()]
+    if analysis.kriged is not None:
+        text = tr(
+            "Densities were also mapped by ordinary kriging. The errors of the totals by tiles and "
+            "by kriging are geostatistical (Rivoirard et al. 2000)."
+        )
+        maps.append(text)
+    if analysis.smoothed is not None:
+        text = tr(
+            "The GAM relates the counts to position and to any covariates by thin-plate splines "
+            "(Wood 2003), with the area sampled as an offset."
+        )
+        maps.append(text)
+    if (spawning := analysis.spawning) is None:
+        return [" ".join(maps)]
+    text = tr(
+        "Eggs were aged from their stage and from the temperature and time of the tow. P0 and Z "
+        "describe how their density falls with age, and the daily production is P0 × the spawning "
+        "area (Claramunt et al. 2007). Method: {method}.",
+        method=wording.method_labels()[spawning.production.whole.method],
+    )
+    chain = [text, *wording.mortality_methods(spawning.production.options.mortality)]
+    if spawning.surface is not None:
+        chain.append(tr("The map of P0 comes from a GAM of position, covariates and age."))
+    if spawning.biomass is not None:
+        text = tr(
+            "Spawning biomass is the daily production divided by R F S / W, the eggs that a gram "
+            "of the stock spawns in a day (Santander et al. 1984). Hauls are the sampling units of "
+            "the adults, and the CV comes from the delta method."
+        )
+        chain.append(text)
+    return [" ".join(maps), " ".join(chain)]
 
 
 def _spawning_results(spawning: Spawning | None) -> list[Block]:
@@ -96,6 +140,12 @@ def _extent(analysis: Analysis) -> Block:
 
 
 def _stations(analysis: Analysis) -> Section:
-    figure = stations_map(analysis.survey, analysis.tiled.density, tr("eggs/m²"))
-    caption = tr("The stations, and the boundary that every total refers to.")
-    return Section(tr("Stations and tiles"), [Plot(figure, caption), tiles_plot(analysis.tiled)])
+    tiled = analysis.tiled
+    figure = stations_and_tiles(
+        tiled.survey, tiled.density, analysis.spawning_area, analysis.mapped_densities
+    )
+    caption = tr(
+        "The thin line is the boundary that every total refers to, and the blue line is the "
+        "spawning area. Tiles, kriging and GAM share one scale of colours."
+    )
+    return Section(tr("Stations and tiles"), [Plot(figure, caption)])

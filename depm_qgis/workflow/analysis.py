@@ -6,8 +6,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeVar
 
+import numpy as np
+import shapely
+
 from ..adults.analysis import AdultSurvey, analyse_adults
 from ..adults.biomass import SurveyBiomass, spawning_biomass
+from ..base.arrays import Floats
 from ..base.errors import FitError, InputError
 from ..base.estimate import Estimate
 from ..base.notes import Note, Notes, info, warning
@@ -65,6 +69,19 @@ class Analysis:
         if self.smoothed is not None:
             totals["gam"] = self.smoothed.total
         return totals
+
+    @property
+    def spawning_area(self) -> shapely.Geometry:
+        """With stages, that of the egg production, which finds it stratum by stratum."""
+        if self.spawning is None:
+            return self.tiled.spawning_area
+        return self.survey.tiles.merged(self.spawning.production.spawning)
+
+    @property
+    def mapped_densities(self) -> Floats:
+        """The cells of both maps, from which all maps of density take the same colours."""
+        cells = [x.estimate.values for x in (self.kriged, self.smoothed) if x is not None]
+        return np.concatenate(cells) if cells else self.tiled.density
 
 
 def analyse(survey: Survey, request: Request, progress: Progress = silent) -> Analysis:

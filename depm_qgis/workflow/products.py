@@ -6,7 +6,7 @@ import math
 from pathlib import Path
 
 from ..base.estimate import Estimate
-from ..base.notes import Notes, info, warning
+from ..base.notes import Notes, warning
 from ..base.table import Table
 from ..base.text import listing, number, percent, tr
 from ..base.units import M2_PER_KM2
@@ -57,7 +57,7 @@ def layers(analysis: Analysis) -> dict[str, Features | Table]:
     found: dict[str, Features | Table] = {
         "stations": survey.stations.features(**{DENSITY: tiled.density}),
         "boundary": survey.area_features(survey.boundary),
-        "spawning_area": survey.area_features(tiled.spawning_area),
+        "spawning_area": survey.area_features(analysis.spawning_area),
         "tiles": tiled.features(**{DENSITY: tiled.density}),
         "totals": totals_table(analysis),
     }
@@ -65,8 +65,6 @@ def layers(analysis: Analysis) -> dict[str, Features | Table]:
         found["strata"] = analysis.kriged.summary()
     if spawning is None:
         return found
-    area = survey.tiles.merged(spawning.production.spawning)  # Found stratum by stratum.
-    found["spawning_area"] = survey.area_features(area)
     found["cohorts"] = cohort_features(spawning.tows, spawning.production.cohorts)
     found["production"] = spawning.production.table
     if spawning.surface is not None:
@@ -151,10 +149,22 @@ def leftovers(analysis: Analysis, folder: Path, also: tuple[str, ...] = ()) -> N
     return (warning(text),) if stale else ()
 
 
-def summary(analysis: Analysis) -> Notes:
+def summary(analysis: Analysis) -> list[str]:
     """The main numbers as lines for a log."""
-    labels = number_labels()
-    return tuple(
-        info(f"{labels[name]}: {percent(value) if name.startswith('CV') else number(value)}")
-        for name, value in numbers(analysis).items()
-    )
+    return list(_lines(analysis).values())
+
+
+def headline(analysis: Analysis) -> str:
+    """The line of the furthest result that the inputs allowed."""
+    lines = _lines(analysis)
+    return lines.get("BIOMASS_T") or lines.get("TOTAL_PRODUCTION") or lines["TOTAL_TILES"]
+
+
+def _lines(analysis: Analysis) -> dict[str, str]:
+    labels, found, lines = number_labels(), numbers(analysis), {}
+    for name, value in found.items():
+        if not name.startswith("CV_"):
+            cv = found.get("CV_" + name.removeprefix("TOTAL_").removesuffix("_T"), math.nan)
+            spread = tr("CV {cv}", cv=percent(cv))
+            lines[name] = f"{labels[name]}: {number(value)}" + f" ({spread})" * math.isfinite(cv)
+    return lines

@@ -1,9 +1,12 @@
 from __future__ import annotations
 
+from html import escape
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingParameterFolderDestination
+from qgis import utils
+from qgis.core import Qgis, QgsProcessingParameterFolderDestination
+from qgis.PyQt.QtCore import QUrl
 
 from ...depm_qgis.base.progress import part
 from ...depm_qgis.base.text import tr
@@ -17,6 +20,8 @@ from ..shared import adult_form, covariates, egg_form, survey_form
 from ..shared.algorithm import Form, Inputs, Log, Outputs, Results
 from ..shared.two_steps import LastStep, TwoStepAlgorithm
 from .survey_folder import SurveyFolder
+
+_ANNOUNCED_S = 60
 
 
 class AnalyseSurvey(TwoStepAlgorithm):
@@ -84,7 +89,8 @@ class AnalyseSurvey(TwoStepAlgorithm):
         path = Path(given.read("FileOutput", "OUTPUT_FOLDER"))
         report = out.claim(path / products.REPORT)  # Before the long work, in case it cannot be.
         analysis = analyse(survey, request, part(log.progress, 0, 0.75))
-        log.say(*analysis.notes, *products.leftovers(analysis, path))
+        notes = (*analysis.notes, *products.leftovers(analysis, path))
+        log.say(*sorted(notes, key=lambda note: note.is_warning))  # Warnings beside the results.
         folder = SurveyFolder.write(analysis, path, given, out)
         log.progress(0.8)
         html = out.html(survey_report(analysis))
@@ -92,16 +98,35 @@ class AnalyseSurvey(TwoStepAlgorithm):
         copy = Path(given.read("FileOutput", "REPORT")) if out.wants("REPORT") else None
         if copy is not None and copy.resolve() != (path / products.REPORT).resolve():
             out.claim(copy).write_text(html, encoding="utf-8")
-        log.say(*products.summary(analysis))
+        summary, warned = products.summary(analysis), any(x.is_warning for x in log.notes)
         places = {"OUTPUT_FOLDER": str(path), "REPORT": str(copy or path / products.REPORT)}
         results: Results = {**products.numbers(analysis), **places}
         load = given.switch("LOAD_RESULTS")
 
         def last_step(project: Any, log: Log) -> Results:
             folder.finish(project if load else None, log.feedback.pushWarning)
+            _log_results(log, summary)
+            if load:
+                _announce(products.headline(analysis), path / products.REPORT, warned=warned)
             return results
 
         return last_step
+
+
+def _log_results(log: Log, lines: list[str]) -> None:
+    html = "<br>".join(map(escape, lines))
+    log.feedback.pushFormattedMessage(f"<br><b>{html}</b><br>", "\n".join(lines))
+
+
+def _announce(headline: str, report: Path, *, warned: bool) -> None:
+    """In the desktop's message bar, since QGIS ends the log with its own list of raw numbers."""
+    if utils.iface is None:
+        return
+    label = tr("Read the report's warnings") if warned else tr("Open the report")
+    address = QUrl.fromLocalFile(str(report)).toString()
+    html = f'{escape(headline)} &nbsp; <a href="{escape(address)}">{escape(label)}</a>'
+    level = Qgis.MessageLevel.Warning if warned else Qgis.MessageLevel.Success
+    utils.iface.messageBar().pushMessage("DEPM", html, level, _ANNOUNCED_S)
 
 
 def _read_request(given: Inputs) -> Request:

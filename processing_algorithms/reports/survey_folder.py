@@ -8,6 +8,7 @@ from typing import Any
 
 import shapely
 
+from ...depm_qgis.base.arrays import Floats
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.surfaces.covariates_predictors import flag_labels
 from ...depm_qgis.survey.layers import Features
@@ -19,9 +20,12 @@ from ..eggs.production_form import cohort_style
 from ..shared import styles
 from ..shared.algorithm import Inputs, Outputs
 from ..shared.entries import Entry, Warn, load_entries
-from ..shared.loading import Style, unused_name
-from ..shared.project import write_project
+from ..shared.loading import Style
+from ..shared.project import Panel, write_project
 from ..shared.writing import VectorData, write_raster
+
+_FOLDER = "depm/folder"
+"""A property of the group that holds a run's layers."""
 
 _LAND_MARGIN_KM = 400
 """So that the cut edge of the land stays off a wide canvas."""
@@ -39,14 +43,18 @@ class SurveyFolder:
     @classmethod
     def write(cls, analysis: Analysis, path: Path, given: Inputs, out: Outputs) -> SurveyFolder:
         """Stage the GeoPackage and the GeoTIFFs, which a worker thread can do."""
-        entries, geopackage = {}, out.claim(path / GEOPACKAGE)
+        geopackage, among = out.claim(path / GEOPACKAGE), analysis.mapped_densities
+        dots = Entry(
+            GEOPACKAGE, "stations", tr("Station positions"), tr("Survey"), styles.stations()
+        )
+        entries = {"positions": dots}
         for name, result in products.layers(analysis).items():
             given.log.check_cancel()
             VectorData(result, given.crs, given.context.transformContext()).write(geopackage, name)
-            entries[name] = _layer_entry(name, isinstance(result, Features))
+            entries[name] = _layer_entry(name, isinstance(result, Features), among)
         rasters = products.rasters(analysis)
         for name, surface in rasters.items():
-            entry = _raster_entry(name, visible=name == next(iter(rasters)))
+            entry = _raster_entry(name, among, visible=name == next(iter(rasters)))
             write_raster(out.claim(path / entry.file), surface, entry.title, entry.style)
             entries[entry.file] = entry
         # Groups come in the order of their first entries, and tables belong last.
@@ -59,12 +67,11 @@ class SurveyFolder:
     def finish(self, project: Any, warn: Warn) -> None:
         """Write the QGIS project and the map, and load the layers. For the main thread."""
         entries, title = list(self.entries.values()), tr("Egg survey analysis")
-        on_map = ("stations", "boundary", "kriging.tif", "gam.tif")
         try:
             entries = write_project(
                 self.path,
                 entries,
-                [self.entries[name] for name in on_map if name in self.entries],
+                self._panels(),
                 title=title,
                 frame=self.survey.frame,
                 extent=self.survey.boundary,
@@ -79,18 +86,37 @@ class SurveyFolder:
                 tr("The results are saved, but their project and map are not: {cause}", cause=error)
             )
         if project is not None:
-            root = project.layerTreeRoot()
-            group = unused_name(title, lambda name: root.findGroup(name) is not None)
-            load_entries(project, self.path, entries, warn, under=group)
+            _unload_earlier_run(project, self.path)
+            load_entries(project, self.path, entries, warn, under=title)
+            project.layerTreeRoot().children()[0].setCustomProperty(_FOLDER, str(self.path))
+
+    def _panels(self) -> list[Panel]:
+        """The stations' circles have a map of their own, since they would hide a raster."""
+        stations, dots, boundary = (self.entries[x] for x in ("stations", "positions", "boundary"))
+        rasters = (self.entries.get(f"{name}.tif") for name in ("kriging", "gam", "production"))
+        maps = [Panel(raster.title, [raster, dots, boundary]) for raster in rasters if raster]
+        return [Panel(stations.title, [stations, boundary]), *maps]
 
 
-def _layer_entry(name: str, has_shapes: bool) -> Entry:
+def _unload_earlier_run(project: Any, folder: Path) -> None:
+    """Its files have been replaced, so its layers would pass the new results off as the old."""
+    for group in project.layerTreeRoot().findGroups(True):
+        if (earlier := group.customProperty(_FOLDER)) and Path(earlier) == folder:
+            layers = filter(None, (node.layer() for node in group.findLayers()))
+            # What the user has moved into the group stays.
+            project.removeMapLayers([x.id() for x in layers if Path(x.source()).parent == folder])
+            if not group.findLayers():
+                group.parent().removeChildNode(group)
+            return
+
+
+def _layer_entry(name: str, has_shapes: bool, among: Floats) -> Entry:
     units = tr("eggs/m²")
     looks: dict[str, tuple[str, Style | None]] = {
-        "stations": (tr("Stations"), styles.stations(DENSITY, units, hollow=True)),
+        "stations": (tr("Stations"), styles.stations(DENSITY, units)),
         "boundary": (tr("Survey boundary"), styles.boundary()),
         "spawning_area": (tr("Spawning area"), styles.spawning_area()),
-        "tiles": (tr("Tiles"), styles.tiles(DENSITY, units)),
+        "tiles": (tr("Tiles"), styles.tiles(DENSITY, units, among=among)),
         "cohorts": (tr("Daily cohorts"), cohort_style()),
         "hauls": (tr("Haul means"), styles.graduated_points("dsf", tr("eggs/g/day"))),
         "totals": (tr("Total eggs"), None),
@@ -103,15 +129,15 @@ def _layer_entry(name: str, has_shapes: bool) -> Entry:
     title, style = looks[name]
     if not has_shapes:
         return Entry(GEOPACKAGE, name, title, tr("Tables"))
-    return Entry(GEOPACKAGE, name, title, tr("Survey"), style, name in ("stations", "boundary"))
+    return Entry(GEOPACKAGE, name, title, tr("Survey"), style, name == "boundary")
 
 
-def _raster_entry(name: str, *, visible: bool) -> Entry:
+def _raster_entry(name: str, among: Floats, *, visible: bool) -> Entry:
     model, _, kind = name.partition("_")
     group = {"production": tr("Egg production"), "kriging": tr("Kriging"), "gam": tr("GAM")}[model]
     units = tr("eggs/m²/day") if model == "production" else tr("eggs/m²")
     style = {
-        "": styles.density(units),
+        "": styles.density(units, None if model == "production" else among),
         "error": styles.error(units),
         "extrapolation": styles.flags(flag_labels()),
     }[kind]

@@ -30,9 +30,9 @@ class Form:
     @contextmanager
     def advanced(self) -> Iterator[None]:
         """What is declared in this block goes under "Advanced parameters"."""
-        self._advanced = True
+        outer, self._advanced = self._advanced, True
         yield
-        self._advanced = False
+        self._advanced = outer
 
     def add(self, parameter: Any, help: str) -> None:
         """Any Processing parameter, for the kinds that have no method here."""

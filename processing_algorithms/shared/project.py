@@ -22,13 +22,13 @@ from .layouts.items import rectangle_of
 from .layouts.report_layout import MapPlan, Panel, add_layout
 from .threads import crs_of
 
-__all__ = ["Entry", "load_entries", "private_project", "write_project"]
+__all__ = ["Entry", "Panel", "load_entries", "private_project", "write_project"]
 
 
 def write_project(
     folder: Path,
     entries: Sequence[Entry],
-    shown: Sequence[Entry],
+    panels: Sequence[Panel],
     *,
     title: str,
     frame: Frame,
@@ -41,21 +41,21 @@ def write_project(
 ) -> list[Entry]:
     """Write a project and its map's PDF beside the entries, and store each entry's style.
 
-    `extent` and `land` are in the frame's km. Each raster in `shown` gets a panel of the map, and
-    the other layers in it are drawn on every panel. The land is added to the first GeoPackage.
+    `extent` and `land` are in the frame's km. The land is added to the first GeoPackage.
     Returns the entries with the land's, for `load_entries` once the folder is in its place.
     """
     window = Window.around(frame, extent)
     geopackage = next((entry.file for entry in entries if entry.layer), "land.gpkg")
     coast, locator = write_basemap(folder / geopackage, window, land)
-    plan = MapPlan(title, window, _panels(shown), coast, locator, credit=credit)
+    plan = MapPlan(title, window, panels, coast, locator, credit=credit)
     with private_project() as project:
         layers = load_entries(project, folder, [*entries, coast, locator], warn)
         styled = [entry for entry in layers if entry.style]
         for entry in (x for x in styled if not x.layer):  # While their labels have the units.
             _store_style(layers[entry], entry, folder, warn)
         export(add_layout(project, plan, layers), folder / map_file, "pdf")
-        for entry in (x for x in styled if x.layer):  # Last: writing upsets the file's readers.
+        # Last, since writing upsets the file's readers. A layer shown twice keeps its last style.
+        for entry in {(x.file, x.layer): x for x in styled if x.layer}.values():
             _store_style(layers[entry], entry, folder, warn)
         _save(project, folder / project_file, title, window)
     for entry in entries:  # QGIS leaves statistics beside each raster that it has opened.
@@ -73,12 +73,6 @@ def private_project() -> Iterator[Any]:
         project.layoutManager().clear()
         project.removeAllMapLayers()
         sip.delete(project)
-
-
-def _panels(shown: Sequence[Entry]) -> list[Panel]:
-    vectors = [entry for entry in shown if entry.layer]
-    panels = [Panel(entry.title, [entry, *vectors]) for entry in shown if not entry.layer]
-    return panels or [Panel("", vectors)]
 
 
 def _store_style(layer: Any, entry: Entry, folder: Path, warn: Warn) -> None:

@@ -145,7 +145,7 @@ def add_scale_bar(main: Any, window: Window, box: Box) -> None:
     bar.setStyle("Line Ticks Up")
     bar.setUnits(Qgis.DistanceUnit.NauticalMiles)
     bar.setUnitLabel(tr("nmi"))
-    length = round_down(nmi_per_mm * (box.width - 3))
+    length = round_down(nmi_per_mm * (box.width - 6))  # The last label overhangs the bar.
     segments = 2 if length / nmi_per_mm > 19 and length >= 10 else 1
     bar.setNumberOfSegmentsLeft(0)
     bar.setNumberOfSegments(segments)

@@ -60,7 +60,7 @@ class Page:
                 count / (columns * rows),  # Gaps in the last row.
                 0.6 if width > height else 1,  # A turned page.
                 1 if beside else 0.75,
-                0.6 if rows > 1 and aspect < 0.5 else 1,  # Long coasts are compared in one row.
+                0.6 if rows > 1 and aspect < 0.8 else 1,  # Upright maps are compared in one row.
             )
             return map_width(*choice) * math.prod(costs)
 

@@ -120,7 +120,7 @@ def _keys(plan: MapPlan, layers: Mapping[Entry, Any]) -> list[Key]:
     for entry in plan.shown:
         if style := entry.style:
             scales.setdefault((style.kind, style.units) if style.kind else style, []).append(entry)
-    keys = []
+    keys, rasters = [], [entry for entry in plan.shown if entry.style and entry.style.kind]
     for entries in scales.values():
         style, heading = entries[0].style, entries[0].title
         if style and style.kind:
@@ -129,6 +129,7 @@ def _keys(plan: MapPlan, layers: Mapping[Entry, Any]) -> list[Key]:
             for entry in entries:
                 draw_classes(layers[entry], classes, "")
                 layers[entry].setName(titled(entry.title, style.units))
-            heading = plan.legend or kind_titles()[style.kind]
+            if len(entries) > 1 or len(entries) == len(rasters):
+                heading = plan.legend or kind_titles()[style.kind]
         keys.append(Key(layers[entries[0]], heading, style.units if style else ""))
     return keys

@@ -19,8 +19,9 @@ from .symbols import with_units
 _MOST_SAMPLED = 700
 
 
-def density(units: str = "") -> Style:
-    return classified("density", units)
+def density(units: str = "", among: Floats | None = None) -> Style:
+    """Layers that take their classes from the same values, `among`, can be compared."""
+    return classified("density", units, among)
 
 
 def error(units: str = "") -> Style:
@@ -55,9 +56,9 @@ def flags(labels: Mapping[int, str]) -> Style:
     return Style(draw, Level.FLAGS)
 
 
-def classified(kind: Kind, units: str) -> Style:
+def classified(kind: Kind, units: str, among: Floats | None = None) -> Style:
     def draw(layer: Any) -> None:
-        draw_classes(layer, classify(sampled_cells(layer), kind), units)
+        draw_classes(layer, classify(sampled_cells(layer) if among is None else among, kind), units)
 
     return Style(draw, Level.ERROR if kind == "error" else Level.SURFACE, units, kind)
 

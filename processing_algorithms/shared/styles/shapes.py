@@ -8,6 +8,7 @@ from typing import Any
 from qgis import core
 from qgis.core import Qgis
 
+from ....depm_qgis.base.arrays import Floats
 from ....depm_qgis.base.text import natural_order, tr
 from ....depm_qgis.report.classes import COAST, INK, LAND, Kind, category_colours, classify
 from ....depm_qgis.report.figures import BLUE, GREY
@@ -53,12 +54,15 @@ def isobaths(label_field: str) -> Style:
     return Style(draw, Level.LINES)
 
 
-def tiles(field: str, units: str = "", kind: Kind = "density") -> Style:
+def tiles(
+    field: str, units: str = "", kind: Kind = "density", among: Floats | None = None
+) -> Style:
     def draw(layer: Any) -> None:
         value = symbols.as_number(layer, field)
         values = symbols.numbers(layer, value)
+        classes = classify(values if among is None else among, kind)
         rules = symbols.class_rules(
-            value, classify(values, kind), units, lambda _, fill: area(fill, "white", 0.08)
+            value, classes, units, lambda _, fill: area(fill, "white", 0.08)
         )
         rules += symbols.missing_rule(value, values, area(None, GREY, 0.15))
         symbols.draw_by_rules(layer, rules)

@@ -105,6 +105,8 @@ def test_report_leads_with_the_results(example):
     places = [html.index(f"<h2>{title}</h2>") for title in titles]
     assert places == sorted(places)
     assert 'src="http' not in html
+    methods = html[html.index("<h2>Methods") : html.index("<details>")]
+    assert 100 < len(methods.split()) < 250
 
 
 def test_command_line_gives_the_same_numbers(example):
@@ -118,10 +120,12 @@ def test_command_line_gives_the_same_numbers(example):
     assert results.numbers == pytest.approx({n: example[0][n] for n in results.numbers}, rel=1e-3)
 
 
-def test_second_run_replaces_the_first_and_loads_beside_it(tmp_path):
+def test_second_run_replaces_the_first_in_the_folder_and_the_project(tmp_path):
     project = core.QgsProject.instance()
     (tmp_path / "production.tif").write_text("of an earlier run with stages")
     first = analyse(tmp_path, LOAD_RESULTS=True)
+    mine = project.addMapLayer(core.QgsVectorLayer("Point", "Mine", "memory"), False)
+    project.layerTreeRoot().findGroup("Survey").addLayer(mine)
     second = analyse(tmp_path, 2 * EGGS, LOAD_RESULTS=True, REPORT=str(tmp_path / "copy.html"))
     assert first["TOTAL_TILES"] == pytest.approx(EGGS.sum() / 0.05 * 160e6, rel=1e-4)
     assert next(layer(tmp_path, "totals").getFeatures())["total"] == pytest.approx(
@@ -130,7 +134,14 @@ def test_second_run_replaces_the_first_and_loads_beside_it(tmp_path):
     assert "production.tif" in second.warnings
     assert "not saved" not in second.warnings
     assert second["REPORT"] == str(tmp_path / "copy.html")
-    assert project.layerTreeRoot().findGroup("Egg survey analysis (2)").findLayers()
+    new, old = project.layerTreeRoot().children()
+    assert [node.name() for node in old.findLayers()] == ["Mine"]
+    assert "Total eggs" in [node.name() for node in new.findLayers()]
+    kriged, smoothed = (
+        project.mapLayersByName(name)[0].renderer().legendSymbologyItems()
+        for name in ("Kriged density", "GAM density")
+    )
+    assert kriged == smoothed
     project.clear()
 
 

@@ -4,8 +4,10 @@ from pathlib import Path
 import pytest
 from qgis import core
 
+from depm.depm_qgis.base.text import set_language
 from depm.processing_algorithms.example import load_example
 from depm.processing_algorithms.shared.resources import MODEL
+from depm.processing_algorithms.whole_chain import read_model
 from tests.support.data import ROOT
 from tests.support.qgis import TEMPORARY
 from tests.support.tasks import in_background
@@ -33,7 +35,21 @@ def test_its_species_are_those_of_the_algorithm(model):
     assert ours == theirs
 
 
-def test_it_takes_the_example_to_a_map_and_a_biomass(model, tmp_path, project):
+def test_it_opens_in_the_users_language(tmp_path):
+    (tmp_path / "xx").mkdir()
+    (tmp_path / "xx/all.json").write_text(json.dumps({"Whole chain": "Cadena"}))
+    set_language("xx", tmp_path)
+    try:
+        model = read_model()
+    finally:
+        set_language("en")
+    step = model.childAlgorithm("krige")
+    assert (model.name(), step.description()) == ("Cadena", step.algorithm().displayName())
+    assert len(model.destinationParameterDefinitions()) == 7
+
+
+def test_it_takes_the_example_to_a_map_and_a_biomass(tmp_path, project):
+    model = read_model()
     stations = load_example(project, tmp_path)
     outputs = {output.name(): TEMPORARY for output in model.destinationParameterDefinitions()}
     adults = project.mapLayersByName("Example adults")[0]

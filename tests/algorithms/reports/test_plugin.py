@@ -9,7 +9,8 @@ from qgis.PyQt.QtWidgets import QMenu
 
 from depm.depm_qgis.base.text import set_language
 from depm.depm_qgis.base.version import VERSION
-from depm.processing_algorithms.example import example_parameters, load_example
+from depm.processing_algorithms.example import example_parameters, load_example, load_peru
+from tests.support.qgis import run
 from tools import package
 
 
@@ -80,6 +81,17 @@ def test_only_the_example_gets_its_fields_filled_in(tmp_path, project):
     filled = example_parameters(project, stations)
     fields = [filled[name] for name in ("COUNT", "EFFORT", "TEMPERATURE", "DEPTH", "TIME")]
     assert {*fields, *filled["STAGES"]} <= set(stations.fields().names())
+
+
+def test_the_peruvian_tables_load_once_and_give_the_published_biomass(tmp_path, project):
+    for _ in range(2):
+        load_peru(project, tmp_path)
+    eggs, hauls = (node.layer() for node in project.layerTreeRoot().findLayers())
+    production = run("interval_production", EGGS=eggs, OUTPUT=str(tmp_path / "eggs.gpkg"))
+    adults = run("adult_parameters", ADULTS=hauls, OUTPUT=str(tmp_path / "adults.gpkg"))
+    done = run("biomass", PRODUCTION=production["OUTPUT"], PARAMETERS=adults["OUTPUT"])
+    assert done["BIOMASS_T"] == pytest.approx(1_204_191, rel=0.005)
+    assert "Santander" in (tmp_path / "README.md").read_text(encoding="utf-8")
 
 
 def test_everything_in_the_toolbox_has_the_icon(plugin):

@@ -12,7 +12,7 @@ from depm.depm_qgis.survey.grid import Surface
 from depm.depm_qgis.survey.layers import Features
 from depm.depm_qgis.survey.survey import Survey
 from depm.processing_algorithms.shared import styles
-from depm.processing_algorithms.shared.project import Entry, load_entries, write_project
+from depm.processing_algorithms.shared.project import Entry, Panel, load_entries, write_project
 from depm.processing_algorithms.shared.reading import wgs84
 from depm.processing_algorithms.shared.writing import VectorData, write_raster
 from tests.support.qgis import TEMPORARY, Feedback, points_km
@@ -41,7 +41,7 @@ def moved(tmp_path_factory):
     entries = write_project(
         folder,
         ENTRIES,
-        ENTRIES[1::2],
+        [Panel("Density", ENTRIES[1::2])],
         title="Cruise",
         frame=survey.frame,
         extent=survey.boundary,
