@@ -67,7 +67,8 @@ def test_project_opens_styled_after_its_folder_moves(example, tmp_path):
     assert project.read(str(moved / "survey.qgz"))
     layers = {layer.name(): layer for layer in project.mapLayers().values()}
     assert all(x.isValid() and x.source().startswith(str(moved)) for x in layers.values())
-    assert layers["Kriged density"].renderer().type() == "singlebandpseudocolor"
+    assert layers["Kriged density (eggs/m²)"].renderer().type() == "singlebandpseudocolor"
+    assert layer(moved, "stations").renderer().type() == "RuleRenderer"
     assert layers["Stations"].renderer().type() == "RuleRenderer"
     assert len(project.layoutManager().printLayouts()) == 1
     assert (moved / "map.pdf").read_bytes().startswith(b"%PDF")
