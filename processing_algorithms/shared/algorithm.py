@@ -19,7 +19,7 @@ from ...depm_qgis.base.errors import DepmError
 from ...depm_qgis.base.files import staged
 from ...depm_qgis.base.text import tr
 from .form import Form
-from .inputs import Inputs
+from .inputs import Inputs, with_numbered_choices
 from .log import Log
 from .outputs import Outputs
 from .resources import ICON
@@ -87,6 +87,9 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         self.declare(Form(self))
+
+    def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> Any:
+        return super().checkParameterValues(with_numbered_choices(self, parameters), context)
 
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
         meet_rasters(self, parameters, context)

@@ -42,7 +42,7 @@ class Inputs:
     ) -> None:
         self.algorithm, self.parameters, self.context, self.log = (
             algorithm,
-            parameters,
+            with_numbered_choices(algorithm, parameters),
             context,
             log,
         )
@@ -95,6 +95,8 @@ class Inputs:
     def text(self, name: str) -> str:
         """Also reads the name of a field."""
         self.require(name)
+        if isinstance(items := self.parameters.get(name), list | tuple):
+            return "; ".join(map(str, items))
         return str(self.read("String", name))
 
     def optional_text(self, name: str) -> str | None:
@@ -228,6 +230,19 @@ class Inputs:
         if definition.type() == "field":
             return ", ".join(self.fields(name))
         return self.path(name).name if definition.type() == "file" else self.text(name)
+
+
+def with_numbered_choices(
+    algorithm: QgsProcessingAlgorithm, parameters: dict[str, Any]
+) -> dict[str, Any]:
+    """A choice may come by name, as a variogram's `MODEL` does. QGIS would take the default."""
+    numbered = dict(parameters)
+    for name, value in parameters.items():
+        definition = algorithm.parameterDefinition(name)
+        names = definition.metadata().get("names", []) if definition else []
+        if isinstance(value, str) and value in names:
+            numbered[name] = names.index(value)
+    return numbered
 
 
 def _is_empty(value: Any) -> bool:

@@ -160,3 +160,8 @@ def test_a_missing_engine_says_how_to_get_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "gstools", None)
     with pytest.raises(QgsProcessingException, match="pip install gstools"):
         run("simulate_field", **RECTANGLE, ENGINE=1)
+
+
+def test_spacings_may_come_as_a_list_of_numbers():
+    done = run("simulate_designs", **RECTANGLE, **DESIGNS | {"TRANSECT_SPACINGS": [7.5, 10]})
+    assert set(done.column("transect_spacing")) == {7.5, 10}

@@ -25,6 +25,14 @@ def test_stripes_have_their_longest_range_along_them(tmp_path):
     assert "anis = c(" in Path(done["REPORT"]).read_text(encoding="utf-8")
 
 
+def test_outputs_chain_into_kriging_with_the_model_by_name():
+    fitted = variogram(MODEL=2, ANISOTROPIC=True)
+    names = ("MODEL", "NUGGET", "PARTIAL_SILL", "RANGE_KM", "BEARING", "ANISOTROPY")
+    given = {name: fitted[name] for name in names}
+    kriged = run("krige", STATIONS=points_km(XY, eggs=STRIPES), VALUE="eggs", CELL_KM=8, **given)
+    assert {name: kriged[name] for name in names} == given
+
+
 def test_held_model_is_returned_as_given():
     done = variogram(MODEL=1, NUGGET=1, PARTIAL_SILL=9, RANGE_KM=30)
     assert [done[k] for k in ("MODEL", "NUGGET", "PARTIAL_SILL")] == ["exponential", 1, 9]
