@@ -122,15 +122,16 @@ def _guess_format(values: Floats, texts: list[str], field: str) -> tuple[TimeFor
         return ("hhmm" if padded or (usual > 24 and values.max() >= 100) else "decimal_hours"), ()
     if usual > _SERIAL_DAYS[0] or np.mean(values <= 1) > 0.75:
         return "day_fraction", ()
-    minutes = set(np.round(100 * fractions, 4)) - {0, 25, 50}
-    if not minutes or any(minute >= 60 or minute % 1 for minute in minutes):
+    distinct = np.round(100 * (np.unique(values) % 1), 4)
+    minutes = distinct[~np.isin(distinct, (0, 25, 50))]
+    if not len(minutes) or ((minutes >= 60) | (minutes % 1 > 0)).any():
         return "decimal_hours", ()
     text = tr(
         "No time in field “{field}” has decimals above .59, so 14.30 may mean 14:30 or 14:18. "
         "Set the time format (TIME_FORMAT) to say which, or write the times as 14:30.",
         field=field,
     )
-    # Decimal hours would show this many different endings below .60 once in 60 surveys.
+    # Decimal hours would show this many different times with endings below .60 once in 60 surveys.
     return ("hours_minutes" if len(minutes) >= 8 else "decimal_hours"), (warning(text),)
 
 

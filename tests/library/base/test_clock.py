@@ -84,6 +84,11 @@ def test_point_before_minutes_is_doubted_until_the_format_is_given():
     assert (stated.hours.tolist(), warnings(stated)) == ([14.5, 2.25], "")
 
 
+def test_times_to_ten_minutes_are_not_taken_for_decimal_hours():
+    cells = [hour + tens / 10 for hour in (2, 9, 23) for tens in range(6)]
+    assert read(cells).hours[-1] == pytest.approx(23 + 50 / 60)
+
+
 def test_offset_moves_utc_and_other_zones_to_local_time():
     cells = ["02:30", "2020-01-01T02:30Z", "03:30+01:00", dt.time(22, 30, tzinfo=CHILE), 2.5]
     assert read(cells, -4).hours.tolist() == [22.5] * 5
