@@ -6,8 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..base.arrays import Floats
 from ..base.errors import InputError
-from ..base.notes import info
+from ..base.notes import Note, info, warning
 from ..base.progress import Progress, silent
 from ..base.table import Table
 from ..base.text import listing, tr
@@ -19,6 +20,8 @@ from .estimators import CohortFit, Curve
 from .production import EggProduction, fit_strata
 from .strata import Stratum, check_strata, strata_of
 from .stratum_fit import Catch, FitOptions
+
+_USUAL_EMPTY_SHARE = 0.1
 
 
 def located_cohorts(points: Stations, fields: CohortFields) -> tuple[CohortTable, Stations]:
@@ -75,8 +78,22 @@ def production_in_area(
         spawning = member & (cohorts.density[member] > 0).any()
         strata.append(Stratum(name, member, spawning, area / member.sum(), None))
     result = _fit(cohorts, tuple(strata), curve, options, progress)
-    text = tr("All rows were taken to lie in the spawning area, and all tows weigh the same.")
-    return replace(result, notes=(info(text), *result.notes))
+    return replace(result, notes=(_all_inside(cohorts.density), *result.notes))
+
+
+def _all_inside(density: Floats) -> Note:
+    """A spawning area encloses few empty tows, so many betray the rest of the survey."""
+    if np.mean(density == 0) <= _USUAL_EMPTY_SHARE:
+        text = tr("All rows were taken to lie in the spawning area, and all tows weigh the same.")
+        return info(text)
+    text = tr(
+        "{count} of {total} tows have no eggs, but were taken to lie in the spawning area. If they "
+        "lie outside it, P0 and the total are too low: leave their rows out, or give the cohorts "
+        "as points and no spawning area.",
+        count=int(np.sum(density == 0)),
+        total=len(density),
+    )
+    return warning(text)
 
 
 def _fit(

@@ -19,6 +19,7 @@ from .tows import LONGEST_INCUBATION_H, StagedEggs
 FORMAT_VERSION = 1
 _TRACE = 1e-9
 _LEAST_SPAN_H = 12
+_SHAPEFILE_LETTERS = 10
 
 
 def cohort_features(tows: StagedEggs, cohorts: Cohorts) -> Features:
@@ -61,24 +62,20 @@ class CohortFields:
     oldest_h: float = np.inf
 
     def completed(self, table: Table) -> CohortFields:
-        if "format_version" not in table or "cohort_eggs" not in table:
+        def own(name: str) -> str | None:
+            return next((n for n in (name, name[:_SHAPEFILE_LETTERS]) if n in table), None)
+
+        version, eggs = own("format_version"), own("cohort_eggs")
+        if version is None or eggs is None:
             return self
-        if (
-            version := np.nan_to_num(table.numbers("format_version")).max(initial=0)
-        ) > FORMAT_VERSION:
-            raise InputError(
-                tr(
-                    "The cohort table has format version {version}, and this plugin reads up to "
-                    "{known}. Update the plugin.",
-                    version=int(version),
-                    known=FORMAT_VERSION,
-                )
-            )
+        table.plus(format_version=table[version]).refuse_newer(FORMAT_VERSION)
+        # Any other count, such as `cohort_density`, is per m² unless it comes with its effort.
+        effort = own("cohort_effort_m2") if self.count in (None, eggs) else None
         return replace(
             self,
-            count=self.count or "cohort_eggs",
+            count=self.count or eggs,
             age=self.age or "age_h",
-            effort=self.effort or "cohort_effort_m2",
+            effort=self.effort or effort,
             tow=self.tow or "tow",
             used=self.used or "used",
         )
@@ -175,6 +172,9 @@ def _doubts(cohorts: Cohorts, fields: CohortFields, place: Integers | None) -> N
         tows=cohorts.tow.max() + 1,
     )
     notes = [info(text)]
+    if fields.effort is None:
+        text = tr("Without an effort, field “{field}” is taken to be per m².", field=fields.count)
+        notes.append(info(text))
     if (used.eggs > 0).all():
         text = tr(
             "Every cohort has eggs. Cohorts that could have been caught but were not need rows "

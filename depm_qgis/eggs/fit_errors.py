@@ -19,6 +19,8 @@ Variance = Literal["spatial", "stations", "model", "area_ratio"]
 FEW_TOWS = 10
 """Fewer tows with eggs than this cannot show their own scatter."""
 
+_NOTABLE_BIAS = 0.05
+
 
 @dataclass(frozen=True, eq=False)
 class FitErrors:
@@ -73,7 +75,7 @@ class FitErrors:
             return None
         variances = squares(local) + np.maximum(gap**2 - chance, 0) + decay.outside.diagonal()
         doubts = []
-        if abs(gap[0]) > max(0.15, 3 * np.sqrt(chance[0])):
+        if abs(gap[0]) > max(_NOTABLE_BIAS, 3 * np.sqrt(chance[0])):
             text = tr(
                 "Egg density goes with temperature or time of day in this survey, which the fit "
                 "takes for mortality. Comparing cohorts within tows gives Z = {z} per day and "

@@ -10,21 +10,26 @@ import numpy as np
 from ..base.arrays import Floats, Mask
 from ..base.errors import FitError
 from ..base.estimate import Estimate
-from ..base.notes import Notes, info, warning
+from ..base.notes import Note, Notes, info, warning
 from ..base.table import Table
 from ..base.text import number, percent, tr
 from ..base.units import HOURS_PER_DAY
-from .species import Species
+from .species import PEAK_SD_RANGE_H, Species
 from .temperature import read_celsius
 from .uncertainty import degrees_of_freedom
 
-USUAL_STAGE_AGE_H = 0.5
-"""The mean age of first-stage anchoveta eggs, which the source subtracts."""
+
+@dataclass(frozen=True)
+class StageAge:
+    """The age of first-stage eggs. Claramunt et al. take that of anchoveta to be half an hour."""
+
+    mean_h: float = 0.5
+    sd_h: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
 class PeakFit:
-    """`caught_h` and `sd_h` describe the normal curve of catches; `hour` is that of spawning.
+    """`hour` and `sd_h` describe spawning, and `caught_h` and `caught_sd_h` the catches.
 
     `by_hour` has the `tows`, mean `density` and `share` of the eggs in each `hour` of the day.
     """
@@ -32,7 +37,7 @@ class PeakFit:
     hour: Estimate
     sd_h: float
     caught_h: float
-    stage_age_h: float
+    caught_sd_h: float
     by_hour: Table
     notes: Notes
 
@@ -42,8 +47,8 @@ def around(hours: Floats, centre: float) -> Floats:
     return (hours - centre + 12) % HOURS_PER_DAY - 12
 
 
-def first_stage_age_h(species: Species, table: Table, field: str | None, density: Floats) -> float:
-    """The mean age of first-stage eggs, by the multinomial model if there is one.
+def first_stage_age(species: Species, table: Table, field: str | None, density: Floats) -> StageAge:
+    """By the multinomial model if there is one; Lo's curve gives only the mean.
 
     It is taken at their mean temperature in `field`, or else in the middle of the model's range.
     """
@@ -56,15 +61,21 @@ def first_stage_age_h(species: Species, table: Table, field: str | None, density
                 np.clip(np.average(values[rows], weights=density[rows]), low, high)
             )
     if species.multinomial is None:
-        return float(species.lo_ages_h(np.array([temperature_c]))[0, 0])
+        return StageAge(float(species.lo_ages_h(np.array([temperature_c]))[0, 0]))
     age = np.arange(0.05, 2 * HOURS_PER_DAY, 0.1)
-    return float(np.average(age, weights=species.stage_probabilities(age, temperature_c)[:, 0]))
+    weights = species.stage_probabilities(age, temperature_c)[:, 0]
+    mean = float(np.average(age, weights=weights))
+    return StageAge(mean, math.sqrt(np.average((age - mean) ** 2, weights=weights)))
 
 
 def spawning_peak(
-    table: Table, hour: Floats, density: Floats, stage_age_h: float = USUAL_STAGE_AGE_H
+    table: Table, hour: Floats, density: Floats, age: StageAge | None = None
 ) -> PeakFit:
-    """Fit a normal across midnight to the times, weighted by first-stage eggs per m²."""
+    """Fit a normal across midnight to the times, weighted by first-stage eggs per m².
+
+    The time of a catch is that of spawning plus the egg's age, so their means and variances add.
+    """
+    age = age or StageAge()
     notes = _untimed(table, np.isnan(hour))
     hour, density = hour[np.isfinite(hour)], density[np.isfinite(hour)]
     if len(np.unique(hour[density > 0])) < 3:
@@ -80,17 +91,26 @@ def spawning_peak(
     offset = around(hour, centre)
     sd, influence = math.sqrt(share @ offset**2), share * offset
     peak = Estimate.normal(
-        (centre - stage_age_h) % HOURS_PER_DAY,
+        (centre - age.mean_h) % HOURS_PER_DAY,
         math.sqrt(influence @ influence),
         degrees_of_freedom(influence),
     )
     text = tr(
         "The peak is the mean time at which first-stage eggs were caught, less their mean age of "
         "{age} h.",
-        age=number(stage_age_h, 2),
+        age=number(age.mean_h, 2),
     )
     notes += (info(text), *map(warning, _doubts(share, offset, sd)))
-    return PeakFit(peak, sd, centre, stage_age_h, _by_hour(hour, density), notes)
+    spawning_sd = math.sqrt(max(sd**2 - age.sd_h**2, PEAK_SD_RANGE_H[0] ** 2))
+    if age.sd_h:
+        text = tr(
+            "The times of the catches have an SD of {caught} h. Less the spread of ages in the "
+            "first stage, that of spawning is {spawning} h.",
+            caught=number(sd, 2),
+            spawning=number(spawning_sd, 2),
+        )
+        notes += (Note(text, is_warning=spawning_sd < sd / 2),)
+    return PeakFit(peak, spawning_sd, centre, sd, _by_hour(hour, density), notes)
 
 
 def _by_hour(hour: Floats, density: Floats) -> Table:

@@ -142,15 +142,7 @@ def _check_format(table: Table) -> None:
                 fields=listing(missing),
             )
         )
-    if (version := np.nan_to_num(table.numbers("format_version")).max()) > FORMAT_VERSION:
-        raise InputError(
-            tr(
-                "The production table has format version {version}, and this plugin reads up to "
-                "{known}. Update the plugin.",
-                version=int(version),
-                known=FORMAT_VERSION,
-            )
-        )
+    table.refuse_newer(FORMAT_VERSION)
 
 
 def _production(row: Table) -> Production:

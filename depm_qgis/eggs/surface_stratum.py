@@ -11,7 +11,7 @@ import numpy as np
 from ..base.arrays import Floats, Integers, Mask
 from ..base.errors import FitError
 from ..base.notes import Note, Notes, warning
-from ..base.progress import Progress, blocks, part
+from ..base.progress import Progress, blocks, part, tracked
 from ..base.text import listing, number, percent, tr
 from ..base.units import M2_PER_KM2
 from ..gam.terms import Smooth, take
@@ -86,8 +86,7 @@ class SurfaceFitter:
         # A stratum too small to hold a cell's centre is summed over its tows.
         points = cells if _count(cells) else take(self.data, np.flatnonzero(stratum.member))
         some = take(points, slice(None, None, math.ceil(_count(points) / _CELLS_FOR_ERRORS)))
-        fitted, z_sd, notes = self._steady(rows, weight, some, part(progress, 0, 0.3))
-        designs = fitted.designs(self.data), fitted.designs(some)
+        fitted, designs, z_sd, notes = self._steady(rows, weight, some, part(progress, 0, 0.3))
         level = Level.of(fitted, *designs, weight, density)
         spread, doubts = self._spread(
             stratum, fitted, level, designs, z_sd, part(progress, 0.3, 0.9)
@@ -109,8 +108,8 @@ class SurfaceFitter:
 
     def _steady(
         self, rows: Mask, weight: Floats, cells: dict[str, Floats], progress: Progress
-    ) -> tuple[CohortGam, float, Notes]:
-        """The GAM, less any covariate that makes it run away, and the SD of a Z held fixed.
+    ) -> tuple[CohortGam, tuple[Designs, Designs], float, Notes]:
+        """The GAM without any covariate that makes it run away, its designs, and a held Z's SD.
 
         A covariate that position explains can have a huge effect which that of position cancels
         at the tows, but not between or beyond them.
@@ -119,18 +118,25 @@ class SurfaceFitter:
         counts = Counts(self.predictors, tows.count[rows], tows.effort_m2[rows], self.options)
         terms, notes = counts.terms()
         fitted, z_sd = self._fitted(terms, rows, part(progress, 0, 0.6))
-        designs = fitted.designs(self.data), fitted.designs(cells)
+        designs = self._designs(fitted, cells, part(progress, 0.6, 0.6))
         runs_away = Level.of(fitted, *designs, weight, tows.density).runs_away
         if runs_away and (redundant := fitted.redundant()):
             kept = [term for term in terms if term not in redundant]
             fitted, z_sd = self._fitted(kept, rows, part(progress, 0.6, 1))
+            designs = self._designs(fitted, cells, part(progress, 1, 1))
             text = tr(
                 "These covariates follow almost exactly from position and made the map unstable, "
                 "so they were left out: {names}.",
                 names=listing(term.names[0] for term in redundant),
             )
             notes += (warning(text),)
-        return fitted, z_sd, notes
+        return fitted, designs, z_sd, notes
+
+    def _designs(
+        self, fitted: CohortGam, cells: dict[str, Floats], progress: Progress
+    ) -> tuple[Designs, Designs]:
+        at_tows, at_cells = map(fitted.designs, tracked([self.data, cells], progress))
+        return at_tows, at_cells
 
     def _fitted(
         self, terms: Sequence[Smooth], rows: Mask, progress: Progress

@@ -2,7 +2,7 @@ from __future__ import annotations
 
 from ...depm_qgis.base.clock import read_clock
 from ...depm_qgis.base.text import tr
-from ...depm_qgis.eggs.peak import USUAL_STAGE_AGE_H, first_stage_age_h, spawning_peak
+from ...depm_qgis.eggs.peak import StageAge, first_stage_age, spawning_peak
 from ...depm_qgis.report.eggs.ageing import peak_report
 from ..shared import egg_form, survey_form
 from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
@@ -52,13 +52,13 @@ class SpawningPeak(Algorithm):
         clock = read_clock(table, given.text("TIME"), offset, given.choice("TIME_FORMAT"))
         log.say(*stations.notes, *clock.notes)
         density = table.numbers(count) / stations.effort_m2(effort)
-        age_h = given.optional_number("STAGE_AGE")
-        if age_h is None and (given.has("SPECIES") or given.has("INCUBATION_MODEL")):
+        age = StageAge()
+        if given.has("STAGE_AGE"):
+            age = StageAge(given.number("STAGE_AGE"))
+        elif given.has("SPECIES") or given.has("INCUBATION_MODEL"):
             species, field = egg_form.read_model(given), given.optional_text("TEMPERATURE")
-            age_h = first_stage_age_h(species, table, field, density)
-        peak = spawning_peak(
-            table, clock.hours, density, USUAL_STAGE_AGE_H if age_h is None else age_h
-        )
+            age = first_stage_age(species, table, field, density)
+        peak = spawning_peak(table, clock.hours, density, age)
         log.say(*peak.notes)
         out.layer("OUTPUT", peak.by_hour)
         out.report(lambda: peak_report(peak))

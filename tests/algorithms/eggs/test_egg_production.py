@@ -3,11 +3,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from osgeo import gdal
 from qgis.core import QgsProcessingException
 
 from tests.support.data import PUBLISHED
 from tests.support.qgis import TEMPORARY, delimited, points_km, polygon_km, run, table
 from tests.support.staged import SEA, STAGES, coastal, grid, staged_columns, true_total
+from tests.support.surveys import OPEN_SEA
 
 XY = grid()
 COLUMNS = staged_columns(XY, coastal)
@@ -52,6 +54,23 @@ def test_cohorts_chain_to_the_same_production(plain):
     assert run("cohort_production", COHORTS=aged.layer())["TOTAL"] == pytest.approx(
         plain["TOTAL"], rel=1e-3
     )
+
+
+def test_cohort_densities_are_not_divided_by_the_effort_again(plain):
+    done = run("cohort_production", COHORTS=plain.layer("COHORTS"), COUNT="cohort_density")
+    assert done["TOTAL"] == pytest.approx(plain["TOTAL"], rel=0.05)
+
+
+def test_cohorts_in_a_shapefile_keep_their_age_cuts(plain, tmp_path):
+    saved = staged("age_eggs", OUTPUT=str(tmp_path / "cohorts.shp"))["OUTPUT"]
+    done = run("cohort_production", COHORTS=saved, COUNT="cohort_egg", AGE="age_h")
+    assert done["TOTAL"] == pytest.approx(plain["TOTAL"], rel=1e-3)
+
+
+def test_empty_tows_put_in_a_given_spawning_area_are_warned_of(plain):
+    cohorts, area = plain.layer("COHORTS"), plain["SPAWNING_AREA_KM2"]
+    done = run("cohort_production", COHORTS=cohorts, SPAWNING_AREA_KM2=area)
+    assert "of 300 tows have no eggs" in done.warnings
 
 
 def test_cohorts_from_elsewhere_need_only_a_table_and_an_area():
@@ -143,6 +162,26 @@ def test_gam_map_sums_to_its_total(tmp_path):
     assert (tmp_path / "report.html").read_text(encoding="utf-8").count("<img") >= 3
 
 
+def test_gam_map_follows_a_covariate_raster(tmp_path):
+    def front(lon, lat):
+        return np.sin(14 * lat + 3 * lon)
+
+    def p0(xy):
+        return 300 * np.exp(front(*OPEN_SEA.to_lonlat(xy).T))
+
+    path, centres = str(tmp_path / "front.tif"), 0.01 * (np.arange(600) + 0.5)
+    raster = gdal.GetDriverByName("GTiff").Create(path, 600, 600, 1, gdal.GDT_Float32)
+    raster.SetGeoTransform((-92, 0.01, 0, -20, 0, -0.01))
+    raster.SetProjection("EPSG:4326")
+    raster.WriteArray(front(centres - 92, -20 - centres[:, None]))
+    del raster
+    options = {"BOUNDARY": polygon_km(SEA), "CELL_KM": 4, "SPACE_K": 10}
+    done = staged("gam_production", staged_columns(XY, p0), COVARIATE_RASTERS=[path], **options)
+    assert done["TOTAL"] == pytest.approx(true_total(p0), rel=0.1)
+    low, high = np.nanquantile(done.raster()[0], [0.1, 0.9])
+    assert (low, high) == pytest.approx(np.quantile(p0(grid(200, 120)), [0.1, 0.9]), rel=0.15)
+
+
 def test_one_tow_can_be_aged(tmp_path):
     one = {**{stage: [10 * (stage == "E3")] for stage in STAGES}, "T": [16], "hour": ["14:00"]}
     stations, report = points_km(np.zeros((1, 2)), **one), str(tmp_path / "report.html")
@@ -185,5 +224,5 @@ def test_spawning_peak_is_found(tmp_path):
     fields = {"COUNT": "E1", "TIME": "hour", "TEMPERATURE": "T"}
     done = run("spawning_peak", STATIONS=stations, SPECIES=0, REPORT=report, **fields)
     assert done["PEAK_HOUR"] == pytest.approx(23, abs=0.4)
-    assert 1.5 < done["PEAK_SD"] < 2.4
+    assert done["PEAK_SD"] == pytest.approx(1.5, abs=0.25)
     assert done.column("tows").sum() == len(XY)

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from qgis.core import QgsProcessingException
 
-from tests.support.data import read_csv, shared_file
-from tests.support.qgis import TEMPORARY, points, points_km, run
+from tests.support.data import shared_file
+from tests.support.qgis import TEMPORARY, points_km, run
 from tests.support.surveys import lattice
 
 MACKEREL = {"COUNT": "eggs", "TEMPERATURE": "T", "DURATION_A": 6.90, "DURATION_B": 1.31}
@@ -16,17 +16,10 @@ def uniform(temperature=None, **parameters):
 
 
 def test_mackerel_survey_of_2019(tmp_path):
-    sheet = read_csv(shared_file("megs2019/stations.csv"))
-    sheet = sheet.take(np.isfinite(sheet.numbers("declon")))
-    stations = points(
-        zip(sheet.numbers("declon"), sheet.numbers("declat"), strict=True),
-        eggs=sheet.cells("Raised_MacStage1"),
-        effort=sheet.numbers("VolFilt") / sheet.numbers("Sdepth"),
-        T=sheet.cells("Temp20m"),
-        surface=sheet.cells("TempSur(5m)"),
-    )
-    more = {"EFFORT": "effort", "SECOND_TEMPERATURE": "surface", "REPORT": str(tmp_path / "r.html")}
-    done = run("stage_production", STATIONS=stations, **MACKEREL, **more)
+    sheet = run("import_stations", FILE=str(shared_file("megs2019/stations.csv")))
+    fields = {"COUNT": "Raised_MacStage1", "EFFORT": "effort_m2", "TEMPERATURE": "Temp20m"}
+    more = {"SECOND_TEMPERATURE": "TempSur(5m)", "REPORT": str(tmp_path / "r.html")}
+    done = run("stage_production", STATIONS=sheet.layer(), **MACKEREL | fields | more)
     assert done["STATION_MEAN"] == pytest.approx(10.845, abs=5e-4)
     assert done.column("density").mean() == pytest.approx(20.470, abs=5e-4)
     by_tile = done.column("production") @ done.column("area_km2") * 1e6
@@ -40,6 +33,12 @@ def test_mortality_correction_has_its_closed_form():
     production = 30 * 24 / HOURS_AT_10 * lost / (1 - np.exp(-lost))
     assert done["TOTAL"] == pytest.approx(production * done["AREA_KM2"] * 1e6)
     assert done.column("total", "SUMMARY") == pytest.approx([done["TOTAL"]])
+
+
+def test_second_temperature_fills_only_the_gaps_of_the_first():
+    stations = points_km(lattice(), eggs=[30] * 60, T=[None] + [10.0] * 59, top=[12.0] * 60)
+    done = run("stage_production", STATIONS=stations, SECOND_TEMPERATURE="top", **MACKEREL)
+    assert done.column("duration_h")[:2] == pytest.approx(HOURS_AT_10 * np.array([1.2**-1.31, 1]))
 
 
 def test_station_without_temperature_is_named_and_keeps_its_area():
