@@ -22,6 +22,9 @@ steps <- do.call(rbind, lapply(2:12, function(s) cbind(sample, s, yes = reached[
 fit <- suppressWarnings(glm(cbind(yes, n - yes) ~ 0 + age * temperature + factor(s), binomial, subset(steps, n > 0), control = tight))
 keep("multinomial", coef(fit)); keep("multinomial_se", sqrt(diag(vcov(fit))))
 
-smooth <- gam(mean_age_h ~ s(stage, temperature_c, k = 8), data = read.csv("../chile2007/table23_incubation_north_2001.csv"))
-keep("gam_at_15", predict(smooth, data.frame(stage = 1:11, temperature_c = 15)))
+# Both variables share one scale, as in the plugin: a truncated thin-plate basis depends on the unit.
+ages <- read.csv("../chile2007/table23_incubation_north_2001.csv")
+unit <- sqrt(eigen(cov.wt(ages[c("stage", "temperature_c")], method = "ML")$cov)$values[1])
+smooth <- gam(mean_age_h ~ s(u, v, k = 8), data = transform(ages, u = stage / unit, v = temperature_c / unit))
+keep("gam_at_15", predict(smooth, data.frame(u = 1:11 / unit, v = 15 / unit)))
 write.csv(transform(out, value = signif(value, 9)), "reference.csv", row.names = FALSE, quote = FALSE)

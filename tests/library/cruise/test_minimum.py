@@ -12,7 +12,7 @@ XY = lattice(6, 5)
 
 
 def test_printed_minimum_stations_reproduce():
-    paths = PUBLISHED.glob("chile2007_design/table*_sample_size_*.csv")
+    paths = PUBLISHED.glob("chile2007/table*_sample_size_*.csv")
     rows = [row for path in paths for row in read_csv(path).rows()]
     assert len(rows) == 20
     for row in rows:

@@ -118,7 +118,7 @@ def test_multinomial_fit_matches_r():
 
 def test_gam_ages_match_mgcv():
     ours = smooth_ages_h(NORTH, np.array([15.0]))[0]
-    assert ours == pytest.approx(np.maximum(r_values("gam_at_15"), 0), abs=0.05)
+    assert ours == pytest.approx(np.maximum(r_values("gam_at_15"), 0), abs=0.001)
 
 
 def test_simulated_incubation_comes_near_the_published_one():

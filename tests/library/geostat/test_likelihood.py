@@ -66,7 +66,7 @@ def test_shuffled_values_have_no_structure():
 )
 def test_published_criteria_follow_from_the_likelihood(name, points):
     """The counts of positive stations are not printed; these are what the BICs imply."""
-    table = read_csv(PUBLISHED / f"chile2007_design/table{name}.csv")
+    table = read_csv(PUBLISHED / f"chile2007/table{name}.csv")
     for prefix in ("", "nonspatial_"):
         names = ("log_likelihood", "n_parameters", "aic", "bic")
         likelihood, parameters, aic, bic = (table.numbers(prefix + n)[0] for n in names)
