@@ -26,7 +26,7 @@ from .stratum_fit import sample_doubts
 from .summary import NOTHING, Production, to_table, whole_survey
 from .temperature import read_celsius
 from .tows import LONGEST_INCUBATION_H
-from .uncertainty import local_spread
+from .uncertainty import local_contrasts, local_spread
 
 METHOD = "stage_duration"
 _SHORTEST_H = 0.5
@@ -159,6 +159,6 @@ def _total(
     mean = raising.factor * float(parts.sum() / (tiles @ known))
     shares = np.outer(parts / parts.sum() + raising.of_all_tows, [1, 0])
     positive = int(np.count_nonzero(parts))
-    spread = local_spread(xy[rows], tiles, shares, positive, np.zeros(2))
+    spread = local_spread(local_contrasts(xy[rows], tiles, shares), positive, np.zeros(2))
     doubts = map(stratum.warning, sample_doubts(positive, parts))
     return spread.total(mean * stratum.area_km2 * M2_PER_KM2), (*raising.notes(stratum), *doubts)

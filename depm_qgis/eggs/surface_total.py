@@ -11,7 +11,7 @@ from ..base.arrays import Floats
 from ..base.units import HOURS_PER_DAY
 from .strata import Raising, Stratum
 from .surface_model import CohortGam
-from .uncertainty import Spread, local_spread
+from .uncertainty import Spread, local_contrasts, local_spread
 
 Designs = tuple[Floats, Floats]
 
@@ -79,12 +79,17 @@ class Level:
         )
 
     def spread(self, fitted: CohortGam, stratum: Stratum, xy: Floats, z_sd: float) -> Spread:
-        """Differences between neighbouring tows, as for P0 by any other method."""
-        rows = stratum.member & (stratum.tile_km2 > 0)
-        parts = fitted.influence(self.gradients) + np.outer(self.parts, [1, 0])
+        """Differences between neighbouring tows, as for P0 by any other method.
+
+        A tow's part of the total goes with its tile, but it sways the GAM even without a tile.
+        """
+        xy, tiles = xy[stratum.member], stratum.tile_km2[stratum.member]
+        influence = fitted.influence(self.gradients)[stratum.member]
+        local, tiled = local_contrasts(xy, np.ones(len(xy)), influence), tiles > 0
+        parts = np.outer(self.parts[stratum.member][tiled], [1, 0])
+        local[tiled] += local_contrasts(xy[tiled], tiles[tiled], parts)
         positive = len(np.unique(fitted.cohorts.tow[fitted.cohorts.eggs > 0]))
-        tiles = stratum.tile_km2[rows]
-        return local_spread(xy[rows], tiles, parts[rows], positive, self.outside(z_sd))
+        return local_spread(local, positive, self.outside(z_sd))
 
     def outside(self, z_sd: float) -> Floats:
         """The variances of log production and of Z that come from the SD of a given Z."""

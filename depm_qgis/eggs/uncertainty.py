@@ -75,11 +75,8 @@ def least_variances(positive: int) -> Floats:
     return np.array([1 / positive if positive < 3 else 0.0, 0.0])
 
 
-def local_spread(
-    xy: Floats, share: Floats, parts: Floats, positive: int, outside: Floats
-) -> Spread:
-    """From `local_contrasts` of the parts of production and of Z, and variances from `outside`."""
-    local = local_contrasts(xy, share, parts)
+def local_spread(local: Floats, positive: int, outside: Floats) -> Spread:
+    """From the `local_contrasts` of production and of Z, and the variances from `outside`."""
     variances = np.maximum(squares(local), least_variances(positive)) + outside
     return Spread.of(variances, degrees_of_freedom(local[:, 0]))
 

@@ -3,6 +3,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import shapely
 from osgeo import gdal
 from qgis.core import QgsProcessingException
 
@@ -160,6 +161,15 @@ def test_gam_map_sums_to_its_total(tmp_path):
     assert np.nanmean(done.raster("MORTALITY")[0]) == pytest.approx(done["Z"], abs=0.1)
     assert done.column("total", "SUMMARY") == pytest.approx([done["TOTAL"]])
     assert (tmp_path / "report.html").read_text(encoding="utf-8").count("<img") >= 3
+
+
+@pytest.mark.parametrize("name", ["egg_production", "gam_production"])
+def test_boundary_that_leaves_slivers_of_tiles_does_not_inflate_the_error(name):
+    exact, sliver = (
+        staged(name, BOUNDARY=polygon_km(shapely.box(0, south, 120, 400))) for south in (201, 199.9)
+    )
+    assert sliver["CV"] == pytest.approx(exact["CV"], rel=0.2)
+    assert "not significantly above zero" not in sliver.warnings
 
 
 def test_gam_map_follows_a_covariate_raster(tmp_path):

@@ -80,6 +80,13 @@ def test_eggs_in_cold_water_mislead_the_glm_and_that_is_said():
     assert within.total.low < true_total(ramp) < within.total.high < 1.4 * within.total.low
 
 
+def test_a_smaller_bias_from_cold_water_is_said_too():
+    tows = staged_tows(ramp, temperature=18 - XY[:, 0] / 30)
+    glm, within = fit(tows), fit(tows, "within_tows").whole
+    assert 1.05 < within.total.value / glm.whole.total.value < 1.15
+    assert "which the fit takes for mortality" in warnings_of(glm)
+
+
 def test_row_order_kelvin_and_effort_change_nothing():
     order = np.random.default_rng(0).permutation(len(XY))
     other = {name: column[order] for name, column in COLUMNS.items()}
