@@ -97,7 +97,8 @@ def _graticule(axes: Any, window: Window, width_mm: float) -> None:
     axes.set_xticks(list(x.values()), [longitude_label(value, minutes=minutes) for value in x])
     axes.set_yticks(list(y.values()), [latitude_label(value, minutes=minutes) for value in y])
     axes.tick_params(labelsize=FONT_PT - 0.5, length=2.5, width=0.6, colors=INK)
-    axes.spines[:].set(linewidth=0.7, color=INK, zorder=10)
+    for spine in axes.spines.values():
+        spine.set(linewidth=0.7, color=INK, zorder=10)
 
 
 def _scale_bar(axes: Any, window: Window, taken: shapely.Geometry, width_in: float) -> None:
