@@ -29,6 +29,7 @@ NOTHING = "#e6edf3"
 MOST_BREAKS = 7
 LARGEST_CIRCLE_MM = 7.0
 SMALLEST_CIRCLE_MM = 0.7
+_MOST_FULL_CIRCLES = 30
 
 # Brewer's ramps and viridis, which run from light to dark and so survive colour blindness and
 # grey print. Each comes with the stretch of it that is used.
@@ -121,8 +122,8 @@ class Circles:
         top = round_down(float(positive.max()))
         smaller = (round_down(top / share) for share in (40, 10, 2.5))
         samples = [value for value in smaller if value >= round_down(float(positive.min()))]
-        # Where values are alike, circles of the full size would all overlap.
-        largest = max(positive.max(), 6 * np.median(positive))
+        # Where values are alike, or very many, circles of the full size would all overlap.
+        largest = max(positive.max(), 6 * np.median(positive), positive.sum() / _MOST_FULL_CIRCLES)
         return cls(float(largest), (*samples, top))
 
     def diameter_mm(self, values: ArrayLike) -> Floats:

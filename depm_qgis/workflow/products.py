@@ -163,8 +163,8 @@ def headline(analysis: Analysis) -> str:
 def _lines(analysis: Analysis) -> dict[str, str]:
     labels, found, lines = number_labels(), numbers(analysis), {}
     for name, value in found.items():
-        if not name.startswith("CV_"):
-            cv = found.get("CV_" + name.removeprefix("TOTAL_").removesuffix("_T"), math.nan)
+        if not name.endswith("_CV"):
+            cv = found.get(name.removesuffix("_T") + "_CV", math.nan)
             spread = tr("CV {cv}", cv=percent(cv))
             lines[name] = f"{labels[name]}: {number(value)}" + f" ({spread})" * math.isfinite(cv)
     return lines

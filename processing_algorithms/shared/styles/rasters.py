@@ -42,7 +42,7 @@ def flags(labels: Mapping[int, str]) -> Style:
     def draw(layer: Any) -> None:
         classes = flag_classes(labels)
         # Not the warm colours of a figure, which would pass for high densities beneath.
-        veils = iter(["#b3303a4a", "#b30072B2", "#b3009E73", "#b3CC79A7"] * len(labels))
+        veils = iter(["#b3009E73", "#b30072B2", "#b3303a4a", "#b3CC79A7"] * len(labels))
         entries = [
             core.QgsPalettedRasterRenderer.Class(
                 value, QColor("#00ffffff" if colour == NOTHING else next(veils)), label

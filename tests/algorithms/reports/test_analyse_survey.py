@@ -146,6 +146,16 @@ def test_second_run_replaces_the_first_in_the_folder_and_the_project(tmp_path):
     project.clear()
 
 
+def test_the_log_ends_with_each_number_beside_its_cv(tmp_path):
+    feedback, said = Feedback(), []
+    feedback.pushFormattedMessage = lambda html, text: said.append(text)
+    done = analyse(tmp_path, feedback=feedback)
+    lines = said[-1].splitlines()
+    assert len(lines) == 5
+    assert lines[-1].startswith("Total eggs, by GAM: ")
+    assert lines[-1].endswith(f"(CV {done['TOTAL_GAM_CV']:.1%})")
+
+
 def test_cancelling_leaves_the_folder_whole(tmp_path):
     (tmp_path / "survey.gpkg").write_text("earlier")
     feedback = Feedback()
