@@ -44,7 +44,10 @@ def test_order_and_longitude_change_nothing_and_effort_scales(seed):
     )
     assert products.numbers(analysed(xy, table, 180)) == pytest.approx(expected, rel=1e-5)
     tenfold = products.numbers(analysed(xy, table.plus(m2=10 * table.numbers("m2"))))
-    scaled = {name: x / 10 if name.startswith("TOTAL") else x for name, x in expected.items()}
+    scaled = {
+        name: x / 10 if name.startswith("TOTAL") and not name.endswith("_CV") else x
+        for name, x in expected.items()
+    }
     assert tenfold == pytest.approx(scaled, rel=1e-5)
 
 
