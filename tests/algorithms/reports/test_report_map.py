@@ -228,7 +228,7 @@ def test_what_cannot_be_mapped_is_refused(tmp_path):
         "many": {"STATIONS": stations, "VALUE": "n"},
         "EXTENT": {"RASTERS": [world]},
         "no values within": {"RASTERS": [density], "EXTENT": "0,1,0,1 [EPSG:4326]"},
-        "No station": {"STATIONS": points([])},
+        "has no points": {"STATIONS": points([])},
         "is an input": {"RASTERS": [density], "PNG": density},
         "raster_1.tif” is an input": {
             "RASTERS": [density, raster(tmp_path / "m_raster_1.tif")],
