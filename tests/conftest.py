@@ -1,4 +1,13 @@
+import shapely
 from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    # Beside QGIS 3.40, shapely 2.0 now and then gives this for finite coordinates.
+    if shapely.__version__.startswith("2.0."):
+        spurious = "ignore:invalid value encountered:RuntimeWarning:shapely"
+        config.addinivalue_line("filterwarnings", spurious + ".creation")
+        config.addinivalue_line("filterwarnings", spurious + ".linear")
