@@ -40,7 +40,9 @@ def measure(title: str, inputs: dict[str, Any], profile: dict[str, str], target:
     megabytes = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1e3
     print(f"{title}: {seconds:.1f} s, {megabytes:.0f} MB {target}")
     for name in ("TILES", "KRIGING", "GAM"):
-        print(f"  {name.lower():8}{results[f'TOTAL_{name}']:.4g}, CV {results[f'TOTAL_{name}_CV']:.1%}")
+        print(
+            f"  {name.lower():8}{results[f'TOTAL_{name}']:.4g}, CV {results[f'TOTAL_{name}_CV']:.1%}"
+        )
 
 
 def main() -> None:

@@ -31,6 +31,11 @@ Names = dict[str, list[str]]
 def of_algorithm(algorithm: Any, parameters: dict[str, Any], results: dict[str, Any]) -> Names:
     """An algorithm's names, with the fields that one run of it added to those of its inputs."""
     definitions = algorithm.parameterDefinitions()
+    parameters = {
+        x.name(): parameters[x.name()]
+        for x in definitions
+        if x.name() in parameters and not x.isDestination()
+    }
     names = {
         "parameters": [f"{x.name()}:{x.type()}" for x in definitions],
         "required": [x.name() for x in definitions if is_required(x)],
@@ -54,7 +59,7 @@ def is_required(definition: Any) -> bool:
 
 def _own_fields(source: str, parameters: dict[str, Any]) -> list[str]:
     fields = QgsVectorLayer(source).fields().names()
-    theirs = {"fid", *parameters.get("GROUP", ())}
+    theirs = {"fid", "fid_", *parameters.get("GROUP", ())}
     for path in (x for x in parameters.values() if str(x).endswith((".gpkg", ".csv"))):
         layer = QgsVectorLayer(path)
         given = set(layer.fields().names())

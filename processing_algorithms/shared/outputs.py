@@ -57,7 +57,10 @@ class Outputs:
             if inside := _GEOPACKAGE_LAYER.match(destination):
                 self._refuse_input(Path(inside[1]), inside[2])
             data = VectorData(result, given.crs, given.context.transformContext())
-            self._pending.append(lambda: self._pour(name, data, style))
+            if inside and not appends and inside[1].lower().endswith(".gpkg"):
+                self._pending.append(lambda: self._add_to(name, data, style, *inside.groups()))
+            else:
+                self._pending.append(lambda: self._pour(name, data, style))
             return
         path = Path(given.read("OutputLayer", name))
         data = VectorData(self._fitted(result, path), given.crs, given.context.transformContext())
@@ -129,6 +132,19 @@ class Outputs:
             QgsFeatureSink.SinkFlag.RegeneratePrimaryKey,
         )
         data.pour(sink, self._title(name))
+        self._dress(name, style)
+
+    def _add_to(
+        self, name: str, data: VectorData, style: Style | None, file: str, layer: str
+    ) -> None:
+        """Not through a sink, which in QGIS 3.40 loses the rows if the GeoPackage is open."""
+        data.write(Path(file), layer)
+        self._written[name] = f"{file}|layername={layer}"
+        value, context = self._given.parameters.get(name), self._given.context
+        if isinstance(value, QgsProcessingOutputLayerDefinition) and value.destinationProject:
+            title = value.destinationName or self._title(name)
+            details = context.LayerDetails(title, value.destinationProject, name)
+            context.addLayerToLoadOnCompletion(self._written[name], details)
         self._dress(name, style)
 
     def _refuse_input(self, path: Path, layer_name: str | None = None) -> None:

@@ -1,6 +1,7 @@
 """Starts a real QGIS with an empty profile, and loads the checkout as the plugin `depm`."""
 
 import atexit
+import gc
 import os
 import shutil
 import sys
@@ -35,6 +36,7 @@ def plugin():
     yield plugin
     QgsProject.instance().clear()
     plugin.unload()
+    gc.collect()  # A layer that outlives QGIS crashes Python at its exit.
     application.exitQgis()
 
 

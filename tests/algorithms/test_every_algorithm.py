@@ -95,6 +95,7 @@ def finished(inputs, tmp_path_factory):
         return job, folder
 
     yield finish
+    finish.cache_clear()  # Its layers must not outlive QGIS.
     core.QgsProject.instance().clear()
 
 

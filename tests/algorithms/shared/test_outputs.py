@@ -88,3 +88,11 @@ def test_fields_pass_through_a_geopackage(stations, tmp_path):
         "=1+1",
         None,
     )
+
+
+def test_a_layer_added_to_a_geopackage_is_loaded_afterwards(stations, tmp_path):
+    sink = f"ogr:dbname='{tmp_path / 'new.gpkg'}' table=\"tiles\" (geom)"
+    wanted = core.QgsProcessingOutputLayerDefinition(sink, core.QgsProject.instance())
+    done = tessellate(stations, OUTPUT=wanted)
+    assert done.context.willLoadLayerOnCompletion(done["OUTPUT"])
+    assert len(done.rows()) == 60
