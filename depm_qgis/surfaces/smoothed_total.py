@@ -130,17 +130,17 @@ def map_fit(
 def allow_for_misfit(mapped: GamMap, fit: Gam, raising: Floats) -> GamMap:
     """Widen the mean's error by what the residuals show. The mean itself stays.
 
-    `raising` is each observation's tile area / effort. The map's bias is estimated by
-    b = ln(Σ raising × y / Σ raising × fitted). The interval reaches from the mean to that mean
-    times e^b, and t·s further each way; the CV is √(s² + b²). s is the larger of the posterior
-    CV and the one that the raised residuals give, which holds even if the family's variance
-    does not.
+    `raising` is each observation's tile area / effort. A log-link map shaves peaks and sags
+    between far transects, and tiles do neither, so b = ln(tile mean / mean) estimates its bias.
+    The interval spans both means, and t·s further each way; the CV is √(s² + b²). s is the larger
+    of the posterior CV and the one that the raised residuals give, which holds even if the
+    family's variance does not.
     """
     value, observed = mapped.mean.value, float(raising @ fit.problem.y)
     if not (observed > 0 and value > 0):
         return mapped
     factor = mapped.restraint.factor
-    bias = _misfit(fit, raising) - math.log(factor)
+    bias = math.log(observed / mapped.estimate.grid.area_km2 / value)
     squares = np.sum((raising * (fit.problem.y - factor * fit.fitted)) ** 2)
     cv = max(mapped.mean.cv, math.sqrt(squares * len(raising) / fit.residual_df) / observed)
     plain = Estimate.lognormal(value, cv * value, fit.residual_df)

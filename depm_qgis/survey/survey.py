@@ -13,7 +13,7 @@ from ..base.arrays import Floats, Integers, Mask
 from ..base.errors import InputError
 from ..base.notes import Note, Notes, info, warning
 from ..base.table import Table
-from ..base.text import number, tr
+from ..base.text import number, percent, tr
 from ..base.units import KM_PER_NMI, M2_PER_KM2
 from .coast import cut_at_coast
 from .frame import Frame
@@ -58,7 +58,7 @@ class Survey:
                 boundary, coastal = cut_at_coast(outline, stations, land)
                 notes += coastal
         else:
-            notes += _check_cover(stations, boundary)
+            notes += _check_cover(stations, boundary) + _check_land(boundary, land)
         transects = np.full(len(stations), NO_TRANSECT) if lines is None else lines[site]
         return cls(stations, boundary, transects, land, (*stations.notes, *notes))
 
@@ -210,3 +210,14 @@ def _check_cover(stations: Stations, boundary: shapely.Geometry) -> Notes:
         rows=stations.table.name_rows(outside),
     )
     return (warning(text),)
+
+
+def _check_land(boundary: shapely.Geometry, land: shapely.Geometry) -> Notes:
+    """Two coasts seldom agree exactly, so a sliver of land is no fault."""
+    share = boundary.intersection(land).area / boundary.area
+    text = tr(
+        "Land covers {share} of the given boundary, which is used as it is, so the totals count "
+        "eggs there too. Cut the land out of it, unless the coast that was used is too coarse.",
+        share=percent(share),
+    )
+    return (warning(text),) if share > 0.02 else ()

@@ -129,3 +129,10 @@ def test_survey_on_land_is_not_cut_away():
     survey = Survey.of(stations_at(lattice()), land=shapely.box(-99, -99, 99, 99))
     assert survey.area_km2 == pytest.approx(9600)
     assert "60 of 60 stations lie on land" in said(survey)
+
+
+def test_land_in_a_given_boundary_is_kept_and_said():
+    boundary, land = shapely.box(-40, -60, 60, 60), shapely.box(40, -200, 200, 200)
+    survey = Survey.of(stations_at(lattice()), boundary=boundary, land=land)
+    assert survey.area_km2 == 12_000
+    assert "Land covers 20.0%" in said(survey)
