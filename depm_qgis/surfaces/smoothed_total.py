@@ -51,7 +51,7 @@ class Restraint:
     def of(cls, fit: Gam) -> Restraint:
         """For counts with the offset ln effort. It does not depend on the area to be mapped."""
         effort = np.exp(fit.problem.offset)
-        misfit = _misfit(fit, fit.problem.weights)
+        misfit = _misfit(fit)
         factor = math.exp(misfit - float(np.clip(misfit, -LARGEST_MISFIT, LARGEST_MISFIT)))
         highest = min(np.max(fit.problem.y / effort), factor * np.max(fit.fitted / effort))
         return cls(factor, HEADROOM * float(highest))
@@ -149,9 +149,10 @@ def allow_for_misfit(mapped: GamMap, fit: Gam, raising: Floats) -> GamMap:
     return replace(mapped, mean=mean, notes=(*mapped.notes, *_doubts(fit, raising, factor)))
 
 
-def _misfit(fit: Gam, raising: Floats) -> float:
-    observed = float(raising @ fit.problem.y)
-    return math.log(observed / float(raising @ fit.fitted)) if observed > 0 else 0.0
+def _misfit(fit: Gam) -> float:
+    """ln(eggs caught / eggs fitted)."""
+    observed = float(fit.problem.weights @ fit.problem.y)
+    return math.log(observed / float(fit.problem.weights @ fit.fitted)) if observed > 0 else 0.0
 
 
 def _doubts(fit: Gam, raising: Floats, factor: float) -> Notes:
