@@ -40,9 +40,8 @@ def measure(title: str, inputs: dict[str, Any], profile: dict[str, str], target:
     megabytes = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1e3
     print(f"{title}: {seconds:.1f} s, {megabytes:.0f} MB {target}")
     for name in ("TILES", "KRIGING", "GAM"):
-        print(
-            f"  {name.lower():8}{results[f'TOTAL_{name}']:.4g}, CV {results[f'TOTAL_{name}_CV']:.1%}"
-        )
+        total, cv = results[f"TOTAL_{name}"], results[f"TOTAL_{name}_CV"]
+        print(f"  {name.lower():8}{total:.4g}, CV {cv:.1%}")
 
 
 def main() -> None:

@@ -55,8 +55,12 @@ class Watcher(Feedback):
 
 
 def contents(folder):
-    """Every file's bytes, but for SQLite's own journals."""
-    files = (x for x in folder.rglob("*") if x.is_file() and not x.name.endswith(("-wal", "-shm")))
+    """Every file's bytes, but for the journals and statistics that QGIS keeps beside a layer."""
+    files = (
+        x
+        for x in folder.rglob("*")
+        if x.is_file() and not x.name.endswith(("-wal", "-shm", ".aux.xml"))
+    )
     return {file.relative_to(folder): file.read_bytes() for file in files}
 
 
