@@ -165,8 +165,8 @@ def _unnamed(table: Table, rows: Mask) -> Notes:
 
 def _describe(fish: Fish, hauls: Hauls) -> Note:
     text = tr(
-        "Each row is read as one fish: {mature} mature females, {other} other females and {males} "
-        "males in {hauls} hauls.",
+        "Each row is read as one fish: {mature} mature {mature:female|females}, {other} other "
+        "{other:female|females} and {males} {males:male|males} in {hauls} {hauls:haul|hauls}.",
         mature=int(fish.mature.sum()),
         other=int((fish.female & ~fish.mature).sum()),
         males=int(fish.male.sum()),
@@ -213,7 +213,8 @@ def _read_hauls(sheet: Sheet, hauls: Hauls, of_row: Integers, has_sample: bool) 
         )
     texts = [
         tr(
-            "Each row is read as one haul: {count} hauls, whose mean weights are taken to be "
+            "Each row is read as one haul: {count} "
+            "{count:haul, whose mean weight is|hauls, whose mean weights are} taken to be "
             "corrected for hydration already.",
             count=len(hauls),
         )

@@ -177,8 +177,8 @@ def _doubts(row: Parameters) -> Notes:
         notes.append(warning(text))
     if row.hauls is not None and 1 < row.hauls < FEW_HAULS:
         text = tr(
-            "{group}: with only {count} hauls the adults' variance is poorly known, and the "
-            "interval of biomass may be too narrow.",
+            "{group}: with only {count} {count:haul|hauls} the adults' variance is poorly known, "
+            "and the interval of biomass may be too narrow.",
             group=row.title,
             count=row.hauls,
         )

@@ -126,7 +126,7 @@ def _members(fish: Fish, labels: NDArray[Any], usable: Mask) -> tuple[dict[str, 
         raise FitError(
             tr(
                 "A comparison needs two groups, each with at least {fewest} counted females of "
-                "different weights. There are {count}.",
+                "different weights. There {count:is|are} {count}.",
                 fewest=FEWEST_FISH,
                 count=len(names) - len(small),
             )

@@ -88,7 +88,7 @@ def regress(weight_g: Floats, observed: Floats, form: Form = "linear") -> Regres
         raise FitError(
             tr(
                 "A regression on gonad-free weight needs at least {fewest} females of different "
-                "weights, and there are {count}.",
+                "weights, and there {count:is|are} {count}.",
                 fewest=FEWEST_FISH,
                 count=len(weight_g),
             )

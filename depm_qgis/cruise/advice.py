@@ -117,17 +117,20 @@ class Advice:
         }
         if not goal.is_affordable(chosen):
             text = tr(
-                "No design fits in {days} ship days. The cheapest is {design}. Try wider spacings.",
+                "No design fits in {days} ship {days:day|days}. The cheapest is {design}. Try "
+                "wider spacings.",
                 **words,
             )
         elif not goal.target_cv:
-            text = tr("The most precise design within {days} ship days is {design}.", **words)
+            text = tr(
+                "The most precise design within {days} ship {days:day|days} is {design}.", **words
+            )
         elif goal.is_precise(chosen):
             text = tr("The cheapest design that meets a CV of {target} is {design}.", **words)
         elif costly := list(filter(goal.is_precise, self.candidates)):
             text = tr(
-                "No design meets a CV of {target} within {days} ship days. The nearest is "
-                "{design}. To meet it takes {costly}.",
+                "No design meets a CV of {target} within {days} ship {days:day|days}. The nearest "
+                "is {design}. To meet it takes {costly}.",
                 costly=_describe(costly[0]),
                 **words,
             )

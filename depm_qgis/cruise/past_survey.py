@@ -106,7 +106,9 @@ class PastSurvey:
         notes = [*self.stations.notes, *_fit_notes(self.fit, self.sample.values[self.has_eggs])]
         if repeats := len(self.stations) - len(self.sample):
             text = tr(
-                "{count} repeat tows were averaged with others at their position.", count=repeats
+                "{count} repeat {count:tow was|tows were} averaged with others at "
+                "{count:its|their} position.",
+                count=repeats,
             )
             notes.append(info(text))
         return tuple(notes)
@@ -182,5 +184,10 @@ def _fit_notes(fit: LikelihoodFit, values: Floats) -> list[Note]:
             )
         )
     if len(values) < 50:
-        texts.append(tr("Only {count} stations have eggs, so the fit is rough.", count=len(values)))
+        texts.append(
+            tr(
+                "Only {count} {count:station has|stations have} eggs, so the fit is rough.",
+                count=len(values),
+            )
+        )
     return [warning(text) for text in texts]

@@ -184,8 +184,8 @@ def _cover_notes(plan: Plan) -> list[Note]:
         notes.append(warning(tr("Only one transect fits. Use a closer spacing of transects.")))
     if plan.layout.dense.any():
         text = tr(
-            "{count} stations lie in the denser strata. Analyse this survey with tile weights or "
-            "kriging, since a plain mean would overweight them.",
+            "{count} {count:station lies|stations lie} in the denser strata. Analyse this survey "
+            "with tile weights or kriging, since a plain mean would overweight {count:it|them}.",
             count=int(plan.layout.dense.sum()),
         )
         notes.append(info(text))

@@ -157,7 +157,8 @@ def _notes(
     notes: list[Note] = []
     if used < replicates:
         text = tr(
-            "{count} of {total} fields had no eggs at all, and were left out of the comparison.",
+            "{count} of {total} fields had no eggs at all, and {count:was|were} left out of the "
+            "comparison.",
             count=replicates - used,
             total=replicates,
         )

@@ -87,9 +87,9 @@ def _all_inside(density: Floats) -> Note:
         text = tr("All rows were taken to lie in the spawning area, and all tows weigh the same.")
         return info(text)
     text = tr(
-        "{count} of {total} tows have no eggs, but were taken to lie in the spawning area. If they "
-        "lie outside it, P0 and the total are too low: leave their rows out, or give the cohorts "
-        "as points and no spawning area.",
+        "{count} of {total} tows {count:has|have} no eggs, but {count:was|were} taken to lie in "
+        "the spawning area. If {count:it lies|they lie} outside it, P0 and the total are too low: "
+        "leave {count:its|their} rows out, or give the cohorts as points and no spawning area.",
         count=int(np.sum(density == 0)),
         total=len(density),
     )

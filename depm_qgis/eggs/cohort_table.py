@@ -147,7 +147,7 @@ def _left_out(table: Table, kept: Mask, ageless: Mask) -> Notes:
     if not kept.all():
         texts.append(
             tr(
-                "Skipped {count} rows without a count or an effort above zero: {rows}.",
+                "Skipped {count} {count:row|rows} without a count or an effort above zero: {rows}.",
                 count=int(np.sum(~kept)),
                 rows=table.name_rows(~kept),
             )
@@ -155,7 +155,8 @@ def _left_out(table: Table, kept: Mask, ageless: Mask) -> Notes:
     if (ageless := ageless & kept).any():
         texts.append(
             tr(
-                "{count} rows have no age: {rows}. They count for the spawning area only.",
+                "{count} {count:row has|rows have} no age: {rows}. {count:It counts|They count} "
+                "for the spawning area only.",
                 count=int(ageless.sum()),
                 rows=table.name_rows(ageless),
             )

@@ -60,7 +60,8 @@ class Experiment:
             eggs = np.ones(len(table))
         if (lacking := np.isnan(stage) | np.isnan(temperature + age + eggs)).any():
             text = tr(
-                "Skipped {count} rows that lack a stage, a temperature, an age or a count: {rows}.",
+                "Skipped {count} {count:row that lacks|rows that lack} a stage, a temperature, an "
+                "age or a count: {rows}.",
                 count=int(lacking.sum()),
                 rows=table.name_rows(lacking),
             )

@@ -121,7 +121,7 @@ def _by_hour(hour: Floats, density: Floats) -> Table:
 
 def _untimed(table: Table, missing: Mask) -> Notes:
     text = tr(
-        "Skipped {count} stations without a time: {rows}.",
+        "Skipped {count} {count:station|stations} without a time: {rows}.",
         count=int(missing.sum()),
         rows=table.name_rows(missing),
     )

@@ -116,7 +116,7 @@ def _temperature(table: Table, fields: tuple[str, ...]) -> tuple[Floats, Notes]:
         notes += converted
         if field != fields[0] and filled.any():
             text = tr(
-                "{count} stations take their temperature from “{field}”.",
+                "{count} {count:station takes its|stations take their} temperature from “{field}”.",
                 count=int(filled.sum()),
                 field=field,
             )
@@ -125,7 +125,8 @@ def _temperature(table: Table, fields: tuple[str, ...]) -> tuple[Floats, Notes]:
         raise InputError(tr("No station has a temperature in “{field}”.", field=fields[0]))
     if missing.any():
         text = tr(
-            "{count} stations have no temperature, and so no production of their own: {rows}.",
+            "{count} {count:station has|stations have} no temperature, and so no production of "
+            "{count:its|their} own: {rows}.",
             count=int(missing.sum()),
             rows=table.name_rows(missing),
         )

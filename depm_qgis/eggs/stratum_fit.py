@@ -143,7 +143,8 @@ def mortality_doubts(z: Estimate) -> list[str]:
 def sample_doubts(positive: int, parts: Floats) -> list[str]:
     """What to warn of, given the fitted tows with eggs and each tow's part of all the eggs."""
     text = tr(
-        "Only {count} stations have eggs that can be aged, so P0 and its interval are rough.",
+        "Only {count} {count:station has|stations have} eggs that can be aged, so P0 and its "
+        "interval are rough.",
         count=positive,
     )
     return [text] if positive < FEW_TOWS else skew_doubts(parts)

@@ -208,8 +208,8 @@ def _map_doubts(maps: Floats, level: Level, mean_z: float) -> list[str]:
     doubts = []
     if capped := np.count_nonzero(p0 >= (1 - 1e-9) * level.factor * level.ceiling):
         text = tr(
-            "In {count} cells the GAM rose above twice the production at any tow, and was held "
-            "there. The total is in doubt: try a smaller basis or fewer covariates.",
+            "In {count} {count:cell|cells} the GAM rose above twice the production at any tow, "
+            "and was held there. The total is in doubt: try a smaller basis or fewer covariates.",
             count=capped,
         )
         doubts.append(text)

@@ -166,15 +166,16 @@ def _raised(table: Table, fields: TowFields) -> tuple[Floats, Floats, Notes]:
     notes = []
     if (scaled := (factor > 0) & ~np.isclose(factor, 1)).any():
         text = tr(
-            "At {count} stations the stage counts were scaled to the total in “{field}”.",
+            "At {count} {count:station|stations} the stage counts were scaled to the total in "
+            "“{field}”.",
             count=int(scaled.sum()),
             field=fields.count,
         )
         notes.append(info(text))
     if unstaged.any():
         text = tr(
-            "{count} stations have eggs but no stages: {rows}. They count for the spawning area, "
-            "but are not aged.",
+            "{count} {count:station has|stations have} eggs but no stages: {rows}. "
+            "{count:It counts|They count} for the spawning area, but {count:is|are} not aged.",
             count=int(unstaged.sum()),
             rows=table.name_rows(unstaged),
         )
@@ -206,8 +207,9 @@ def _check_temperatures(
     if not (outside := (temperature < low) | (temperature > high)).any():
         return ()
     text = tr(
-        "{count} stations, with {share} of the eggs, lie outside the incubation range of {low} to "
-        "{high} °C, so their ages are extrapolated: {rows}.",
+        "{count} {count:station|stations}, with {share} of the eggs, {count:lies|lie} outside the "
+        "incubation range of {low} to {high} °C, so {count:its|their} ages are extrapolated: "
+        "{rows}.",
         count=int(outside.sum()),
         share=percent(float(count[outside].sum() / (count.sum() or 1))),
         low=number(low),
@@ -221,8 +223,8 @@ def _not_aged(table: Table, missing: Mask, field: str) -> Notes:
     if not missing.any():
         return ()
     text = tr(
-        "{count} stations have no value in “{field}”: {rows}. They count for the spawning area, "
-        "but are not aged.",
+        "{count} {count:station has|stations have} no value in “{field}”: {rows}. "
+        "{count:It counts|They count} for the spawning area, but {count:is|are} not aged.",
         count=int(missing.sum()),
         field=field,
         rows=table.name_rows(missing),

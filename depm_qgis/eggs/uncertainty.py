@@ -86,8 +86,9 @@ def skew_doubts(parts: Floats) -> list[str]:
     if not parts.any() or (effective := parts.sum() ** 2 / (parts @ parts)) >= FEW_EFFECTIVE_TOWS:
         return []
     text = tr(
-        "A few tows hold most of the eggs: the survey is worth about {count} equal tows. The 95% "
-        "interval is then often too narrow, and the truth more often above it than below.",
+        "A few tows hold most of the eggs: the survey is worth about {count} equal "
+        "{count:tow|tows}. The 95% interval is then often too narrow, and the truth more often "
+        "above it than below.",
         count=number(round(float(effective))),
     )
     return [text]

@@ -157,5 +157,5 @@ def _warn(notes: Notes) -> None:
 
 def _shown(value: object) -> str:
     if isinstance(value, pd.DataFrame | pd.Series):
-        return tr("{count} rows", count=len(value))
+        return tr("{count} {count:row|rows}", count=len(value))
     return listing(value, most=50) if isinstance(value, list | tuple) else str(value)

@@ -123,8 +123,8 @@ def _check_size(sample: Sample) -> None:
     if len(sample) < (least := 2 + 2 * sample.drift.shape[1]):
         raise InputError(
             tr(
-                "Kriging needs stations at {least} different positions or more, and there are "
-                "only {count}. Check the layer and its filter.",
+                "Kriging needs stations at {least} different positions or more, and there "
+                "{count:is|are} only {count}. Check the layer and its filter.",
                 least=least,
                 count=len(sample),
             )

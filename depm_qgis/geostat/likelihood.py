@@ -126,9 +126,9 @@ def _check(values: Floats, box_cox: float | None) -> None:
     if len(values) < LEAST_POINTS:
         raise FitError(
             tr(
-                "The fit needs eggs at {least} different positions or more, and there are "
-                "{count}. Use a larger survey, or type the field's parameters instead of giving "
-                "a survey.",
+                "The fit needs eggs at {least} different positions or more, and there "
+                "{count:is|are} {count}. Use a larger survey, or type the field's parameters "
+                "instead of giving a survey.",
                 least=LEAST_POINTS,
                 count=len(values),
             )

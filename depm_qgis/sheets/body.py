@@ -94,10 +94,10 @@ def _check_lengths(page: Page, header: Header, rows: dict[int, list[Any]]) -> li
     if too_long := [number for number, row in rows.items() if len(row) > expected]:
         raise InputError(
             tr(
-                "The header has {count} columns, but these rows have more: {rows}. A number or a "
-                "text there probably holds the separator, as 14,5 does in a file of commas. Put "
-                "it in quotes, or save the file as XLSX. If the header is not row {header}, "
-                "give “Header row” (HEADER_ROW).",
+                "The header has {count} {count:column|columns}, but these rows have more: {rows}. "
+                "A number or a text there probably holds the separator, as 14,5 does in a file of "
+                "commas. Put it in quotes, or save the file as XLSX. If the header is not row "
+                "{header}, give “Header row” (HEADER_ROW).",
                 count=expected,
                 rows=listing(too_long),
                 header=header.row,

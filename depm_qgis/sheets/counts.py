@@ -209,8 +209,8 @@ def _totalled(counts: Counts) -> Counts:
     total = np.sum([table.read_numbers(name)[0] for name in counts.stages], axis=0)
     if (gaps := np.isnan(total)).any():
         text = tr(
-            "Some stages are empty at {count} stations, which the analyses of stages will skip: "
-            "{rows}. Where an empty cell means no eggs, write 0.",
+            "Some stages are empty at {count} {count:station|stations}, which the analyses of "
+            "stages will skip: {rows}. Where an empty cell means no eggs, write 0.",
             count=int(gaps.sum()),
             rows=table.name_rows(gaps),
         )

@@ -73,8 +73,8 @@ def read_positions(table: Table, options: PositionOptions) -> Positions:
         raise InputError(tr("No row has both a longitude and a latitude."))
     if unplaced.any():
         text = tr(
-            "{count} of {total} rows have no usable position, and are kept without a point: "
-            "{rows}.",
+            "{count} of {total} rows {count:has|have} no usable position, and {count:is|are} kept "
+            "without a point: {rows}.",
             count=int(unplaced.sum()),
             total=len(table),
             rows=table.name_rows(unplaced),

@@ -173,7 +173,8 @@ def _spreading_notes(
 ) -> Notes:
     text = tr(
         "The sheet has a row for each station and stage. Its {rows} rows became {stations} "
-        "stations with the fields {first} to {last}, in which a stage without a row is 0.",
+        "{stations:station|stations} with the fields {first} to {last}, in which a stage without "
+        "a row is 0.",
         rows=len(rows),
         stations=len(tows),
         first=stages[0],

@@ -179,7 +179,7 @@ class Predictors:
         if covariate.raster and holes:
             text = tr(
                 "Raster “{raster}” has no data at {count} of {total} points to predict at, so "
-                "those were interpolated from the stations.",
+                "{count:that one was|those were} interpolated from the stations.",
                 raster=covariate.raster.name,
                 count=holes,
                 total=len(xy),

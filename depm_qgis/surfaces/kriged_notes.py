@@ -47,8 +47,8 @@ def sample_notes(stations: Stations, sample: Sample) -> Iterator[Note]:
     if (repeated := np.bincount(sample.place)[sample.place] > 1).any():
         yield warning(
             tr(
-                "{count} tows lie within 10 m of another. For the variogram and kriging, those at "
-                "one position were averaged into one point: {rows}.",
+                "{count} {count:tow lies|tows lie} within 10 m of another. For the variogram and "
+                "kriging, those at one position were averaged into one point: {rows}.",
                 count=int(repeated.sum()),
                 rows=stations.table.name_rows(repeated),
             )
@@ -150,8 +150,9 @@ def flooring_notes(is_density: bool, changed: int, cells: int, added: float, tot
     if not changed:
         return ()
     text = tr(
-        "{changed} of {cells} cells were kriged below zero, and are floored at 0 in the raster "
-        "only. The mean and total are not floored; that would add {eggs} eggs ({share}).",
+        "{changed} of {cells} cells {changed:was|were} kriged below zero, and {changed:is|are} "
+        "floored at 0 in the raster only. The mean and total are not floored; that would add "
+        "{eggs} eggs ({share}).",
         changed=changed,
         cells=cells,
         eggs=number(added),
@@ -167,9 +168,10 @@ def interval_notes(
     if kriged.is_doubtful:
         yield warning(
             tr(
-                "In effect only {count} stations carry the total. With eggs so patchy, or stations "
-                "so few, a survey easily misses the richest water: the true total lies above the "
-                "95% intervals of the tile and kriging totals more often than it should.",
+                "In effect only {count} {count:station carries|stations carry} the total. With "
+                "eggs so patchy, or stations so few, a survey easily misses the richest water: "
+                "the true total lies above the 95% intervals of the tile and kriging totals more "
+                "often than it should.",
                 count=max(round(kriged.carriers), 1),
             )
         )
@@ -197,8 +199,8 @@ def target_notes(
     shapely.prepare(survey.boundary)
     if (outside := ~shapely.intersects_xy(survey.boundary, *targets.xy.T)).any():
         text = tr(
-            "{count} of {total} target points lie outside the survey boundary, so their values "
-            "are extrapolated: {rows}.",
+            "{count} of {total} target points {count:lies|lie} outside the survey boundary, so "
+            "{count:its value is|their values are} extrapolated: {rows}.",
             count=int(outside.sum()),
             total=len(targets),
             rows=targets.table.name_rows(outside),
@@ -221,8 +223,8 @@ def _beyond_radius(kriging: Kriging, xy: Floats) -> Iterator[Note]:
     if count := np.count_nonzero(cKDTree(kriging.sample.xy).query(xy)[0] > radius_km):
         yield warning(
             tr(
-                "{count} of {total} points have no station within the search radius of {radius} "
-                "km, and take the value of the nearest station.",
+                "{count} of {total} points {count:has|have} no station within the search radius "
+                "of {radius} km, and {count:takes|take} the value of the nearest station.",
                 count=count,
                 total=len(xy),
                 radius=number(radius_km),

@@ -84,7 +84,8 @@ def krige_presence(
 
 def _own_notes(present: Floats, threshold: float, clipped: int) -> list[Note]:
     text = tr(
-        "{count} of {total} stations lie above {threshold} and count as 1; the others count as 0.",
+        "{count} of {total} stations {count:lies|lie} above {threshold} and {count:counts|count} "
+        "as 1; the others count as 0.",
         count=int(present.sum()),
         total=len(present),
         threshold=number(threshold),
@@ -92,7 +93,9 @@ def _own_notes(present: Floats, threshold: float, clipped: int) -> list[Note]:
     notes = [info(text) if np.ptp(present) else warning(text)]
     if clipped:
         text = tr(
-            "{count} cells were kriged below 0 or above 1, and were set to it.", count=clipped
+            "{count} {count:cell was|cells were} kriged below 0 or above 1, and {count:was|were} "
+            "set to it.",
+            count=clipped,
         )
         notes.append(info(text))
     return notes

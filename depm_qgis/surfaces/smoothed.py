@@ -95,7 +95,8 @@ class SmoothedSurvey:
             notes += self.mapped.restraint.notes(held)
         if flags.any():
             text = tr(
-                "{count} of {total} target points are extrapolations. Field “flag” marks them.",
+                "{count} of {total} target points {count:is an extrapolation|are extrapolations}. "
+                "Field “flag” marks {count:it|them}.",
                 count=np.count_nonzero(flags),
                 total=len(targets),
             )

@@ -101,8 +101,8 @@ class Counts:
         if self.informative >= _PER_TERM * len(terms):
             return terms, ()
         text = tr(
-            "Only {count} stations inform the GAM, and with these covariates it needs {needed}. "
-            "It smooths position alone.",
+            "Only {count} {count:station informs|stations inform} the GAM, and with these "
+            "covariates it needs {needed}. It smooths position alone.",
             count=self.informative,
             needed=_PER_TERM * len(terms),
         )
@@ -152,8 +152,8 @@ class Counts:
                 least=FEWEST_POSITIVE,
             )
         return tr(
-            "Only {count} stations have eggs, which cannot shape a surface. The GAM is one mean "
-            "density for the whole area.",
+            "Only {count} {count:station has|stations have} eggs, which cannot shape a surface. "
+            "The GAM is one mean density for the whole area.",
             count=self.informative,
         )
 

@@ -161,7 +161,8 @@ def _doubts(fit: Gam, raising: Floats, factor: float) -> Notes:
     largest, positive = float(raised.max() / raised.sum()), np.count_nonzero(fit.problem.y)
     if positive < FEW_POSITIVE:
         text = tr(
-            "Only {count} samples hold eggs, so the GAM's 95% interval is only a rough guide.",
+            "Only {count} {count:sample holds|samples hold} eggs, so the GAM's 95% interval is "
+            "only a rough guide.",
             count=positive,
         )
     elif largest > DOMINANT_SHARE or factor > 1:

@@ -112,7 +112,7 @@ def _check(sample: Sample) -> None:
         raise InputError(
             tr(
                 "A variogram needs stations at 4 different positions at the very least, and there "
-                "are only {count}. Check the layer and its filter.",
+                "{count:is|are} only {count}. Check the layer and its filter.",
                 count=len(sample),
             )
         )

@@ -23,9 +23,9 @@ def cut_at_coast(
     ashore = shapely.intersects(land, points)
     if ashore.mean() > 0.5:
         text = tr(
-            "{count} of {total} stations lie on land, so the boundary was not cut at the coast. "
-            "Check the CRS and the signs of the positions; in narrow waters, give a finer "
-            "land layer.",
+            "{count} of {total} stations {count:lies|lie} on land, so the boundary was not cut at "
+            "the coast. Check the CRS and the signs of the positions; in narrow waters, give a "
+            "finer land layer.",
             count=int(ashore.sum()),
             total=len(stations),
         )
@@ -33,8 +33,8 @@ def cut_at_coast(
     notes = []
     if ashore.any():
         text = tr(
-            "The coast puts {count} of {total} stations on land; each keeps a small tile: {rows}. "
-            "Check their positions, or give a finer land layer.",
+            "The coast puts {count} of {total} stations on land; {count:it|each} keeps a small "
+            "tile: {rows}. Check {count:its position|their positions}, or give a finer land layer.",
             count=int(ashore.sum()),
             total=len(stations),
             rows=stations.table.name_rows(ashore),

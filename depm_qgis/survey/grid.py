@@ -88,8 +88,9 @@ class Grid:
         if len(self.xy) >= 100 and abs(covered - 1) < 0.05:
             return ()
         text = tr(
-            "Cells of {size} km are coarse for this boundary: {count} cells cover {share} of its "
-            "area. Totals use the exact area, but smaller cells would give a better mean.",
+            "Cells of {size} km are coarse for this boundary: {count} "
+            "{count:cell covers|cells cover} {share} of its area. Totals use the exact area, but "
+            "smaller cells would give a better mean.",
             size=number(self.cell_km),
             count=len(self.xy),
             share=percent(covered, 0),

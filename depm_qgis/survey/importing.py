@@ -68,8 +68,8 @@ def import_stations(
 def _describe(positions: Positions) -> Note:
     placed = positions.lonlat[~np.isnan(positions.lonlat[:, 0])]
     text = tr(
-        "{count} stations around {place}, with longitude from {longitude} and latitude from "
-        "{latitude}.",
+        "{count} {count:station|stations} around {place}, with longitude from {longitude} and "
+        "latitude from {latitude}.",
         count=len(placed),
         place=_place(placed),
         longitude=listing(f"“{name}”" for name in positions.longitude.fields),
@@ -92,8 +92,8 @@ def _doubt_survey(table: Table, positions: Positions, land: Sequence[shapely.Geo
     notes = []
     if ashore.any():
         text = tr(
-            "{count} of {total} stations lie on land: {rows}. The coast that was used may be "
-            "coarse; “Check survey” shows them on the map.",
+            "{count} of {total} stations {count:lies|lie} on land: {rows}. The coast that was "
+            "used may be coarse; “Check survey” shows {count:it|them} on the map.",
             count=int(ashore.sum()),
             total=len(placed),
             rows=table.name_rows(ashore),

@@ -86,7 +86,8 @@ def _usual_width(covariate: Floats) -> float:
 
 def _sparse_classes(count: int) -> Notes:
     text = tr(
-        "{count} classes hold fewer than {few} stations, so their quotients say little.",
+        "{count} {count:class holds|classes hold} fewer than {few} stations, so "
+        "{count:its quotient says|their quotients say} little.",
         count=count,
         few=_FEW_STATIONS,
     )

@@ -134,8 +134,8 @@ def _transects(
         return find_transects(places), (warning(text),)
     if (named := len(set(labels))) < (found := len(set(lines))):
         text = tr(
-            "Field “{field}” names {named} transects, but they lie on {found} separate lines, "
-            "which are kept apart.",
+            "Field “{field}” names {named} {named:transect|transects}, but the stations lie on "
+            "{found} separate lines, which are kept apart.",
             field=field,
             named=named,
             found=found,
@@ -160,8 +160,8 @@ def _outline(places: Floats, transects: Integers | None) -> Outline:
 def _describe(outline: Outline, transects: Integers | None) -> Note:
     if transects is None or outline.transect_spacing_km is None:
         text = tr(
-            "The stations form no parallel transects. The boundary follows the outermost ones, "
-            "half the local spacing (about {spacing} km) outside them.",
+            "The stations form no parallel transects. The boundary follows the outermost "
+            "stations, half the local spacing (about {spacing} km) outside them.",
             spacing=number(outline.station_spacing_km, 3),
         )
     else:
@@ -203,8 +203,8 @@ def _check_cover(stations: Stations, boundary: shapely.Geometry) -> Notes:
     if not outside.any():
         return ()
     text = tr(
-        "{count} of {total} stations lie outside the boundary, and count only for the water "
-        "inside it that is near them: {rows}.",
+        "{count} of {total} stations {count:lies|lie} outside the boundary, and "
+        "{count:counts|count} only for the nearby water inside it: {rows}.",
         count=int(outside.sum()),
         total=len(stations),
         rows=stations.table.name_rows(outside),

@@ -55,16 +55,16 @@ class Tessellation:
         notes = []
         if (repeated := np.bincount(tiles.place)[tiles.place] > 1).any():
             text = tr(
-                "{count} tows share a position with another, and share its tile's area "
-                "equally: {rows}.",
+                "{count} {count:tow shares|tows share} a position with another, and "
+                "{count:shares|share} its tile's area equally: {rows}.",
                 count=int(repeated.sum()),
                 rows=table.name_rows(repeated),
             )
             notes.append(warning(text))
         if (bare := tiles.area_km2 == 0).any():
             text = tr(
-                "{count} stations have no tile inside the boundary, and add nothing to the "
-                "tile-weighted total: {rows}.",
+                "{count} {count:station has|stations have} no tile inside the boundary, and "
+                "{count:adds|add} nothing to the tile-weighted total: {rows}.",
                 count=int(bare.sum()),
                 rows=table.name_rows(bare),
             )

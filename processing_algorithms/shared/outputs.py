@@ -177,8 +177,8 @@ class Outputs:
             table, changed = without_formulas(table)
             if changed:
                 text = tr(
-                    "In “{file}”, {count} texts that a spreadsheet would run as formulas now "
-                    "start with an apostrophe.",
+                    "In “{file}”, {count} {count:text|texts} that a spreadsheet would run as "
+                    "{count:a formula now starts|formulas now start} with an apostrophe.",
                     file=path.name,
                     count=changed,
                 )

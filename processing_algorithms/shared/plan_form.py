@@ -16,7 +16,7 @@ from .outputs import Outputs
 
 
 def declare_unit(form: Form) -> None:
-    help = tr("The unit of the spacings. A nautical mile is 1.852 km.")
+    help = tr("The unit of the spacings. A nautical mile is 1852 m.")
     units = {"nmi": tr("Nautical miles"), "km": tr("Kilometres")}
     form.choice("SPACING_UNIT", tr("Unit of the spacings"), help, units)
 

@@ -95,7 +95,7 @@ def _components(components: Components) -> Section:
     )
     headings = {"source": tr("Source"), "variance": tr("Variance"), "share": tr("Share")}
     caption = tr(
-        "Oocytes per gram of ovary in {count} females, whose mean is {mean}.",
+        "Oocytes per gram of ovary in {count} {count:female|females}, whose mean is {mean}.",
         count=components.fish,
         mean=number(components.mean),
     )

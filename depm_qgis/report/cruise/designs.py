@@ -171,10 +171,11 @@ def _methods(simulation: Simulation) -> list[str]:
     sampling = simulation.sampling
     methods = [
         tr(
-            "Every design surveyed the same {fields} fields, each from {starts} random starts. A "
-            "station reads the cell that it lies in. Bias and CV (the root mean squared error) "
-            "are relative to each field's own mean, so they leave out the change from year to "
-            "year. Monte Carlo errors come from the scatter between fields and between starts.",
+            "Every design surveyed the same {fields} fields, each from {starts} random "
+            "{starts:start|starts}. A station reads the cell that it lies in. Bias and CV (the "
+            "root mean squared error) are relative to each field's own mean, so they leave out "
+            "the change from year to year. Monte Carlo errors come from the scatter between "
+            "fields and between starts.",
             fields=simulation.replicates,
             starts=len(simulation.starts),
         ),
@@ -197,8 +198,8 @@ def _methods(simulation: Simulation) -> list[str]:
         methods.append(
             tr(
                 "Past the part that is always sampled, a transect ended after {count} empty "
-                "stations in a row, and the water beyond counted as empty. The ship is taken to "
-                "know where to begin each transect that it sails inshore.",
+                "{count:station|stations in a row}, and the water beyond counted as empty. The "
+                "ship is taken to know where to begin each transect that it sails inshore.",
                 count=sampling.rule.empty_stations,
             )
         )

@@ -98,7 +98,7 @@ def replay_section(closures: Closures) -> Section:
         "flag": tr("Remark"),
     }
     summary = tr(
-        "The indices opened the closure in {count} of {total} seasons.",
+        "The indices opened the closure in {count} of {total} {total:season|seasons}.",
         count=sum(season.closures[0].cause == "indices" for season in closures.seasons),
         total=len(closures.seasons),
     )
@@ -156,10 +156,10 @@ def _methods(rule: ClosureRule) -> list[str]:
     opening = tr(
         "The rule has the form of Subpesca (2013). The season runs from {start} to {end}, and "
         "holds the ISO weeks whose Thursday lies in it. A week qualifies if, once rounded, its "
-        "IGS is at least {igs} and its IAD at least {iad}. Its bulletin comes {delay} days after "
-        "its Sunday. When {weeks} weeks have qualified, a closure of {days} days starts {notice} "
-        "days after the bulletin. Without such a bulletin by {deadline}, a closure of "
-        "{fallback_days} days starts on {fallback}.",
+        "IGS is at least {igs} and its IAD at least {iad}. Its bulletin comes {delay} "
+        "{delay:day|days} after its Sunday. When {weeks} {weeks:week has|weeks have} qualified, a "
+        "closure of {days} days starts {notice} {notice:day|days} after the bulletin. Without "
+        "such a bulletin by {deadline}, a closure of {fallback_days} days starts on {fallback}.",
         igs=number(rule.igs_limit),
         iad=number(rule.iad_limit),
         delay=rule.bulletin_delay_days,
@@ -176,7 +176,7 @@ def _methods(rule: ClosureRule) -> list[str]:
     )
     extension = tr(
         "Each bulletin after the last closed day with an IAD of at least {iad} closes {days} more "
-        "days, even if they pass the end of the season.",
+        "{days:day|days}, even if they pass the end of the season.",
         iad=number(rule.extension_iad),
         days=rule.extension_days,
     )

@@ -168,8 +168,8 @@ def _path_notes(feedback: Feedback) -> Iterator[Note]:
         )
     if paths.runaways:
         text = tr(
-            "Of {total} paths, {count} ran away, and were held at a million times or a "
-            "millionth of the observed abundances.",
+            "Of {total} paths, {count} ran away, and {count:was|were} held at a million times or "
+            "a millionth of the observed abundances.",
             total=len(paths.simulated),
             count=paths.runaways,
         )

@@ -129,9 +129,10 @@ def _check_enough(series: Series, growth: list[float], max_lag: int) -> None:
     if len(growth) < _LEAST_YEARS:
         raise FitError(
             tr(
-                "The series is too short to choose lags. Of its {years} years, {count} have a "
-                "growth rate with all its terms up to lag {lag}, and at least {least} must. Add "
-                "years, lower the longest lag (MAX_LAG), or leave out a field that has gaps.",
+                "The series is too short to choose lags. Of its {years} {years:year|years}, "
+                "{count} {count:has|have} a growth rate with all its terms up to lag {lag}, and "
+                "at least {least} must. Add years, lower the longest lag (MAX_LAG), or leave out "
+                "a field that has gaps.",
                 years=int(np.sum(~np.isnan(series.abundance))),
                 count=len(growth),
                 lag=max_lag,
@@ -157,8 +158,8 @@ def _notes(series: Series, models: list[Model], wanted: int) -> Iterator[Note]:
     if len(models) < wanted:
         yield info(
             tr(
-                "Left out are {count} models that have too many coefficients for an AICc, or "
-                "terms that are constant or repeat each other.",
+                "Left out {count:is|are} {count} {count:model that has|models that have} too many "
+                "coefficients for an AICc, or terms that are constant or repeat each other.",
                 count=wanted - len(models),
             )
         )

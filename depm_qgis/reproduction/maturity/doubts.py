@@ -22,8 +22,8 @@ def without_overlap(classes: LengthClasses, faults: list[Flag | None]) -> FitErr
     if mature in (0, examined):
         return FitError(
             tr(
-                "Of {count} fish, {mature} are mature, so there is no L50. An ogive needs both "
-                "mature and immature fish. Check the first mature stage (MATURE_FROM).",
+                "Of {count} fish, {mature} {mature:is|are} mature, so there is no L50. An ogive "
+                "needs both mature and immature fish. Check the first mature stage (MATURE_FROM).",
                 count=number(examined),
                 mature=number(mature),
             )

@@ -137,8 +137,8 @@ def fit_season(
     if len(data.days) < _LEAST_DAYS:
         raise FitError(
             tr(
-                "The fish were caught on {count} different days of the year, and a season curve "
-                "needs at least {least}, on both sides of the peak.",
+                "The fish were caught on {count} {count:day|different days} of the year, and a "
+                "season curve needs at least {least}, on both sides of the peak.",
                 count=len(data.days),
                 least=_LEAST_DAYS,
             )
@@ -235,8 +235,8 @@ def _notes(season: Season) -> list[Note]:
         notes.append(info(text))
     if (days := float(np.median(np.count_nonzero(season.data.counts, axis=1)))) < _FEW_DAYS:
         text = tr(
-            "A typical year was sampled on only {days} days. The peak may lie between them, and "
-            "be further off than its error suggests.",
+            "A typical year was sampled on only {days} {days:day|days}. The peak may lie "
+            "{days:on either side of it|between them}, and be further off than its error suggests.",
             days=number(days),
         )
         notes.append(warning(text))

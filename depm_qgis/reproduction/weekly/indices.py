@@ -149,7 +149,7 @@ def _igs_terms(
         used = weighed & long_enough(selection, fields.length, least_length)
         text = tr("IGS takes only fish of length {least} or more.", least=number(least_length))
     count = tr(
-        "It rests on {used} of {total} fish; {weighed} have both weights.",
+        "It rests on {used} of {total} fish; {weighed} {weighed:has|have} both weights.",
         used=number(int(used.sum())),
         total=number(int(selection.kept.sum())),
         weighed=number(int(weighed.sum())),
