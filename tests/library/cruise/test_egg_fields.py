@@ -72,7 +72,7 @@ def test_repeat_tows_and_missing_values_are_said():
     past = PastSurvey.of(stations_at(xy, v=values), "v")
     said = " ".join(note.text for note in past.notes)
     assert "row 2" in said
-    assert "1 repeat tows" in said
+    assert "1 repeat tow was" in said
     assert "no spatial structure" in said
     assert 20 in past.sample.values
 

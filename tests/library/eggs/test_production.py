@@ -138,7 +138,7 @@ def test_stratum_with_one_positive_station_is_named(analyse):
     with pytest.raises(FitError, match="Stratum “b”: The eggs are too few"):
         analyse(tows)
     result = analyse(tows, mortality=Mortality(0.6))
-    assert "Stratum “b”: Only 1 stations" in warnings_of(result)
+    assert "Stratum “b”: Only 1 station has" in warnings_of(result)
     assert result.table.numbers("cv")[1] > 0.1
 
 

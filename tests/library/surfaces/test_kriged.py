@@ -75,7 +75,7 @@ def test_flooring_touches_only_the_raster_and_is_reported():
     floored_total = result.estimate.values.mean() * 1600e6
     assert result.total.value + result.added_by_flooring == pytest.approx(floored_total)
     assert "floored at 0" in warnings(result)
-    assert "carry the total" in warnings(result)
+    assert "only 1 station carries the total" in warnings(result)
 
 
 def test_negative_values_are_not_floored():
