@@ -50,6 +50,7 @@ def _example(given: Namespace) -> None:
         shutil.copyfile(anchoveta.FOLDER / "stations.csv", staging.file(stations))
         shutil.copyfile(anchoveta.FOLDER / "adults.csv", staging.file(adults))
     flags = [f"--species={anchoveta.SPECIES}", f"--adults={adults}", f"--output={given.output}"]
+    flags.append(f"--language={given.language}")
     results = _analyse(parser().parse_args(["analyse", *flags, "--", str(stations)]))
     print(f"\n{anchoveta.beside_truth(results.numbers)}")
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import math
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -34,7 +34,12 @@ def preset(name: str) -> Species:
                 names=listing(PRESETS),
             )
         )
-    return read_species(_FOLDER / f"{name}.json")
+    titles = {
+        "anchoveta_north": tr("Anchoveta, northern Chile"),
+        "anchoveta_centre_south": tr("Anchoveta, centre-south Chile"),
+        "sardine": tr("Common sardine, centre-south Chile"),
+    }
+    return replace(read_species(_FOLDER / f"{name}.json"), name=titles[name])
 
 
 def read_species(path: Path) -> Species:

@@ -86,7 +86,7 @@ def beside_truth(numbers: Mapping[str, float]) -> str:
     truth, labels = json.loads((FOLDER / "truth.json").read_text(encoding="utf-8")), number_labels()
     rows = [("", tr("Estimate"), tr("Simulated truth"))]
     rows += [(labels[name], number(numbers[name]), number(value)) for name, value in truth.items()]
-    return "\n".join(f"{label:<45}{found:>12}{true:>18}" for label, found, true in rows)
+    return "\n".join(f"{label:<45}{found:>12}{true:>21}" for label, found, true in rows)
 
 
 def simulate_survey(rng: np.random.Generator) -> SimulatedSurvey:

@@ -144,3 +144,16 @@ def _matern_reach(smoothness: float) -> float:
     return optimize.brentq(
         lambda t: _matern(np.array(t), smoothness) - math.exp(-3), 0.01, 50, xtol=1e-14
     )
+
+
+def model_labels() -> dict[str, str]:
+    return {
+        "exponential": tr("Exponential"),
+        "spherical": tr("Spherical"),
+        "gaussian": tr("Gaussian"),
+        "matern": tr("Matérn"),
+        "cubic": tr("Cubic (GSTools)"),
+        "circular": tr("Circular (GSTools)"),
+        "stable": tr("Stable (GSTools)"),
+        "rational": tr("Rational quadratic (GSTools)"),
+    }

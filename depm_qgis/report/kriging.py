@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from ..base.arrays import Floats
 from ..base.text import listing, number, percent, tr
+from ..geostat.model import model_labels
 from ..geostat.neighbourhood import Neighbourhood
 from ..geostat.validation import Validation
 from ..surfaces.kriged import KrigedSurvey
@@ -17,7 +18,7 @@ from .document import Block, Facts, Listing, Plot, Report, Section
 from .figures import BLUE, GREY, VERMILION, new_figure
 from .maps import surface_map, surface_maps
 from .survey import CLARAMUNT
-from .variograms import CRESSIE, estimator_labels, model_labels, variogram_facts, variogram_plot
+from .variograms import CRESSIE, estimator_labels, variogram_facts, variogram_plot
 
 RIVOIRARD = (
     "Rivoirard, J., J. Simmonds, K. G. Foote, P. Fernandes and N. Bez (2000). Geostatistics for "

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from ..base.table import Table
 from ..base.text import number, tr
 from ..geostat.empirical import Lags, VariogramMap
-from ..geostat.model import Variogram
+from ..geostat.model import Variogram, model_labels
 from ..surfaces.variography import Variography
 from .document import Facts, Listing, Plot, Report, Section
 from .figures import BLUE, COLOURS, GREY, VERMILION, new_figure
@@ -24,19 +24,6 @@ CRESSIE_HAWKINS = (
     "Geology 12: 115–125."
 )
 _GSTAT_MODELS = {"exponential": "Exp", "spherical": "Sph", "gaussian": "Gau", "matern": "Mat"}
-
-
-def model_labels() -> dict[str, str]:
-    return {
-        "exponential": tr("Exponential"),
-        "spherical": tr("Spherical"),
-        "gaussian": tr("Gaussian"),
-        "matern": tr("Matérn"),
-        "cubic": tr("Cubic (GSTools)"),
-        "circular": tr("Circular (GSTools)"),
-        "stable": tr("Stable (GSTools)"),
-        "rational": tr("Rational quadratic (GSTools)"),
-    }
 
 
 def estimator_labels() -> dict[str, str]:

@@ -14,7 +14,7 @@ from ..base.text import listing, number, percent, tr
 from ..geostat.choice import ALL_POINTS_UP_TO, Choice, KrigingOptions
 from ..geostat.interval import RegionalMean
 from ..geostat.kriging import Kriging
-from ..geostat.model import Variogram
+from ..geostat.model import Variogram, model_labels
 from ..geostat.sample import Sample
 from ..survey.stations import Stations
 from ..survey.survey import Survey
@@ -28,7 +28,7 @@ LEAST_STRUCTURE = 3.0
 def describe(variogram: Variogram) -> str:
     text = tr(
         "{model}, nugget {nugget}, partial sill {sill}, range {range} km",
-        model=variogram.model,
+        model=model_labels()[variogram.model],
         nugget=number(variogram.nugget),
         sill=number(variogram.partial_sill),
         range=number(variogram.range_km),

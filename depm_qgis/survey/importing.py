@@ -81,7 +81,9 @@ def _describe(positions: Positions) -> Note:
 def _place(lonlat: Floats) -> str:
     x, y, z = np.median(on_sphere(lonlat), axis=0)
     lon, lat = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
-    return f"{abs(lat):.1f}°{'S' if lat < 0 else 'N'} {abs(lon):.1f}°{'W' if lon < 0 else 'E'}"
+    east, west, north, south = tr("E,W,N,S").split(",")
+    side_lat, side_lon = south if lat < 0 else north, west if lon < 0 else east
+    return f"{abs(lat):.1f}°{side_lat} {abs(lon):.1f}°{side_lon}"
 
 
 def _doubt_survey(table: Table, positions: Positions, land: Sequence[shapely.Geometry]) -> Notes:

@@ -6,8 +6,8 @@ from ...depm_qgis.base.text import tr
 from ...depm_qgis.geostat.choice import ALL_POINTS_UP_TO, USUAL_NEIGHBOURS, KrigingOptions
 from ...depm_qgis.geostat.empirical import ESTIMATORS, USUAL_LAGS
 from ...depm_qgis.geostat.fitting import Held
-from ...depm_qgis.geostat.model import MODELS, USUAL_SMOOTHNESS, Variogram
-from ...depm_qgis.report.variograms import estimator_labels, model_labels
+from ...depm_qgis.geostat.model import MODELS, USUAL_SMOOTHNESS, Variogram, model_labels
+from ...depm_qgis.report.variograms import estimator_labels
 from ...depm_qgis.surfaces.kriged_model import KrigingModel
 from ..shared import covariates, styles
 from ..shared.algorithm import Form, Inputs, Outputs, Results
