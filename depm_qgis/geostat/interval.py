@@ -13,7 +13,7 @@ from ..base.progress import Progress, silent
 from .choice import Choice
 from .region import Region, estimation_variance
 
-# These three were set on simulated surveys; benchmarks/kriging_coverage.py checks them on others.
+# These three were set on simulated surveys; benchmarks/coverage.py checks them on others.
 SHAPE_DF = 30.0
 """What the uncertain shape of a fitted variogram costs, as degrees of freedom."""
 

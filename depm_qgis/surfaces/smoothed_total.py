@@ -15,6 +15,7 @@ from ..base.text import number, percent, tr
 from ..base.units import M2_PER_KM2
 from ..gam.model import Gam
 from ..gam.terms import Data
+from ..geostat.interval import LEAST_CARRIERS
 from ..survey.grid import Grid, Surface
 
 WIDE_DIFFERENCE = 0.2
@@ -175,6 +176,11 @@ def _doubts(fit: Gam, raising: Floats, factor: float) -> Notes:
         text = tr(
             "The GAM passes through almost every count, so its 95% interval is too narrow. Use "
             "REML, or a smaller basis."
+        )
+    elif raised.sum() ** 2 < LEAST_CARRIERS * (raised @ raised):
+        text = tr(
+            "Few stations carry most of the eggs. A GAM then tends to run low, and the truth lies "
+            "above its 95% interval more often than it should."
         )
     else:
         return ()

@@ -154,3 +154,14 @@ def test_scattered_stations_are_held_out_in_blocks_whatever_their_order():
     )  # Poisson noise.
     with pytest.raises(FitError, match="to compare models"):
         compare_models(survey, 0 * eggs, np.ones(150), [Covariate("sst")])
+
+
+def test_interval_spans_the_tile_total_and_warns_where_few_stations_carry_it():
+    xy = lattice(12, 12)
+    xy = xy[(xy[:, 1] < 0) | (xy[:, 1] // 20 % 3 == 1)]
+    eggs = np.random.default_rng(0).poisson(60 * np.exp(-np.hypot(xy[:, 0], xy[:, 1] - 60) / 25))
+    survey = Survey.of(stations_at(xy))
+    result = smooth_survey(survey, eggs.astype(float), np.ones(len(xy)), survey.grid(4))
+    assert result.total.low < result.tile_total < result.total.high
+    assert result.total.cv >= abs(np.log(result.tile_total / result.total.value))
+    assert any("Few stations carry" in note.text for note in result.notes)
