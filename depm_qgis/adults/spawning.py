@@ -14,13 +14,6 @@ from ..base.estimate import Estimate
 from .pooling import HaulMeans
 
 Criterion = Literal["criterion_1", "criterion_2", "criterion_3", "criterion_4", "day_1"]
-CRITERIA: tuple[Criterion, ...] = (
-    "criterion_1",
-    "criterion_2",
-    "criterion_3",
-    "criterion_4",
-    "day_1",
-)
 
 
 @dataclass(frozen=True, eq=False)

@@ -76,13 +76,6 @@ def surface_maps(
     return figure
 
 
-def stations_map(survey: Survey, values: Floats, label: str) -> Figure:
-    """Circles with areas proportional to the values, and crosses for zeros."""
-    figure, (axes,) = _survey_panels(survey, [label])
-    _draw_stations(axes, survey, values)
-    return figure
-
-
 def stations_and_tiles(
     survey: Survey, values: Floats, spawning_area: shapely.Geometry, among: Floats | None = None
 ) -> Figure:

@@ -88,17 +88,10 @@ class _Reading:
         return self.days.get(None) or self.days.get(order)
 
 
-def read_dates(table: Table, field: str, order: DateOrder | None = None) -> list[dt.date | None]:
-    """A column's dates, None where missing. Anything else, or an unknown order, is refused."""
-    dates = parse_dates(table, field, order)
-    table.refuse(dates.unreadable, field, tr("is not a date"))
-    return dates.days
-
-
 def parse_dates(
     table: Table, field: str, order: DateOrder | None = None, epoch: dt.datetime = EPOCH_1900
 ) -> Dates:
-    """As `read_dates`, but marking the cells that are not dates. Serials count from `epoch`."""
+    """A column's dates, and the cells that are none. Serials count from `epoch`."""
     cells = [None if lacks_value(x) else x for x in table.cells(field)]
     known = {cell: _read(cell, epoch) for cell in set(cells)}
     readings = [known[cell] for cell in cells]

@@ -69,7 +69,7 @@ def test_a_surface_is_drawn_north_up_beside_its_land():
 
 
 def test_the_scale_bar_is_as_long_as_it_says():
-    axes = maps.stations_map(survey_of(lattice()), np.zeros(60), "").axes[0]
+    axes = maps.stations_and_tiles(survey_of(lattice()), np.zeros(60), shapely.Polygon()).axes[0]
     assert axes.texts[0].get_text() == "10 nmi"
     assert np.ptp(axes.lines[0].get_xdata()) == pytest.approx(10 * KM_PER_NMI)
     assert legend_of(axes) == ["0"]

@@ -6,11 +6,14 @@ from hypothesis import strategies as st
 
 from depm_qgis.base.errors import InputError
 from depm_qgis.base.table import Table
-from depm_qgis.sheets.dates import read_dates
+from depm_qgis.sheets.dates import parse_dates
 
 
 def dates(*cells, order=None):
-    return read_dates(Table({"d": cells}), "d", order)
+    table = Table({"d": cells})
+    parsed = parse_dates(table, "d", order)
+    table.refuse(parsed.unreadable, "d", "is not a date")
+    return parsed.days
 
 
 @pytest.mark.parametrize(
