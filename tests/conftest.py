@@ -9,5 +9,5 @@ def pytest_configure(config):
     # Beside QGIS 3.40, shapely 2.0 now and then gives this for finite coordinates.
     if shapely.__version__.startswith("2.0."):
         spurious = "ignore:invalid value encountered:RuntimeWarning:shapely"
-        config.addinivalue_line("filterwarnings", spurious + ".creation")
-        config.addinivalue_line("filterwarnings", spurious + ".linear")
+        for module in ("creation", "linear", "constructive"):
+            config.addinivalue_line("filterwarnings", f"{spurious}.{module}")

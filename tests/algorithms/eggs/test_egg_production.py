@@ -62,6 +62,8 @@ def test_cohort_densities_are_not_divided_by_the_effort_again(plain):
     assert done["TOTAL"] == pytest.approx(plain["TOTAL"], rel=0.05)
 
 
+# Once the library's tests have imported pyogrio, it turns GDAL's remarks into Python warnings.
+@pytest.mark.filterwarnings("ignore:Normalized/laundered field name")
 def test_cohorts_in_a_shapefile_keep_their_age_cuts(plain, tmp_path):
     saved = staged("age_eggs", OUTPUT=str(tmp_path / "cohorts.shp"))["OUTPUT"]
     done = run("cohort_production", COHORTS=saved, COUNT="cohort_egg", AGE="age_h")

@@ -96,7 +96,7 @@ def test_subsamples_are_raised_and_unstaged_samples_kept():
     [
         (
             {"T": 21.5},
-            "outside the incubation range of 12 to 20 °C, so their ages are extrapolated: row 1",
+            "outside the incubation range of 12 to 20 °C, so its ages are extrapolated: row 1",
         ),
         ({"T": None}, "no value in “T”: row 1"),
         ({"hour": None}, "no value in “hour”: row 1"),
