@@ -4,6 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 from qgis import core, gui
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QCoreApplication, QEvent
 from qgis.PyQt.QtWidgets import QMenu
 
@@ -37,6 +38,12 @@ def desktop(plugin, project):
     set_language("en")
     yield plugin.iface
     plugin.unload()
+    # They listen to the project, so left alive they would take part in later tests.
+    QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    canvas.stopRendering()
+    for part in (view, layers, canvas, bar, menu):
+        sip.delete(part)
+    plugin.iface = None
     plugin.initProcessing()
     set_language("en")
 
