@@ -85,6 +85,11 @@ def staged() -> Iterator[Staging]:
         staging.discard()
 
 
+def cannot_write(name: str, cause: object) -> OutputError:
+    """The error for a writer that gives its own cause."""
+    return OutputError(tr("Cannot write “{path}”: {cause}", path=name, cause=cause))
+
+
 def write_text(path: Path, text: str) -> None:
     """Replace `path` with UTF-8 text, whole or not at all."""
     with staged() as staging:

@@ -16,9 +16,7 @@ import rasterio
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from ..base.arrays import Floats
-from ..base.errors import OutputError
-from ..base.files import staged
-from ..base.text import tr
+from ..base.files import cannot_write, staged
 from ..report.html import render
 from ..report.whole_survey import survey_report
 from ..survey.grid import NO_DATA, Surface
@@ -80,9 +78,7 @@ def _write_layer(path: Path, name: str, frame: pd.DataFrame) -> None:
     try:
         pyogrio.write_dataframe(frame, path, name, layer_options={"FID": key_field(frame.columns)})
     except (DataLayerError, DataSourceError) as error:
-        raise OutputError(
-            tr("Cannot write “{path}”: {cause}", path=path.name, cause=error)
-        ) from error
+        raise cannot_write(path.name, error) from error
 
 
 def _write_raster(path: Path, surface: Surface, title: str) -> None:

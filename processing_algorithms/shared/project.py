@@ -11,7 +11,7 @@ import shapely
 from qgis.core import Qgis, QgsProject, QgsReferencedRectangle
 from qgis.PyQt import sip
 
-from ...depm_qgis.base.errors import OutputError
+from ...depm_qgis.base.files import cannot_write
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.report.chart import Window
 from ...depm_qgis.survey.frame import Frame
@@ -99,6 +99,4 @@ def _save(project: Any, path: Path, title: str, window: Window) -> None:
     project.viewSettings().setDefaultViewExtent(QgsReferencedRectangle(rectangle_of(window), crs))
     project.setFilePathStorage(Qgis.FilePathType.Relative)
     if not project.write(str(path)):
-        raise OutputError(
-            tr("Cannot write “{path}”: {cause}", path=path.name, cause=project.error())
-        )
+        raise cannot_write(path.name, project.error())

@@ -26,6 +26,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QDate, QDateTime, QMetaType, Qt, QTime
 
 from ...depm_qgis.base.errors import OutputError
+from ...depm_qgis.base.files import cannot_write
 from ...depm_qgis.base.table import Table
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.report.classes import Kind, kind_titles
@@ -85,7 +86,7 @@ class VectorData:
     def pour(self, sink: Any, name: str) -> None:
         """Add every feature to a sink, which errors call `name`."""
         if not (all(map(sink.addFeature, self._features())) and sink.flushBuffer()):
-            raise _cannot_write(name, sink.lastError())
+            raise cannot_write(name, sink.lastError())
 
     def write(self, path: Path, layer: str | None = None) -> None:
         """Write a file in the format of its ending, or add a named layer to a GeoPackage."""
@@ -105,14 +106,10 @@ class VectorData:
         )
         try:
             if writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
-                raise _cannot_write(path.name, writer.errorMessage())
+                raise cannot_write(path.name, writer.errorMessage())
             self.pour(writer, path.name)
         finally:
             del writer  # Closes the file.
-
-
-def _cannot_write(name: str, cause: object) -> OutputError:
-    return OutputError(tr("Cannot write “{path}”: {cause}", path=name, cause=cause))
 
 
 def _geometry(shape: shapely.Geometry | None, transform: QgsCoordinateTransform) -> QgsGeometry:
@@ -170,7 +167,7 @@ def write_raster(path: Path, surface: Surface, title: str, style: Style | None =
         if copy is None or copy.FlushCache():
             raise RuntimeError(gdal.GetLastErrorMsg())
     except RuntimeError as error:
-        raise _cannot_write(path.name, error) from None
+        raise cannot_write(path.name, error) from None
 
 
 def raster_meaning(source: str) -> tuple[Kind | None, str]:

@@ -8,7 +8,7 @@ from typing import Any, Literal
 from osgeo import gdal
 from qgis.core import Qgis, QgsLayoutExporter, QgsLayoutRenderContext
 
-from ....depm_qgis.base.errors import OutputError
+from ....depm_qgis.base.files import cannot_write
 from ....depm_qgis.base.text import tr
 
 Format = Literal["pdf", "svg", "png"]
@@ -37,4 +37,4 @@ def export(layout: Any, path: Path, kind: Format) -> None:
         gdal.PopErrorHandler()
     if outcome != QgsLayoutExporter.ExportResult.Success or not path.is_file():
         cause = exporter.errorMessage() or tr("QGIS could not export the layout")
-        raise OutputError(tr("Cannot write “{path}”: {cause}", path=path.name, cause=cause))
+        raise cannot_write(path.name, cause)
