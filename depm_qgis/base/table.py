@@ -111,6 +111,12 @@ class Table:
         wider._whole = self._whole
         return wider
 
+    def replacing(self, field: str, column: Column) -> Table:
+        """With other values in one field."""
+        changed = Table({**self._columns, field: column}, self.row_numbers)
+        changed._whole = self._whole or self
+        return changed
+
     def read_numbers(self, field: str, marks: Marks | None = None) -> tuple[Floats, Mask]:
         """A column's numbers, NaN where there is none, and the rows that hold something else.
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,8 +13,11 @@ from ..base.arrays import Floats, Integers, Mask
 from ..base.errors import InputError
 from ..base.limits import MAX_STATIONS, check_limit
 from ..base.notes import Note, Notes, warning
+from ..base.quantities import ANY, EFFORT, EGGS, Quantity
 from ..base.table import Column, Table
-from ..base.text import natural_order, number, tr
+from ..base.text import listing, natural_order, number, tr
+from ..sheets.egg_units import per_m2
+from ..sheets.sheet import Sheet
 from .frame import Frame
 from .layers import Features
 
@@ -29,6 +33,8 @@ class Stations:
     frame: Frame
     xy: Floats
     notes: Notes = ()
+    unit_m2: float = 1.0
+    """The area that counts without an effort stand for."""
 
     @classmethod
     def locate(cls, table: Table, lonlat: ArrayLike, frame: Frame | None = None) -> Stations:
@@ -85,28 +91,60 @@ class Stations:
             raise InputError(tr("No usable station is left. {skipped}", skipped=text))
         return self.take(~rows).noting(warning(text))
 
-    def having(self, *fields: str) -> Stations:
-        """The stations with a number in each of `fields`. Text such as `>200` is refused."""
+    def reading(self, field: str, quantity: Quantity) -> Stations:
+        """With `field` read as a quantity: empty where it holds a code or an impossible value."""
+        values, notes = quantity.read(self.table, field)
+        if not notes:
+            return self
+        return replace(self, table=self.table.replacing(field, values)).noting(*notes)
+
+    def having(self, *fields: str, quantity: Quantity = ANY) -> Stations:
+        """The stations with a possible value in each of `fields`. Text like `>200` is refused."""
         stations = self
+        for field in fields:
+            stations = stations.reading(field, quantity)
         for field in fields:
             missing = np.isnan(stations.table.numbers(field))
             stations = stations.without(missing, tr("no value in “{field}”", field=field))
         return stations
 
     def counted(self, *counts: str, effort: str | None = None) -> Stations:
-        """The stations with every count and a positive effort. Negative counts are refused."""
-        stations = self.having(*counts)
-        for field in counts:
-            stations.table.refuse(stations.table.numbers(field) < 0, field, tr("is negative"))
-        if effort is None:
+        """The stations with every count or density, and with an effort if a field gives it.
+
+        Without that field, the effort is the area that the counts' names show, as `eggs_10m2` does.
+        """
+        stations = self.having(*counts, quantity=EGGS)
+        areas = {field: area for field in counts if (area := _named_area_m2(field))}
+        if effort is not None:
+            stations = stations.having(effort, quantity=EFFORT)
+            return stations.noting(*_divided_twice(areas, effort, stations.effort_m2(effort)))
+        if not set(areas.values()) - {1.0}:
             return stations
-        stations = stations.having(effort)
-        reason = tr("the effort in “{field}” is not above zero", field=effort)
-        return stations.without(stations.effort_m2(effort) <= 0, reason)
+        if len(set(areas.values())) > 1:
+            text = tr(
+                "Fields {fields} name different areas. Give them one unit.", fields=listing(areas)
+            )
+            raise InputError(text)
+        area = max(areas.values())
+        text = tr(
+            "By its name, “{field}” holds eggs per {area} m². It was divided by {area} to give "
+            "eggs per m². If it holds eggs per m² already, rename it.",
+            field=listing(areas),
+            area=number(area),
+        )
+        return replace(stations, unit_m2=area).noting(warning(text))
+
+    def counts(self, field: str) -> Floats:
+        """The eggs of each `counted` station, in the area that `effort_m2` gives."""
+        return self.table.numbers(field)
 
     def effort_m2(self, effort: str | None) -> Floats:
-        """The sea surface that each tow sampled: 1 where no field gives it."""
-        return np.ones(len(self)) if effort is None else self.table.numbers(effort)
+        """The sea surface that each count stands for: `unit_m2` where no field gives it."""
+        return np.full(len(self), self.unit_m2) if effort is None else self.table.numbers(effort)
+
+    def density(self, field: str) -> Floats:
+        """Eggs per m² at each `counted` station, whatever area the field's name shows."""
+        return self.counts(field) / (_named_area_m2(field) or 1.0)
 
     def groups(self, field: str) -> dict[str, Mask]:
         """The stations of each stratum, year or the like. Every station must have one."""
@@ -124,6 +162,24 @@ class Stations:
     def features(self, **columns: Column) -> Features:
         """The stations as points, with their own fields and these."""
         return Features(self.frame, "point", shapely.points(self.xy), self.table.plus(**columns))
+
+
+def _named_area_m2(field: str) -> float | None:
+    """10 for `eggs_10m2`. The 2 of `day2_m2` is no area: areas are powers of ten, or nets'."""
+    area = per_m2(Sheet(Table({}), {}, ()), field)
+    return area if area and (area < 1 or np.log10(area) % 1 == 0) else None
+
+
+def _divided_twice(areas: dict[str, float], effort: str, effort_m2: Floats) -> Iterator[Note]:
+    """Warn of densities that are given an effort other than their own area."""
+    if fields := [field for field, area in areas.items() if not np.allclose(effort_m2, area)]:
+        text = tr(
+            "By its name, “{field}” is a density already, yet it was divided by the effort in "
+            "“{effort}”. Unless it holds the eggs of each tow, leave the effort out.",
+            field=listing(fields),
+            effort=effort,
+        )
+        yield warning(text)
 
 
 def positions_of(table: Table, shapes: Column, layer: str) -> tuple[Floats, Notes]:

@@ -24,10 +24,15 @@ def test_a_tow_without_effort_is_named_and_left_out():
     assert "row 3" in stations.notes[0].text
 
 
-@pytest.mark.parametrize(("cell", "fault"), [(-1, "is negative"), (">200", "is not a number")])
-def test_impossible_counts_are_refused(cell, fault):
-    with pytest.raises(InputError, match=f"“eggs” {fault} at row 2"):
-        stations_at(lattice(1, 3), eggs=[1, cell, 3]).counted("eggs")
+def test_text_among_counts_is_refused():
+    with pytest.raises(InputError, match="“eggs” is not a number at row 2"):
+        stations_at(lattice(1, 3), eggs=[1, ">200", 3]).counted("eggs")
+
+
+def test_a_negative_count_is_named_and_left_out():
+    stations = stations_at(lattice(1, 3), eggs=[1, -1, 3]).counted("eggs")
+    assert stations.counts("eggs").tolist() == [1, 3]
+    assert "row 2: “-1”" in stations.notes[0].text
 
 
 @pytest.mark.parametrize(
@@ -37,3 +42,21 @@ def test_impossible_counts_are_refused(cell, fault):
 def test_impossible_positions_are_refused(last, message):
     with pytest.raises(InputError, match=f"{message}.*row 31"):
         Stations.locate(Table({}, range(1, 32)), [(-70, -20)] * 30 + [last])
+
+
+@pytest.mark.parametrize(
+    ("field", "area_m2"),
+    [
+        ("eggs_10m2", 10),
+        ("Huevos/0,05 m²", 0.05),
+        ("eggs_km2", 1e6),
+        ("eggs_m2", 1),
+        ("day2_m2", 1),
+    ],
+)
+def test_a_density_is_per_m2_whatever_area_its_name_shows(field, area_m2):
+    table = Table({field: [0, 30, -9]})
+    stations = Stations.locate(table, [(-71, -20), (-71, -21), (-72, -20)]).counted(field)
+    assert stations.density(field).tolist() == [0, 30 / area_m2]
+    assert (stations.counts(field) / stations.effort_m2(None)).tolist() == [0, 30 / area_m2]
+    assert ("By its name" in stations.notes[-1].text) == (area_m2 != 1)

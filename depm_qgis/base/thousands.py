@@ -1,0 +1,105 @@
+"""Telling `1.840`, a thousands mark among whole numbers, from a true decimal.
+
+Read as decimals, such numbers are the smallest of their column and the only ones with a fraction,
+while the whole numbers run into the hundreds and stop short of 1000. True decimals are not so.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.stats import mannwhitneyu
+
+from .arrays import Floats, Mask
+from .errors import InputError
+from .notes import Notes, warning
+from .numerals import ambiguous_texts
+from .table import Table
+from .text import tr
+
+_ALIQUOTS = np.array([3, 4, 6, 8, 10])
+"""A count that is raised or averaged ends in such parts of one."""
+
+
+@dataclass(frozen=True, eq=False)
+class Thousands:
+    """The rows of a field that seem to hold a thousands mark, and whether that is beyond doubt."""
+
+    table: Table
+    field: str
+    rows: Mask
+    is_sure: bool = False
+    is_complete: bool = True
+    """False where `2.000` has already become 2, and cannot be told from it."""
+
+    @classmethod
+    def find(cls, table: Table, field: str, values: Floats, least: float = 0.0) -> Thousands:
+        """`values` are the field's, read as decimals. No true value is below `least`."""
+        none = cls(table, field, np.zeros(len(table), dtype=bool))
+        size, typed = np.abs(values), ambiguous_texts(table[field])
+        is_text = np.array([isinstance(cell, str) for cell in table[field]], dtype=bool)
+        marked = np.array([cell in typed for cell in table[field]], dtype=bool) & (size < 1000)
+        marked |= (size % 1 > 0) & ~is_text
+        dotted, whole = size[marked], size[~marked & (size > 0)]
+        if not len(dotted) or (whole % 1).any() or np.nanmax(size) >= 1000:
+            return none
+        if dotted.min() < 1 or not _has_decimals(dotted, 3).all():
+            return none
+        if np.median(dotted) < least:
+            return cls(table, field, marked | ((size >= 1) & (size < least) & ~is_text), True)
+        if not (whole >= 100).any() or (dotted >= 30).sum() >= (whole >= 30).sum():
+            return none
+        if any(text.strip().endswith("0") for text in typed) and np.median(dotted) < 100:
+            return cls(table, field, marked, True)  # Decimals would be padded in every row.
+        test = mannwhitneyu(whole, dotted, alternative="greater")
+        share_below = test.statistic / (len(whole) * len(dotted))
+        if share_below <= 0.6 or _are_rounded(dotted, whole):
+            return none
+        is_sure = share_below > 0.75 and test.pvalue < 0.01 and not _are_aliquots(dotted)
+        return cls(table, field, marked, is_sure, is_complete=bool(is_text[marked].all()))
+
+    def applied(self, values: Floats) -> tuple[Floats, Notes]:
+        """The values as they were meant, and the note that says so."""
+        if not self.rows.any():
+            return values, ()
+        named = {"field": self.field, "rows": self.table.name_rows(self.rows, self.field)}
+        if not self.is_sure:
+            text = tr(
+                "Field “{field}” holds whole numbers, except at {rows}. These were read as "
+                "decimals. If that is a thousands mark, remove it in the sheet and run again.",
+                **named,
+            )
+            return values, (warning(text),)
+        if not self.is_complete:
+            raise InputError(
+                tr(
+                    "Field “{field}” holds whole numbers whose thousands mark was taken for a "
+                    "decimal point, as if 1.840 were 1.84, at {rows}. Import the original sheet "
+                    "with “Import stations” or “Import table”, or write it without thousands "
+                    "marks.",
+                    **named,
+                )
+            )
+        text = tr(
+            "The mark in field “{field}” was read as a thousands mark, so that 1.840 is 1840, at "
+            "{rows}.",
+            **named,
+        )
+        return np.where(self.rows, np.round(values * 1000), values), (warning(text),)
+
+
+def _has_decimals(values: Floats, most: int | Floats) -> Mask:
+    scaled = values * 10.0**most
+    return np.isclose(scaled, np.round(scaled), rtol=2e-7, atol=0)
+
+
+def _are_rounded(dotted: Floats, whole: Floats) -> bool:
+    """Whether they are kept to three significant figures, as in 1.84, 18.4 and 184."""
+    three_figures = _has_decimals(dotted, 2 - np.floor(np.log10(dotted))).all()
+    return bool(three_figures and (dotted >= 10).sum() > ((whole >= 10) & (whole < 100)).sum())
+
+
+def _are_aliquots(dotted: Floats) -> bool:
+    parts = dotted[:, None] * _ALIQUOTS
+    return bool((np.abs(parts - np.round(parts)) <= 0.004 * _ALIQUOTS).any(axis=1).all())
