@@ -143,8 +143,8 @@ def gam_methods(smoothed: SmoothedSurvey) -> list[str]:
     total = tr(
         "The total is the mean of the cells times the survey area. Its standard error comes from "
         "the coefficients' posterior covariance, or from the tile-weighted residuals if that is "
-        "larger. The CV and the interval also allow for the difference between the fitted and "
-        "the observed eggs at the stations."
+        "larger. By this plugin's own method, the CV and the interval also allow for the "
+        "difference between the fitted and the observed eggs at the stations."
     )
     return [_model_method(smoothed.options), formula, total]
 
@@ -227,8 +227,8 @@ def _model_method(options: GamOptions) -> str:
         )
     else:
         model = tr(
-            "Counts were modelled with a log link and the log of effort as offset (Claramunt et "
-            "al. 2007). Family: {family}.",
+            "Counts were modelled with a log link and the log of effort as offset, as Claramunt et "
+            "al. (2007) model daily cohorts. Family: {family}.",
             family=family_labels()[options.family],
         )
     if options.engine == "pygam":

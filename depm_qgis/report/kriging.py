@@ -189,9 +189,10 @@ def kriging_methods(kriged: KrigedSurvey) -> list[str]:
     )
     if kriged.model.choice.rescaled_by is not None:
         text += " " + tr(
-            "Since eggs vary most where they are most abundant, it was scaled by the squared "
-            "cross-validation errors of the stations that weigh most. The interval allows for the "
-            "few degrees of freedom and the skewness of those errors."
+            "The scaling and the interval are this plugin's own method. Since eggs vary most where "
+            "they are most abundant, that variance was scaled by the squared cross-validation "
+            "errors of the stations that weigh most. The interval allows for the few degrees of "
+            "freedom and the skewness of those errors."
         )
     return [*methods, text]
 
@@ -213,9 +214,9 @@ def model_methods(model: KrigingModel) -> list[str]:
     if len(choice.candidates) > 1:
         sentences.append(
             tr(
-                "The candidate with the least mean squared error in leave-one-out "
-                "cross-validation was taken, among those with little conditional bias and a good "
-                "correlation (Claramunt et al. 2007)."
+                "The candidate with the least mean squared error in leave-one-out cross-validation "
+                "was taken, among those with little conditional bias and a good correlation "
+                "(Claramunt et al. 2007). The limits for both are this plugin's own."
             )
         )
     if choice.rescaled_by is not None:

@@ -31,9 +31,9 @@ def tiles_plot(tiled: Tessellation) -> Plot:
 
 def tiles_method() -> str:
     return tr(
-        "Each station stands for the part of the survey area that is nearest to it. The total is "
-        "the sum of density × tile area. The spawning area is the tiles with eggs and the empty "
-        "tiles that they enclose (Claramunt et al. 2007)."
+        "Each station stands for the part of the survey area that is nearest to it (Claramunt et "
+        "al. 2007). The total is the sum of density × tile area. By this plugin's own rule, the "
+        "spawning area is the tiles with eggs and the empty tiles that they enclose."
     )
 
 

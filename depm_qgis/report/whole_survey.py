@@ -66,7 +66,8 @@ def _short_methods(analysis: Analysis) -> list[str]:
     if analysis.kriged is not None:
         text = tr(
             "Densities were also mapped by ordinary kriging. The errors of the totals by tiles and "
-            "by kriging are geostatistical (Rivoirard et al. 2000)."
+            "by kriging start from the estimation variance (Rivoirard et al. 2000). Its scaling to "
+            "the stations' errors, and the 95% intervals, are this plugin's own method."
         )
         maps.append(text)
     if analysis.smoothed is not None:
