@@ -5,6 +5,10 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--record", action="store_true", help="rewrite tests/data/recorded")
+
+
 def pytest_configure(config):
     # Beside QGIS 3.40, shapely 2.0 now and then gives this for finite coordinates.
     if shapely.__version__.startswith("2.0."):

@@ -232,10 +232,11 @@ class Inputs:
     """The cases' inputs as files in a folder, each made when it is first wanted."""
 
     folder: Path
+    cases: dict = field(default_factory=lambda: CASES)
     _files: dict = field(default_factory=dict)
 
     def of(self, name):
-        return {key: self._value(value) for key, value in CASES[name].items()}
+        return {key: self._value(value) for key, value in self.cases[name].items()}
 
     def _value(self, value):
         if not (callable(value) or isinstance(value, Made)):

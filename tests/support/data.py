@@ -12,7 +12,9 @@ PUBLISHED = ROOT / "tests/data"
 
 
 def shared_file(name):
-    """A file of the real surveys that are kept beside the checkout. Skips where they are not."""
+    """A file of a real survey: our copy, or one kept beside the checkout. Skips without either."""
+    if (PUBLISHED / name).exists():
+        return PUBLISHED / name
     path = ROOT.parent / "shared/data" / name
     if not path.exists():
         pytest.skip(f"{name} is not ours to ship, and is not beside this checkout")
