@@ -22,9 +22,9 @@ class MaturityOgive(Algorithm):
             "Give a row for each fish with its length and stage, or a row for each length class "
             "with the numbers examined and mature. Groups with few fish borrow strength from the "
             "others. Results are in the unit of your lengths.\n\n"
-            "Every row is used unless you choose a sex, months or a least class size. The hoki "
-            "study that this follows took females, June to November, classes of 3 fish or more, "
-            "and stage 3 (IFOP) or 2 (INIDEP) as the first mature one."
+            "Every row is used unless you choose a sex, months or a least class size. For hoki, "
+            "Payá (2020) took females, June to November, classes of 3 fish or more, and stage 3 "
+            "(IFOP) or 2 (INIDEP) as the first mature one."
         )
 
     def declare(self, form: Form) -> None:

@@ -20,11 +20,11 @@ class SpawningSeason(Algorithm):
             "Finds the peak of spawning in each year, and the weeks in which an egg survey would "
             "meet it.\n\n"
             "A curve that rises to a peak and falls again is fitted to the gonad index of single "
-            "fish. Years with few samples borrow strength from the others. The curve has one "
-            "peak and falls towards zero, so keep to the days around the main season, and leave "
-            "out immature fish with a least length.\n\n"
-            "Every row is used unless you say otherwise. The hoki study that this follows took "
-            "females of 50 cm or more, and days 152 to 305."
+            "fish. Years with few samples borrow strength from the others. The curve has one peak "
+            "and falls towards zero, so keep to the days around the main season, and leave out "
+            "immature fish with a least length.\n\n"
+            "Every row is used unless you say otherwise. For hoki, Payá (2020) left out fish under "
+            "50 cm."
         )
 
     def declare(self, form: Form) -> None:

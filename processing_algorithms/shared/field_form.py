@@ -44,7 +44,7 @@ def declare_sources(form: Form) -> None:
 
 def declare_pattern(form: Form) -> None:
     help = tr(
-        "Real spawning areas are patchy. Independent zeros are those of the published trials."
+        "Real spawning areas are patchy. Claramunt et al. (2007) simulated independent zeros."
     )
     kinds = {"independent": tr("Independent in each cell"), "patchy": tr("In patches")}
     form.choice("ZEROS", tr("Water without eggs"), help, kinds)

@@ -38,7 +38,8 @@ def incubation_report(incubation: Incubation) -> Report:
             "Lo's curves, age = a exp(−bT) for each stage and age = a exp(−(bT + cs)) s^d for all "
             "stages s, were fitted to the mean ages by least squares. The GAM is a thin-plate "
             "smooth of stage and temperature. The multinomial model gives the chance of passing "
-            "each stage as a logistic function of age and temperature (Claramunt et al. 2007)."
+            "each stage as a logistic function of age and temperature. Claramunt et al. (2007) fit "
+            "all of these; the form of the last is our reading of their coefficients."
         )
     ]
     sections = [incubation_section(species), coefficients]

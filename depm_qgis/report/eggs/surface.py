@@ -70,12 +70,15 @@ def surface_section(surface: ProductionSurface) -> Section:
 def surface_methods(surface: ProductionSurface) -> list[str]:
     options = surface.options
     model = tr(
-        "The cohorts of all stations, with and without eggs, were fitted by a GAM of position, "
-        "the covariates and age, with the area sampled as an offset (Claramunt et al. 2007). P0 "
-        "is its prediction at age 0, scaled so that the surface holds as many eggs as the tows "
-        "caught. The total is its sum over the survey area."
+        "Daily cohorts were fitted by a GAM of position, the covariates and age, with the area "
+        "sampled as an offset (Claramunt et al. 2007). All stations count, with and without eggs. "
+        "P0 is the prediction at age 0. By this plugin's own method, it is scaled so that the "
+        "surface holds as many eggs as the tows caught. The total is its sum over the survey area."
     )
-    errors = tr("The error of the total comes from the differences between neighbouring tows.")
+    errors = tr(
+        "By this plugin's own method, the error of the total comes from the differences between "
+        "neighbouring tows."
+    )
     return [
         wording.ageing_method(options.ageing),
         model,

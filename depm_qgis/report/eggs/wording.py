@@ -38,21 +38,23 @@ def ageing_method(rule: AgeingRule) -> str:
         )
     return tr(
         "Each stage's eggs went to the daily cohort nearest to the stage's mean age at the tow's "
-        "temperature, and took that cohort's age as far as two standard deviations of the "
-        "stage's age allow (Claramunt et al. 2007)."
+        "temperature, and took that cohort's age as far as two standard deviations of the stage's "
+        "age allow. This is our reading of a rule that Claramunt et al. (2007) only outline."
     )
 
 
 def fit_method(method: str) -> str:
     if method == "direct":
         return tr(
-            "The count of each stage was modelled directly from P0, Z, the spawning peak and the "
-            "multinomial incubation model, by Poisson quasi-likelihood, without cohorts."
+            "By this plugin's own method, the count of each stage was modelled directly from P0, "
+            "Z, the spawning peak and the multinomial incubation model, by Poisson "
+            "quasi-likelihood, without cohorts."
         )
     if method == "within_tows":
         return tr(
-            "Z was estimated by comparing the cohorts of each tow with one another. P0 is the "
-            "mean over the spawning area of each tow's eggs, corrected for that mortality."
+            "By this plugin's own method, Z was estimated by comparing the cohorts of each tow "
+            "with one another. P0 is the mean over the spawning area of each tow's eggs, corrected "
+            "for that mortality."
         )
     if method.endswith("nls"):
         return tr(
@@ -86,9 +88,9 @@ def error_method(options: FitOptions) -> str:
         return bootstrap_method(options.bootstrap.replicates)
     return {
         "spatial": tr(
-            "Errors come from the differences between neighbouring tows, and include any bias "
-            "that a comparison of cohorts within tows reveals. Where the tows do not allow that, "
-            "they are taken as a random sample."
+            "By this plugin's own method, errors come from the differences between neighbouring "
+            "tows, and include any bias that a comparison of cohorts within tows reveals. Where "
+            "the tows do not allow that, they are taken as a random sample."
         ),
         "stations": tr("Errors take whole tows, with all their cohorts, as a random sample."),
         "model": tr("Errors are the fitted model's own."),

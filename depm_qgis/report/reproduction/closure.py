@@ -154,12 +154,13 @@ def _methods(rule: ClosureRule) -> list[str]:
         }.items()
     }
     opening = tr(
-        "The rule has the form of Subpesca (2013). The season runs from {start} to {end}, and "
-        "holds the ISO weeks whose Thursday lies in it. A week qualifies if, once rounded, its "
-        "IGS is at least {igs} and its IAD at least {iad}. Its bulletin comes {delay} "
-        "{delay:day|days} after its Sunday. When {weeks} {weeks:week has|weeks have} qualified, a "
-        "closure of {days} days starts {notice} {notice:day|days} after the bulletin. Without "
-        "such a bulletin by {deadline}, a closure of {fallback_days} days starts on {fallback}.",
+        "The rule has the form of Subpesca (2013); the ISO weeks, the rounding and the handling of "
+        "gaps are this plugin's own. The season runs from {start} to {end}, and holds the ISO "
+        "weeks whose Thursday lies in it. A week qualifies if, once rounded, its IGS is at least "
+        "{igs} and its IAD at least {iad}. Its bulletin comes {delay} {delay:day|days} after its "
+        "Sunday. When {weeks} {weeks:week has|weeks have} qualified, a closure of {days} days "
+        "starts {notice} {notice:day|days} after the bulletin. Without such a bulletin by "
+        "{deadline}, a closure of {fallback_days} days starts on {fallback}.",
         igs=number(rule.igs_limit),
         iad=number(rule.iad_limit),
         delay=rule.bulletin_delay_days,

@@ -207,10 +207,11 @@ def _methods() -> list[str]:
     return [
         tr(
             "The growth rate R = ln X(t) − ln X(t − 1) is regressed on lagged abundances (Pedraza "
-            "2006): as they are (Ricker), as logarithms (Gompertz), or through natural cubic "
-            "splines (GAM). A covariate enters as a straight line. All models are fitted to the "
-            "same years and ranked by AICc, in which gaps of up to 1 are ties. Skill is the R² of "
-            "predicting each year from a fit to the others."
+            "2006), as they are (Ricker) or through smooths (GAM). This plugin takes natural cubic "
+            "splines for the smooths, and adds logarithms (Gompertz), covariates as straight "
+            "lines, and the measure of skill. All models are fitted to the same years and ranked "
+            "by AICc, in which gaps of up to 1 are ties. Skill is the R² of predicting each year "
+            "from a fit to the others."
         ),
         tr(
             "The partial rate correlation at a lag is that of R with ln X at that lag, given the "

@@ -119,13 +119,14 @@ def _trends_plot(season: Season) -> Plot:
 def _methods() -> list[str]:
     return [
         tr(
-            "The gonad index of a fish on day d is E exp(−|d − dmax| / s²) plus normal noise, "
-            "with s = s1 up to the peak day dmax and s2 after it (Payá 2020). The half-normal "
-            "shape squares the distance from the peak. The four parameters of each year are "
-            "normal about common means, and are integrated out by the Laplace approximation. The "
-            "extent is the number of days in which the curve falls to half its height. Yearly "
-            "errors allow for a spread that grows with the index. The fish of one day share a "
-            "normal effect, so that a large haul does not count as many independent fish."
+            "The gonad index of a fish on day d is E exp(−|d − dmax| / s²) plus normal noise, with "
+            "s = s1 up to the peak day dmax and s2 after it (Payá 2020). The half-normal shape "
+            "squares the distance from the peak. The four parameters of each year are normal about "
+            "common means, and are integrated out by the Laplace approximation. The extent is the "
+            "number of days in which the curve falls to half its height. This plugin adds two "
+            "things. Yearly errors allow for a spread that grows with the index. The fish of one "
+            "day share a normal effect, so that a large haul does not count as many independent "
+            "fish."
         ),
         tr(
             "Trends are straight lines through the yearly estimates. The survey weeks cover the "
