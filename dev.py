@@ -3,10 +3,10 @@
 
 demo [FOLDER]     analyse the example survey through qgis_process
 test [ARGS]       run the tests; ARGS go to pytest
-lint              run ruff on all code and mypy on the source
+lint              run ruff on all code, mypy on the source and Bandit on the ZIP
 package           build dist/depm.zip, which QGIS installs
 benchmark [NAME]  run benchmarks/NAME.py, or list the benchmarks
-run COMMAND       run anything in the environment, such as `run qgis`
+run COMMAND       run anything in the environment, such as `run qgis` for a window
 
 Set DEPM_QGIS=3.40 for another version of QGIS, and DEPM_CACHE to keep it elsewhere.
 """
@@ -24,6 +24,8 @@ from pathlib import Path
 from tools import environment, package
 from tools.package import ROOT
 
+NO_WINDOWS = {"QT_QPA_PLATFORM": os.environ.get("QT_QPA_PLATFORM", "offscreen")}
+
 
 @cache
 def _variables() -> dict[str, str]:
@@ -39,7 +41,7 @@ def run(program: str, *arguments: str, cwd: Path | str | None = None, **extra: s
 def test(*arguments: str) -> int:
     # Workers with one BLAS thread each beat one worker with several.
     chosen = arguments or ("-n", "auto", "--maxprocesses", "4", "-q")
-    return run("python", "-m", "pytest", *chosen, cwd=ROOT, OPENBLAS_NUM_THREADS="1")
+    return run("python", "-m", "pytest", *chosen, cwd=ROOT, OPENBLAS_NUM_THREADS="1", **NO_WINDOWS)
 
 
 def lint() -> int:
@@ -53,11 +55,19 @@ def lint() -> int:
             run("ruff", "check", cwd=ROOT),
             run("ruff", "format", "--check", cwd=ROOT),
             run(*mypy, *source, cwd=folder),
+            _bandit(),
         )
 
 
+def _bandit() -> int:
+    """The QGIS plugin repository refuses a ZIP with any finding."""
+    with tempfile.TemporaryDirectory() as folder:
+        shutil.unpack_archive(package.build_zip(Path(folder)), folder)
+        return run("bandit", "--quiet", "--recursive", package.PLUGIN_NAME, cwd=folder)
+
+
 def demo(folder: str = str(ROOT / "demo")) -> int:
-    return run("python", "-m", "tools.demo", str(Path(folder).resolve()), cwd=ROOT)
+    return run("python", "-m", "tools.demo", str(Path(folder).resolve()), cwd=ROOT, **NO_WINDOWS)
 
 
 def build() -> int:

@@ -1,38 +1,62 @@
-"""What QGIS loads and unloads."""
+"""What QGIS loads and unloads. The algorithms are imported only once they are known to run."""
 
 from __future__ import annotations
 
+from contextlib import ExitStack
+from html import escape
 from typing import Any
 
-from qgis.core import QgsApplication
+from qgis.core import Qgis, QgsApplication, QgsMessageLog
 
-from ..depm_qgis.base.text import set_language
-from .menu import Menu
-from .provider import Provider
+from ..depm_qgis.base.text import set_language, tr
+from .batch import default_the_timestamp
+from .requirements import why_not
 from .shared.resources import RESOURCES
 
 
 class Plugin:
     def __init__(self, iface: Any) -> None:
         self.iface = iface
-        self.provider: Provider | None = None
-        self.menu: Menu | None = None
+        self.provider: Any = None
+        self._obstacle: str | None = None
+        self._undo = ExitStack()
 
     def initProcessing(self) -> None:
-        if self.provider is not None:
+        if self.provider is not None or self._obstacle:
             return
         set_language(QgsApplication.locale(), RESOURCES / "translations")
-        self.provider = Provider()
-        QgsApplication.processingRegistry().addProvider(self.provider)
+        self._obstacle = why_not()
+        if self._obstacle:  # `qgis_process` prints what is critical.
+            QgsMessageLog.logMessage(self._obstacle, "DEPM", Qgis.MessageLevel.Critical, False)
+            return
+        from .provider import Provider
+
+        self.provider, registry = Provider(), QgsApplication.processingRegistry()
+        registry.addProvider(self.provider)
+        self._undo.callback(registry.removeProvider, self.provider)
+        self._undo.callback(default_the_timestamp())
 
     def initGui(self) -> None:
         self.initProcessing()
-        self.menu = Menu(self.iface)
+        if self._obstacle:
+            self._explain(self._obstacle)
+            return
+        from .menu import Menu
+
+        self._undo.callback(Menu(self.iface).remove)
 
     def unload(self) -> None:
-        if self.menu is not None:
-            self.menu.remove()
-            self.menu = None
-        if self.provider is not None:
-            QgsApplication.processingRegistry().removeProvider(self.provider)
-            self.provider = None
+        self._undo.close()
+        self.provider = self._obstacle = None
+
+    def _explain(self, obstacle: str) -> None:
+        """In the message bar until it is closed, and again from the Plugins menu."""
+
+        def show() -> None:
+            text = escape(obstacle, quote=False)
+            self.iface.messageBar().pushMessage("DEPM", text, Qgis.MessageLevel.Critical, 0)
+
+        action = self.iface.pluginMenu().addAction(tr("Why DEPM cannot start"))
+        action.triggered.connect(show)
+        self._undo.callback(action.deleteLater)
+        show()

@@ -35,6 +35,8 @@ CONDA_PACKAGES = (
     "openpyxl",
 )
 PIP_PACKAGES = ("gstools", "pykrige", "ruff==0.14.*", "mypy==1.18.*")
+LATER_PACKAGES = ("bandit==1.9.*",)
+"""From pip too, but added to an environment that exists, so that a change fetches no new QGIS."""
 WINDOWS = os.name == "nt"
 
 
@@ -57,6 +59,9 @@ def activated(qgis: str = DEFAULT_QGIS) -> dict[str, str]:
         shutil.rmtree(prefix, ignore_errors=True)
         _install(specs, prefix)
         complete.touch()
+    if complete.read_text() != repr(LATER_PACKAGES):
+        _pip(str(_python(prefix)), *LATER_PACKAGES)
+        complete.write_text(repr(LATER_PACKAGES))
     return _variables(prefix)
 
 
@@ -87,7 +92,8 @@ def _variables(prefix: Path) -> dict[str, str]:
     start["CONDA_PREFIX"] = str(prefix)
     start["PATH"] = os.pathsep.join([*map(str, folders), start.get("PATH", "")])
     start["PYTHONNOUSERSITE"] = "1"
-    start.setdefault("QT_QPA_PLATFORM", "offscreen")
+    if sys.platform == "linux" and not (start.get("DISPLAY") or start.get("WAYLAND_DISPLAY")):
+        start.setdefault("QT_QPA_PLATFORM", "offscreen")
     scripts = sorted((prefix / "etc/conda/activate.d").glob("*.bat" if WINDOWS else "*.sh"))
     steps = [f'{"call" if WINDOWS else "."} "{script}"' for script in scripts]
     steps.append('python -c "import json, os; print(json.dumps(dict(os.environ)))"')

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from xml.etree import ElementTree
+from html import escape
 
 import numpy as np
 
@@ -67,23 +67,21 @@ def transect_sheet(plan: Plan) -> Table:
 
 def gpx(plan: Plan) -> bytes:
     """GPX 1.1: the stations as waypoints, and one route through them and the turning points."""
-    root = ElementTree.Element(
-        "gpx", version="1.1", creator="DEPM for QGIS", xmlns="http://www.topografix.com/GPX/1/1"
-    )
-    points = list(zip(_names(plan), _positions(plan), strict=True))
-
-    def add(parent: ElementTree.Element, tag: str, name: str, lonlat: Floats) -> None:
-        point = ElementTree.SubElement(parent, tag, lat=f"{lonlat[1]:.7f}", lon=f"{lonlat[0]:.7f}")
-        ElementTree.SubElement(point, "name").text = name
-
-    for index in np.flatnonzero(plan.at_station):
-        add(root, "wpt", *points[index])
-    route = ElementTree.SubElement(root, "rte")
-    ElementTree.SubElement(route, "name").text = plan.design.label.replace("×", "x")
-    for point in points:
-        add(route, "rtept", *point)
-    ElementTree.indent(root)
-    return bytes(ElementTree.tostring(root, encoding="utf-8", xml_declaration=True))
+    points = [
+        f'lat="{lat:.7f}" lon="{lon:.7f}"><name>{name}</name>'
+        for name, (lon, lat) in zip(_names(plan), _positions(plan), strict=True)
+    ]
+    lines = [
+        '<?xml version="1.0" encoding="utf-8"?>',
+        '<gpx version="1.1" creator="DEPM for QGIS" xmlns="http://www.topografix.com/GPX/1/1">',
+        *(f"  <wpt {points[i]}</wpt>" for i in np.flatnonzero(plan.at_station)),
+        "  <rte>",
+        f"    <name>{escape(plan.design.label.replace('×', 'x'))}</name>",
+        *(f"    <rtept {point}</rtept>" for point in points),
+        "  </rte>",
+        "</gpx>",
+    ]
+    return "\n".join(lines).encode()
 
 
 def _positions(plan: Plan) -> Floats:

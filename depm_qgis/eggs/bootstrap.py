@@ -44,11 +44,11 @@ class Bootstrap:
         `estimate` gives production and Z from how often each tow was drawn. The `tows` are sorted
         by their rows of `keys`, so that a seed means the same in whatever order the table is.
         """
-        random, draws = np.random.default_rng(self.seed), []
+        rng, draws = np.random.default_rng(self.seed), []
         pool = np.flatnonzero(tows)[np.lexsort(np.round(keys[tows], 2).T)]
         for _ in tracked(range(self.replicates), progress):
             try:
-                draws.append(estimate(np.bincount(random.choice(pool, len(pool)), None, len(tows))))
+                draws.append(estimate(np.bincount(rng.choice(pool, len(pool)), None, len(tows))))
             except FitError:
                 continue
         text = tr(
