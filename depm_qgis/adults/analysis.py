@@ -22,11 +22,12 @@ from ..survey.layers import Features
 from .averaging import Averaged, average_fish, less_formalin
 from .curves import Curve
 from .fields import Chosen, Sheet
-from .fish import Fish, read_fish, require_batches
+from .fish import Fish, read_fish, require_batches, with_examined
 from .hauls import Hauls, find_hauls, find_positions, read_samples
 from .options import AdultOptions
 from .parameters import FORMAT_VERSION, NAMES, POWERS, SIZE_FIELDS, TOTAL, Parameters, labels
 from .pooling import HaulMeans
+from .selection import select
 from .stratum import Stratum, pool_stratum
 
 MAX_GROUPS = 500
@@ -111,19 +112,26 @@ def analyse_adults(
     holds hydrated females that were picked for batch counts, apart from the random samples.
     """
     options = options or AdultOptions()
-    sheet = Sheet.of(table, fields)
+    sheet = Sheet.of(table, fields, options.codes)
+    sheet.require_coded()
     sheet.require("weight", tr("the weight of each fish, or the mean weight of a haul's females"))
-    sheet, hauls, of_row, notes = _locate(sheet, lonlat)
-    progress(0.3)
-    if sheet.lists_fish(len(hauls) < len(of_row)):
+    sheet, positions, notes = _locate(sheet, lonlat)
+    haul_count = len(set(zip(sheet.years, sheet.strata, sheet.hauls, strict=True)))
+    lists_fish = sheet.lists_fish(haul_count < len(sheet.table))
+    if lists_fish:
         sheet.require("haul", tr("the haul of each fish, which is the sampling unit"))
-        fish = read_fish(sheet, options.follicle_scale)
+    kept, of_selection = select(sheet, lists_fish, options.min_fish)
+    hauls, of_row, of_hauls = _find_hauls(sheet.take(kept), positions[kept])
+    notes += (*of_selection, *of_hauls)
+    progress(0.3)
+    if lists_fish:
+        caught = with_examined(read_fish(sheet, options.follicle_scale))
         progress(0.5)
-        sample = _read_sample(fecundity_sample, fields, options)
-        read = average_fish(fish, of_row, len(hauls), sample, options)
+        fish, sample = caught.take(kept), _read_sample(fecundity_sample, fields, options)
+        read = average_fish(fish, of_row, len(hauls), sample or caught, options)
         notes += (_describe(fish, hauls), *fish.notes, *(sample.notes if sample else ()))
     else:
-        read = _read_hauls(sheet, hauls, of_row, fecundity_sample is not None)
+        read = _read_hauls(sheet.take(kept), hauls, of_row, fecundity_sample is not None)
     samples = less_formalin(read.samples, options.formalin)
     strata = tuple(
         pool_stratum(group, within, samples, options, read.fit_variance(within[of_row]))
@@ -131,23 +139,27 @@ def analyse_adults(
         for within in [hauls.within(*group)]
     )
     means = (samples.weight_g, samples.sex_ratio, samples.fecundity, _fractions(hauls, strata))
-    notes += (*read.notes, *_dropped(hauls, means), *(n for own in strata for n in own.notes))
+    notes += (*read.notes, *_dropped(hauls, means, lists_fish))
+    notes += tuple(note for stratum in strata for note in stratum.notes)
     return AdultSurvey(hauls, means, strata, read.hydration, read.fecundity, options, notes)
 
 
-def _locate(sheet: Sheet, lonlat: Floats | None) -> tuple[Sheet, Hauls, Integers, Notes]:
-    """The rows that have a haul, the distinct hauls, and the one of each row."""
+def _locate(sheet: Sheet, lonlat: Floats | None) -> tuple[Sheet, Floats, Notes]:
+    """The rows that have a haul, and their positions."""
     unplaced = lonlat is None or np.isnan(lonlat).all()
     positions, of_positions = find_positions(sheet.table) if unplaced else (np.array(lonlat), ())
     named = sheet.hauls != ""
     notes = (*sheet.notes, *of_positions, *_unnamed(sheet.table, ~named))
-    sheet = sheet if named.all() else sheet.take(named)
-    hauls, of_row, of_hauls = find_hauls(sheet, positions[named])
+    return sheet if named.all() else sheet.take(named), positions[named], notes
+
+
+def _find_hauls(sheet: Sheet, lonlat: Floats) -> tuple[Hauls, Integers, Notes]:
+    hauls, of_row, notes = find_hauls(sheet, lonlat)
     advice = tr("Check the fields of haul, stratum and year, or filter the layer.")
     check_limit(len(hauls), MAX_STATIONS, tr("hauls"), advice)
     groups = set(zip(hauls.years, hauls.strata, strict=True))
     check_limit(len(groups), MAX_GROUPS, tr("strata"), advice)
-    return sheet, hauls, of_row, (*notes, *of_hauls)
+    return hauls, of_row, notes
 
 
 def _unnamed(table: Table, rows: Mask) -> Notes:
@@ -176,7 +188,7 @@ def _describe(fish: Fish, hauls: Hauls) -> Note:
 
 
 def _read_sample(table: Table | None, fields: Chosen | None, options: AdultOptions) -> Fish | None:
-    """A field chosen for the adults also holds in the sample, if the sample has it."""
+    """The fields and codes of the adults also hold in the sample, if it has those fields."""
     if table is None:
         return None
     shared = {
@@ -185,7 +197,7 @@ def _read_sample(table: Table | None, fields: Chosen | None, options: AdultOptio
         if field and all(name in table for name in ([field] if isinstance(field, str) else field))
     }
     try:
-        sheet = Sheet.of(table, shared)
+        sheet = Sheet.of(table, shared, options.codes)
         require_batches(sheet)
         sample = read_fish(sheet, options.follicle_scale)
     except InputError as error:
@@ -211,19 +223,14 @@ def _read_hauls(sheet: Sheet, hauls: Hauls, of_row: Integers, has_sample: bool) 
                 "for each female. A table of hauls needs each haul's mean fecundity instead."
             )
         )
-    texts = [
-        tr(
-            "Each row is read as one haul: {count} "
-            "{count:haul, whose mean weight is|hauls, whose mean weights are} taken to be "
-            "corrected for hydration already.",
-            count=len(hauls),
-        )
-    ]
-    if "mature" not in sheet and "other" not in sheet:
-        texts.append(tr("No field gives the mature females of each haul, so hauls weigh alike."))
-    samples = read_samples(sheet.take(np.argsort(of_row)))
-    notes = (*map(info, texts), *_doubt_sums(sheet["weight"], samples.weight_g))
-    return Averaged(samples, notes)
+    text = tr(
+        "Each row is read as one haul: {count} "
+        "{count:haul, whose mean weight is|hauls, whose mean weights are} taken to be "
+        "corrected for hydration already.",
+        count=len(hauls),
+    )
+    samples, notes = read_samples(sheet.take(np.argsort(of_row)))
+    return Averaged(samples, (info(text), *notes, *_doubt_sums(sheet["weight"], samples.weight_g)))
 
 
 def _doubt_sums(field: str, weight_g: HaulMeans) -> Notes:
@@ -249,14 +256,16 @@ def _fractions(hauls: Hauls, strata: Sequence[Stratum]) -> HaulMeans:
     return HaulMeans(values, sizes)
 
 
-def _dropped(hauls: Hauls, means: Sequence[HaulMeans]) -> Notes:
+def _dropped(hauls: Hauls, means: Sequence[HaulMeans], lists_fish: bool) -> Notes:
+    advice = "" if lists_fish else tr("Where an empty cell is a count of none, write 0.")
     texts = (
         tr(
             "{parameter}: these hauls have no value or no fish for it, and count only for the "
-            "other parameters: {hauls}. Where an empty cell is a count of none, write 0.",
+            "other parameters: {hauls}. {advice}",
+            advice=advice,
             parameter=title,
             hauls=hauls.listing(~own.sampled),
-        )
+        ).strip()
         for title, own in zip(labels().values(), means, strict=True)
         if 0 < own.count < len(hauls)
     )

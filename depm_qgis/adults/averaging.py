@@ -38,11 +38,11 @@ class Averaged:
 
 
 def average_fish(
-    fish: Fish, haul: Integers, hauls: int, sample: Fish | None, options: AdultOptions
+    fish: Fish, haul: Integers, hauls: int, sample: Fish, options: AdultOptions
 ) -> Averaged:
-    """`sample` holds the females whose batches were counted, if they are not among `fish`."""
+    """`sample` holds the females whose batches were counted, who need not be among `fish`."""
     weight, hydration, of_weight = _without_water(fish)
-    batch, fecundity, of_batch = _batches(fish, sample or fish, options)
+    batch, fecundity, of_batch = _batches(fish, sample, options)
     unswollen = np.where(np.isnan(weight), fish.weight_g, weight)
     fraction = read_fractions(fish.sheet, "spawning_fraction")
     samples = Samples(
@@ -60,8 +60,8 @@ def _gaps(fish: Fish, weight_g: Floats) -> Notes:
     text = tr("Fish without a total weight are left out of the mean weight and the sex ratio.")
     notes = fish.say((fish.female | fish.male) & np.isnan(weight_g), text)
     text = tr(
-        "Where others have 0, these mature females have nothing for their follicles. They are "
-        "taken as not examined, and left out of the spawning fraction."
+        "Mature females whose follicles were not examined are left out of the spawning fraction. "
+        "FOLLICLE_CODES says which cells mean that."
     )
     notes += fish.say(fish.mature & ~fish.examined, text)
     if "mature" not in fish.sheet and "ovary" not in fish.sheet:
@@ -106,7 +106,7 @@ def _batches(fish: Fish, sample: Fish, options: AdultOptions) -> tuple[Floats, l
     notes += fish.say(fish.mature & ~applied, text)
     text = tr(
         "The fecundity line gives small females no eggs or fewer, and they count as 0. The "
-        "geometric regression or the line through the origin avoids that."
+        "log-link model (REGRESSION) avoids that."
     )
     return np.maximum(batch, 0), curves, (*notes, *fish.say(batch <= 0, text))
 

@@ -43,7 +43,7 @@ class Biomass:
 
     @property
     def two_cv_limits(self) -> tuple[float, float]:
-        """B (1 ± 2 CV), the limits that Santander et al. (1984) give, but not below zero."""
+        """B (1 ± 2 CV), not below zero, which repeats the ±57% of Santander et al. (1984)."""
         value, reach = self.tonnes.value, 2 * self.tonnes.se
         return float(np.maximum(value - reach, 0)), value + reach
 

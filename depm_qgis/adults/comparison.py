@@ -19,11 +19,12 @@ from ..base.notes import Notes, info, warning
 from ..base.progress import Progress, silent, tracked
 from ..base.table import Table
 from ..base.text import listing, natural_order, percent, tr
-from .codes import Scale
 from .components import Components, variance_components
 from .curves import fecundity_doubts
 from .fields import Chosen, Sheet
 from .fish import Fish, read_fish, require_batches
+from .follicles import Scale
+from .legend import Codes
 from .regression import FEWEST_FISH, Regression, can_regress, regress
 
 MAX_GROUPS = 60
@@ -80,9 +81,11 @@ def compare_fecundity(
     fields: Chosen | None = None,
     scale: Scale = "auto",
     progress: Progress = silent,
+    codes: Codes | None = None,
 ) -> Comparison:
     """The ANCOVA F ~ W* × group. Without `group`, the years are compared, or else the strata."""
-    sheet = Sheet.of(table, fields)
+    sheet = Sheet.of(table, fields, codes)
+    sheet.require_coded()
     require_batches(sheet)
     group = group or _usual_group(sheet)
     fish, labels = read_fish(sheet, scale), table.labels(group)

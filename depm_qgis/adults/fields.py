@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..base import quantities
 from ..base.arrays import Floats, Integers, Mask
 from ..base.errors import InputError
 from ..base.limits import check_limit
@@ -18,7 +19,8 @@ from ..base.table import Table
 from ..base.text import listing, tr
 from ..sheets import names, vocabulary
 from ..sheets.roles import choose, several_species
-from .codes import holds_codes, holds_flags
+from .codes import holds_codes, holds_flags, ovary_legend
+from .legend import Codes
 from .parameters import TOTAL, read_years
 
 
@@ -33,6 +35,8 @@ SPELLINGS = {
     "stratum": "stratum estrato zone zona sector",
     "haul": "haul lance cala haul_id haul_no haul_number id_lance n_lance no_lance num_lance "
     "nro_lance numero_lance numero_de_lance n_cala trawl set tow pesca station estacion",
+    "sampling": "sampling sampling_type sample_type tipo_muestreo tipo_de_muestreo tipo_muestra "
+    "tipo_de_muestra muestreo",
     "sex": "sex sexo",
     "weight": "mean_female_weight peso_medio_hembras peso_promedio_hembras peso_medio_de_hembras "
     "mean_weight peso_medio peso_promedio female_weight peso_hembras total_weight peso_total "
@@ -41,20 +45,25 @@ SPELLINGS = {
     "peso_sin_gonadas peso_sin_ovario peso_sin_ovarios peso_libre_de_gonada peso_libre_de_gonadas "
     "peso_libre_de_ovario peso_somatico psg",
     "gonad_weight": "gonad_weight ovary_weight peso_gonada peso_gonadas peso_de_gonada "
-    "peso_de_la_gonada peso_gonadal peso_ovario peso_ovarios peso_del_ovario pg",
-    "mature": _counts("mature maduras madura") + " mature_females n_females n_hembras",
+    "peso_de_la_gonada peso_gonadal peso_ovario peso_ovarios peso_del_ovario pg wov wgon",
+    "mature": _counts("mature maduras madura") + " mature_females n_females n_hembras "
+    "nmatfem n_weighed",
+    "examined": "nhist n_histology n_histologia n_examined n_examinadas n_spawning",
+    "n_fecundity": "n_fecundity",
+    "fish_sampled": "ntot n_total n_fish n_peces n_ejemplares",
     "ovary": "ovary ovary_state ovary_stage histology histologia estado_ovario estado_ovarico "
-    "estado_histologico ovario maturity maturity_stage madurez estado_madurez estado_de_madurez",
+    "estado_histologico ovario maturity maturity_stage madurez estado_madurez estado_de_madurez "
+    "mat",
     "hydrated": _counts("hydrated hidratadas hidratada hidratado day0 dia0 d0"),
     "migratory": _counts("migratory migratory_nucleus nucleo_migratorio migratorio migratorias"),
     "follicles": "pof_stage estadio_fpo fpo_estadio estado_fpo pof_day dia_fpo fpo_dia pof_age "
-    "edad_fpo pof fpo follicles foliculos foliculos_postovulatorios",
+    "edad_fpo pof fpo follicles foliculos foliculos_postovulatorios pof_ages",
     "day1": _counts("day1 dia1 d1 day1_pof pof_day1 fpo_dia1 fpo_d1 pof_d1 pof1 fpo1"),
     "day2": _counts("day2 dia2 d2 day2_pof pof_day2 fpo_dia2 fpo_d2 pof_d2 pof2 fpo2"),
     "other": _counts("other_mature otras_maduras other otras"),
     "fecundity": "mean_batch_fecundity_eggs mean_batch_fecundity batch_fecundity_eggs "
     "batch_fecundity fecundidad_parcial fecundidad_por_tanda fecundidad_media fecundidad_promedio "
-    "mean_fecundity fecundity fecundidad",
+    "mean_fecundity fecundity fecundidad fexp fobs",
     "sex_ratio": "sex_ratio female_weight_fraction female_fraction proporcion_sexual "
     "proporcion_de_sexos proporcion_hembras proporcion_de_hembras razon_sexual",
     "sample_weight": "sample_weight subsample_weight peso_muestra peso_de_la_muestra "
@@ -74,7 +83,14 @@ SPELLINGS = {
 MAX_FISH = 500_000
 _SYMBOLS = {"weight": "w", "sex_ratio": "r", "fecundity": "f", "spawning_fraction": "s"}
 _OF_FISH = {"sex", "gonad_free_weight", "gonad_weight", "ovary", "follicles", "oocytes_per_g"}
-_OF_HAULS = {"sex_ratio", "spawning_fraction", "sample_weight", "other"}
+_OF_HAULS = {"sex_ratio", "spawning_fraction", "sample_weight", "other", "examined"}
+_QUANTITIES = {
+    **dict.fromkeys(("weight", "gonad_free_weight"), quantities.POSITIVE),
+    "gonad_weight": quantities.GONAD_WEIGHT,
+    "fecundity": replace(quantities.BATCH_FECUNDITY, can_be_zero=True),  # 0 is "not counted".
+    **dict.fromkeys(("oocytes_per_g", "fish_sampled", "n_fecundity"), quantities.AMOUNT),
+    **dict.fromkeys(_OF_HAULS, quantities.AMOUNT),
+}
 _NOT_IN_NAME = {
     "weight": {
         "sin",
@@ -103,10 +119,12 @@ class Sheet:
 
     table: Table
     roles: Mapping[str, tuple[str, ...]]
+    chosen: frozenset[str]
+    codes: Codes
     notes: Notes = ()
 
     @classmethod
-    def of(cls, table: Table, chosen: Chosen | None = None) -> Sheet:
+    def of(cls, table: Table, chosen: Chosen | None = None, codes: Codes | None = None) -> Sheet:
         """Roles that are not in `chosen` are recognised by their fields' names."""
         if not len(table):
             raise InputError(tr("The table of adults has no rows. Check the layer and its filter."))
@@ -123,8 +141,20 @@ class Sheet:
             for role, fields in (chosen or {}).items()
             if fields
         }
-        found, notes = _recognise(table, roles)
-        return cls(table, roles | found, notes)
+        codes = codes or Codes()
+        found, notes = _recognise(table, roles, codes)
+        return cls(table, roles | found, frozenset(roles), codes, notes).screened(_QUANTITIES)
+
+    def screened(self, kinds: Mapping[str, quantities.Quantity]) -> Sheet:
+        """With missing-value codes and impossible values emptied in these roles, and named."""
+        table, notes = self.table, self.notes
+        for role, quantity in kinds.items():
+            for field in self.roles.get(role, ()):
+                values, unreadable = self.table.read_numbers(field)
+                if not unreadable.any():  # Text is refused only where the field is used.
+                    values, said = quantity.screen(values, self.table, field)
+                    table, notes = table.replacing(field, values), (*notes, *said)
+        return replace(self, table=table, notes=notes)
 
     def __contains__(self, role: str) -> bool:
         return role in self.roles
@@ -148,6 +178,11 @@ class Sheet:
                 )
             )
 
+    def require_coded(self) -> None:
+        """Refuse codes that have no field to explain."""
+        for role in (role for role, legend in vars(self.codes).items() if legend):
+            self.require(role, tr("the field whose codes were given"))
+
     def numbers(self, role: str) -> Floats:
         """NaN throughout for a role without a field. Grams and fractions, whatever its unit."""
         if role not in self:
@@ -159,7 +194,7 @@ class Sheet:
             self.table.refuse(rows, self[role], fault)
 
     def take(self, rows: Mask | Integers) -> Sheet:
-        return Sheet(self.table.take(rows), self.roles, self.notes)
+        return replace(self, table=self.table.take(rows))
 
     @cached_property
     def years(self) -> NDArray[Any]:
@@ -232,16 +267,16 @@ def _factor(role: str, field: str) -> float:
 
 
 def _recognise(
-    table: Table, chosen: Mapping[str, tuple[str, ...]]
+    table: Table, chosen: Mapping[str, tuple[str, ...]], codes: Codes
 ) -> tuple[dict[str, tuple[str, ...]], Notes]:
     taken = {field for fields in chosen.values() for field in fields}
     free = [field for field in table.fields if field not in taken and _is_filled(table, field)]
     found: dict[str, tuple[str, ...]] = {}
     notes: list[Note] = []
     for role in (role for role in SPELLINGS if role not in chosen):
-        fields = _candidates(table, free, role)
-        if role == "ovary":
-            notes += [_own_scale(field) for field in fields if holds_codes(table, field)]
+        fields = _candidates(table, free, role, codes)
+        if role == "ovary" and not codes.ovary:
+            notes += [_own_scale(table, field) for field in fields if holds_codes(table, field)]
             fields = [field for field in fields if not holds_codes(table, field)]
         if fields:
             found[role] = tuple(fields if role == "oocytes_per_g" else fields[:1])
@@ -291,10 +326,10 @@ def _body_weight(free: Sequence[str], found: dict[str, tuple[str, ...]], roles: 
     return (warning(text),)
 
 
-def _candidates(table: Table, free: Sequence[str], role: str) -> list[str]:
+def _candidates(table: Table, free: Sequence[str], role: str, codes: Codes) -> list[str]:
     spellings = SPELLINGS[role].split()
     keys = set(map(names.key, table.fields))
-    if role in _SYMBOLS and keys >= set(_SYMBOLS.values()):
+    if role in _SYMBOLS and len(keys & set(_SYMBOLS.values())) >= 3:
         spellings.append(_SYMBOLS[role])
     if role in ("day1", "day2") and keys & {"pof4", "fpo4", "npof4", "nfpo4"}:
         # Follicles numbered that far are stages, not days.
@@ -303,7 +338,7 @@ def _candidates(table: Table, free: Sequence[str], role: str) -> list[str]:
         ]
     others = _NOT_IN_NAME.get(role, set())
     fields = [x for x in names.matching(free, spellings) if others.isdisjoint(names.words(x))]
-    if role == "mature":
+    if role == "mature" and not codes.ovary:
         # "Maturity" is yes or no in some sheets, and a state of the ovary in others.
         either = names.matching(free, ["maturity", "madurez"])
         fields += [field for field in either if holds_flags(table, field)]
@@ -314,10 +349,10 @@ def _is_filled(table: Table, field: str) -> bool:
     return any(cell not in (None, "") for cell in table.cells(field))
 
 
-def _own_scale(field: str) -> Note:
-    text = tr(
+def _own_scale(table: Table, field: str) -> Note:
+    cause = tr(
         "Field “{field}” holds codes, whose meaning differs between laboratories, so it is not "
-        "used. To use it, replace them with the words immature, mature, migratory and hydrated.",
+        "used.",
         field=field,
     )
-    return warning(text)
+    return warning(ovary_legend().ask(table, field, cause))

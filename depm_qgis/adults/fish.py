@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,24 +13,27 @@ from ..base.errors import InputError
 from ..base.notes import Note, Notes, info, warning
 from ..base.text import tr
 from . import codes
-from .codes import Scale
+from .codes import ACTIVE, FOLLICLES, showing
 from .fields import Sheet
+from .follicles import Scale, find_examined, read_follicles
 
 _MARKS = {"hydrated": "hydrated", "migratory": "migratory", "day1": "day 1", "day2": "day 2"}
-_FOLLICLES = ("new", "day 1", "day 2", "day 3", *(f"stage {i}" for i in range(1, 8)))
-_ACTIVE = ("hydrated", "migratory", "day 0", *_FOLLICLES)
 _OUTLIER_RATIO = 8
 """A mature female this many times heavier or lighter than the median is likely a slipped digit."""
 
 
 @dataclass(frozen=True, eq=False)
 class Fish:
-    """One entry for each row. An impossible fish is neither `female` nor `male`."""
+    """One entry for each row. An impossible fish is neither `female` nor `male`.
+
+    `examined` marks the mature females whose follicles were read: all, until `with_examined`.
+    """
 
     sheet: Sheet
     female: Mask
     male: Mask
     mature: Mask
+    examined: Mask
     signs: NDArray[Any]
     weight_g: Floats
     gonad_free_g: Floats
@@ -42,7 +44,7 @@ class Fish:
 
     def shows(self, *signs: str) -> Mask:
         """The mature females with any of these signs."""
-        return self.mature & _showing(self.signs, *signs)
+        return self.mature & showing(self.signs, *signs)
 
     @property
     def swollen(self) -> Mask:
@@ -51,28 +53,11 @@ class Fish:
 
     @property
     def has_follicles(self) -> Mask:
-        return self.shows(*_FOLLICLES)
+        return self.shows(*FOLLICLES)
 
-    @cached_property
-    def examined(self) -> Mask:
-        """An empty cell means "no follicles", unless other females have that spelt out."""
-        fields = list(filter(None, map(self.sheet.get, ("follicles", "day1", "day2"))))
-        blank = np.all([codes.is_blank(self.sheet.table, field) for field in fields], axis=0)
-        plain = self.mature & ~self.shows(*_ACTIVE)
-        if not (spelt := plain & ~blank).any():
-            return np.ones_like(plain)
-        # Most females have no follicles. So few zeros are day 0, or a habit that was dropped.
-        if spelt.sum() < min((plain & blank).sum(), self.has_follicles.sum()):
-            raise InputError(
-                tr(
-                    "In field “{field}” most females without follicles have an empty cell, but "
-                    "some have 0 or “no”: {rows}. Write 0 for all that were examined and have "
-                    "none, or for none of them. Write follicles of day 0 as “day 0”.",
-                    field=fields[0],
-                    rows=self.sheet.table.name_rows(spelt),
-                )
-            )
-        return ~(plain & blank)
+    def take(self, rows: Mask) -> Fish:
+        arrays = {name: x[rows] for name, x in vars(self).items() if isinstance(x, np.ndarray)}
+        return Fish(self.sheet.take(rows), notes=self.notes, **arrays)
 
     def say(self, rows: Mask, text: str) -> Notes:
         """A warning that names these fish, if there are any."""
@@ -81,16 +66,20 @@ class Fish:
 
 def read_fish(sheet: Sheet, scale: Scale = "auto") -> Fish:
     """Without a field for sex every fish is a female, and without one for maturity, mature."""
-    signs, notes = _read_signs(sheet, scale)
+    beyond_ovary, notes = _read_signs(sheet, scale)
+    ovaries, of_ovaries = _read_ovaries(sheet)
+    signs = beyond_ovary | ovaries
     weight, free, gonad = _read_weights(sheet)
     batch, per_g = _read_batches(sheet, gonad)
-    active = _showing(signs, *_ACTIVE) | (batch > 0)
-    female, male, of_sex = _read_sexes(sheet, active)
+    female, male, of_sex = _read_sexes(sheet, showing(signs, *ACTIVE) | (batch > 0))
+    if sheet.codes.ovary:
+        # One scale grades both sexes, and the code of a hydrated female is that of a ripe male.
+        signs[male] = beyond_ovary[male]
+    active = showing(signs, *ACTIVE) | (batch > 0)
     immature, unknown = _read_maturity(sheet, signs, active)
     faults = {
-        tr("a weight that is not above zero"): (weight <= 0) | (free <= 0) | (gonad < 0),
+        tr("a weight that is not above zero"): free <= 0,
         tr("lighter than its own gonad-free weight"): weight < free,
-        tr("a negative count of oocytes"): (batch < 0) | (per_g < 0),
         tr("a male with oocytes or follicles"): male & active,
         tr("immature, yet hydrated or with follicles"): female & immature & active,
     }
@@ -102,11 +91,19 @@ def read_fish(sheet: Sheet, scale: Scale = "auto") -> Fish:
     female, male = female & sound, male & sound
     mature = female & ~immature & ~unknown
     text = tr("Females of unknown maturity count for the sex ratio only.")
-    notes += (*of_sex, *_naming(sheet, female & unknown, text))
+    notes += (*of_ovaries, *of_sex, *_naming(sheet, female & unknown, text))
     weight, free, gonad = (np.where(sound, values, np.nan) for values in (weight, free, gonad))
     batch, per_g = (np.where(mature & (values > 0), values, np.nan) for values in (batch, per_g))
-    fish = Fish(sheet, female, male, mature, signs, weight, free, gonad, batch, per_g, notes)
+    fish = Fish(
+        sheet, female, male, mature, mature, signs, weight, free, gonad, batch, per_g, notes
+    )
     return _without_spent_batches(replace(fish, notes=(*notes, *_outliers(fish))))
+
+
+def with_examined(fish: Fish) -> Fish:
+    """Tell the females that were not read from those without follicles, which only S needs."""
+    examined, notes = find_examined(fish.sheet, fish.signs, fish.mature)
+    return replace(fish, examined=examined, notes=(*fish.notes, *notes))
 
 
 def require_batches(sheet: Sheet) -> None:
@@ -130,30 +127,28 @@ def _naming(sheet: Sheet, rows: Mask, text: str) -> Notes:
     return (warning(named),)
 
 
-def _showing(signs: NDArray[Any], *wanted: str) -> Mask:
-    return np.array([not own.isdisjoint(wanted) for own in signs], dtype=bool)
+def _read_ovaries(sheet: Sheet) -> tuple[NDArray[Any], Notes]:
+    if "ovary" not in sheet:
+        return np.full(len(sheet.table), frozenset(), dtype=object), ()
+    table, field, legend = sheet.table, sheet["ovary"], codes.ovary_legend(sheet.codes.ovary)
+    return codes.read_ovaries(table, field, legend), legend.notes(table, field)
 
 
 def _read_signs(sheet: Sheet, scale: Scale) -> tuple[NDArray[Any], Notes]:
-    table, notes = sheet.table, []
+    """From the field of follicles, and from those that mark one class each."""
+    table = sheet.table
+    notes: Notes = ()
     signs = np.full(len(table), frozenset(), dtype=object)
-    if "ovary" in sheet:
-        signs |= codes.read_ovaries(table, sheet["ovary"])
     if "follicles" in sheet:
-        field = sheet["follicles"]
-        scale = codes.settle_scale(table, field) if scale == "auto" else scale
-        signs |= codes.read_follicles(table, field, scale)
-        if (table.read_numbers(field)[0] > 0).any():
-            texts = {
-                "stage": tr("The numbers in “{field}” are read as follicle stages.", field=field),
-                "day": tr("The numbers in “{field}” are read as days since spawning.", field=field),
-                "hours": tr("The numbers in “{field}” are read as ages in hours.", field=field),
-            }
-            notes.append(info(texts[scale]))
+        signs, notes = read_follicles(sheet, scale)
     for role, sign in _MARKS.items():
         if role in sheet:
             signs[codes.read_flags(table, sheet[role]) == 1] |= frozenset({sign})
-    return signs, tuple(notes)
+    for field in filter(None, map(sheet.get, ("day1", "day2"))):
+        blank = codes.is_blank(table, field)
+        signs[blank] |= frozenset({"empty"})
+        signs[~blank] |= frozenset({"none"})
+    return signs, notes
 
 
 def _read_weights(sheet: Sheet) -> tuple[Floats, Floats, Floats]:
@@ -174,7 +169,6 @@ def _read_batches(sheet: Sheet, gonad_g: Floats) -> tuple[Floats, Floats]:
         subsamples = np.array([sheet.table.numbers(name) for name in sheet.roles["oocytes_per_g"]])
         counted = np.count_nonzero(subsamples > 0, axis=0)
         per_g = np.nansum(subsamples, axis=0) / np.where(counted, counted, np.nan)
-        per_g[(subsamples < 0).any(axis=0)] = -1
     batch = np.where(np.isnan(batch) | (batch == 0), per_g * gonad_g, batch)
     return batch, np.where(np.isnan(per_g), batch / np.where(gonad_g > 0, gonad_g, np.nan), per_g)
 
@@ -182,24 +176,23 @@ def _read_batches(sheet: Sheet, gonad_g: Floats) -> tuple[Floats, Floats]:
 def _read_sexes(sheet: Sheet, active: Mask) -> tuple[Mask, Mask, Notes]:
     if "sex" not in sheet:
         return np.ones(len(active), dtype=bool), np.zeros(len(active), dtype=bool), ()
-    sexes = codes.read_sexes(sheet.table, sheet["sex"])
-    notes: list[Note] = []
+    table, field, legend = sheet.table, sheet["sex"], codes.sex_legend(sheet.codes.sex)
+    sexes = codes.read_sexes(table, field, legend)
+    notes: list[Note] = [*legend.notes(table, field)]
     if numerals := {sex for sex in sexes if sex.isdigit()}:
         spawning = numerals & set(sexes[active])
-        if len(spawning) != 1 or len(numerals) != 2:
-            raise InputError(
-                tr(
-                    "Field “{field}” codes sex with numbers, which differ between laboratories. "
-                    "Write F for females and M for males, and leave the others empty.",
-                    field=sheet["sex"],
-                )
+        if len(spawning) != 1 or len(numerals) != 2 or sheet.codes.sex:
+            cause = tr(
+                "Field “{field}” codes sex with numbers, which differ between laboratories.",
+                field=field,
             )
+            raise InputError(legend.ask(table, field, cause))
         (hers,), (his,) = spawning, numerals - spawning
         sexes = np.where(sexes == hers, "female", np.where(sexes == his, "male", sexes))
         text = tr(
             "In field “{field}”, {female} is read as female and {male} as male, since only the "
             "former has oocytes or follicles.",
-            field=sheet["sex"],
+            field=field,
             female=hers,
             male=his,
         )
@@ -213,12 +206,13 @@ def _read_maturity(sheet: Sheet, signs: NDArray[Any], active: Mask) -> tuple[Mas
 
     An empty cell means "not examined" only where the field spells the ordinary case out.
     """
-    immature, plain = _showing(signs, "immature"), _showing(signs, "mature")
+    immature, plain = showing(signs, "immature"), showing(signs, "mature")
     unknown = np.full(len(signs), "ovary" in sheet and plain.any())
     if "mature" in sheet:
         marks = codes.read_flags(sheet.table, sheet["mature"])
         unknown = np.isnan(marks)
         immature |= (marks == 0) if (marks == 0).any() else unknown & ~plain & ~active
+    unknown |= showing(signs, "ungraded")
     return immature, unknown & ~(immature | plain | active)
 
 

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..base import quantities
 from ..base.arrays import Floats, Integers, Mask
 from ..base.errors import InputError
 from ..base.notes import Notes, info, warning
@@ -103,27 +104,37 @@ def find_positions(table: Table) -> tuple[Floats, Notes]:
     return positions.lonlat, (info(text), *positions.notes)
 
 
-def read_samples(sheet: Sheet) -> Samples:
+def read_samples(sheet: Sheet) -> tuple[Samples, Notes]:
     """From a table with a row for each haul. Without sample sizes, hauls weigh alike."""
+    sheet = replace(sheet, notes=()).screened(
+        dict.fromkeys((*_CLASSES, "mature"), quantities.AMOUNT)
+    )
     counts = _read_counts(sheet)
-    females = counts.mature if "mature" in sheet or "other" in sheet else np.ones(len(sheet.table))
-    weight, fecundity = (HaulMeans.of(sheet.numbers(x), females) for x in ("weight", "fecundity"))
-    fraction = HaulMeans.of(read_fractions(sheet, "spawning_fraction"), females)
-    sizes = sheet.numbers("sample_weight") if "sample_weight" in sheet else np.ones(len(females))
-    sheet.refuse("sample_weight", sizes < 0, tr("is negative"))
-    sheet.refuse("weight", weight.values <= 0, tr("is not above zero"))
+    counted = not {"mature", "other", "examined"}.isdisjoint(sheet.roles)
+    examined = counts.mature if counted else np.ones(len(sheet.table))
+    females = _sizes(sheet, "mature", examined)
+    weight = HaulMeans.of(sheet.numbers("weight"), females)
+    fecundity = HaulMeans.of(sheet.numbers("fecundity"), _sizes(sheet, "n_fecundity", females))
+    fraction = HaulMeans.of(read_fractions(sheet, "spawning_fraction"), examined)
+    sizes = _sizes(sheet, "sample_weight", _sizes(sheet, "fish_sampled", np.ones(len(females))))
     sheet.refuse("fecundity", fecundity.values < 1, tr("is less than one egg"))
     usable = usable_criteria(sheet, *(role in sheet for role in _CLASSES))
-    if usable and "other" not in sheet:
+    if usable and not counted:
         sheet.require("mature", tr("the number of mature females in each haul"))
     sex_ratio = HaulMeans.of(read_fractions(sheet, "sex_ratio"), sizes)
-    return Samples(weight, sex_ratio, fecundity, dict.fromkeys(usable, counts), fraction)
+    samples = Samples(weight, sex_ratio, fecundity, dict.fromkeys(usable, counts), fraction)
+    text = tr("No field gives the mature females of each haul, so hauls weigh alike.")
+    return samples, sheet.notes if counted else (*sheet.notes, info(text))
+
+
+def _sizes(sheet: Sheet, role: str, otherwise: Floats) -> Floats:
+    return sheet.numbers(role) if role in sheet else otherwise
 
 
 def read_fractions(sheet: Sheet, role: str) -> Floats:
     values = sheet.numbers(role)
     fault = tr("is not a fraction from 0 to 1 (for percentages, put % in the field's name)")
-    sheet.refuse(role, (values < 0) | (values > 1), fault)
+    sheet.refuse(role, values > 1, fault)
     return values
 
 
@@ -151,9 +162,10 @@ def usable_criteria(
 def _read_counts(sheet: Sheet) -> DayCounts:
     counts = {role: sheet.numbers(role) for role in (*_CLASSES, "other", "mature")}
     for role, values in counts.items():
-        sheet.refuse(role, (values < 0) | (values % 1 > 0), tr("is not a count of females"))
+        sheet.refuse(role, values % 1 > 0, tr("is not a count of females"))
     classes = [counts[role] for role in (*_CLASSES, "other") if role in sheet]
-    mature = counts["mature"] if "mature" in sheet else sum(classes, np.zeros(len(sheet.table)))
+    role = "examined" if "examined" in sheet else "mature"
+    mature = _sizes(sheet, role, sum(classes, np.zeros(len(sheet.table))))
     fault = tr("is less than the females counted in its classes")
-    sheet.refuse("mature", np.nansum(classes, axis=0) > mature, fault)
+    sheet.refuse(role, np.nansum(classes, axis=0) > mature, fault)
     return DayCounts(mature, *(counts[role] for role in _CLASSES))

@@ -83,7 +83,8 @@ def assessment_index(
 ) -> Index:
     """B_survey = q · B_assessed, with log-normal errors, over the years that have both.
 
-    One `fixed_cv` is σ itself, as in Eq. 26. Yearly CVs give σ² = ln(1 + CV²), and weight q.
+    One `fixed_cv` is σ itself, as in Eq. 26. Yearly CVs, which give σ² = ln(1 + CV²) and weight
+    q, are our own addition.
     """
     if any(value is not None and not value > 0 for value in (fixed_q, fixed_cv)):
         raise InputError(tr("A fixed catchability or CV must be above zero."))

@@ -57,6 +57,9 @@ def map_biomass(
     is the survey's R F S / W, so a flat one gives Parker's biomass. `production` is the
     surface's total in eggs per day, whose CV the biomass needs.
     """
+    if not p0.values.any():
+        text = tr("The P0 raster has no eggs, so the spawning biomass is 0 and there is no map.")
+        raise InputError(text)
     hauls = _of_year(hauls, year)
     survey_dsf = float(np.prod([_means(hauls, name).mean for name in NAMES] ** POWERS))
     hauls = hauls.without(np.isnan(hauls.table.numbers("dsf")), tr("a parameter is lacking"))
@@ -132,10 +135,8 @@ def _smooth(hauls: Stations, progress: Progress) -> Gam:
 
 def _on_grid(fit: Gam, p0: Surface, progress: Progress) -> tuple[Floats, Mask, Floats]:
     """The smooth, held within its values at the hauls; where it was held; and ∂ ln B / ∂β."""
-    if (p0.values < 0).any() or not p0.values.any():
-        raise InputError(
-            tr("The P0 raster has negative cells, or no eggs at all. Check that it is the P0 map.")
-        )
+    if (p0.values < 0).any():
+        raise InputError(tr("The P0 raster has negative cells. Check that it is the P0 map."))
     ends = fit.design(fit.data)[[fit.fitted.argmin(), fit.fitted.argmax()]]
     lowest, highest = ends @ fit.coefficients
     link, gradient = np.empty(len(p0.values)), np.zeros(len(fit.coefficients))

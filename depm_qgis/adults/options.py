@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from .codes import Scale
+from .follicles import Scale
+from .legend import Codes
 from .regression import Form
 from .spawning import Criterion
 
@@ -15,6 +16,7 @@ class AdultOptions:
 
     `formalin` is the fraction taken off W. `subsample_g` limits the sex ratio to the first so
     many grams of each haul. `independent_days` counts the two days of a haul as two samples.
+    `codes` says what a laboratory's codes mean. Hauls with under `min_fish` fish are left out.
     """
 
     criterion: Criterion | None = None
@@ -24,3 +26,5 @@ class AdultOptions:
     subsample_g: float | None = None
     regression_error: bool = False
     independent_days: bool = False
+    codes: Codes = field(default_factory=Codes)
+    min_fish: int = 0

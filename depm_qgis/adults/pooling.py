@@ -1,4 +1,8 @@
-"""Means over hauls, which are the sampling units (Claramunt et al. 2007, Eqs 22–23)."""
+"""Means over hauls, which are the sampling units.
+
+Claramunt et al. (2007, Eqs 22–23) give the mean and variance of the spawning fraction. Their use
+for the other parameters, and the covariances, are our own.
+"""
 
 from __future__ import annotations
 

@@ -7,22 +7,23 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy import special
+from scipy import optimize, special
 
 from ..base.arrays import Floats
 from ..base.errors import FitError
 from ..base.estimate import Estimate
 from ..base.text import tr
 
-Form = Literal["linear", "geometric", "origin"]
+Form = Literal["linear", "geometric", "origin", "log_link"]
 FEWEST_FISH = 3
 
 
 @dataclass(frozen=True, eq=False)
 class Regression:
-    """y = a + b W*, or exp(a + b ln W* + s²/2) in the geometric form.
+    """y = a + b W*, exp(a + b ln W* + s²/2) if geometric, or exp(a + b ln W*) with a log link.
 
     `covariance` is that of a and b, and `variance` is s², the least-squares residual variance.
+    With a log link it is Pearson's dispersion, and r² is the share of deviance explained.
     """
 
     form: Form
@@ -58,12 +59,12 @@ class Regression:
         a, b = self.coefficients
         if self.form == "geometric":
             return np.exp(a + b * np.log(weight_g) + self.variance / 2)
-        return a + b * weight_g
+        return np.exp(a + b * np.log(weight_g)) if self.form == "log_link" else a + b * weight_g
 
     def gradient(self, weight_g: Floats) -> Floats:
         """The derivatives of each prediction by a and by b, as two rows."""
         ones = np.ones(len(weight_g))
-        if self.form == "geometric":
+        if self.form in ("geometric", "log_link"):
             return self.predict(weight_g) * np.array([ones, np.log(weight_g)])
         return np.array([ones, weight_g])
 
@@ -82,7 +83,7 @@ def can_regress(weight_g: Floats, fewest: int = FEWEST_FISH) -> bool:
 def regress(weight_g: Floats, observed: Floats, form: Form = "linear") -> Regression:
     """Least squares, or on logs the geometric-mean slope b = sign(r) sd(ln y) / sd(ln W*).
 
-    The latter is Eq. 5 of Santander et al. (1984); its slope has the least-squares variance.
+    Santander et al. (1984, Eq. 5) fit the latter. We give its slope the least-squares variance.
     """
     if not can_regress(weight_g):
         raise FitError(
@@ -93,6 +94,8 @@ def regress(weight_g: Floats, observed: Floats, form: Form = "linear") -> Regres
                 count=len(weight_g),
             )
         )
+    if form == "log_link":
+        return _gamma_regression(weight_g, observed)
     x, y = (np.log(weight_g), np.log(observed)) if form == "geometric" else (weight_g, observed)
     n, centre = len(x), x.mean()
     (sxx, sxy), (_, syy) = np.cov(x, y) * (n - 1)
@@ -108,3 +111,21 @@ def regress(weight_g: Floats, observed: Floats, form: Form = "linear") -> Regres
         covariance = variance / sxx * np.outer([-centre, 1], [-centre, 1])
         covariance[0, 0] += np.sum((y - a - b * x) ** 2) / (n - 2) / n
     return Regression(form, weight_g, observed, np.array([a, b]), covariance, float(variance), r)
+
+
+def _gamma_regression(weight_g: Floats, observed: Floats) -> Regression:
+    """A gamma GLM of ln E(y) = a + b ln W*, whose predictions are means and always positive."""
+    x = np.log(weight_g)
+    centred = x - x.mean()
+    # Given b, the best a makes y / E(y) average 1, which leaves a convex problem in b.
+    b = optimize.minimize_scalar(lambda b: special.logsumexp(-b * centred, b=observed)).x
+    a = special.logsumexp(-b * x, b=observed / len(x))
+    ratio = observed / np.exp(a + b * x)
+    dispersion = float(np.sum((ratio - 1) ** 2) / (len(x) - 2))
+    design = np.column_stack([np.ones(len(x)), x])
+    covariance = dispersion * np.linalg.inv(design.T @ design)
+    r = math.nan
+    if np.ptp(observed) > 0:
+        left = np.log(ratio).sum() / np.log(observed / observed.mean()).sum()
+        r = math.copysign(math.sqrt(max(1 - left, 0)), b)
+    return Regression("log_link", weight_g, observed, np.array([a, b]), covariance, dispersion, r)

@@ -1,5 +1,7 @@
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ...depm_qgis.adults.analysis import analyse_adults
 from ...depm_qgis.adults.options import AdultOptions
 from ...depm_qgis.adults.parameters import NAMES, labels
@@ -24,8 +26,10 @@ class AdultParameters(Algorithm):
             "that it misses.\n\n"
             "Fish by fish, it needs the haul, sex, total and gonad-free weight, state of the "
             "ovary and follicles, and the batch of some hydrated females. The fish of each haul "
-            "must be a random sample: give females that were picked for their ovaries as the "
-            "fecundity sample.\n\n"
+            "must be a random sample: mark females that were picked for their ovaries as "
+            "directed, or give them as the fecundity sample.\n\n"
+            "If sex, maturity or follicles are in your laboratory's own codes, say what each "
+            "means. A run without them lists the codes that it needs.\n\n"
             "Haul by haul, it needs the mean weight, mean fecundity and sex ratio, and the "
             "numbers of mature, hydrated, day-1 and day-2 females."
         )
@@ -44,11 +48,14 @@ class AdultParameters(Algorithm):
             "linear": tr("Straight line"),
             "geometric": tr("Geometric-mean regression on logs"),
             "origin": tr("Straight line through the origin"),
+            "log_link": tr("Log-link model (gamma GLM)"),
         }
         help = tr("How each mature female's batch is predicted from her gonad-free weight.")
         form.choice("REGRESSION", tr("Fecundity regression"), help, regressions)
         help = tr("Formalin adds about 4%. Leave 0 for fresh fish and for corrected weights.")
         form.number("FORMALIN_PERCENT", tr("Take off for formalin (%)"), help, 0, low=0, high=25)
+        adult_form.declare_codes(form)
+        adult_form.declare_selection(form)
         with form.advanced():
             _declare_rare(form)
         help = tr("A row for each stratum and year, and one for all hauls. Biomass reads it.")
@@ -90,10 +97,11 @@ class AdultParameters(Algorithm):
 
 def _declare_rare(form: Form) -> None:
     adult_form.declare_fields(form, "SEX", "GONAD_FREE_WEIGHT", "GONAD_WEIGHT", "OOCYTES_PER_G")
-    adult_form.declare_fields(form, "OVARY", "FOLLICLES")
+    adult_form.declare_fields(form, "OVARY", "FOLLICLES", "SAMPLING")
     adult_form.declare_follicle_scale(form)
     adult_form.declare_fields(form, "MATURE", "HYDRATED", "DAY1", "DAY2", "MIGRATORY")
     adult_form.declare_fields(form, "SEX_RATIO", "SAMPLE_WEIGHT", "SPAWNING_FRACTION")
+    adult_form.declare_fields(form, "EXAMINED", "FISH_SAMPLED")
     help = tr(
         "Hydrated females with their batch and gonad-free weight, if they are kept in a table of "
         "their own. They replace any counts among the adults, and serve only the regression."
@@ -112,11 +120,11 @@ def _declare_rare(form: Form) -> None:
 
 def _read_options(given: Inputs) -> AdultOptions:
     criterion = given.choice("SPAWNING_CRITERION")
-    return AdultOptions(
+    return replace(
+        adult_form.read_options(given),
         criterion=None if criterion == "auto" else criterion,
         regression=given.choice("REGRESSION"),
         formalin=given.number("FORMALIN_PERCENT") / 100,
-        follicle_scale=given.choice("FOLLICLE_SCALE"),
         subsample_g=given.optional_number("SUBSAMPLE_G"),
         regression_error=given.switch("REGRESSION_ERROR"),
         independent_days=given.switch("INDEPENDENT_DAYS"),

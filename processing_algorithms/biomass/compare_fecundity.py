@@ -31,6 +31,8 @@ class CompareFecundity(Algorithm):
         with form.advanced():
             adult_form.declare_fields(form, "WEIGHT", "GONAD_WEIGHT", "OOCYTES_PER_G", "FOLLICLES")
             adult_form.declare_follicle_scale(form)
+            adult_form.declare_fields(form, "SEX", "OVARY")
+            adult_form.declare_codes(form)
         help = tr("The line of each group, with the test of a zero intercept.")
         form.layer_output("OUTPUT", tr("Fecundity lines"), help, "table")
         help = tr("Tukey's comparison of every pair of slopes.")
@@ -44,12 +46,14 @@ class CompareFecundity(Algorithm):
         )
 
     def compute(self, given: Inputs, out: Outputs, log: Log) -> Results:
+        options = adult_form.read_options(given)
         result = compare_fecundity(
             given.table("ADULTS"),
             given.optional_text("GROUP"),
             adult_form.read_fields(given),
-            given.choice("FOLLICLE_SCALE"),
+            options.follicle_scale,
             log.progress,
+            options.codes,
         )
         log.say(*result.notes)
         out.layer("OUTPUT", result.table())

@@ -5,6 +5,8 @@ from __future__ import annotations
 from qgis.core import Qgis
 
 from ...depm_qgis.adults.fields import SPELLINGS, Chosen
+from ...depm_qgis.adults.legend import Codes
+from ...depm_qgis.adults.options import AdultOptions
 from ...depm_qgis.base.arrays import Floats
 from ...depm_qgis.base.table import Table
 from ...depm_qgis.base.text import tr
@@ -27,8 +29,50 @@ def declare_follicle_scale(form: Form) -> None:
         "day": tr("Days since spawning"),
         "hours": tr("Age in hours"),
     }
-    help = tr("What plain numbers mean in the field of the follicles. 0 always means none.")
+    help = tr("What the numbers in the field of the follicles are, unless its codes say so.")
     form.choice("FOLLICLE_SCALE", tr("Follicles are given as"), help, scales)
+
+
+def declare_codes(form: Form) -> None:
+    """What a laboratory's codes of sex, maturity and follicles mean."""
+    help = tr(
+        "What your codes mean, as code = meaning with semicolons between, such as “7 = female; "
+        "8 = male”. The meanings are female, male and unknown. F, H and M need none."
+    )
+    form.text("SEX_CODES", tr("Codes of sex (code = meaning; …)"), help, optional=True)
+    help = tr(
+        "Such as “A = immature; B, C = mature; D = hydrated”, or with ranges, as 2-7 or 2+. The "
+        "meanings are immature, mature, migratory, hydrated, day 1, day 2, POF I to POF VII and "
+        "unknown. They apply to females only."
+    )
+    form.text("OVARY_CODES", tr("Codes of maturity (code = meaning; …)"), help, optional=True)
+    help = tr(
+        "Such as “N = none; empty = not read; A = day 1”. The meanings are none, not read, day 0, "
+        "day 1, day 2, older, and POF I to POF VII. A female with none counts as not spawning; "
+        "one that was not read is left out of the spawning fraction."
+    )
+    form.text("FOLLICLE_CODES", tr("Codes of follicles (code = meaning; …)"), help, optional=True)
+
+
+def declare_selection(form: Form) -> None:
+    """What keeps directed samples and small hauls out."""
+    help = tr(
+        "Such as “X = random; Y = directed”. R, A and D, and those words in English or Spanish, "
+        "need none."
+    )
+    form.text("SAMPLING_CODES", tr("Codes of sampling (code = meaning; …)"), help, optional=True)
+    help = tr("Hauls with fewer fish in their random sample are left out. Left out, all count.")
+    form.number("MIN_FISH", tr("Fewest fish in a haul"), help, low=0, whole=True)
+
+
+def read_options(given: Inputs) -> AdultOptions:
+    """The codes, the scale of follicles and the selection, as far as they were declared."""
+    legends = ("SEX_CODES", "OVARY_CODES", "FOLLICLE_CODES", "SAMPLING_CODES")
+    return AdultOptions(
+        codes=Codes(*(given.optional_text(name) or "" for name in legends)),
+        follicle_scale=given.choice("FOLLICLE_SCALE") or "auto",
+        min_fish=given.optional_integer("MIN_FISH") or 0,
+    )
 
 
 def read_adults(given: Inputs) -> tuple[Table, Floats | None]:
@@ -56,7 +100,11 @@ def _texts() -> dict[str, tuple[str, str]]:
             tr("Batch fecundity (eggs)"),
             tr("The batch of each hydrated female that was counted, or each haul's mean batch."),
         ),
-        "SEX": (tr("Sex"), tr("F or H for a female, M for a male, or the words.")),
+        "SEX": (tr("Sex"), tr("F or H for a female, M for a male, the words, or your own codes.")),
+        "SAMPLING": (
+            tr("Random or directed sample"),
+            tr("Fish of directed samples serve only the fecundity regression."),
+        ),
         "GONAD_FREE_WEIGHT": (
             tr("Gonad-free weight (g)"),
             tr("Each female's weight without her ovaries. The gonad weight does as well."),
@@ -70,12 +118,16 @@ def _texts() -> dict[str, tuple[str, str]]:
             tr("State of the ovary"),
             tr(
                 "Words for each female, in English or Spanish: immature, mature, migratory, "
-                "hydrated, POF I to POF VII, day 1 or day 2. A cell may hold several."
+                "hydrated, POF I to POF VII, day 1 or day 2. A cell may hold several. Or your own "
+                "scale of maturity, with its codes."
             ),
         ),
         "FOLLICLES": (
             tr("Post-ovulatory follicles"),
-            tr("Their stage (I to VII), day or age in hours. Empty or 0 where there are none."),
+            tr(
+                "Their stage (I to VII), day or age in hours, or your own codes. 0 is none. An "
+                "empty cell is none too, or “not read” where other females have 0."
+            ),
         ),
         "MATURE": (
             tr("Mature females"),
@@ -100,6 +152,14 @@ def _texts() -> dict[str, tuple[str, str]]:
         "SEX_RATIO": (
             tr("Sex ratio of each haul"),
             tr("The females' share of the weight, from 0 to 1, where males are not listed."),
+        ),
+        "EXAMINED": (
+            tr("Females examined for the spawning fraction"),
+            tr("For a table of hauls, where these are not all its mature females."),
+        ),
+        "FISH_SAMPLED": (
+            tr("Fish sampled in each haul"),
+            tr("For a table of hauls. It weighs the sex ratio, if the sample's weight does not."),
         ),
         "SAMPLE_WEIGHT": (
             tr("Weight sampled for the sex ratio (g)"),

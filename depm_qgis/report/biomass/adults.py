@@ -39,8 +39,8 @@ def parameter_facts(row: Parameters) -> Facts:
 
 def parameter_blocks(rows: Sequence[Parameters]) -> list[Block]:
     """One set of parameters with its intervals, or several as a table."""
-    if len(rows) == 1:
-        return [parameter_facts(rows[0])]
+    if len(rows) <= 1:
+        return [parameter_facts(row) for row in rows]
     headings = {"title": tr("Stratum"), "hauls": tr("Hauls")}
     for name, label in {**labels(), "dsf": tr("R F S / W (eggs/g/day)")}.items():
         headings |= {name: label, f"{name}_cv": tr("CV")}
@@ -160,6 +160,7 @@ def _curve_row(label: str, curve: Curve) -> dict[str, Any]:
     equations = {
         "linear": f"{a} + {b} W*",
         "origin": f"{b} W*",
+        "log_link": f"exp({a} + {b} ln W*)",
         "geometric": f"exp({a} + {b} ln W* + {number(fit.variance / 2, 3)})",
     }
     return {
@@ -213,6 +214,10 @@ def adult_methods(survey: AdultSurvey) -> list[str]:
     regressions = {
         "linear": tr("Batch fecundity is a least-squares line on gonad-free weight."),
         "origin": tr("Batch fecundity is proportional to gonad-free weight, by least squares."),
+        "log_link": tr(
+            "Batch fecundity is a gamma GLM with a log link on the log of gonad-free weight. Its "
+            "r² is the share of deviance explained."
+        ),
         "geometric": tr(
             "Batch fecundity is a geometric-mean regression on the logs of gonad-free weight and "
             "fecundity, corrected for the bias of going back from logs."
@@ -221,9 +226,13 @@ def adult_methods(survey: AdultSurvey) -> list[str]:
     texts = {
         tr(
             "The haul is the sampling unit. Each parameter is the mean of its haul means, "
-            "weighted by their samples, and variances and covariances come from the scatter "
-            "between hauls (Claramunt et al. 2007). Intervals are log-normal, with Student's t."
+            "weighted by their samples, with a variance from the scatter between hauls, as "
+            "Claramunt et al. (2007) have it for the spawning fraction. The covariances, from the "
+            "same scatter, and the log-normal intervals with Student's t are this plugin's own."
         ): True,
+        tr("Hauls with fewer than {fewest} fish were left out.", fewest=options.min_fish): (
+            options.min_fish
+        ),
         tr(
             "Females with hydrated oocytes or a migratory nucleus are given the total weight of "
             "other mature females of their gonad-free weight (Santander et al. 1984)."

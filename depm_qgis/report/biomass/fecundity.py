@@ -66,8 +66,9 @@ def comparison_report(result: Comparison) -> Report:
     ]
     method = tr(
         "Batch fecundity is regressed on gonad-free weight in each group. An analysis of "
-        "covariance tests first the slopes and then the levels. The variance of oocytes per gram "
-        "of ovary is split by restricted maximum likelihood (Claramunt et al. 2007)."
+        "covariance compares the slopes, and the variance of oocytes per gram of ovary is split "
+        "between groups and hauls, as in Claramunt et al. (2007). The test of levels, and the "
+        "use of restricted maximum likelihood for that split, are this plugin's own."
     )
     results: list[Block] = [
         tests,

@@ -43,9 +43,10 @@ def index_report(index: Index) -> Report:
     }
     method = tr(
         "The survey's biomass is q times the assessed one, with log-normal errors. The objective "
-        "is Σ (ln survey − ln(q × assessed))² / (2σ²), where σ is the one CV that was given, or "
-        "else √ln(1 + CV²) for each year. An estimated q is the exponential of the mean log "
-        "ratio, weighted by 1/σ² (Claramunt et al. 2007). The assessment is taken as exact."
+        "is Σ (ln survey − ln(q × assessed))² / (2σ²), and an estimated q is the exponential of "
+        "the mean log ratio, with one CV as σ (Claramunt et al. 2007). Where each year has its "
+        "CV, this plugin takes σ = √ln(1 + CV²) and weights that mean by 1/σ². The assessment is "
+        "taken as exact."
     )
     years = Section(tr("Years"), [Listing(table.plus(label=list(map(str, index.years))), headings)])
     results: list[Block] = [facts, Plot(figure, caption)]

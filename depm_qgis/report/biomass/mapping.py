@@ -18,10 +18,11 @@ def map_report(result: BiomassMap) -> Report:
         tr("p of one fecundity everywhere"): result.p,
     }
     method = tr(
-        "Each haul's daily specific fecundity, R F S / W, is smoothed over position by a "
-        "quasi-Poisson GAM. The smooth is held within its values at the hauls, and scaled to the "
-        "survey's own fecundity. Egg production divided by it is biomass, as Claramunt et al. "
-        "(2007) propose. The CV joins that of egg production and that of the smooth."
+        "Egg production divided by a surface of daily specific fecundity is biomass, as Claramunt "
+        "et al. (2007) propose. The surface is this plugin's own: each haul's R F S / W is "
+        "smoothed over position by a quasi-Poisson GAM, held within its values at the hauls, and "
+        "scaled to the survey's own fecundity. The CV joins that of egg production and that of "
+        "the smooth."
     )
     return Report(tr("Biomass map"), [facts], [map_section(result)], [method], [CLARAMUNT])
 

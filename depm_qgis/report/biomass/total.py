@@ -85,7 +85,7 @@ def biomass_methods() -> list[str]:
             "gram of the stock spawns in a day (Parker's equation; Santander et al. 1984). Its CV "
             "comes from the delta method. Eggs and adults are sampled apart, and the area is "
             "taken as exact. Strata add their biomasses and variances; the error of parameters "
-            "that they share counts once, on their sum. The 95% interval is log-normal, and "
-            "takes on the width and skew of the egg production's own."
+            "that they share counts once, on their sum. The 95% interval is this plugin's own: "
+            "it is log-normal, and takes on the width and skew of that of the egg production."
         )
     ]

@@ -4,6 +4,7 @@ import json
 
 import numpy as np
 import pytest
+from scipy import optimize, stats
 
 from depm_qgis.adults.comparison import compare_fecundity
 from depm_qgis.adults.components import variance_components
@@ -27,10 +28,22 @@ def test_lines_match_lm():
     assert [np.sqrt(gradient @ fit.covariance @ gradient)] == approx(R["mean_se"])
 
 
-def test_geometric_covariance_matches_repeated_samples():
+def test_the_log_link_maximises_the_gamma_likelihood():
+    def cost(p):
+        mean = np.exp(p[0] + p[1] * np.log(WEIGHT))
+        return -stats.gamma.logpdf(BATCH, 30, scale=mean / 30).sum()
+
+    best = optimize.minimize(cost, [6, 1], method="Nelder-Mead", options={"xatol": 1e-8}).x
+    fit = regress(WEIGHT, BATCH, "log_link")
+    assert fit.coefficients == approx(best, rel=1e-5)
+    assert fit.predict(np.array([2.0])) == approx(np.exp(best[0]) * 2 ** best[1], rel=1e-4)
+
+
+@pytest.mark.parametrize("form", ["geometric", "log_link"])
+def test_covariances_on_logs_match_repeated_samples(form):
     rng, at = np.random.default_rng(2), np.array([16.0])
     logs = rng.normal(3.1, 0.25, (600, 100))
-    fits = [regress(np.exp(x), np.exp(rng.normal(4 + 1.7 * x, 0.2)), "geometric") for x in logs]
+    fits = [regress(np.exp(x), np.exp(rng.normal(4 + 1.7 * x, 0.2)), form) for x in logs]
     expected = [(fit.gradient(at).T @ fit.covariance @ fit.gradient(at)).item() for fit in fits]
     assert np.std([fit.predict(at) for fit in fits]) == approx(np.mean(expected) ** 0.5, rel=0.1)
 

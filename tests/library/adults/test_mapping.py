@@ -60,8 +60,8 @@ def test_years_and_rasters_that_are_no_p0():
     assert len(map_biomass(P0, two_years, year=2002).hauls) == 25
     with pytest.raises(InputError, match="2001, 2002"):
         map_biomass(P0, two_years)
-    for values in (-P0.values, 0 * P0.values):
-        with pytest.raises(InputError, match="negative cells, or no eggs"):
+    for values, message in ((-P0.values, "negative cells"), (0 * P0.values, "biomass is 0")):
+        with pytest.raises(InputError, match=message):
             map_biomass(Surface(GRID, values), hauls(1))
 
 

@@ -1,6 +1,7 @@
 """Tables of adults as people keep them, and as they should not."""
 
 import contextlib
+import re
 
 import numpy as np
 import pytest
@@ -92,8 +93,6 @@ def test_other_ways_to_write_the_same_hauls():
     ("row", "change", "message"),
     [
         (FEMALE, {"total_weight_g": 1.0}, "lighter than its own"),
-        (FEMALE, {"gonad_free_weight_g": 0}, "not above zero"),
-        (FEMALE, {"batch_fecundity": -5}, "negative count"),
         (FEMALE, {"ovary": "immature", "pof_stage": "II"}, "immature, yet"),
         (MALE, {"pof_stage": "II"}, "a male with"),
         (MALE, {"sex": "indet."}, "without a sex"),
@@ -106,6 +105,29 @@ def test_impossible_fish_are_named_and_count_for_nothing(row, change, message):
     assert survey.parameters[0].values == pytest.approx(
         values(FISH.take(np.arange(len(FISH)) != row))
     )
+
+
+@pytest.mark.parametrize(
+    ("table", "field", "row", "cell"),
+    [
+        (FISH, "gonad_free_weight_g", FEMALE, 0),
+        (FISH, "total_weight_g", MALE, -9),
+        (FISH, "total_weight_g", FEMALE, 999),
+        (FISH, "batch_fecundity", FEMALE, -5),
+        (HAULS, "n_day1", 3, -9),
+        (HAULS, "female_weight_fraction", 3, "-9.0"),
+        (HAULS, "mean_batch_fecundity_eggs", 3, -99),
+    ],
+)
+def test_an_impossible_value_is_named_and_counts_as_empty(table, field, row, cell):
+    coded = changed(table, **{field: {row: cell}})
+    assert re.search(f"“{field}” holds a missing.*row {row + 1}", warned(analyse_adults(coded)))
+    assert values(coded) == pytest.approx(values(changed(table, **{field: {row: None}})))
+
+
+def test_a_fish_lighter_than_its_gonads_is_left_out():
+    fish = changed(FISH, drop=["gonad_free_weight_g"], ovary_weight=lambda row: 1)
+    assert "not above zero" in warned(analyse_adults(changed(fish, ovary_weight={FEMALE: 60})))
 
 
 @pytest.mark.parametrize(
@@ -178,7 +200,7 @@ def test_damaged_tables_give_a_result_or_a_plain_message():
         table = table.take(rng.permutation(len(table))[: rng.choice([1, 2, 3, 10, 49, 200])])
         field, cell = rng.choice(table.fields), (None, 0, 1, -1, 5)[rng.integers(5)]
         table = changed(table, **{field: dict.fromkeys(range(rng.choice([1, 999])), cell)})
-        options = AdultOptions(regression=rng.choice(["linear", "geometric", "origin"]))
+        options = AdultOptions(regression=rng.choice(["linear", "geometric", "origin", "log_link"]))
         with contextlib.suppress(DepmError):
             survey = analyse_adults(table, options=options)
             trends, _ = find_trends(survey), survey.haul_layer()
