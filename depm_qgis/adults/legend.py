@@ -82,7 +82,7 @@ class Legend:
         """The user's words for a cell, if there are any."""
         if (code := _code(cell)) in self.single:
             return self.single[code]
-        if is_missing(cell):
+        if is_missing(cell) and cell != "-":  # A dash says that there was nothing to record.
             return self.single.get("")
         spans = [(low, high) for low, high in self.ranges if low <= _rank(cell) <= high]
         return self.ranges[min(spans, key=lambda span: (span[1], -span[0]))] if spans else None

@@ -58,6 +58,8 @@ def test_a_code_overrules_a_usual_word():
         ((1, 2, -9, -9, -9, None, None), "-9 = not read", 1 / 5),
         ((1, 2, -9, -9, -9, None, None), "-9 = no leída; vacío = ninguno", 1 / 5),
         ((1, 2, -9, -9, -9, None, None), "-9 = none", 1 / 6),
+        ((1, 2, "-", "-", None), "empty = not read", 1 / 5),
+        ((1, 2, 3, 4, 5, 6), "1=día 1; 2=FPO VI; 3=más antiguo;4=día 0;5=ninguno;6=no leída", 0.2),
         ((1, 2, 9, 0, 0, 0), "9 = not read", 1 / 6),
         (("a", "b", "c", "x", "?"), "A = day 1; B = POF V; C = older; X = none; ? = unread", 1 / 5),
         ((12, 40, 3, 99, 99), "0-8 = day 0; 9-32 = day 1; 33-56 = day 2; 99 = none", 1 / 5),
