@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+import shutil
+import tempfile
 from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,6 +17,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from ..base.arrays import Floats
 from ..base.errors import InputError
+from ..base.files import side_files
 from ..base.notes import Notes
 from ..base.progress import Progress
 from ..base.table import Table
@@ -42,22 +47,40 @@ _ONLY_NAMED = ("temperature", "depth", "transect", "stratum")
 def read_layer(path: Path, name: str | None, usual_name: str) -> gpd.GeoDataFrame:
     """The named layer, the only one, or the one that a folder of results calls `usual_name`."""
     try:
-        names = [str(row[0]) for row in pyogrio.list_layers(path) if row[1] is not None]
-        if not names:
-            raise InputError(tr("“{file}” holds no layer with shapes.", file=path.name))
-        if name is None and len(names) != 1:
-            name = usual_name
-        if name is not None and name not in names:
-            text = tr(
-                "“{file}” has no layer “{layer}”. Its layers are: {layers}.",
-                file=path.name,
-                layer=name,
-                layers=listing(names),
-            )
-            raise InputError(text)
-        return pyogrio.read_dataframe(path, layer=name or names[0], fid_as_index=True)
-    except (DataLayerError, DataSourceError) as error:
+        with _plainly_named(path) as file:
+            names = [str(row[0]) for row in pyogrio.list_layers(file) if row[1] is not None]
+            layer = _chosen_layer(path, names, name, usual_name)
+            return pyogrio.read_dataframe(file, layer=layer, fid_as_index=True)
+    except (DataLayerError, DataSourceError, OSError) as error:
         raise InputError(tr("Cannot read “{file}”: {cause}", file=path.name, cause=error)) from None
+
+
+def _chosen_layer(path: Path, names: list[str], name: str | None, usual_name: str) -> str:
+    if not names:
+        raise InputError(tr("“{file}” holds no layer with shapes.", file=path.name))
+    name = name or (names[0] if len(names) == 1 else usual_name)
+    if name not in names:
+        text = tr(
+            "“{file}” has no layer “{layer}”. Its layers are: {layers}.",
+            file=path.name,
+            layer=name,
+            layers=listing(names),
+        )
+        raise InputError(text)
+    return name
+
+
+@contextmanager
+def _plainly_named(path: Path) -> Iterator[Path]:
+    """The file, or a copy if pyogrio would take its path for a URL and cut it at a `!` or `;`."""
+    if not path.is_file() or not {"!", ";"} & set(str(path)):
+        yield path
+        return
+    with tempfile.TemporaryDirectory() as scratch:
+        plain = str.maketrans("!;", "__")
+        for file in filter(Path.is_file, (path, *side_files(path))):
+            shutil.copyfile(file, Path(scratch, file.name.translate(plain)))
+        yield Path(scratch, path.name.translate(plain))
 
 
 def read_stations(given: Namespace, progress: Progress) -> tuple[Stations, Roles, Any]:

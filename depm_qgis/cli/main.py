@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import shutil
 import sys
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
@@ -13,7 +12,7 @@ from tqdm import tqdm
 
 from ..base.arrays import Floats
 from ..base.errors import DepmError, InputError, OutputError
-from ..base.files import staged
+from ..base.files import input_refused, same_file, staged
 from ..base.progress import Progress
 from ..base.table import Table
 from ..base.text import set_language, tr
@@ -24,6 +23,7 @@ from ..frames.results import Results
 from ..sheets import Roles
 from ..workflow import products
 from ..workflow.analysis import analyse
+from ..workflow.folder import check_folder
 from ..workflow.request import Request
 from .arguments import parser
 from .files import read_adults, read_layer, read_stations
@@ -47,8 +47,16 @@ def _example(given: Namespace) -> None:
     """The data are copied beside the results, to serve as a pattern for the user's own."""
     stations, adults = (given.output / f"example_{name}.csv" for name in ("stations", "adults"))
     with staged() as staging:
-        shutil.copyfile(anchoveta.FOLDER / "stations.csv", staging.file(stations))
-        shutil.copyfile(anchoveta.FOLDER / "adults.csv", staging.file(adults))
+        for path in (stations, adults):
+            content = (anchoveta.FOLDER / path.name.removeprefix("example_")).read_bytes()
+            if path.is_file() and path.read_bytes() != content:
+                text = tr(
+                    "“{path}” differs from the example. Move or rename it, or choose another "
+                    "folder.",
+                    path=path,
+                )
+                raise OutputError(text)
+            staging.file(path).write_bytes(content)
     flags = [f"--species={anchoveta.SPECIES}", f"--adults={adults}", f"--output={given.output}"]
     flags.append(f"--language={given.language}")
     results = _analyse(parser().parse_args(["analyse", *flags, "--", str(stations)]))
@@ -58,14 +66,13 @@ def _example(given: Namespace) -> None:
 def _analyse(given: Namespace) -> Results:
     folder = given.output or Path(f"{given.file.stem}_results")
     for path in filter(None, (given.file, given.boundary, given.land, given.adults)):
-        if path.resolve() == (folder / products.GEOPACKAGE).resolve():
-            raise OutputError(
-                tr("“{path}” is an input of this run. Choose another file.", path=path)
-            )
+        if same_file(path, folder / products.GEOPACKAGE):
+            raise input_refused(path)
     with _bar(tr("Reading")) as progress:
         stations, roles, crs = read_stations(given, progress)
     adults, adult_lonlat, of_adults = read_adults(given)
     request = _request(given, roles, adults, adult_lonlat)
+    check_folder(folder, request, with_project=False)
     survey = survey_of(
         stations.noting(*of_adults),
         request,

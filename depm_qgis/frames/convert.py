@@ -12,7 +12,7 @@ import shapely
 from ..base.errors import InputError
 from ..base.table import Table
 from ..base.text import tr
-from ..survey.layers import Features
+from ..survey.layers import Features, free_name
 
 WGS84 = "EPSG:4326"
 _DTYPES = {"boolean": "boolean", "integer": "Int64", "real": "float64"}
@@ -61,7 +61,7 @@ def to_frame(result: Features | Table, crs: Any = WGS84) -> pd.DataFrame:
     if isinstance(result, Table):
         return frame
     shapes = gpd.GeoSeries(result.in_degrees(), crs=WGS84).to_crs(crs)
-    name = "geometry" + "_" * ("geometry" in frame)
+    name = free_name("geometry", table.fields)
     return gpd.GeoDataFrame(frame.assign(**{name: shapes}), geometry=name)
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from itertools import count
 from typing import Any, Literal
@@ -31,7 +31,12 @@ class Features:
         return self.frame.unproject(geometries)
 
 
-def key_field(fields: Iterable[str]) -> str:
-    """A name for a GeoPackage's key that leaves each of these fields as it is."""
-    taken = {name.lower() for name in fields}
-    return next(name for i in count() if (name := "fid" + "_" * i) not in taken)
+def free_name(name: str, fields: Iterable[str]) -> str:
+    """`name`, with as many underscores as keep it apart from these fields."""
+    taken = {field.lower() for field in fields}
+    return next(free for i in count() if (free := name + "_" * i).lower() not in taken)
+
+
+def own_columns(fields: Collection[str], key: str = "fid", shape: str = "geom") -> dict[str, str]:
+    """GDAL's options that name a database's key and shapes, and leave each field as it is."""
+    return {"FID": free_name(key, fields), "GEOMETRY_NAME": free_name(shape, fields)}

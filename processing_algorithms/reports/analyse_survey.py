@@ -14,10 +14,12 @@ from ...depm_qgis.report.eggs.wording import method_labels
 from ...depm_qgis.report.whole_survey import survey_report
 from ...depm_qgis.workflow import products
 from ...depm_qgis.workflow.analysis import analyse
+from ...depm_qgis.workflow.folder import check_folder
 from ...depm_qgis.workflow.request import Request
 from ..eggs import production_form
 from ..shared import adult_form, covariates, egg_form, survey_form
 from ..shared.algorithm import Form, Inputs, Log, Outputs, Results
+from ..shared.sources import Source
 from ..shared.two_steps import LastStep, TwoStepAlgorithm
 from .survey_folder import SurveyFolder
 
@@ -63,7 +65,10 @@ class AnalyseSurvey(TwoStepAlgorithm):
         with form.advanced():
             self._declare_rare(form)
         folder = QgsProcessingParameterFolderDestination("OUTPUT_FOLDER", tr("Folder for results"))
-        form.add(folder, tr("The results of an earlier run in this folder are replaced."))
+        help = tr(
+            "The results of an earlier run in this folder are replaced. Your own files never are."
+        )
+        form.add(folder, help)
         help = tr("The report is always written to the folder. Give a file for a further copy.")
         form.file_output("REPORT", tr("Report"), help, "HTML (*.html)", by_default=False)
         form.number_outputs(**products.number_labels())
@@ -87,7 +92,12 @@ class AnalyseSurvey(TwoStepAlgorithm):
         request = _read_request(given)
         survey = survey_form.read_survey(given, request.usable(stations))
         path = Path(given.read("FileOutput", "OUTPUT_FOLDER"))
-        report = out.claim(path / products.REPORT)  # Before the long work, in case it cannot be.
+        # Before the long work, all that could refuse it.
+        out.refuse_input(Source(path / products.GEOPACKAGE))
+        check_folder(path, request, with_project=True)
+        report, *_ = (
+            out.claim(path / x) for x in (products.REPORT, products.PROJECT, products.MAP)
+        )
         analysis = analyse(survey, request, part(log.progress, 0, 0.75))
         notes = (*analysis.notes, *products.leftovers(analysis, path))
         log.say(*sorted(notes, key=lambda note: note.is_warning))  # Warnings beside the results.
@@ -104,7 +114,7 @@ class AnalyseSurvey(TwoStepAlgorithm):
         load = given.switch("LOAD_RESULTS")
 
         def last_step(project: Any, log: Log) -> Results:
-            folder.finish(project if load else None, log.feedback.pushWarning)
+            folder.finish(out, project, log.feedback.pushWarning, load=load)
             _log_results(log, summary)
             if load:
                 _announce(products.headline(analysis), path / products.REPORT, warned=warned)

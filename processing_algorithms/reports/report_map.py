@@ -8,7 +8,6 @@ from typing import Any
 from qgis import core
 from qgis.core import Qgis
 
-from ...depm_qgis.base.files import staged
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.report.classes import kind_titles
 from ..shared.algorithm import Form, Inputs, Log, Outputs, Results
@@ -65,21 +64,23 @@ class ReportMap(TwoStepAlgorithm):
         plan = plan_map(given, store)
         for copy in store.parent.glob("*.tif") if "LAYERS" in paths else ():
             out.claim(paths["LAYERS"].with_name(copy.name))
-        return partial(_draw, plan, store, paths)
+        return partial(_draw, plan, store, paths, out)
 
 
-def _draw(plan: MapPlan, store: Path, paths: dict[str, Path], project: Any, log: Log) -> Results:
+def _draw(
+    plan: MapPlan, store: Path, paths: dict[str, Path], out: Outputs, project: Any, log: Log
+) -> Results:
     """The files come from a project of our own, so that a failure leaves the user's as it was."""
-    with staged() as staging:
-        with private_project() as private:
-            layers = load_entries(private, store.parent, plan.entries, log.feedback.pushWarning)
-            layout = add_layout(private, plan, layers)
-            for name in _FORMATS.keys() & paths.keys():
-                export(layout, staging.file(paths[name]), _FORMATS[name])
-                log.check_cancel()
-        if "LAYERS" in paths:
-            for path in (store, *store.parent.glob("*.tif")):
-                shutil.copyfile(path, staging.file(paths["LAYERS"].with_name(path.name)))
+    with private_project() as private:
+        layers = load_entries(private, store.parent, plan.entries, log.feedback.pushWarning)
+        layout = add_layout(private, plan, layers)
+        for name in _FORMATS.keys() & paths.keys():
+            export(layout, out.staging.file(paths[name]), _FORMATS[name])
+            log.check_cancel()
+    if "LAYERS" in paths:
+        for path in (store, *store.parent.glob("*.tif")):
+            shutil.copyfile(path, out.staging.file(paths["LAYERS"].with_name(path.name)))
+    out.commit(project)
     written = {name: str(path) for name, path in paths.items()}
     if project is None:
         return written

@@ -9,12 +9,14 @@ from typing import Any
 import shapely
 
 from ...depm_qgis.base.arrays import Floats
+from ...depm_qgis.base.files import same_file
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.surfaces.covariates_predictors import flag_labels
 from ...depm_qgis.survey.layers import Features
 from ...depm_qgis.survey.survey import Survey
 from ...depm_qgis.workflow import products
 from ...depm_qgis.workflow.analysis import Analysis
+from ...depm_qgis.workflow.folder import ResultsFolder
 from ...depm_qgis.workflow.products import DENSITY, GEOPACKAGE
 from ..eggs.production_form import cohort_style
 from ..shared import styles
@@ -34,6 +36,7 @@ _LAND_MARGIN_KM = 400
 @dataclass(frozen=True, eq=False)
 class SurveyFolder:
     path: Path
+    earlier: ResultsFolder
     survey: Survey
     land: shapely.Geometry
     credit: str
@@ -44,15 +47,17 @@ class SurveyFolder:
     def write(cls, analysis: Analysis, path: Path, given: Inputs, out: Outputs) -> SurveyFolder:
         """Stage the GeoPackage and the GeoTIFFs, which a worker thread can do."""
         geopackage, among = out.claim(path / GEOPACKAGE), analysis.mapped_densities
+        layers, rasters = products.layers(analysis), products.rasters(analysis)
+        earlier = ResultsFolder(path, rasters, layers, with_project=True)
+        earlier.start_geopackage(geopackage)
         dots = Entry(
             GEOPACKAGE, "stations", tr("Station positions"), tr("Survey"), styles.stations()
         )
         entries = {"positions": dots}
-        for name, result in products.layers(analysis).items():
+        for name, result in layers.items():
             given.log.check_cancel()
             VectorData(result, given.crs, given.context.transformContext()).write(geopackage, name)
             entries[name] = _layer_entry(name, isinstance(result, Features), among)
-        rasters = products.rasters(analysis)
         for name, surface in rasters.items():
             entry = _raster_entry(name, among, visible=name == next(iter(rasters)))
             write_raster(out.claim(path / entry.file), surface, entry.title, entry.style)
@@ -62,30 +67,27 @@ class SurveyFolder:
         survey = analysis.survey
         land = given.land(survey.frame, survey.boundary.envelope.buffer(_LAND_MARGIN_KM))
         credit = "" if given.has("LAND") else tr("Coast: Natural Earth.")
-        return cls(path, survey, land, credit, dict(ordered))
+        return cls(path, earlier, survey, land, credit, dict(ordered))
 
-    def finish(self, project: Any, warn: Warn) -> None:
-        """Write the QGIS project and the map, and load the layers. For the main thread."""
-        entries, title = list(self.entries.values()), tr("Egg survey analysis")
-        try:
-            entries = write_project(
-                self.path,
-                entries,
-                self._panels(),
-                title=title,
-                frame=self.survey.frame,
-                extent=self.survey.boundary,
-                land=self.land,
-                credit=self.credit,
-                warn=warn,
-                project_file=products.PROJECT,
-                map_file=products.MAP,
-            )
-        except Exception as error:  # The results are in place, and looks must not lose them.
-            warn(
-                tr("The results are saved, but their project and map are not: {cause}", cause=error)
-            )
-        if project is not None:
+    def finish(self, out: Outputs, project: Any, warn: Warn, *, load: bool) -> None:
+        """Add the QGIS project and the map, and put all in place. For the main thread."""
+        hidden, title = out.staging.folder(self.path), tr("Egg survey analysis")
+        entries = write_project(
+            hidden,
+            list(self.entries.values()),
+            self._panels(),
+            title=title,
+            frame=self.survey.frame,
+            extent=self.survey.boundary,
+            land=self.land,
+            credit=self.credit,
+            warn=warn,
+            project_file=products.PROJECT,
+            map_file=products.MAP,
+        )
+        self.earlier.finish_geopackage(hidden / GEOPACKAGE)
+        out.commit(project)
+        if load and project is not None:
             _unload_earlier_run(project, self.path)
             load_entries(project, self.path, entries, warn, under=title)
             project.layerTreeRoot().children()[0].setCustomProperty(_FOLDER, str(self.path))
@@ -101,10 +103,11 @@ class SurveyFolder:
 def _unload_earlier_run(project: Any, folder: Path) -> None:
     """Its files have been replaced, so its layers would pass the new results off as the old."""
     for group in project.layerTreeRoot().findGroups(True):
-        if (earlier := group.customProperty(_FOLDER)) and Path(earlier) == folder:
+        if (earlier := group.customProperty(_FOLDER)) and same_file(Path(earlier), folder):
             layers = filter(None, (node.layer() for node in group.findLayers()))
             # What the user has moved into the group stays.
-            project.removeMapLayers([x.id() for x in layers if Path(x.source()).parent == folder])
+            ours = [x.id() for x in layers if Path(x.source()).parent == Path(earlier)]
+            project.removeMapLayers(ours)
             if not group.findLayers():
                 group.parent().removeChildNode(group)
             return

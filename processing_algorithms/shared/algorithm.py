@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from html import escape
 from typing import Any
 
@@ -16,7 +17,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ...depm_qgis.base.errors import DepmError
-from ...depm_qgis.base.files import staged
+from ...depm_qgis.base.files import Staging
 from ...depm_qgis.base.text import tr
 from .form import Form
 from .inputs import Inputs, with_numbered_choices
@@ -103,18 +104,27 @@ class Algorithm(QgsProcessingAlgorithm):
     ) -> dict[str, Any]:
         log = Log(feedback or QgsProcessingFeedback())
         given = Inputs(self, parameters, context, log)
-        try:
-            with staged() as staging:
-                out = Outputs(given, staging)
-                values = self.compute(given, out, log)
-                log.progress(1.0)  # The last chance to cancel, before anything is replaced.
-                written = out.finish()
-        except DepmError as error:
-            raise QgsProcessingException(str(error)) from None
-        except MemoryError:
-            advice = tr("Out of memory. Use larger cells, fewer stations or fewer replicates.")
-            raise QgsProcessingException(advice) from None
-        return {**plain_values(values), **written}
+        out = Outputs(given, Staging())
+        with plain_errors(), out.staging.guard():
+            values = self.compute(given, out, log)
+            return self.conclude(values, given, out)
+
+    def conclude(self, values: Results, given: Inputs, out: Outputs) -> dict[str, Any]:
+        """Put the results in place, and give every output."""
+        given.log.progress(1.0)  # The last chance to cancel, before anything is replaced.
+        return {**plain_values(values), **out.commit(given.context.project())}
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    """Have QGIS show our errors as messages, without a traceback."""
+    try:
+        yield
+    except DepmError as error:
+        raise QgsProcessingException(str(error)) from None
+    except MemoryError:
+        advice = tr("Out of memory. Use larger cells, fewer stations or fewer replicates.")
+        raise QgsProcessingException(advice) from None
 
 
 def plain_values(values: Results) -> dict[str, Any]:

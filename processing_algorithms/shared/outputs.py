@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,11 +14,10 @@ from qgis.core import (
     QgsProcessing,
     QgsProcessingOutputLayerDefinition,
     QgsProperty,
-    QgsProviderRegistry,
 )
 
 from ...depm_qgis.base.errors import OutputError
-from ...depm_qgis.base.files import Staging
+from ...depm_qgis.base.files import Staging, input_refused
 from ...depm_qgis.base.notes import info, warning
 from ...depm_qgis.base.spreadsheets import without_formulas
 from ...depm_qgis.base.table import Table
@@ -28,10 +28,11 @@ from ...depm_qgis.survey.grid import Surface
 from ...depm_qgis.survey.layers import Features
 from .inputs import Inputs
 from .loading import Style, dress_on_load
-from .writing import VectorData, write_raster
+from .sources import DATABASES, Source, released
+from .threads import on_main_thread
+from .writing import VectorData, add_layers, write_raster
 
 _PROVIDER = re.compile(r"\w{2,}:")  # Such as `memory:` or `ogr:`, but not a Windows drive.
-_GEOPACKAGE_LAYER = re.compile(r"ogr:dbname='(.+)' table=\"(.+?)\"")
 
 
 class Outputs:
@@ -40,8 +41,10 @@ class Outputs:
     def __init__(self, given: Inputs, staging: Staging) -> None:
         self._given, self._log, self.staging = given, given.log, staging
         self._written: dict[str, str] = {}
-        self._claimed: set[Path] = set()
-        self._pending: list[Callable[[], None]] = []
+        self._claimed: list[Source] = []
+        self._sinks: list[Callable[[], None]] = []
+        self._added: dict[Path, dict[str, VectorData]] = {}
+        """The layers for each database that exists already."""
 
     def wants(self, name: str) -> bool:
         """Whether the output was asked for; check before costly work that only it needs."""
@@ -53,18 +56,19 @@ class Outputs:
         given, destination = self._given, self._destination(name)
         value = given.parameters.get(name)
         appends = isinstance(value, QgsProcessingOutputLayerDefinition) and value.useRemapping()
-        if appends or destination == QgsProcessing.TEMPORARY_OUTPUT or _PROVIDER.match(destination):
-            if inside := _GEOPACKAGE_LAYER.match(destination):
-                self._refuse_input(Path(inside[1]), inside[2])
-            data = VectorData(result, given.crs, given.context.transformContext())
-            if inside and not appends and inside[1].lower().endswith(".gpkg"):
-                self._pending.append(lambda: self._add_to(name, data, style, *inside.groups()))
-            else:
-                self._pending.append(lambda: self._pour(name, data, style))
+        target = Source.of_destination(destination)
+        if appends or _is_sink(destination, target):
+            if appends or target:
+                self.refuse_input(target or Source(Path(destination)))
+            self._sinks.append(partial(self._pour, name, self._vector(result), style))
             return
-        path = Path(given.read("OutputLayer", name))
-        data = VectorData(self._fitted(result, path), given.crs, given.context.transformContext())
-        data.write(self._stage(name, path))
+        if target and target.layer and target.path.suffix.lower() in DATABASES:
+            self._add_layer(name, self._vector(result), target.path, target.layer)
+        else:
+            path = target.path if target else Path(given.read("OutputLayer", name))
+            self._vector(self._fitted(result, path)).write(self._stage(name, path))
+        if target:
+            self._load_if_asked(name)
         self._dress(name, style)
 
     def raster(self, name: str, surface: Surface, style: Style | None = None) -> None:
@@ -89,16 +93,16 @@ class Outputs:
     def claim(self, path: Path) -> Path:
         """Where to write what will become `path`, which no input or other output may be."""
         self._log.check_cancel()
-        self._refuse_input(path)
-        if path.resolve() in self._claimed:
-            raise OutputError(tr("Two outputs go to “{path}”. Give each its own file.", path=path))
-        self._claimed.add(path.resolve())
+        self._reserve(Source(path))
         return self.staging.file(path)
 
-    def finish(self) -> dict[str, str]:
-        """Fill the sinks that cannot be staged, and give every output's destination."""
-        for pour in self._pending:
+    def commit(self, project: Any) -> dict[str, str]:
+        """Put every output in its place, under the layers of `project`. Gives the destinations."""
+        for pour in self._sinks:
             pour()
+        with released(project if on_main_thread() else None, self.staging.replaced()):
+            self.staging.commit(self._add_to_databases)
+        self.staging.discard()
         return self._written
 
     def _destination(self, name: str) -> str:
@@ -134,33 +138,41 @@ class Outputs:
         data.pour(sink, self._title(name))
         self._dress(name, style)
 
-    def _add_to(
-        self, name: str, data: VectorData, style: Style | None, file: str, layer: str
-    ) -> None:
-        """Not through a sink, which in QGIS 3.40 loses the rows if the GeoPackage is open."""
-        data.write(Path(file), layer)
-        self._written[name] = f"{file}|layername={layer}"
+    def _vector(self, result: Features | Table) -> VectorData:
+        return VectorData(result, self._given.crs, self._given.context.transformContext())
+
+    def _add_layer(self, name: str, data: VectorData, path: Path, layer: str) -> None:
+        """Not through a sink, which deletes the earlier layer first and hides a full disk."""
+        self._reserve(Source(path, layer))
+        self._written[name] = f"{path}|layername={layer}"
+        if path.is_file() and path.stat().st_size:
+            self._added.setdefault(path.resolve(), {})[layer] = data
+        else:
+            data.write(self.staging.file(path), layer)
+
+    def _add_to_databases(self) -> None:
+        for path, layers in self._added.items():
+            add_layers(path, layers)
+
+    def _load_if_asked(self, name: str) -> None:
+        """As QGIS does by itself for the destinations that it reads."""
         value, context = self._given.parameters.get(name), self._given.context
         if isinstance(value, QgsProcessingOutputLayerDefinition) and value.destinationProject:
             title = value.destinationName or self._title(name)
             details = context.LayerDetails(title, value.destinationProject, name)
             context.addLayerToLoadOnCompletion(self._written[name], details)
-        self._dress(name, style)
 
-    def _refuse_input(self, path: Path, layer_name: str | None = None) -> None:
-        registry = QgsProviderRegistry.instance()
-        sources: list[dict[str, Any]] = [{"path": file} for file in self._given.files()]
-        sources += [registry.decodeUri(x.providerType(), x.source()) for x in self._given.layers()]
-        for source in sources:
-            same_layer = layer_name is None or layer_name == (source.get("layerName") or path.stem)
-            if (
-                same_layer
-                and source.get("path")
-                and Path(source["path"]).resolve() == path.resolve()
-            ):
-                raise OutputError(
-                    tr("“{path}” is an input of this run. Choose another file.", path=path)
-                )
+    def _reserve(self, target: Source) -> None:
+        self.refuse_input(target)
+        if any(map(target.overlaps, self._claimed)):
+            text = tr("Two outputs go to “{path}”. Give each its own file.", path=target.path)
+            raise OutputError(text)
+        self._claimed.append(target)
+
+    def refuse_input(self, target: Source) -> None:
+        inputs = [*map(Source, self._given.files()), *map(Source.of_layer, self._given.layers())]
+        if any(map(target.overlaps, filter(None, inputs))):
+            raise input_refused(target.path)
 
     def _fitted(self, result: Features | Table, path: Path) -> Features | Table:
         """The result as the file's format can safely hold it."""
@@ -184,3 +196,11 @@ class Outputs:
                 )
                 self._log.say(info(text))
         return replace(result, table=table) if isinstance(result, Features) else table
+
+
+def _is_sink(destination: str, target: Source | None) -> bool:
+    """Whether only QGIS can write there: in memory, on a server, or in a rare kind of database."""
+    if target is None:
+        return destination == QgsProcessing.TEMPORARY_OUTPUT or bool(_PROVIDER.match(destination))
+    is_rare = target.layer is not None and target.path.suffix.lower() not in DATABASES
+    return destination.startswith("spatialite:") or (is_rare and destination.startswith("ogr:"))

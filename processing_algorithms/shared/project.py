@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import zipfile
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +12,8 @@ import shapely
 from qgis.core import Qgis, QgsProject, QgsReferencedRectangle
 from qgis.PyQt import sip
 
+from ...depm_qgis.base import geopackage
 from ...depm_qgis.base.files import cannot_write
-from ...depm_qgis.base.text import tr
 from ...depm_qgis.report.chart import Window
 from ...depm_qgis.survey.frame import Frame
 from .entries import Entry, Warn, load_entries
@@ -45,18 +46,18 @@ def write_project(
     Returns the entries with the land's, for `load_entries` once the folder is in its place.
     """
     window = Window.around(frame, extent)
-    geopackage = next((entry.file for entry in entries if entry.layer), "land.gpkg")
-    coast, locator = write_basemap(folder / geopackage, window, land)
+    store = next((entry.file for entry in entries if entry.layer), "land.gpkg")
+    coast, locator = write_basemap(folder / store, window, land)
     plan = MapPlan(title, window, panels, coast, locator, credit=credit)
     with private_project() as project:
         layers = load_entries(project, folder, [*entries, coast, locator], warn)
         styled = [entry for entry in layers if entry.style]
         for entry in (x for x in styled if not x.layer):  # While their labels have the units.
-            _store_style(layers[entry], entry, folder, warn)
+            _store_style(layers[entry], entry, folder)
         export(add_layout(project, plan, layers), folder / map_file, "pdf")
         # Last, since writing upsets the file's readers. A layer shown twice keeps its last style.
         for entry in {(x.file, x.layer): x for x in styled if x.layer}.values():
-            _store_style(layers[entry], entry, folder, warn)
+            _store_style(layers[entry], entry, folder)
         _save(project, folder / project_file, title, window)
     for entry in entries:  # QGIS leaves statistics beside each raster that it has opened.
         (folder / f"{entry.file}.aux.xml").unlink(missing_ok=True)
@@ -75,17 +76,23 @@ def private_project() -> Iterator[Any]:
         sip.delete(project)
 
 
-def _store_style(layer: Any, entry: Entry, folder: Path, warn: Warn) -> None:
-    """So that the layer looks the same when it is added to another project."""
+def _store_style(layer: Any, entry: Entry, folder: Path) -> None:
+    """So that the layer looks the same in any project. QGIS overlooks a full disk, so we look."""
+    path = folder / entry.file
     if entry.layer is None:
-        message, stored = layer.saveNamedStyle(str((folder / entry.file).with_suffix(".qml")))
-        failure = "" if stored else message
-    elif hasattr(layer, "saveStyleToDatabaseV2"):
-        failure = layer.saveStyleToDatabaseV2(entry.layer, "", True, "")[1]
+        path = path.with_suffix(".qml")
+        is_whole = layer.saveNamedStyle(str(path))[1] and _is_whole(path.read_bytes())
     else:
-        failure = layer.saveStyleToDatabase(entry.layer, "", True, "")
-    if failure:
-        warn(tr("The style of “{layer}” was not stored: {cause}", layer=entry.title, cause=failure))
+        store = getattr(layer, "saveStyleToDatabaseV2", None) or layer.saveStyleToDatabase
+        store(entry.layer, "", True, "")
+        with geopackage.opened(path) as database:
+            is_whole = (entry.layer, entry.layer) in geopackage.styles(database)
+    if not is_whole:
+        raise cannot_write(path.name)
+
+
+def _is_whole(document: bytes) -> bool:
+    return document.rstrip().endswith(b"</qgis>")
 
 
 def _save(project: Any, path: Path, title: str, window: Window) -> None:
@@ -100,3 +107,7 @@ def _save(project: Any, path: Path, title: str, window: Window) -> None:
     project.setFilePathStorage(Qgis.FilePathType.Relative)
     if not project.write(str(path)):
         raise cannot_write(path.name, project.error())
+    with suppress(zipfile.BadZipFile, KeyError), zipfile.ZipFile(path) as archive:
+        if archive.testzip() is None and _is_whole(archive.read(f"{path.stem}.qgs")):
+            return
+    raise cannot_write(path.name)

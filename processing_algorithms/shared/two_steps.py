@@ -5,42 +5,41 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from qgis.core import QgsProcessingException, QgsProcessingFeedback
+from qgis.core import QgsProcessingFeedback
 
-from ...depm_qgis.base.errors import DepmError
-from .algorithm import Algorithm, Inputs, Log, Outputs, Results, plain_values
+from .algorithm import Algorithm, Inputs, Log, Outputs, Results, plain_errors, plain_values
 from .threads import on_main_thread
 
 LastStep = Callable[[Any, Log], Results]
-"""Takes the user's project, or None if there is none, and returns all the outputs."""
+"""Takes the user's project, or None if there is none, and returns all the outputs.
+
+It stages the remaining files and calls `Outputs.commit`. Until then, nothing has been replaced.
+"""
 
 
 class TwoStepAlgorithm(Algorithm):
-    _last_step: LastStep | None = None
+    _waiting: tuple[LastStep, Outputs] | None = None
 
     def first_step(self, given: Inputs, out: Outputs, log: Log) -> LastStep:
         """All that a worker thread can do. Returns what is left for the main thread."""
         raise NotImplementedError
 
     def compute(self, given: Inputs, out: Outputs, log: Log) -> Results:
-        self._last_step = self.first_step(given, out, log)
-        return {}
-
-    def processAlgorithm(
-        self, parameters: dict[str, Any], context: Any, feedback: Any
-    ) -> dict[str, Any]:
-        results = super().processAlgorithm(parameters, context, feedback)
+        step = self.first_step(given, out, log)
+        log.progress(1.0)
         # QGIS only logs an error of the later step, and `qgis_process` would then end as if all
         # were well. So that step is taken now wherever it can be.
         if on_main_thread():
-            results.update(self.postProcessAlgorithm(context, feedback))
-        return results
+            return step(given.context.project(), log)
+        self._waiting = step, out
+        return {}
+
+    def conclude(self, values: Results, given: Inputs, out: Outputs) -> dict[str, Any]:
+        return plain_values(values)
 
     def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
-        step, self._last_step = self._last_step, None
-        if step is None:
+        if self._waiting is None:
             return {}
-        try:
+        (step, out), self._waiting = self._waiting, None
+        with plain_errors(), out.staging.guard():
             return plain_values(step(context.project(), Log(feedback or QgsProcessingFeedback())))
-        except DepmError as error:
-            raise QgsProcessingException(str(error)) from None

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -31,7 +32,8 @@ from ...depm_qgis.base.table import Table
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.report.classes import Kind, kind_titles
 from ...depm_qgis.survey.grid import NO_DATA, Surface
-from ...depm_qgis.survey.layers import Features, key_field
+from ...depm_qgis.survey.layers import Features, own_columns
+from .gdal_files import checked, copy_layers, in_memory, save
 from .loading import Style
 from .reading import wgs84
 
@@ -90,19 +92,28 @@ class VectorData:
 
     def write(self, path: Path, layer: str | None = None) -> None:
         """Write a file in the format of its ending, or add a named layer to a GeoPackage."""
+        if layer and path.exists():
+            add_layers(path, {layer: self})
+            return
+        with in_memory() as memory:
+            self.write_in(memory, path, layer or path.stem)
+            save(memory, path)
+
+    def write_in(self, memory: str, path: Path, layer: str) -> str:
+        """Write what is bound for `path` to a folder in memory. Returns its name there."""
+        file, fields = f"{memory}/{path.name}", self.table.fields
         options = QgsVectorFileWriter.SaveVectorOptions()
         options.driverName = QgsVectorFileWriter.driverForExtension(path.suffix) or "GPKG"
         options.fileEncoding = "UTF-8"
-        options.layerName = layer or path.stem
-        options.layerOptions = {
-            "GPKG": [f"FID={key_field(self.table.fields)}"],
-            "CSV": ["WRITE_BOM=YES", "CREATE_CSVT=YES"],
-        }.get(options.driverName, [])
-        if layer and path.exists():
-            actions = QgsVectorFileWriter.ActionOnExistingFile
-            options.actionOnExistingFile = actions.CreateOrOverwriteLayer
+        options.layerName = layer
+        settings = {
+            "GPKG": own_columns(fields),
+            "SQLite": own_columns(fields, "ogc_fid", "GEOMETRY"),
+            "CSV": {"WRITE_BOM": "YES", "CREATE_CSVT": "YES"},
+        }.get(options.driverName, {})
+        options.layerOptions = [f"{key}={value}" for key, value in settings.items()]
         writer = QgsVectorFileWriter.create(
-            str(path), self.fields, self.wkb_type, self.crs, self._context, options
+            file, self.fields, self.wkb_type, self.crs, self._context, options
         )
         try:
             if writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
@@ -110,6 +121,17 @@ class VectorData:
             self.pour(writer, path.name)
         finally:
             del writer  # Closes the file.
+        return file
+
+
+def add_layers(path: Path, layers: Mapping[str, VectorData]) -> None:
+    """Add or replace layers of a GeoPackage or SQLite file that exists, all or none."""
+    with ExitStack() as stack:
+        files = {
+            name: data.write_in(stack.enter_context(in_memory()), path, name)
+            for name, data in layers.items()
+        }
+        copy_layers(path, files)
 
 
 def _geometry(shape: shapely.Geometry | None, transform: QgsCoordinateTransform) -> QgsGeometry:
@@ -162,12 +184,12 @@ def write_raster(path: Path, surface: Surface, title: str, style: Style | None =
     band.WriteRaster(0, 0, *image.shape[::-1], cells.tobytes())
     driver = QgsRasterFileWriter.driverForExtension(path.suffix) or "GTiff"
     options = ["COMPRESS=DEFLATE"] if driver == "GTiff" else []
-    try:
-        copy = gdal.GetDriverByName(driver).CreateCopy(str(path), raster, options=options)
-        if copy is None or copy.FlushCache():
-            raise RuntimeError(gdal.GetLastErrorMsg())
-    except RuntimeError as error:
-        raise cannot_write(path.name, error) from None
+    with in_memory() as memory:
+        with checked(path):
+            gdal.GetDriverByName(driver).CreateCopy(
+                f"{memory}/{path.name}", raster, options=options
+            )
+        save(memory, path)
 
 
 def raster_meaning(source: str) -> tuple[Kind | None, str]:

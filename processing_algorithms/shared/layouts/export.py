@@ -13,6 +13,7 @@ from ....depm_qgis.base.text import tr
 
 Format = Literal["pdf", "svg", "png"]
 DPI = 300
+_ENDS = {"pdf": b"%%EOF", "svg": b"</svg>", "png": b"IEND\xaeB`\x82"}
 
 
 def export(layout: Any, path: Path, kind: Format) -> None:
@@ -38,3 +39,5 @@ def export(layout: Any, path: Path, kind: Format) -> None:
     if outcome != QgsLayoutExporter.ExportResult.Success or not path.is_file():
         cause = exporter.errorMessage() or tr("QGIS could not export the layout")
         raise cannot_write(path.name, cause)
+    if not path.read_bytes().rstrip().endswith(_ENDS[kind]):  # Qt overlooks a full disk.
+        raise cannot_write(path.name)

@@ -39,11 +39,6 @@ def lettering(size_pt: float, *, bold: bool = False, colour: str = INK) -> Any:
     return text
 
 
-def verbatim(text: str) -> str:
-    """A user's text for a layout, which would run whatever stands in `[% %]`."""
-    return text.replace("[%", "[\u200b%")
-
-
 def wrapped(text: str, style: Any, width_mm: float) -> list[str]:
     """The lines into which a text breaks at that width."""
     context = core.QgsRenderContext()
@@ -62,7 +57,7 @@ def place(item: Any, name: str, box: Box) -> None:
 
 def add_label(layout: Any, name: str, text: str, style: Any, box: Box) -> None:
     label = core.QgsLayoutItemLabel(layout)
-    label.setText(verbatim(text))
+    label.setText(symbols.verbatim(text))
     label.setTextFormat(style)
     label.setHAlign(Qt.AlignmentFlag.AlignLeft)
     place(label, name, box)

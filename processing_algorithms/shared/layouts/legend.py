@@ -9,7 +9,8 @@ from typing import Any
 from qgis import core
 from qgis.core import Qgis
 
-from .items import lettering, verbatim, wrapped
+from ..styles.symbols import verbatim
+from .items import lettering, wrapped
 from .page import KEY_WIDTH, LOCATOR
 
 _Part = getattr(Qgis, "LegendComponent", None) or core.QgsLegendStyle.Style  # Moved after 3.40.
@@ -84,7 +85,9 @@ def _add_key(model: Any, group: Any, key: Key) -> None:
         core.QgsMapLayerLegendUtils.setLegendNodeOrder(node, classes[::-1])
         core.QgsLegendRenderer.setNodeLegendStyle(node, _Part.Subgroup)
     elif key.units and not key.is_plain:
-        units = core.QgsExpression.quotedString(f" {key.units}")
+        # QGIS puts the expression within `[% %]`, which a `%]` in the units would close.
+        units = core.QgsExpression.quotedString(f" {verbatim(key.units).rstrip()}")
+        units = units.replace("%]", "%' || ']")
         node.setLabelExpression(f"replace(@symbol_label, {units}, '')")
     model.refreshLayerLegend(node)
 

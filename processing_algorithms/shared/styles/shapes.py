@@ -14,7 +14,7 @@ from ....depm_qgis.report.classes import COAST, INK, LAND, Kind, category_colour
 from ....depm_qgis.report.figures import BLUE, GREY
 from ..loading import Level, Style
 from . import symbols
-from .symbols import area, draw_alike, line, marker
+from .symbols import area, draw_alike, line, marker, verbatim
 
 _DEPTH_BLUE = "#1f4e79"
 _DASHES = (None, "1.6;0.9", "0.4;0.7", "2.2;0.7;0.4;0.7")
@@ -46,7 +46,7 @@ def isobaths(label_field: str) -> Style:
             symbols.label_with(layer, column, _DEPTH_BLUE, 6)
             return
         classes = [
-            core.QgsRendererCategory(label, line(_DEPTH_BLUE, 0.22, dashes), str(label))
+            core.QgsRendererCategory(label, line(_DEPTH_BLUE, 0.22, dashes), verbatim(str(label)))
             for label, dashes in zip(labels, _DASHES, strict=False)
         ]
         layer.setRenderer(core.QgsCategorizedSymbolRenderer(column, classes))
@@ -78,7 +78,9 @@ def categories(field: str, labels: Mapping[str, str] | None = None) -> Style:
         found = _distinct(layer, field)
         values = [value for value in found if value is not None]
         classes = [
-            core.QgsRendererCategory(x, _plain(layer, colour), (labels or {}).get(x, str(x)))
+            core.QgsRendererCategory(
+                x, _plain(layer, colour), verbatim((labels or {}).get(x, str(x)))
+            )
             for x, colour in zip(values, category_colours(len(values)), strict=True)
         ]
         if len(values) < len(found) or not values:

@@ -65,8 +65,13 @@ def numbers(layer: Any, expression: str) -> Floats:
     return np.array([x if isinstance(x, int | float) else np.nan for x in values], dtype=float)
 
 
+def verbatim(text: str) -> str:
+    """A user's text for a legend or a layout, which would run whatever stands in `[% %]`."""
+    return text.replace("[%", "[\u200b%")
+
+
 def with_units(label: str, units: str) -> str:
-    return f"{label} {units}".strip()
+    return verbatim(f"{label} {units}".strip())
 
 
 def class_rules(

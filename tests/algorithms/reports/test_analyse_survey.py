@@ -156,15 +156,6 @@ def test_the_log_ends_with_each_number_beside_its_cv(tmp_path):
     assert lines[-1].endswith(f"(CV {done['TOTAL_GAM_CV']:.1%})")
 
 
-def test_cancelling_leaves_the_folder_whole(tmp_path):
-    (tmp_path / "survey.gpkg").write_text("earlier")
-    feedback = Feedback()
-    feedback.progressChanged.connect(lambda percent: percent >= 80 and feedback.cancel())
-    with pytest.raises(core.QgsProcessingException, match="Cancelled"):
-        analyse(tmp_path, feedback=feedback)
-    assert [(p.name, p.read_text()) for p in tmp_path.iterdir()] == [("survey.gpkg", "earlier")]
-
-
 def test_no_eggs_gives_totals_of_zero(tmp_path):
     done = analyse(tmp_path, 0 * EGGS)
     assert [done[f"TOTAL_{name}"] for name in ("TILES", "KRIGING", "GAM")] == [0, 0, 0]

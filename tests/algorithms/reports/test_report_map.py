@@ -23,6 +23,7 @@ from depm.processing_algorithms.shared.layouts.page import Page
 from depm.processing_algorithms.shared.styles.rasters import draw_classes
 from depm.processing_algorithms.shared.threads import on_main_thread
 from depm.processing_algorithms.shared.writing import write_raster
+from tests.support.disk import size_limit, snapshot
 from tests.support.qgis import layer_of, points, points_km, polygon_km, run
 from tests.support.surveys import OPEN_SEA, lattice
 from tests.support.tasks import in_background
@@ -101,6 +102,42 @@ def test_a_map_has_all_its_parts_in_three_formats(tmp_path):
     assert layout.itemById("Locator").overview().linkedMap() is layout.itemById("Map 1")
     sources = {layer.source().split("|")[0] for layer in layout.itemById("Map 1").layers()}
     assert sources == {str(folder / "map_raster_1.tif"), done["LAYERS"]}
+
+
+@pytest.mark.parametrize("text", ["[% 1 %]", "%] 'a\\"])
+def test_the_users_texts_print_as_typed(tmp_path, text):
+    done = run(
+        "report_map",
+        RASTERS=[raster(tmp_path / "a.tif")],
+        STATIONS=points_km(lattice(), n=np.arange(60.0)),
+        VALUE="n",
+        ISOBATHS=layer_of("LineString", ["LINESTRING(-90 -30, -90 -20)"], z=[f"z {text}"]),
+        ISOBATH_LABEL="z",
+        **{name: f"{name[0]} {text}" for name in ("TITLE", "CAPTIONS", "UNITS", "VALUE_UNITS")},
+        LEGEND=text,
+        OUTPUT=None,
+        SVG=str(tmp_path / "map.svg"),
+    )
+    texts = words(done["SVG"])
+    typed = {f"{x} {text}" for x in "TCz"} | {f"{text} (U {text})", f"Stations (V {text})"}
+    assert {*typed, "50", "0"} <= set(texts)
+
+
+@pytest.mark.parametrize("name", ["OUTPUT", "SVG", "PNG"])
+def test_an_export_that_a_full_disk_cuts_short_is_an_error(tmp_path, monkeypatch, name):
+    path = tmp_path / f"map.{report_map._FORMATS[name]}"
+    given = {"STATIONS": points_km(lattice()), "OUTPUT": None, name: str(path)}
+    run("report_map", **given)
+    before = snapshot(tmp_path)
+
+    def on_full_disk(*arguments):
+        with size_limit(path.stat().st_size - 200):
+            export(*arguments)
+
+    monkeypatch.setattr(report_map, "export", on_full_disk)
+    with pytest.raises(core.QgsProcessingException, match="Cannot write"):
+        run("report_map", **given)
+    assert snapshot(tmp_path) == before
 
 
 def test_the_scale_bar_measures_nautical_miles(project):

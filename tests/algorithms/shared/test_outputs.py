@@ -1,6 +1,9 @@
 """What every algorithm promises about its files, tried on one of them."""
 
 import datetime as dt
+import gc
+import sqlite3
+from contextlib import closing
 
 import numpy as np
 import openpyxl
@@ -8,6 +11,7 @@ import pytest
 from qgis import core
 from qgis.PyQt.QtCore import QDateTime, QMetaType
 
+from tests.support.disk import query, size_limit, snapshot
 from tests.support.qgis import Feedback, points_km, run
 from tests.support.surveys import lattice
 
@@ -19,10 +23,6 @@ def stations():
 
 def tessellate(stations, **more):
     return run("tessellate", STATIONS=stations, VALUE="eggs", **more)
-
-
-def snapshot(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
 
 
 def test_cancelling_leaves_earlier_results_whole(stations, tmp_path):
@@ -96,3 +96,119 @@ def test_a_layer_added_to_a_geopackage_is_loaded_afterwards(stations, tmp_path):
     done = tessellate(stations, OUTPUT=wanted)
     assert done.context.willLoadLayerOnCompletion(done["OUTPUT"])
     assert len(done.rows()) == 60
+
+
+def into(path, layer):
+    return f"ogr:dbname='{path}' table=\"{layer}\" (geom)"
+
+
+@pytest.mark.parametrize(
+    "ending", ["gpkg", "xlsx", "ods", "csv", "shp", "geojson", "sqlite", "fgb", "gml", "kml"]
+)
+def test_a_full_disk_is_an_error_in_every_format(stations, tmp_path, ending):
+    path = tmp_path / f"final! tiles.{ending}"
+    assert len(tessellate(stations, OUTPUT=str(path)).rows()) == 60
+    gc.collect()
+    before = snapshot(tmp_path)
+    size = max(map(len, before.values()))
+    for most in (100, size // 2, size - 20):
+        with size_limit(most), pytest.raises(core.QgsProcessingException, match="Cannot write"):
+            tessellate(stations, OUTPUT=str(path))
+        assert snapshot(tmp_path) == before
+
+
+@pytest.mark.parametrize(("name", "file"), [("OUTPUT", "map.tif"), ("REPORT", "report.html")])
+def test_a_full_disk_is_an_error_for_rasters_and_reports(stations, tmp_path, name, file):
+    given = {"STATIONS": stations, "VALUE": "eggs", "OUTPUT": None, name: str(tmp_path / file)}
+    run("krige", **given)
+    before = snapshot(tmp_path)
+    with size_limit(len(before[file]) - 50), pytest.raises(core.QgsProcessingException) as error:
+        run("krige", **given)
+    assert "Cannot write" in str(error.value) and ".depm" not in str(error.value)
+    assert snapshot(tmp_path) == before
+
+
+@pytest.mark.parametrize("ending", ["gpkg", "sqlite"])
+def test_layers_of_a_database_are_replaced_together_or_not_at_all(stations, tmp_path, ending):
+    path = tmp_path / f"cruise.{ending}"
+    outputs = {"OUTPUT": into(path, "tiles"), "SPAWNING_AREA": into(path, "area")}
+    tessellate(stations, **outputs)
+    larger = points_km(lattice(20, 20), eggs=np.ones(400))
+
+    def dump():
+        with closing(sqlite3.connect(path)) as database:
+            return list(database.iterdump())
+
+    before, failures = dump(), 0
+    for most in range(5000, 10**6, 20_000):
+        try:
+            with size_limit(most):
+                done = tessellate(larger, **outputs)
+            break
+        except core.QgsProcessingException as error:
+            assert "Cannot write" in str(error)
+            assert dump() == before
+            failures += 1
+    assert failures > 3
+    assert len(list(done.layer().getFeatures(done.layer().extent()))) == 400
+
+
+@pytest.mark.parametrize(
+    "source", ["{path}", "{path}|layername=st", "{path}|layerid=0", "{link}|layername=ST"]
+)
+@pytest.mark.parametrize(
+    "output",
+    [
+        "{path}",
+        "ogr:{path}",
+        "{link}",
+        "{path}|layername=st",
+        "ogr:dbname='{path}' table=\"ST\" (geom)",
+        "ogr:dbname='{link}' table=st",
+    ],
+)
+def test_an_input_layer_is_known_in_every_spelling(stations, tmp_path, source, output):
+    names = {"path": tmp_path / "cruise.gpkg", "link": tmp_path / "link.gpkg"}
+    options = core.QgsVectorFileWriter.SaveVectorOptions()
+    options.layerName, options.attributes = "st", [0]
+    context = core.QgsCoordinateTransformContext()
+    core.QgsVectorFileWriter.writeAsVectorFormatV3(stations, str(names["path"]), context, options)
+    names["link"].symlink_to(names["path"])
+    with pytest.raises(core.QgsProcessingException, match="is an input"):
+        tessellate(source.format(**names), OUTPUT=output.format(**names))
+    assert query(names["path"], "SELECT geometry_type_name FROM gpkg_geometry_columns") == [
+        ("POINT",)
+    ]
+
+
+def test_a_part_of_an_input_shapefile_is_an_input(stations, tmp_path):
+    area = tessellate(stations, OUTPUT=str(tmp_path / "area.shp"))["OUTPUT"]
+    with pytest.raises(core.QgsProcessingException, match="is an input"):
+        tessellate(stations, BOUNDARY=area, OUTPUT=str(tmp_path / "area.dbf"))
+
+
+def test_a_shapefiles_index_goes_with_it(stations, tmp_path):
+    path = str(tmp_path / "tiles.shp")
+    assert tessellate(stations, OUTPUT=path).layer().dataProvider().createSpatialIndex()
+    done = tessellate(points_km(lattice() + 500, eggs=np.arange(60)), OUTPUT=path)
+    assert not (tmp_path / "tiles.qix").exists()
+    assert len(list(done.layer().getFeatures(done.layer().extent()))) == 60
+
+
+@pytest.mark.parametrize(
+    "output",
+    [
+        *(f"{{folder}}/tiles.{x}" for x in ("gpkg", "sqlite", "shp", "csv", "geojson", "fgb")),
+        *(f"{{folder}}/tiles.{x}" for x in ("xlsx", "ods", "gml")),
+        into("{folder}/old.gpkg", "tiles"),
+        into("{folder}/new.sqlite", "tiles"),
+        "memory:",
+    ],
+)
+def test_columns_with_the_names_of_a_formats_own_are_kept(tmp_path, output):
+    names = ("geom", "Geom_", "geometry", "fid")
+    stations = points_km(lattice(), eggs=np.arange(60), **{x: [f"my {x}"] * 60 for x in names})
+    tessellate(stations, OUTPUT=str(tmp_path / "old.gpkg"))
+    done = tessellate(stations, OUTPUT=output.format(folder=tmp_path))
+    row = {name.lower(): cell for name, cell in done.rows()[0].items()}
+    assert [row.get(name.lower()) for name in names] == [f"my {name}" for name in names]

@@ -4,8 +4,10 @@ import geopandas as gpd
 import numpy as np
 import pytest
 
+import depm_qgis
 from depm_qgis.cli.files import read_adults
 from depm_qgis.cli.main import main
+from tests.support.disk import first_release, query, size_limit, snapshot
 from tests.support.surveys import OPEN_SEA, lattice
 
 EGGS = np.random.default_rng(3).poisson(40 * np.exp(-(lattice() ** 2).sum(axis=1) / 1500))
@@ -74,3 +76,64 @@ def test_adults_may_be_a_layer(tmp_path):
     table, lonlat, _ = read_adults(Namespace(adults=tmp_path / "fish.gpkg"))
     assert table.cells("haul") == ["7"]
     assert lonlat[0] == pytest.approx([-70.7, -18.4])
+
+
+@pytest.fixture(scope="module")
+def results():
+    places = gpd.points_from_xy(*OPEN_SEA.to_lonlat(lattice()).T, crs=4326)
+    columns = {"eggs": EGGS, **{x: f"my {x}" for x in ("geom", "geometry", "geometry_", "FID")}}
+    return depm_qgis.analyse(
+        gpd.GeoDataFrame(columns | {"at": places}, geometry="at"), count="eggs"
+    )
+
+
+def test_columns_with_the_names_of_a_geopackages_own_are_kept(results, tmp_path):
+    results.write(tmp_path)
+    rows = query(tmp_path / "survey.gpkg", "SELECT geom, geometry, geometry_, fid FROM tiles")
+    assert rows[0] == ("my geom", "my geometry", "my geometry_", "my FID")
+
+
+def test_a_full_disk_leaves_the_folder_whole(results, tmp_path):
+    results.write(tmp_path)
+    before = snapshot(tmp_path)
+    for most in (3000, 100_000, *(len(before[x]) - 20 for x in ("survey.gpkg", "report.html"))):
+        with size_limit(most), pytest.raises(depm_qgis.DepmError, match="Cannot write"):
+            results.write(tmp_path)
+        assert snapshot(tmp_path) == before
+
+
+def test_the_first_releases_folder_is_replaced_but_for_what_the_user_added(results, tmp_path):
+    path = first_release(tmp_path) / "survey.gpkg"
+    gpd.GeoSeries.from_xy([-70.7], [-18.4], crs=4326).to_file(path, layer="ports")
+    for _ in range(2):
+        results.write(tmp_path)
+    assert totals(tmp_path)[0] == pytest.approx(EGGS.sum() * 160e6, rel=1e-4)
+    assert list(gpd.read_file(path, layer="ports", bbox=(-71, -19, -70, -18)).geometry.x) == [-70.7]
+    assert len(gpd.read_file(path, layer="locator")) > 0  # The earlier project still needs it.
+    query(path, "UPDATE totals SET format_version = 2")
+    with pytest.raises(depm_qgis.DepmError, match="later release"):
+        results.write(tmp_path)
+
+
+@pytest.mark.parametrize("name", ["survey.gpkg", "report.html", "kriging.tif"])
+def test_the_users_own_file_is_refused_before_the_analysis(sheet, capsys, monkeypatch, name):
+    (sheet.parent / name).write_text("mine")
+    monkeypatch.setattr("depm_qgis.cli.main.analyse", pytest.fail)
+    assert main(["analyse", str(sheet), "-o", str(sheet.parent)]) == 1
+    assert f"earlier analysis: {name}" in capsys.readouterr().err
+    assert (sheet.parent / name).read_text() == "mine"
+
+
+def test_an_edited_example_is_not_overwritten(tmp_path):
+    (tmp_path / "example_adults.csv").write_text("mine")
+    assert main(["example", str(tmp_path)]) == 1
+    assert snapshot(tmp_path) == {"example_adults.csv": b"mine"}
+
+
+def test_a_path_may_hold_an_exclamation_mark(results, tmp_path):
+    first, second = tmp_path / "final!", tmp_path / "final!!; #2"
+    results.write(first)
+    assert main(["analyse", str(first / "survey.gpkg"), "--count=eggs", "-o", str(second)]) == 0
+    total = query(second / "survey.gpkg", "SELECT total FROM totals")[0][0]
+    assert total == pytest.approx(EGGS.sum() * 160e6, rel=1e-4)
+    assert (second / "gam.tif").exists() and set(tmp_path.iterdir()) == {first, second}
