@@ -85,9 +85,7 @@ def _add_key(model: Any, group: Any, key: Key) -> None:
         core.QgsMapLayerLegendUtils.setLegendNodeOrder(node, classes[::-1])
         core.QgsLegendRenderer.setNodeLegendStyle(node, _Part.Subgroup)
     elif key.units and not key.is_plain:
-        # QGIS puts the expression within `[% %]`, which a `%]` in the units would close.
         units = core.QgsExpression.quotedString(f" {verbatim(key.units).rstrip()}")
-        units = units.replace("%]", "%' || ']")
         node.setLabelExpression(f"replace(@symbol_label, {units}, '')")
     model.refreshLayerLegend(node)
 

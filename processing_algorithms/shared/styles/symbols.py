@@ -67,7 +67,7 @@ def numbers(layer: Any, expression: str) -> Floats:
 
 def verbatim(text: str) -> str:
     """A user's text for a legend or a layout, which would run whatever stands in `[% %]`."""
-    return text.replace("[%", "[\u200b%")
+    return text.replace("[%", "[\u200b%").replace("%]", "%\u200b]")
 
 
 def with_units(label: str, units: str) -> str:
