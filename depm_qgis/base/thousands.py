@@ -42,22 +42,22 @@ class Thousands:
         marked = np.array([cell in typed for cell in table[field]], dtype=bool) & (size < 1000)
         marked |= (size % 1 > 0) & ~is_text
         dotted, whole = size[marked], size[~marked & (size > 0)]
-        if not len(dotted) or (whole % 1).any() or np.nanmax(size) >= 1000:
-            return none
-        if dotted.min() < 1 or not _has_decimals(dotted, 3).all():
+        if not len(dotted) or (whole % 1).any() or not _could_be_thousands(dotted):
             return none
         if np.median(dotted) < least:
             return cls(table, field, marked | ((size >= 1) & (size < least) & ~is_text), True)
-        if not (whole >= 100).any() or (dotted >= 30).sum() >= (whole >= 30).sum():
+        if (dotted >= 30).sum() >= (whole >= 30).sum():
             return none
-        if any(text.strip().endswith("0") for text in typed) and np.median(dotted) < 100:
-            return cls(table, field, marked, True)  # Decimals would be padded in every row.
         test = mannwhitneyu(whole, dotted, alternative="greater")
         share_below = test.statistic / (len(whole) * len(dotted))
-        if share_below <= 0.6 or _are_rounded(dotted, whole):
+        is_typed = bool(is_text[marked].all())
+        is_padded = any(text.strip().endswith("0") for text in typed)  # Unlike the whole numbers.
+        if is_typed and is_padded and share_below > 0.5:
+            return cls(table, field, marked, True)
+        if share_below <= 0.6 or whole.max() >= 1000 or _are_rounded(dotted, whole):
             return none
-        is_sure = share_below > 0.75 and test.pvalue < 0.01 and not _are_aliquots(dotted)
-        return cls(table, field, marked, is_sure, is_complete=bool(is_text[marked].all()))
+        is_sure = share_below > 0.75 and test.pvalue < 0.01 and whole.max() >= 100
+        return cls(table, field, marked, is_sure and not _are_aliquots(dotted), is_typed)
 
     def applied(self, values: Floats) -> tuple[Floats, Notes]:
         """The values as they were meant, and the note that says so."""
@@ -87,6 +87,10 @@ class Thousands:
             **named,
         )
         return np.where(self.rows, np.round(values * 1000), values), (warning(text),)
+
+
+def _could_be_thousands(dotted: Floats) -> bool:
+    return bool(dotted.min() >= 1 and dotted.max() < 1000 and _has_decimals(dotted, 3).all())
 
 
 def _has_decimals(values: Floats, most: int | Floats) -> Mask:

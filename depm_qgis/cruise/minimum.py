@@ -109,7 +109,8 @@ def survey_catches(
 ) -> tuple[list[Catches], Notes]:
     """The catches of each group. With an effort, they are those of a tow of the mean effort."""
     stations = stations.counted(count, effort=effort)
-    counts, efforts = stations.table.numbers(count), stations.effort_m2(effort)
+    # Eggs per 0.05 m² are a net's true counts, but eggs per 10 m² are a density.
+    counts, efforts = stations.counts(count) / max(stations.unit_m2, 1), stations.effort_m2(effort)
     groups = stations.groups(group) if group else {"": np.ones(len(stations), dtype=bool)}
     catches, notes = [], [*stations.notes, *_count_notes(counts, count)]
     for name, rows in groups.items():

@@ -46,7 +46,7 @@ class PastSurvey:
     ) -> PastSurvey:
         """`form` gives the model, bearing and anisotropy: exponential and isotropic without it."""
         stations = stations.counted(value)
-        sample = Sample.of(stations.xy, stations.table.numbers(value))
+        sample = Sample.of(stations.xy, stations.density(value))
         eggs, form = sample.values > 0, form or Variogram("exponential", 0, 1, 1)
         fit = fit_likelihood(sample.xy[eggs], sample.values[eggs], form, box_cox, progress)
         return cls(stations, sample, fit)

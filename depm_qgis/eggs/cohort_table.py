@@ -10,9 +10,11 @@ import shapely
 from ..base.arrays import Floats, Integers, Mask
 from ..base.errors import InputError
 from ..base.notes import Notes, info, warning
+from ..base.quantities import EFFORT, EGGS, Quantity
 from ..base.table import Table
 from ..base.text import number, tr
 from ..survey.layers import Features
+from ..survey.unit_area import divided_twice, unit_area_m2
 from .ageing import Cohorts
 from .tows import LONGEST_INCUBATION_H, StagedEggs
 
@@ -20,6 +22,7 @@ FORMAT_VERSION = 1
 _TRACE = 1e-9
 _LEAST_SPAN_H = 12
 _SHAPEFILE_LETTERS = 10
+_AGE = Quantity(always_codes=(-9.0, -99.0))  # Eggs laid before the peak have a negative age.
 
 
 def cohort_features(tows: StagedEggs, cohorts: Cohorts) -> Features:
@@ -96,9 +99,9 @@ class CohortTable:
         fields = fields.completed(table)
         if fields.count is None or fields.age is None:
             raise InputError(tr("Give the fields with each cohort's eggs (COUNT) and age (AGE)."))
-        eggs, age = table.numbers(fields.count), table.numbers(fields.age) * fields.age_unit_h
-        effort = np.ones(len(table)) if fields.effort is None else table.numbers(fields.effort)
-        table.refuse(eggs < 0, fields.count, tr("is negative"))
+        eggs, effort, said = _eggs_and_effort(table, fields.count, fields.effort)
+        age, coded = _AGE.read(table, fields.age)
+        age = age * fields.age_unit_h
         used = (age >= fields.youngest_h) & (age < fields.oldest_h)
         if fields.used is not None:
             used &= table.numbers(fields.used) == 1
@@ -125,7 +128,7 @@ class CohortTable:
         tow = np.unique(np.column_stack(codes), axis=0, return_inverse=True)[1].ravel()
         cohorts = Cohorts(tow, age[kept], age[kept], eggs[kept], effort[kept], used[kept])
         notes = (*_left_out(table, kept, np.isnan(age)), *_doubts(cohorts, fields, place))
-        return cls(np.flatnonzero(kept), cohorts, fields, notes)
+        return cls(np.flatnonzero(kept), cohorts, fields, (*said, *coded, *notes))
 
     @property
     def first_rows(self) -> Integers:
@@ -140,6 +143,16 @@ class CohortTable:
     @property
     def aged(self) -> Mask:
         return np.bincount(self.cohorts.tow, np.isfinite(self.cohorts.age_h)) > 0
+
+
+def _eggs_and_effort(table: Table, count: str, effort: str | None) -> tuple[Floats, Floats, Notes]:
+    eggs, notes = EGGS.read(table, count)
+    if effort is not None:
+        effort_m2, coded = EFFORT.read(table, effort)
+        return eggs, effort_m2, (*notes, *coded, *divided_twice([count], effort, effort_m2))
+    area, named = unit_area_m2([count])
+    text = tr("Without an effort, field “{field}” is taken to be per m².", field=count)
+    return eggs, np.full(len(table), area), notes + (named or (info(text),))
 
 
 def _left_out(table: Table, kept: Mask, ageless: Mask) -> Notes:
@@ -173,9 +186,6 @@ def _doubts(cohorts: Cohorts, fields: CohortFields, place: Integers | None) -> N
         tows=cohorts.tow.max() + 1,
     )
     notes = [info(text)]
-    if fields.effort is None:
-        text = tr("Without an effort, field “{field}” is taken to be per m².", field=fields.count)
-        notes.append(info(text))
     if (used.eggs > 0).all():
         text = tr(
             "Every cohort has eggs. Cohorts that could have been caught but were not need rows "

@@ -10,6 +10,7 @@ import numpy as np
 from ..base.arrays import Floats, Integers
 from ..base.errors import InputError
 from ..base.notes import Notes, info, warning
+from ..base.quantities import AMOUNT, is_code, without_codes
 from ..base.table import Table
 from ..base.text import tr
 from .development import MeanAges
@@ -48,13 +49,15 @@ class Experiment:
     @classmethod
     def read(cls, table: Table, fields: ExperimentFields, stages: int | None = None) -> Experiment:
         """Left out, `stages` is the highest in the table, but 12 means 11 stages and hatched."""
-        stage, age = _stages(table, fields.stage), table.numbers(fields.age)
-        temperature, notes = read_celsius(table, fields.temperature)
-        eggs = np.ones(len(table)) if fields.count is None else table.numbers(fields.count)
-        sd = None if fields.sd is None else table.numbers(fields.sd)
-        for name, values in ((fields.age, age), (fields.count, eggs), (fields.sd, sd)):
-            if name is not None and values is not None:
-                table.refuse(values < 0, name, tr("is negative"))
+        stage, notes = _stages(table, fields.stage)
+        temperature, said = read_celsius(table, fields.temperature)
+        notes, amounts = notes + said, {}
+        for field in filter(None, (fields.age, fields.count, fields.sd)):
+            amounts[field], said = AMOUNT.read(table, field)
+            notes += said
+        age = amounts[fields.age]
+        eggs = amounts[fields.count] if fields.count else np.ones(len(table))
+        sd = amounts[fields.sd] if fields.sd else None
         table.refuse(age > LONGEST_INCUBATION_H, fields.age, tr("is too old for an egg, in hours"))
         if sd is not None:
             eggs = np.ones(len(table))
@@ -104,16 +107,17 @@ class Experiment:
         return MeanAges(keys[:, 1].astype(int), keys[:, 0], mean, sd)
 
 
-def _stages(table: Table, field: str) -> Floats:
+def _stages(table: Table, field: str) -> tuple[Floats, Notes]:
     """Each row's stage: NaN if it has none, and infinity for a word that means hatched."""
     stage, written = table.read_numbers(field)
+    stage, notes = without_codes(stage, is_code(stage), table, field)
     for row in np.flatnonzero(written):
         label = str(table[field][row])
         stage[row] = np.inf if _HATCHED.search(label) else stage_number(label) or np.nan
     possible = np.isin(stage, np.arange(1, MAX_STAGES + 2)) | np.isinf(stage)
     empty = np.isnan(stage) & ~written
     table.refuse(~possible & ~empty, field, tr("is not a stage such as 7, VII or “hatched”"))
-    return stage
+    return stage, notes
 
 
 def _count_stages(stage: Floats) -> int:

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from ..base.arrays import Floats
 from ..base.errors import InputError
-from ..base.notes import info
+from ..base.notes import Note, info
+from ..base.quantities import AMOUNT
 from ..base.table import Table
 from ..base.text import listing, number, tr
 from ..base.units import KM_PER_NMI, M2_PER_KM2
@@ -52,13 +53,13 @@ def read_totals(
     pairs = (f"{role} = “{field}”" for role, field in fields.items())
     notes = [info(tr("Fields used: {fields}.", fields=listing(pairs)))]
     if "TOTAL_EGGS" in fields:
-        eggs = read_amounts(table, fields["TOTAL_EGGS"])
+        eggs = _amounts(table, fields["TOTAL_EGGS"], notes)
         areas = table.numbers("area_km2") if "area_km2" in table else np.full(len(table), np.nan)
     else:
         if not net_m2 > 0:
             raise InputError(tr("The area that a tow samples must be above zero."))
         counts, tows, areas = (
-            read_amounts(table, fields[role]) for role in ("COUNT", "TOWS", "AREA")
+            _amounts(table, fields[role], notes) for role in ("COUNT", "TOWS", "AREA")
         )
         table.refuse(tows == 0, fields["TOWS"], tr("is not above zero"))
         areas *= _km2_per_unit(fields["AREA"], area_unit)
@@ -126,15 +127,17 @@ def _start_days(table: Table, field: str, categories: NDArray[Any]) -> dict[str,
     return dict(zip(categories[known], days[known].tolist(), strict=True))
 
 
-def read_amounts(table: Table, field: str) -> Floats:
-    """A field called `eggs_1e12` is in units of 10¹²."""
-    values = table.numbers(field)
-    if (unusable := ~(values >= 0)).any():
+def _amounts(table: Table, field: str, notes: list[Note]) -> Floats:
+    """A field called `eggs_1e12` is in units of 10¹². The model needs every row."""
+    values, said = AMOUNT.read(table, field)
+    notes += said
+    if np.isnan(values).any():
         raise InputError(
             tr(
-                "Field “{field}” is empty or negative at {rows}. Write 0 where there were no eggs.",
+                "Field “{field}” is empty, negative or a missing-value code at {rows}. Every row "
+                "needs its number: write 0 only where there were no eggs.",
                 field=field,
-                rows=table.name_rows(unusable),
+                rows=table.name_rows(np.isnan(values), field),
             )
         )
     power = _POWER.search(field)

@@ -9,12 +9,13 @@ import numpy as np
 from ..base.arrays import Floats, Mask
 from ..base.errors import FitError, InputError
 from ..base.notes import Notes, warning
+from ..base.quantities import EGGS
 from ..base.table import Table
 from ..base.text import percent, tr
 from ..base.units import M2_PER_KM2
 from .ageing import Ageing, Cuts
 from .interval_model import DISINTEGRATED, FIRST_AGE_H, FITTED, INTERVAL_H, STAGED
-from .interval_totals import FORMAT_VERSION, read_amounts
+from .interval_totals import FORMAT_VERSION
 from .strata import Raising, Stratum, strata_of
 from .tows import StagedTows
 
@@ -36,7 +37,8 @@ def half_day_totals(tows: StagedTows, disintegrated: str | None = None) -> HalfD
     is_first = _half_days(np.nan_to_num(tows.since_peak_h)) == 0
     density, rows, notes = _staged_density(tows), [], tows.notes
     if disintegrated is not None:
-        broken = _read_disintegrated(tows, disintegrated) / tows.effort_m2
+        count, said = _read_disintegrated(tows, disintegrated)
+        broken, notes = count / tows.effort_m2, notes + said
         density = np.column_stack([density, broken * is_first, broken * ~is_first])
     for region in strata_of(tows.survey, tows.count > 0, tows.fields.stratum):
         eggs: Floats = np.zeros(density.shape[1])
@@ -63,7 +65,7 @@ def _staged_density(tows: StagedTows) -> Floats:
     return density
 
 
-def _read_disintegrated(tows: StagedTows, field: str) -> Floats:
+def _read_disintegrated(tows: StagedTows, field: str) -> tuple[Floats, Notes]:
     if field in tows.fields.stages or tows.fields.count is not None:
         raise InputError(
             tr(
@@ -71,7 +73,15 @@ def _read_disintegrated(tows: StagedTows, field: str) -> Floats:
                 "without the eggs of the whole sample (COUNT)."
             )
         )
-    return read_amounts(tows.survey.stations.table, field)
+    table = tows.stations.table
+    count, notes = EGGS.read(table, field)
+    text = tr(
+        "Field “{field}” is empty at {rows}, so the other tows stand for them. Write 0 where "
+        "there were no such eggs.",
+        field=field,
+        rows=table.name_rows(np.isnan(count)),
+    )
+    return count, (*notes, warning(text)) if np.isnan(count).any() else notes
 
 
 def _half_days(age_h: Floats) -> Floats:
@@ -81,13 +91,14 @@ def _half_days(age_h: Floats) -> Floats:
 
 def _raised(region: Stratum, half: Mask, density: Floats) -> Floats:
     weight = region.tile_km2 * (region.member & half)
-    if not weight.any():
+    known_km2 = weight @ np.isfinite(density)
+    if not known_km2.all():
         text = tr(
             "There are no tows in one half of the day, so its age categories are unknown. Join "
             "the region to another, or use “Egg production”."
         )
         raise FitError(region.about(text))
-    return np.average(density, axis=0, weights=weight) * region.area_km2 * M2_PER_KM2
+    return weight @ np.nan_to_num(density) / known_km2 * region.area_km2 * M2_PER_KM2
 
 
 def _hatching(tows: StagedTows) -> Notes:

@@ -9,6 +9,7 @@ import numpy as np
 from ..base.arrays import Mask
 from ..base.errors import InputError
 from ..base.notes import Notes, info, warning
+from ..base.quantities import EGGS
 from ..base.text import number, percent, tr
 from ..base.units import HOURS_PER_DAY
 from .ageing import Cohorts
@@ -35,8 +36,7 @@ class Larvae:
     def cohorts(self, tows: StagedEggs, spawning: Mask) -> tuple[Cohorts, Notes]:
         """A row for each `spawning` tow, of age H + D/2, that stands for D/24 days of spawning."""
         table = tows.stations.table
-        count = table.numbers(self.field)
-        table.refuse(count < 0, self.field, tr("is negative"))
+        count, coded = EGGS.read(table, self.field)
         tow = np.flatnonzero(spawning & tows.aged & np.isfinite(count))
         age = tows.species.hatching_age_h(tows.temperature_c[tow]) + self.duration_h / 2
         effort = tows.effort_m2[tow] * self.retention * self.duration_h / HOURS_PER_DAY
@@ -45,7 +45,7 @@ class Larvae:
             "the same rate as eggs.",
             hours=number(self.duration_h),
         )
-        notes = [info(text)]
+        notes = [info(text), *coded]
         if (missing := spawning & np.isnan(count)).any():
             text = tr(
                 "Field “{field}” is empty at {rows}, so only their eggs are used.",

@@ -25,6 +25,7 @@ class StageAge:
 
     mean_h: float = 0.5
     sd_h: float = 0.0
+    notes: Notes = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,18 +55,19 @@ def first_stage_age(species: Species, table: Table, field: str | None, density: 
     """
     low, high = species.temperature_range_c
     temperature_c = (low + high) / 2
+    notes: Notes = ()
     if field is not None:
-        values = read_celsius(table, field)[0]
+        values, notes = read_celsius(table, field)
         if (rows := np.isfinite(values) & (density > 0)).any():
             temperature_c = float(
                 np.clip(np.average(values[rows], weights=density[rows]), low, high)
             )
     if species.multinomial is None:
-        return StageAge(float(species.lo_ages_h(np.array([temperature_c]))[0, 0]))
+        return StageAge(float(species.lo_ages_h(np.array([temperature_c]))[0, 0]), notes=notes)
     age = np.arange(0.05, 2 * HOURS_PER_DAY, 0.1)
     weights = species.stage_probabilities(age, temperature_c)[:, 0]
     mean = float(np.average(age, weights=weights))
-    return StageAge(mean, math.sqrt(np.average((age - mean) ** 2, weights=weights)))
+    return StageAge(mean, math.sqrt(np.average((age - mean) ** 2, weights=weights)), notes)
 
 
 def spawning_peak(
@@ -76,7 +78,7 @@ def spawning_peak(
     The time of a catch is that of spawning plus the egg's age, so their means and variances add.
     """
     age = age or StageAge()
-    notes = _untimed(table, np.isnan(hour))
+    notes = [*age.notes, *_untimed(table, np.isnan(hour))]
     hour, density = hour[np.isfinite(hour)], density[np.isfinite(hour)]
     if len(np.unique(hour[density > 0])) < 3:
         raise FitError(

@@ -10,6 +10,7 @@ from ..base.arrays import Floats, Mask
 from ..base.clock import TimeFormat, read_clock
 from ..base.errors import InputError
 from ..base.notes import Notes, info, warning
+from ..base.quantities import EGGS
 from ..base.table import Table
 from ..base.text import number, percent, tr
 from ..base.units import HOURS_PER_DAY
@@ -41,18 +42,18 @@ class TowFields:
         Those without time or temperature stay, since they still show where the eggs are.
         """
         check_stage_order(self.stages)
-        counts = self.stage_counts(stations.table)
-        unknown = np.isnan(counts).any(axis=1)
+        counts = (*self.stages, *filter(None, [self.count]))
+        stations = stations.reading(*counts, quantity=EGGS)
+        unknown = np.isnan(self.stage_counts(stations.table)).any(axis=1)
         if self.count is not None:
-            unknown &= np.isnan(stations.table.numbers(self.count))
+            unknown &= np.isnan(stations.counts(self.count))
         reason = tr("a stage count is empty; write 0 where there were no eggs")
-        stations = stations.without(unknown, reason)
-        return stations.counted(effort=self.effort)
+        # Stages that are raised to a total take its unit.
+        in_unit = self.stages if self.count is None else [self.count]
+        return stations.without(unknown, reason).with_effort(in_unit, self.effort)
 
     def stage_counts(self, table: Table) -> Floats:
         counts = np.array([table.numbers(field) for field in self.stages])
-        for field, column in zip(self.stages, counts, strict=True):
-            table.refuse(column < 0, field, tr("is negative"))
         return counts.reshape(len(self.stages), len(table)).T
 
 

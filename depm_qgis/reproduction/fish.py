@@ -13,6 +13,7 @@ from ..adults.codes import flag_of, read_sexes
 from ..base.arrays import Floats, Mask
 from ..base.errors import InputError
 from ..base.notes import warning
+from ..base.quantities import GONAD_WEIGHT, POSITIVE, is_code
 from ..base.table import Table
 from ..base.text import listing, number, tr
 from ..sheets.dates import parse_dates
@@ -62,7 +63,7 @@ def select_fish(table: Table, females: Females | None) -> Selection:
 
 def long_enough(selection: Selection, field: str, least: float) -> Mask:
     """The fish of at least a length. Those without one are not."""
-    lengths = selection.amounts(field, required=False)
+    lengths = selection.numbers(field, POSITIVE, required=False)
     measured = lengths[selection.kept & ~np.isnan(lengths)]
     if len(measured) and 0 < 5 * least < np.median(measured):
         text = tr(
@@ -80,8 +81,9 @@ def gonad_weights(
     selection: Selection, gonad_field: str, gutted_field: str
 ) -> tuple[Floats, Floats]:
     """The weights of the gonads and of the gutted fish, NaN where missing."""
-    gonad = selection.amounts(gonad_field, zero=True, required=False)
-    gutted = selection.amounts(gutted_field, required=False)
+    gonad = selection.numbers(gonad_field, GONAD_WEIGHT, required=False)
+    gutted = selection.numbers(gutted_field, POSITIVE, required=False)
+    gonad = selection.emptied(gonad, is_code(gonad) & (gonad >= gutted), gonad_field)
     fault = tr("is not less than the gutted weight, which must be in the same unit")
     selection.refuse(gonad >= gutted, gonad_field, fault)
     return gonad, gutted

@@ -12,10 +12,13 @@ from ..base.arrays import Floats, Mask
 from ..base.errors import InputError
 from ..base.notes import Note, info, warning
 from ..base.numerals import MISSING_NUMBERS, read_column
+from ..base.quantities import AMOUNT, Quantity, is_code, without_codes
 from ..base.table import Table
 from ..base.text import number, tr
+from ..sheets.kinds import kind_of
 
 FIRST_YEAR, LAST_YEAR = 1000, 9000
+_MOST_FISH = 100_000_000
 Reader = Callable[[str], float | None]
 """The number that a word stands for, or None."""
 
@@ -53,24 +56,37 @@ class Selection:
             self.notes.append(warning(text))
             self.kept &= ~lacking
 
-    def numbers(self, field: str, *, required: bool = True) -> Floats:
-        values, unreadable = self.table.read_numbers(field)
-        self.refuse(unreadable, field, tr("is not a number"))
+    def numbers(self, field: str, quantity: Quantity | None, *, required: bool = True) -> Floats:
+        """The kept rows' possible values. Without a `quantity`, the field shows what it holds."""
+        values = self.written(field)
+        values, notes = (quantity or kind_of(field, values)).screen(values, self.table, field)
+        self.notes += notes
         if required:
             self.skip(np.isnan(values), field)
         return values
 
-    def amounts(self, field: str, *, zero: bool = False, required: bool = True) -> Floats:
-        """Numbers above zero, or with `zero` not below it."""
-        values = self.numbers(field, required=required)
-        if zero:
-            self.refuse(values < 0, field, tr("is negative"))
-        else:
-            self.refuse(values <= 0, field, tr("is zero or negative"))
+    def written(self, field: str) -> Floats:
+        """The kept rows' numbers, codes and all."""
+        values, unreadable = self.table.read_numbers(field)
+        self.refuse(unreadable, field, tr("is not a number"))
+        return np.where(self.kept, values, np.nan)
+
+    def emptied(self, values: Floats, codes: Mask, field: str) -> Floats:
+        """The values without those that are `codes`, which are named."""
+        values, notes = without_codes(values, codes & self.kept, self.table, field)
+        self.notes += notes
         return values
 
     def whole(self, field: str, low: int, high: int) -> Floats:
-        values = self.numbers(field)
+        values = self.written(field)
+        values = self.emptied(values, is_code(values) & ((values < low) | (values > high)), field)
+        self.skip(np.isnan(values), field)
+        return self._whole(values, field, low, high)
+
+    def counts(self, field: str) -> Floats:
+        return self._whole(self.numbers(field, AMOUNT), field, 0, _MOST_FISH)
+
+    def _whole(self, values: Floats, field: str, low: int, high: int) -> Floats:
         fault = tr("is not a whole number from {low} to {high}", low=low, high=number(high))
         self.refuse((values < low) | (values > high) | (values != np.round(values)), field, fault)
         return values
@@ -94,7 +110,9 @@ class Selection:
         cells = [known[label] for label in labels]
         self.refuse(np.array([cell is None for cell in cells]), field, fault)
         values = np.array(cells, dtype=float)
-        return np.where(np.isin(values, MISSING_NUMBERS), np.nan, values)
+        # Some databases write "yes" as −1, and then have no 1.
+        codes = is_code(values) & ((values != -1) | (values > 0).any())
+        return self.emptied(values, codes | np.isin(values, MISSING_NUMBERS), field)
 
     def finish(self) -> Mask:
         """The rows to use, of which there must be some."""

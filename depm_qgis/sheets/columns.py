@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,8 +16,10 @@ from ..base.numerals import Marks, ambiguous_texts, is_missing, is_numeral, lack
 from ..base.progress import Progress, tracked
 from ..base.table import Table
 from ..base.text import listing, tr
+from ..base.thousands import Thousands
 from . import vocabulary
 from .dates import DateOrder, is_date, parse_dates
+from .kinds import kind_of
 from .moments import combined, joined
 from .names import UNITS, key, matching, unused_name, words
 from .page import Page
@@ -37,6 +40,8 @@ class Typing:
     ) -> None:
         self._page, self._date_order = page, date_order
         self._notes: list[Note] = []
+        self._is_mark_stated = bool(decimal_mark)
+        self._thousands: list[Thousands] = []
         self._coded_missing: list[str] = []
         self.units: dict[str, str] = {}
         """The units that were typed in the cells themselves."""
@@ -58,6 +63,7 @@ class Typing:
         columns: dict[str, Any] = {}
         for field in tracked(self._cells.fields, progress):
             columns.update(self._typed(field))
+        columns.update(self._with_thousands(columns))
         if self._coded_missing:
             text = tr(
                 "Codes such as -999 were read as missing values in: {fields}.",
@@ -65,6 +71,17 @@ class Typing:
             )
             self._notes.append(info(text))
         return Table(columns, self._cells.row_numbers), tuple(self._notes)
+
+    def _with_thousands(self, columns: dict[str, Any]) -> dict[str, Any]:
+        """The columns that seem to hold thousands marks. One that surely does settles the rest."""
+        is_sure = not self._is_mark_stated and any(found.is_sure for found in self._thousands)
+        meant = {}
+        for found in self._thousands:
+            settled = replace(found, is_sure=is_sure and found.is_complete)
+            values, notes = settled.applied(np.array(columns[found.field], dtype=float))
+            meant[found.field] = _narrowest(values)
+            self._notes += notes
+        return meant
 
     def _tidied(self, field: str, cells: list[Any]) -> list[Any]:
         """With None for what is missing, and without a unit that every number shares."""
@@ -163,6 +180,9 @@ class Typing:
         cells = self._cells[field]
         if (np.isnan(values) & ~unreadable).sum() > cells.tolist().count(None):
             self._coded_missing.append(field)
+        found = Thousands.find(self._cells, field, values, kind_of(field, values).least_usual)
+        if found.rows.any() and field not in self._spelled:
+            self._thousands.append(found)
         columns = {field: _narrowest(values)}
         if unreadable.any():
             spare = unused_name(f"{field}_text", self._cells.fields)

@@ -10,11 +10,12 @@ import numpy as np
 from ..base.arrays import Floats
 from ..base.errors import InputError
 from ..base.notes import Note, Notes, info, warning
+from ..base.table import Table
 from ..base.text import number, tr
 from ..gam.terms import Constraint
+from ..sheets.kinds import ZERO_C_IN_KELVIN as _KELVIN
+from ..sheets.kinds import read_any
 from ..survey.stations import Stations
-
-_KELVIN = 273.15
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,10 @@ class Covariate:
         """The name of the variable that is smoothed."""
         return f"√{self.name}" if self.is_depth else self.name
 
+    def read(self, table: Table) -> tuple[Floats, Notes]:
+        """The field's values, NaN where it holds none, a code or an impossible one."""
+        return read_any(table, self.name, is_depth=self.is_depth)
+
 
 def pair_rasters(
     stations: Stations, fields: Sequence[Covariate], rasters: Sequence[Raster]
@@ -64,7 +69,7 @@ def pair_rasters(
     lonlat = stations.frame.to_lonlat(stations.xy)
     sampled = [_at_stations(raster, lonlat) for raster in rasters]
     matches = [
-        (_Match.of(raster, sampled[r], field.name, stations), r, f)
+        (_Match.of(raster, sampled[r], field, stations), r, f)
         for r, raster in enumerate(rasters)
         for f, field in enumerate(fields)
     ]
@@ -98,8 +103,10 @@ class _Match:
     field_sd: float = 0.0
 
     @classmethod
-    def of(cls, raster: Raster, sampled: Floats, field: str, stations: Stations) -> _Match:
-        values = stations.table.read_numbers(field)[0]
+    def of(
+        cls, raster: Raster, sampled: Floats, covariate: Covariate, stations: Stations
+    ) -> _Match:
+        field, values = covariate.name, covariate.read(stations.table)[0]
         both = np.isfinite(values + sampled)
         if not both.any():
             return cls(raster, field)

@@ -163,9 +163,11 @@ class Predictors:
     def _values(
         self, covariate: Covariate, xy: Floats, table: Table | None, progress: Progress
     ) -> tuple[Floats, list[Note]]:
-        values, notes, holes = np.full(len(xy), np.nan), [], 0
+        values, holes = np.full(len(xy), np.nan), 0
+        notes: list[Note] = []
         if table is not None and covariate.field in table:
-            values = _from_field(covariate, table)
+            values, coded = _from_field(covariate, table)
+            notes += coded
             if np.isnan(values).any():
                 notes.append(_unread_targets(covariate, table, np.isnan(values)))
         unknown = np.flatnonzero(np.isnan(values))
@@ -192,9 +194,9 @@ def _position(xy: Floats, shore: Shore | None) -> Floats:
     return xy if shore is None else shore.coordinates(xy)
 
 
-def _from_field(covariate: Covariate, table: Table) -> Floats:
-    values = table.read_numbers(covariate.name)[0]
-    return np.sqrt(np.abs(values)) if covariate.is_depth else values
+def _from_field(covariate: Covariate, table: Table) -> tuple[Floats, Notes]:
+    values, notes = covariate.read(table)
+    return np.sqrt(np.abs(values)) if covariate.is_depth else values, notes
 
 
 def _from_raster(covariate: Covariate, stations: Stations, xy: Floats) -> Floats:
@@ -212,20 +214,20 @@ def _at_stations(covariate: Covariate, stations: Stations) -> tuple[Floats, Note
     """The field's values, with the raster's where it has none."""
     if covariate.field is None:
         return _from_raster(covariate, stations, stations.xy), ()
-    values = _from_field(covariate, stations.table)
+    values, coded = _from_field(covariate, stations.table)
     missing = np.isnan(values)
     if covariate.raster is None or not missing.any():
-        return values, ()
+        return values, coded
     values[missing] = _from_raster(covariate, stations, stations.xy[missing])
     if not (filled := missing & np.isfinite(values)).any():
-        return values, ()
+        return values, coded
     text = tr(
         "Field “{field}” has no number at {rows}, so raster “{raster}” was read there.",
         field=covariate.field,
         rows=stations.table.name_rows(filled, covariate.field),
         raster=covariate.raster.name,
     )
-    return values, (warning(text),)
+    return values, (*coded, warning(text))
 
 
 def _flags(values: Floats, sampled: Floats) -> Integers:

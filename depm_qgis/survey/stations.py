@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,13 +13,13 @@ from ..base.arrays import Floats, Integers, Mask
 from ..base.errors import InputError
 from ..base.limits import MAX_STATIONS, check_limit
 from ..base.notes import Note, Notes, warning
-from ..base.quantities import ANY, EFFORT, EGGS, Quantity
+from ..base.quantities import EFFORT, EGGS, Quantity
 from ..base.table import Column, Table
-from ..base.text import listing, natural_order, number, tr
-from ..sheets.egg_units import per_m2
-from ..sheets.sheet import Sheet
+from ..base.text import natural_order, number, tr
+from ..sheets.kinds import kind_of
 from .frame import Frame
 from .layers import Features
+from .unit_area import divided_twice, named_area_m2, unit_area_m2
 
 MAX_REACH_KM = 4000.0
 """Beyond this distance from its centre, the frame distorts distances by more than 5%."""
@@ -74,7 +74,7 @@ class Stations:
         return replace(self, table=self.table.take(rows), xy=self.xy[rows])
 
     def noting(self, *notes: Note) -> Stations:
-        return replace(self, notes=(*self.notes, *notes))
+        return replace(self, notes=tuple(dict.fromkeys((*self.notes, *notes))))
 
     def without(self, rows: Mask, reason: str, field: str | None = None) -> Stations:
         """Leave `rows` out and say why, showing their values of `field` if one is given."""
@@ -91,48 +91,39 @@ class Stations:
             raise InputError(tr("No usable station is left. {skipped}", skipped=text))
         return self.take(~rows).noting(warning(text))
 
-    def reading(self, field: str, quantity: Quantity) -> Stations:
-        """With `field` read as a quantity: empty where it holds a code or an impossible value."""
-        values, notes = quantity.read(self.table, field)
-        if not notes:
-            return self
-        return replace(self, table=self.table.replacing(field, values)).noting(*notes)
+    def reading(self, *fields: str, quantity: Quantity | None = None) -> Stations:
+        """With `fields` emptied of codes and impossible values. Text like `>200` is refused.
 
-    def having(self, *fields: str, quantity: Quantity = ANY) -> Stations:
-        """The stations with a possible value in each of `fields`. Text like `>200` is refused."""
+        Without a `quantity`, each field's name and values show what it can hold.
+        """
         stations = self
         for field in fields:
-            stations = stations.reading(field, quantity)
+            values = self.table.numbers(field)
+            values, notes = (quantity or kind_of(field, values)).screen(values, self.table, field)
+            if notes:
+                table = stations.table.replacing(field, values)
+                stations = replace(stations, table=table).noting(*notes)
+        return stations
+
+    def having(self, *fields: str, quantity: Quantity | None = None) -> Stations:
+        """The stations with a possible value in each of `fields`."""
+        stations = self.reading(*fields, quantity=quantity)
         for field in fields:
             missing = np.isnan(stations.table.numbers(field))
             stations = stations.without(missing, tr("no value in “{field}”", field=field))
         return stations
 
     def counted(self, *counts: str, effort: str | None = None) -> Stations:
-        """The stations with every count or density, and with an effort if a field gives it.
+        """The stations with every count or density, and with the area that these stand for."""
+        return self.having(*counts, quantity=EGGS).with_effort(counts, effort)
 
-        Without that field, the effort is the area that the counts' names show, as `eggs_10m2` does.
-        """
-        stations = self.having(*counts, quantity=EGGS)
-        areas = {field: area for field in counts if (area := _named_area_m2(field))}
-        if effort is not None:
-            stations = stations.having(effort, quantity=EFFORT)
-            return stations.noting(*_divided_twice(areas, effort, stations.effort_m2(effort)))
-        if not set(areas.values()) - {1.0}:
-            return stations
-        if len(set(areas.values())) > 1:
-            text = tr(
-                "Fields {fields} name different areas. Give them one unit.", fields=listing(areas)
-            )
-            raise InputError(text)
-        area = max(areas.values())
-        text = tr(
-            "By its name, “{field}” holds eggs per {area} m². It was divided by {area} to give "
-            "eggs per m². If it holds eggs per m² already, rename it.",
-            field=listing(areas),
-            area=number(area),
-        )
-        return replace(stations, unit_m2=area).noting(warning(text))
+    def with_effort(self, counts: Sequence[str], effort: str | None) -> Stations:
+        """The stations with an effort. Without its field, it is the area that `counts` name."""
+        if effort is None:
+            area, notes = unit_area_m2(counts)
+            return replace(self, unit_m2=area).noting(*notes)
+        stations = self.having(effort, quantity=EFFORT)
+        return stations.noting(*divided_twice(counts, effort, stations.effort_m2(effort)))
 
     def counts(self, field: str) -> Floats:
         """The eggs of each `counted` station, in the area that `effort_m2` gives."""
@@ -144,7 +135,7 @@ class Stations:
 
     def density(self, field: str) -> Floats:
         """Eggs per m² at each `counted` station, whatever area the field's name shows."""
-        return self.counts(field) / (_named_area_m2(field) or 1.0)
+        return self.counts(field) / (named_area_m2(field) or 1.0)
 
     def groups(self, field: str) -> dict[str, Mask]:
         """The stations of each stratum, year or the like. Every station must have one."""
@@ -162,24 +153,6 @@ class Stations:
     def features(self, **columns: Column) -> Features:
         """The stations as points, with their own fields and these."""
         return Features(self.frame, "point", shapely.points(self.xy), self.table.plus(**columns))
-
-
-def _named_area_m2(field: str) -> float | None:
-    """10 for `eggs_10m2`. The 2 of `day2_m2` is no area: areas are powers of ten, or nets'."""
-    area = per_m2(Sheet(Table({}), {}, ()), field)
-    return area if area and (area < 1 or np.log10(area) % 1 == 0) else None
-
-
-def _divided_twice(areas: dict[str, float], effort: str, effort_m2: Floats) -> Iterator[Note]:
-    """Warn of densities that are given an effort other than their own area."""
-    if fields := [field for field, area in areas.items() if not np.allclose(effort_m2, area)]:
-        text = tr(
-            "By its name, “{field}” is a density already, yet it was divided by the effort in "
-            "“{effort}”. Unless it holds the eggs of each tow, leave the effort out.",
-            field=listing(fields),
-            effort=effort,
-        )
-        yield warning(text)
 
 
 def positions_of(table: Table, shapes: Column, layer: str) -> tuple[Floats, Notes]:

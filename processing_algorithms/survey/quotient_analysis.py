@@ -39,7 +39,7 @@ class QuotientAnalysis(Algorithm):
         value, covariate = given.text("VALUE"), given.text("COVARIATE")
         stations = given.stations().counted(value).having(covariate)
         result = quotients(
-            stations.table.numbers(value),
+            stations.density(value),
             stations.table.numbers(covariate),
             given.optional_number("CLASS_WIDTH"),
             given.integer("REPLICATES"),

@@ -12,9 +12,10 @@ from ...base.arrays import Floats, Integers
 from ...base.errors import InputError
 from ...base.limits import check_limit
 from ...base.notes import Note, Notes, warning
+from ...base.quantities import AMOUNT
 from ...base.table import Table
 from ...base.text import listing, tr
-from ..selection import Selection
+from ..selection import LAST_YEAR, Selection
 
 MAX_YEARS = 1000
 OWN, OTHER = "abundance", "other"
@@ -61,7 +62,11 @@ def read_series(
     """The second species' field `other` is in `other_table`, or else beside the first."""
     selection, years = _yearly_rows(table, year)
     values = _abundances(selection, abundance)
-    columns = {name: (years, selection.numbers(name, required=False)) for name in covariates}
+    columns = {name: (years, selection.numbers(name, None, required=False)) for name in covariates}
+    cv = None
+    if abundance == "biomass_t" and "cv" in table:
+        cv = table.read_numbers("cv")[0]
+        cv = selection.emptied(cv, AMOUNT.rejects(cv), "cv")
     notes = selection.notes
     second = None
     if other is not None:
@@ -81,13 +86,12 @@ def read_series(
         placed[(years[used] - run[0]).astype(int)] = values[used]
         return placed
 
-    has_cv = abundance == "biomass_t" and "cv" in table
     return Series(
         run.astype(int),
         on_run(years, values),
         on_run(*second) if second else None,
         {name: on_run(*column) for name, column in columns.items()},
-        on_run(years, table.read_numbers("cv")[0]) if has_cv else None,
+        None if cv is None else on_run(years, cv),
         (*notes, *_gaps(run, on_run(years, values))),
     )
 
@@ -100,7 +104,7 @@ def _yearly_rows(table: Table, year_field: str) -> tuple[Selection, Floats]:
     if "stratum" in table and (totals := table.labels("stratum") == TOTAL).any():
         reason = tr("Only the rows of whole surveys are used, whose stratum is “total”.")
         selection.keep(totals, reason)
-    years = selection.whole(year_field, 0, 9999)
+    years = selection.whole(year_field, 0, LAST_YEAR)
     rows = selection.finish()
     distinct, counts = np.unique(years[rows], return_counts=True)
     if (counts > 1).any():
@@ -115,7 +119,7 @@ def _yearly_rows(table: Table, year_field: str) -> tuple[Selection, Floats]:
 
 
 def _abundances(selection: Selection, field: str) -> Floats:
-    values = selection.numbers(field, required=False)
+    values = selection.numbers(field, AMOUNT, required=False)
     fault = tr("is zero or negative, and so has no logarithm for a growth rate")
     selection.refuse(values <= 0, field, fault)
     if np.isnan(values[selection.kept]).all():

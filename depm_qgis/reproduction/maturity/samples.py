@@ -11,13 +11,13 @@ from ...base.arrays import Floats, Integers
 from ...base.errors import InputError
 from ...base.limits import check_limit
 from ...base.notes import Notes, info, warning
+from ...base.quantities import POSITIVE
 from ...base.table import Table
 from ...base.text import listing, natural_order, number, tr
 from ..fish import Females, catch_dates, mature_flag, select_fish, within
 from ..selection import Selection
 
 MAX_GROUPS = 5000
-_MOST_FISH = 100_000_000
 _NUMERALS = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x")
 
 
@@ -72,7 +72,7 @@ def read_classes(
     selection = select_fish(table, fields.females)
     if months is not None:
         _keep_months(selection, fields, *months)
-    lengths = selection.amounts(fields.length)
+    lengths = selection.numbers(fields.length, POSITIVE)
     examined, mature = _counts(selection, fields, mature_from)
     labels = [selection.labels(field) for field in fields.groups]
     if least_fish > 1:
@@ -147,14 +147,14 @@ def _counts(
                 "numbers of fish examined and found mature (EXAMINED and MATURE)."
             )
         )
-    mature = selection.whole(fields.mature, 0, _MOST_FISH)
-    examined = selection.whole(fields.examined, 0, _MOST_FISH)
+    mature = selection.counts(fields.mature)
+    examined = selection.counts(fields.examined)
     selection.refuse(mature > examined, fields.mature, tr("is more than the fish examined"))
     return _examined(selection, fields.examined), mature
 
 
 def _examined(selection: Selection, field: str) -> Floats:
-    examined = selection.whole(field, 0, _MOST_FISH)
+    examined = selection.counts(field)
     if (examined[selection.kept] == 0).any():
         selection.keep(examined > 0, tr("Only rows with fish are used."))
     return examined

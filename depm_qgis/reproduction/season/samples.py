@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from ...base.arrays import Floats, Integers
 from ...base.errors import InputError
 from ...base.limits import check_limit
 from ...base.notes import Notes, info, warning
+from ...base.quantities import GONAD_INDEX, MINUS_CODES
 from ...base.table import Table
 from ...base.text import number, tr
 from ..fish import Dates, Females, catch_dates, gonad_weights, long_enough, select_fish, within
@@ -100,8 +101,9 @@ def _index(selection: Selection, fields: SeasonFields) -> Floats:
 
 def _given_index(selection: Selection, field: str) -> Floats:
     """The model's noise is normal, so an index a little below zero fits it. No fish has one."""
-    values = selection.numbers(field)
-    selection.refuse(values < -values[selection.finish()].max(), field, tr("is negative"))
+    written = selection.written(field)
+    highest = written[written <= GONAD_INDEX.high].max(initial=0)
+    values = selection.numbers(field, replace(GONAD_INDEX, low=-highest, always_codes=MINUS_CODES))
     if (negative := selection.kept & (values < 0)).any():
         text = tr(
             "Negative values of “{field}” are used as they are, at {rows}. Empty them if they "

@@ -14,6 +14,7 @@ import numpy as np
 from ...base.arrays import Floats
 from ...base.errors import InputError
 from ...base.notes import Note, Notes, info, warning
+from ...base.quantities import GONAD_INDEX, PERCENTAGE
 from ...base.table import Table
 from ...base.text import listing, number, tr
 from .rule import ClosureRule
@@ -156,8 +157,7 @@ def closure_dates(
     rule: ClosureRule = ClosureRule(),  # noqa: B008 - frozen
 ) -> Closures:
     """The closures of every season that has a week in the table. Indices are in per cent."""
-    weeks = read_weeks(table, year, week, (igs, iad))
-    table.refuse(table.numbers(iad) > 100, iad, tr("is above 100%"))
+    weeks = read_weeks(table, year, week, [(igs, GONAD_INDEX), (iad, PERCENTAGE)])
     published = zip(*(rule.as_published(index).tolist() for index in weeks.indices), strict=True)
     indices = dict(zip(weeks.mondays, published, strict=True))
     last_monday = {rule.season_of(monday): monday for monday in weeks.mondays}

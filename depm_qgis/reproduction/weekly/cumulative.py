@@ -18,6 +18,7 @@ from ...base.arrays import Floats
 from ...base.errors import FitError
 from ...base.notes import Note, Notes, warning
 from ...base.progress import Progress, silent, tracked
+from ...base.quantities import AMOUNT
 from ...base.table import Table
 from ...base.text import listing, tr
 from ..regression import Line, fit_line
@@ -128,7 +129,7 @@ def cumulative_seasons(
     progress: Progress = silent,
 ) -> CumulativeSeasons:
     """Fit each whole biological year. Gaps of up to `longest_gap` weeks are interpolated."""
-    weeks = read_weeks(table, year, week, (index,))
+    weeks = read_weeks(table, year, week, [(index, AMOUNT)])
     known = {m: x for m, x in zip(weeks.mondays, weeks.indices[0], strict=True) if not np.isnan(x)}
     whole, partial, empty = [], [], []
     starts = {(monday - (first_week - 1) * WEEK).isocalendar().year for monday in known}

@@ -12,6 +12,7 @@ from ...base.arrays import Floats, Integers, Mask
 from ...base.errors import InputError
 from ...base.limits import check_limit
 from ...base.notes import Note, Notes, info, warning
+from ...base.quantities import Quantity
 from ...base.table import Table
 from ...base.text import number, tr
 from ..fish import (
@@ -30,6 +31,7 @@ from .weeks import MAX_YEARS, mondays_from, name_weeks
 LEAST_LENGTH_CM = 12.0
 _FEW_FEMALES = 30
 _A_MONDAY = np.datetime64("1970-01-05")
+_CAUGHT = Quantity(low=0, can_be_zero=False, codes=(), always_codes=(9999.0, 99999.0, 999999.0))
 
 
 @dataclass(frozen=True)
@@ -188,7 +190,7 @@ def _caught(selection: Selection, fields: IndexFields, week: Integers, weeks: in
     """The number caught in each week. Where it is unknown it is infinite, so that n/N = 0."""
     caught = np.full(weeks, np.inf)
     if fields.caught:
-        values = selection.amounts(fields.caught, required=False)
+        values = selection.numbers(fields.caught, _CAUGHT, required=False)
         known = selection.kept & ~np.isnan(values)
         caught[week[known]] = values[known]
         fault = tr("differs between the fish of one week")

@@ -13,6 +13,7 @@ from ...base.arrays import Floats
 from ...base.errors import InputError
 from ...base.limits import check_limit
 from ...base.notes import Notes
+from ...base.quantities import Quantity
 from ...base.table import Table
 from ...base.text import listing, tr
 from ..selection import Selection
@@ -31,10 +32,12 @@ class Weeks:
     notes: Notes
 
 
-def read_weeks(table: Table, year_field: str, week_field: str, fields: Sequence[str]) -> Weeks:
+def read_weeks(
+    table: Table, year_field: str, week_field: str, fields: Sequence[tuple[str, Quantity]]
+) -> Weeks:
     selection = Selection(table)
     years, weeks = selection.years(year_field), selection.whole(week_field, 1, 53)
-    columns = [selection.amounts(field, zero=True, required=False) for field in fields]
+    columns = [selection.numbers(field, quantity, required=False) for field, quantity in fields]
     rows = np.flatnonzero(selection.finish())
     check_limit(int(np.ptp(years[rows])) + 1, MAX_YEARS, tr("years"), tr("Check the years."))
     mondays = [monday_of(int(years[i]), int(weeks[i])) for i in rows]
@@ -49,7 +52,7 @@ def read_weeks(table: Table, year_field: str, week_field: str, fields: Sequence[
                 weeks=name_weeks(repeated),
             )
         )
-    for field, column in zip(fields, columns, strict=True):
+    for (field, _), column in zip(fields, columns, strict=True):
         if np.isnan(column[rows]).all():
             raise InputError(tr("Field “{field}” holds no value. Choose another.", field=field))
     order = rows[np.argsort([monday.toordinal() for monday in mondays])]

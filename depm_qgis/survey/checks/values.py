@@ -6,9 +6,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...base.arrays import Floats
+from ...base.arrays import Floats, Mask
+from ...base.quantities import EGGS
 from ...base.table import Table
 from ...base.text import number, tr
+from ...base.thousands import Thousands
+from ...sheets.kinds import kind_of
 from ...sheets.roles import Roles
 from .problem import Problem, each
 
@@ -32,6 +35,9 @@ def value_problems(table: Table, roles: Roles) -> Iterator[Problem]:
             yield from each(unreadable, "unreadable_value", tr("This is not a number."), field)
             missing = np.isnan(values) & ~unreadable
             yield from each(missing, "missing_value", tr("There is no value."), field)
+            message = tr("This seems to hold a thousands mark, as 1.840 for 1840.")
+            marked = Thousands.find(table, field, values).rows
+            yield from each(marked, "unreadable_value", message, field)
             if not np.isnan(values).all():
                 yield from check(values, field)
     if roles.count and roles.stages and roles.count not in roles.stages:
@@ -46,6 +52,11 @@ def _counts(eggs: Floats, field: str) -> Iterator[Problem]:
     yield from each(eggs < 0, "impossible_count", tr("A count cannot be negative."), field)
     message = tr("No tow holds more than {most} eggs.", most=number(MOST_EGGS))
     yield from each(eggs > MOST_EGGS, "impossible_count", message, field)
+    yield from _codes(EGGS.rejects(eggs) & (eggs > 0) & (eggs <= MOST_EGGS), field)
+
+
+def _codes(rows: Mask, field: str) -> Iterator[Problem]:
+    return each(rows, "missing_value", tr("This is a code for a missing value."), field)
 
 
 def _efforts(effort_m2: Floats, field: str) -> Iterator[Problem]:
@@ -77,3 +88,5 @@ def _depths(metres: Floats, field: str) -> Iterator[Problem]:
     yield from each(down <= 0, "impossible_depth", message, field)
     message = tr("No sea is deeper than {most} m.", most=number(DEEPEST_SEA_M))
     yield from each(down > DEEPEST_SEA_M, "impossible_depth", message, field)
+    coded = kind_of(field, metres, is_depth=True).rejects(metres)
+    yield from _codes(coded & (down > 0) & (down <= DEEPEST_SEA_M), field)

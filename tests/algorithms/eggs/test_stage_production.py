@@ -52,7 +52,7 @@ def test_station_without_temperature_is_named_and_keeps_its_area():
 @pytest.mark.parametrize(
     ("parameters", "message"),
     [
-        ({"temperature": [0.0] + [10.0] * 59}, "not above 0 °C at row 1"),
+        ({"temperature": [0.0] + [3.0] * 59}, "not above 0 °C at row 1"),
         ({"temperature": [None] * 60}, "No station has a temperature"),
         ({"DURATION_B": -1.31}, "over 40 days"),
     ],

@@ -49,6 +49,11 @@ def test_a_code_among_true_values_shows_by_repeating():
     np.testing.assert_array_equal(values, [8200, 15100, 12040, *[NAN] * 5])
 
 
+def test_a_field_of_something_else_is_refused():
+    with pytest.raises(InputError, match="right field, in the right unit"):
+        read(q.SEA_TEMPERATURE, [59.1, 60.4, 61.7, 58.2])
+
+
 def test_typed_thousands_marks_are_read():
     values, notes = q.EGGS.read(read_csv(PUBLISHED / "inputs/counts_thousands.csv"), "eggs")
     clean = read_csv(PUBLISHED / "inputs/counts_clean.csv").numbers("eggs")

@@ -112,13 +112,18 @@ def test_doubtful_stations_are_named(cells, message):
     [
         ({"T": 5.7}, "Eggs do not develop .* at row 1"),
         ({"T": 5.8}, "Eggs do not develop .* at row 1"),
-        ({"T": 289.15}, "not a sea temperature in °C at row 1"),
-        ({"E4": -1}, "negative at row 1"),
     ],
 )
 def test_impossible_stations_are_refused(cells, message):
     with pytest.raises(InputError, match=message):
         eggs_with(**cells)
+
+
+@pytest.mark.parametrize(("field", "cell"), [("T", 289.15), ("E4", -1)])
+def test_an_impossible_value_is_empty_and_named(field, cell):
+    coded, empty = eggs_with(**{field: cell}), eggs_with(**{field: np.nan})
+    np.testing.assert_array_equal(coded.eggs[coded.aged], empty.eggs[empty.aged])
+    assert any(f"row 1: “{cell}”" in note.text for note in coded.notes)
 
 
 def test_peak_across_midnight_is_the_published_one():

@@ -169,7 +169,7 @@ def test_roman_stages_and_row_order_change_nothing():
     ("change", "message"),
     [
         ({"temperature_c": [16] * len(OBSERVED)}, "2 temperatures"),
-        ({"age_h": -OBSERVED.numbers("age_h")}, "is negative at row 1"),
+        ({"age_h": -OBSERVED.numbers("age_h")}, "“age_h” are impossible.* row 1"),
         ({"age_h": 100 - OBSERVED.numbers("age_h")}, "do not move to later stages"),
         ({"age_h": [0] * len(OBSERVED)}, "too few"),
         ({"stage": ["?", *OBSERVED["stage"][1:]]}, "not a stage .* at row 1"),

@@ -86,7 +86,7 @@ def test_units_in_field_names():
         (TOTALS.take(np.arange(0)), "no rows"),
         (changed(TOTALS, age_category={1: "A1"}), "more than once"),
         (changed(TOTALS, age_category={1: "D7"}), "not one of the categories.*row 2"),
-        (changed(TOTALS, total_eggs={1: None}), "empty or negative at row 2"),
+        (changed(TOTALS, total_eggs={1: None}), "empty, negative or a missing-value code at row 2"),
         (changed(TOTALS, interval_start_age_d=[4, 16, 28, 40]), "not the age in days"),
         (changed(COUNTS, rename={"area_nmi2": "area"}), "AREA_UNIT"),
         (changed(COUNTS, n_stations={0: 0}), "not above zero"),

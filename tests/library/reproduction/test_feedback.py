@@ -219,7 +219,7 @@ def test_growth_without_feedback_has_no_equilibrium():
     ("table", "error", "message"),
     [
         (table_of([5, 4, 0, 3]), InputError, "zero or negative.* row 3"),
-        (table_of([5, -4]), InputError, "zero or negative.* row 2"),
+        (table_of([-5, -4]), InputError, "impossible.* row 2"),
         (table_of([None, None]), InputError, "holds no value"),
         (Table({"year": [2000, 2000], "biomass_t": [1, 2]}), InputError, "more than one row: 2000"),
         (Table({"year": [None], "biomass_t": [1]}), InputError, "without a value in “year”"),

@@ -238,7 +238,7 @@ def test_filters_say_what_they_leave(fields, options, lengths, said):
         (FISH, {"stage": "stage", "females": Females("code")}, "holds: 1, 2.*FEMALE"),
         (Table({"length": [], "stage": []}), {"stage": "stage"}, "no rows"),
         (Table({"length": [None], "stage": [1]}), {"stage": "stage"}, "No row is left"),
-        (Table({"length": [0], "stage": [1]}), {"stage": "stage"}, "zero or negative at row 1"),
+        (Table({"length": [0], "stage": [1]}), {"stage": "stage"}, "impossible.* row 1"),
         (Table({"length": [9], "examined": [3], "mature": [4]}), COUNTS, "more than the fish"),
         (Table({"length": [9], "examined": [3], "mature": [0.4]}), COUNTS, "not a whole number"),
     ],

@@ -227,6 +227,8 @@ def test_every_fish_is_used_unless_asked():
 
 def test_negative_index_is_named():
     dates = ["2020-07-01"] * 2
-    assert "row 2" in read_daily_means(Table({"date": dates, "igs": [5, -1]}), DATED)[1][0].text
-    with pytest.raises(InputError, match="negative at row 2"):
-        read_daily_means(Table({"date": dates, "igs": [5, -99]}), DATED)
+    said = read_daily_means(Table({"date": dates, "igs": [5, -0.4]}), DATED)[1][0].text
+    assert "used as they are, at row 2" in said
+    for code in (-1, -99, 99.9):
+        said = read_daily_means(Table({"date": dates, "igs": [5, code]}), DATED)[1][1].text
+        assert said.endswith("left out (1): row 2.")

@@ -80,7 +80,7 @@ def test_lengths_in_another_unit_are_noticed():
         ({"active": [2] * 6}, {}, "neither 1"),
         ({"active": ["madura"] * 6}, {}, "neither 1"),
         ({"mature": [0] * 6}, {}, "not marked as mature at row 1"),
-        ({"gutted": [0] * 6}, {}, "zero or negative"),
+        ({"gutted": [0] * 6}, {}, "“gutted” are impossible"),
         ({"date": ["soon"] * 6}, {}, "not a date"),
         ({"caught": [2] * 6}, {"caught": "caught"}, "less than the number of fish"),
         ({"caught": [20, 30, 20, 20, 20, 20]}, {"caught": "caught"}, "differs between"),

@@ -50,6 +50,7 @@ def test_impossible_positions_are_refused(last, message):
         ("eggs_10m2", 10),
         ("Huevos/0,05 m²", 0.05),
         ("eggs_km2", 1e6),
+        ("eggs_2020_10m2", 10),
         ("eggs_m2", 1),
         ("day2_m2", 1),
     ],
