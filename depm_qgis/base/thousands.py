@@ -7,6 +7,7 @@ while the whole numbers run into the hundreds and stop short of 1000. True decim
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from scipy.stats import mannwhitneyu
@@ -46,18 +47,14 @@ class Thousands:
             return none
         if np.median(dotted) < least:
             return cls(table, field, marked | ((size >= 1) & (size < least) & ~is_text), True)
-        if (dotted >= 30).sum() >= (whole >= 30).sum():
-            return none
-        test = mannwhitneyu(whole, dotted, alternative="greater")
-        share_below = test.statistic / (len(whole) * len(dotted))
         is_typed = bool(is_text[marked].all())
-        is_padded = any(text.strip().endswith("0") for text in typed)  # Unlike the whole numbers.
-        if is_typed and is_padded and share_below > 0.5:
-            return cls(table, field, marked, True)
-        if share_below <= 0.6 or whole.max() >= 1000 or _are_rounded(dotted, whole):
-            return none
-        is_sure = share_below > 0.75 and test.pvalue < 0.01 and whole.max() >= 100
-        return cls(table, field, marked, is_sure and not _are_aliquots(dotted), is_typed)
+        is_padded = is_typed and any(text.strip().endswith("0") for text in typed)
+        verdict = _judge(dotted, whole, is_typed, is_padded)
+        return (
+            none
+            if verdict == "decimals"
+            else cls(table, field, marked, verdict == "sure", is_typed)
+        )
 
     def applied(self, values: Floats) -> tuple[Floats, Notes]:
         """The values as they were meant, and the note that says so."""
@@ -87,6 +84,27 @@ class Thousands:
             **named,
         )
         return np.where(self.rows, np.round(values * 1000), values), (warning(text),)
+
+
+def _judge(
+    dotted: Floats, whole: Floats, is_typed: bool, is_padded: bool
+) -> Literal["decimals", "doubtful", "sure"]:
+    """Padded numbers end in a 0, as 1.840 does, which decimals would not beside a bare 720."""
+    if not (whole >= 30).any():
+        return "decimals"
+    test = mannwhitneyu(whole, dotted, alternative="greater")
+    share_below = test.statistic / (len(whole) * len(dotted))
+    if is_padded and share_below > 0.8 and whole.max() >= 100:
+        return "sure"
+    if share_below <= 0.6 or whole.max() >= 1000 or _are_rounded(dotted, whole):
+        return "decimals"
+    if (dotted >= 30).sum() >= (whole >= 30).sum() and (share_below < 0.9 or len(whole) < 3):
+        return "doubtful" if is_padded else "decimals"
+    if whole.max() < 100 or _are_aliquots(dotted):
+        return "doubtful"
+    # It is the rich tows that are raised, so a few small decimals are not raised counts.
+    are_few = is_typed and len(whole) >= max(20, 7 * len(dotted)) and dotted.max() < 10
+    return "sure" if are_few or (share_below > 0.75 and test.pvalue < 0.01) else "doubtful"
 
 
 def _could_be_thousands(dotted: Floats) -> bool:

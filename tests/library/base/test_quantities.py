@@ -76,6 +76,11 @@ def test_no_female_spawns_five_eggs(parse):
     assert "thousands mark" in said
 
 
+def test_one_rich_tow_among_many_whole_counts():
+    values, _ = read(q.EGGS, [*map(str, range(0, 600, 20)), "1.843"])
+    assert values[-1] == 1843
+
+
 def test_one_doubtful_mark_is_named():
     values, said = read(q.EGGS, [0, 3, 14, 250, 620, 1.843])
     assert values[-1] == 1.843
