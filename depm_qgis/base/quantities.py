@@ -81,7 +81,7 @@ class Quantity:
         others = np.abs(values[np.isfinite(values) & ~is_code(values, self.codes)])
         if len(others) < 3:
             return coded
-        commonest = np.unique(others[others > 0], return_counts=True)[1].max(initial=0)
+        commonest = int(np.unique(others[others > 0], return_counts=True)[1].max(initial=0))
         for code in self.codes:
             rows, size = is_code(values, (code,)), abs(code)
             if size > others.max():

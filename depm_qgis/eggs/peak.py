@@ -78,7 +78,7 @@ def spawning_peak(
     The time of a catch is that of spawning plus the egg's age, so their means and variances add.
     """
     age = age or StageAge()
-    notes = [*age.notes, *_untimed(table, np.isnan(hour))]
+    notes = age.notes + _untimed(table, np.isnan(hour))
     hour, density = hour[np.isfinite(hour)], density[np.isfinite(hour)]
     if len(np.unique(hour[density > 0])) < 3:
         raise FitError(

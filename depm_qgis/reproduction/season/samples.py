@@ -102,7 +102,7 @@ def _index(selection: Selection, fields: SeasonFields) -> Floats:
 def _given_index(selection: Selection, field: str) -> Floats:
     """The model's noise is normal, so an index a little below zero fits it. No fish has one."""
     written = selection.written(field)
-    highest = written[written <= GONAD_INDEX.high].max(initial=0)
+    highest = float(written[written <= GONAD_INDEX.high].max(initial=0))
     values = selection.numbers(field, replace(GONAD_INDEX, low=-highest, always_codes=MINUS_CODES))
     if (negative := selection.kept & (values < 0)).any():
         text = tr(
