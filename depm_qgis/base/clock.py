@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime as dt
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -13,7 +13,7 @@ import numpy as np
 from .arrays import Floats, Mask
 from .errors import InputError
 from .notes import Note, Notes, info, warning
-from .numerals import is_missing
+from .numerals import is_missing, plain_text
 from .table import Table
 from .text import tr
 from .units import HOURS_PER_DAY
@@ -27,6 +27,17 @@ _CLOCK = re.compile(
     r" ?(?:(?P<half>[ap])\.? ?m\.?|(?P<unit>h|hs|hrs?)\.?)?"
     r" ?(?P<utc>z|utc|gmt)?(?:(?P<sign>[+-])(?P<zh>\d{1,2})(?::?(?P<zm>\d\d))?)?",
     re.ASCII,
+)
+_SPAN = re.compile(
+    r"(?P<start>(?:\S+[t ])?(?P<h>\d\d?)[:h.]?(?P<m>\d\d)(?P<s>:\d\d)?(?: ?[ap]m)?)"
+    r" ?(?:[-/—]|a|to) ?"
+    r"(?P<end_h>\d\d?)[:h.]?(?P<end_m>\d\d)(?(s):\d\d)(?: ?[ap]m| ?h\w*)?",
+    re.ASCII,
+)
+_LONGEST_TOW_H = 3
+_COLUMNS_OF_UTC_FORMATS = (
+    {"efarea", "toteggs"},  # The standard egg table (Claramunt et al. 2007, Table 75).
+    {"standard_haul_factor", "percent_sorted"},  # CalCOFI's tables, as ERDDAP serves them.
 )
 _SERIAL_DAYS = (20_000, 60_000)  # The years 1954 to 2064, as spreadsheets count days.
 
@@ -55,6 +66,7 @@ def written_times(table: Table, field: str, form: TimeFormat = "auto") -> Writte
     hours, zones = np.full((2, len(table)), np.nan)
     for row in np.flatnonzero(written):
         hours[row], zones[row] = _written_time(table[field][row])
+    hours[list(_span_starts(table, field))] = np.nan
     notes: list[Note] = []
     if (bare := np.isfinite(values)).any():
         if form == "auto":
@@ -64,16 +76,28 @@ def written_times(table: Table, field: str, form: TimeFormat = "auto") -> Writte
     return WrittenTimes(hours, zones, (written | bare) & np.isnan(hours), tuple(notes))
 
 
+def start_times(table: Table, field: str, form: TimeFormat = "auto") -> WrittenTimes:
+    """As `written_times`, with a span such as `07:18-07:27` read as its start."""
+    if not (starts := _span_starts(table, field)):
+        return written_times(table, field, form)
+    cells = [starts.get(row, cell) for row, cell in enumerate(table.cells(field))]
+    times = written_times(Table({field: cells}, table.row_numbers), field, form)
+    text = tr("Field “{field}” gives each tow's start and end. The start was used.", field=field)
+    return replace(times, notes=(*times.notes, info(text)))
+
+
 def read_clock(
     table: Table, field: str, utc_offset_h: float | None = None, form: TimeFormat = "auto"
 ) -> Clock:
     """Times as they are written or, given the local offset from UTC, moved from UTC to local."""
     if utc_offset_h is not None and not -12 <= utc_offset_h <= 14:
         raise InputError(tr("The UTC offset (UTC_OFFSET) must be from −12 to 14 hours."))
-    times = written_times(table, field, form)
+    times = start_times(table, field, form)
     _refuse(table, field, times.unreadable)
     hours, zones, notes = times.hours, times.zones_h, list(times.notes)
     notes += _check_spread(hours[np.isfinite(hours)], field)
+    if is_utc_field(table, field) or _repeats_utc_import(table, hours):
+        zones = np.nan_to_num(zones)
     notes.append(_which_clock(zones[np.isfinite(zones)], utc_offset_h, field))
     if utc_offset_h is not None:
         hours += utc_offset_h - np.nan_to_num(zones)
@@ -85,9 +109,38 @@ def names_utc(field: str) -> bool:
     return bool(re.search(r"(?:utc|gmt)(?! ?[-+−] ?\d)", field.lower()))
 
 
+def is_utc_field(table: Table, field: str) -> bool:
+    """Whether a field is UTC by its name, or as the `time` of a format that keeps UTC."""
+    names = {name.lower() for name in table.fields}
+    is_known = any(columns <= names for columns in _COLUMNS_OF_UTC_FORMATS)
+    return names_utc(field) or (is_known and field.lower() == "time")
+
+
 def clock_text(hour: float) -> str:
     """23.5 as `23:30`."""
     return "{:02d}:{:02d}".format(*divmod(round(hour * 60) % 1440, 60))
+
+
+def _repeats_utc_import(table: Table, hours: Floats) -> bool:
+    """Whether these are the times that the import marked as UTC, in the sheet's own column."""
+    if "tow_time" not in table:
+        return False
+    imported_h, zones = np.array([_written_time(x) for x in table["tow_time"]]).reshape(-1, 2).T
+    same = (zones == 0) & (np.abs(imported_h - hours) < 1 / 60)
+    return bool(2 * same.sum() > np.isfinite(hours).sum())
+
+
+def _span_starts(table: Table, field: str) -> dict[int, str]:
+    """The start of each span, by row. The column shows whether `02:30-03:00` is one, or a zone."""
+    texts = ((row, x) for row, x in enumerate(table[field].tolist()) if isinstance(x, str))
+    spans = {row: x for row, text in texts if (x := _SPAN.fullmatch(plain_text(text).lower()))}
+    parts = [[int(x[part]) for part in ("h", "m", "end_h", "end_m")] for x in spans.values()]
+    starts, ends = (np.reshape(parts, (-1, 2, 2)) @ [1, 1 / 60]).T
+    are_brief = ((ends - starts) % HOURS_PER_DAY <= _LONGEST_TOW_H).all()
+    fit_zones = all(_written_time(x[0])[1] % 0.25 == 0 for x in spans.values())
+    if fit_zones and not (are_brief and len(set(ends)) > 1):
+        return {}
+    return {row: span["start"] for row, span in spans.items()}
 
 
 def _written_time(cell: object) -> tuple[float, float]:
@@ -214,7 +267,7 @@ def _which_clock(zones: Floats, utc_offset_h: float | None, field: str) -> Note:
             offset=f"{utc_offset_h:+g}",
         )
         return info(text)
-    if names_utc(field) or (zones == 0).any() or (len(zones) and np.ptp(zones) > 1):
+    if (zones == 0).any() or (len(zones) and np.ptp(zones) > 1):
         text = tr(
             "Times in field “{field}” are marked as UTC or with several zones, but were taken as "
             "written to be local time. If they are not, give the UTC offset (UTC_OFFSET).",

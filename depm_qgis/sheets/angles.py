@@ -7,16 +7,16 @@ import numbers
 import re
 from dataclasses import dataclass
 
-from ..base.numerals import plain_text
+from ..base.numerals import lacks_value, plain_text
 from .names import key
 
 _LETTERS = {
     spelling: letter
     for letter, spellings in {
-        "N": "n north norte",
-        "S": "s south sur",
-        "E": "e east este",
-        "W": "w west o oeste weste",
+        "N": "n north norte ln",
+        "S": "s south sur ls",
+        "E": "e east este le",
+        "W": "w west o oeste weste lw lo",
     }.items()
     for spelling in spellings.split()
 }
@@ -33,6 +33,9 @@ _ANGLE = re.compile(
     \ ?(?:(?P<after>[a-z]+)\.?)?""",
     re.VERBOSE | re.IGNORECASE | re.ASCII,
 )
+_AXIS_BEFORE_LETTER = re.compile(r"(?<![a-z])(?:lat|long?|l)[. ]+(?=[nsewo])", re.IGNORECASE)
+_LETTER_AFTER_DEGREES = re.compile(r"^(\d{1,3}) ?°? ?([NSEWO]) ?(\d.*)", re.IGNORECASE | re.ASCII)
+_PACKED = re.compile(r"(\D*)(\d+)([.,]\d+)?(\D*)", re.ASCII)
 _EXPONENT = re.compile(r"[-+]?\d([.,]\d+)?[eE][-+]\d+", re.ASCII)
 _MARK_BEFORE_DECIMALS = re.compile(r"(['\"°])([.,]\d+)")  # Navigators write 30'.5 for 30.5'.
 
@@ -59,6 +62,7 @@ def read_angle(cell: object) -> Angle | None:
     text = " ".join(plain_text(cell).translate(_SYMBOLS).replace("''", '"').split())
     if _EXPONENT.fullmatch(text):
         return read_angle(float(text.replace(",", ".")))
+    text = _LETTER_AFTER_DEGREES.sub(r"\2 \1°\3", _AXIS_BEFORE_LETTER.sub("", text))
     match = _ANGLE.fullmatch(_MARK_BEFORE_DECIMALS.sub(r"\2\1", text))
     if not match or (match["before"] and match["after"]):
         return None
@@ -73,6 +77,17 @@ def read_angle(cell: object) -> Angle | None:
         parts[0] = -parts[0]
     degrees = from_parts(parts)
     return None if degrees is None else Angle(degrees, hemisphere_letter(word))
+
+
+def unpacked(cell: object, parts: int) -> object:
+    """`1830.5S` as `18 30.5S`, or with three `parts`, `183030` as `18 30 30`."""
+    match = _PACKED.fullmatch(str(cell))
+    if not match or lacks_value(cell):
+        return cell
+    digits = match[2].zfill(2 * parts - 1)
+    cut = len(digits) - 2 * (parts - 1)
+    spaced = " ".join([digits[:cut], *re.findall("..", digits[cut:])])
+    return f"{match[1]}{spaced}{match[3] or ''}{match[4]}"
 
 
 def from_parts(parts: list[float]) -> float | None:

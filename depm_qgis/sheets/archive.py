@@ -6,9 +6,9 @@ import zipfile
 import zlib
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
-from xml.etree import ElementTree
-from xml.etree.ElementTree import Element
+from xml.parsers import expat
 
 from ..base.errors import InputError
 from ..base.limits import check_limit
@@ -20,7 +20,7 @@ _CHUNK_BYTES = 1 << 16
 _DAMAGE = (
     zipfile.BadZipFile,
     zlib.error,
-    ElementTree.ParseError,
+    expat.ExpatError,
     EOFError,
     LookupError,  # A part, an attribute or a shared string that is not there.
     ValueError,
@@ -48,30 +48,55 @@ def opened(path: Path) -> Iterator[zipfile.ZipFile]:
         ) from error
 
 
+class Element:
+    """An XML element, without the namespaces that differ between versions of a format."""
+
+    __slots__ = ("about", "children", "tag", "tail", "text")
+
+    def __init__(self, tag: str, attributes: dict[str, str]) -> None:
+        self.tag = _local(tag)
+        self.about = {_local(name): value for name, value in attributes.items()}
+        self.children: list[Element] = []
+        self.text = self.tail = ""
+
+
 def elements(
     archive: zipfile.ZipFile, part: str, tags: Collection[str], progress: Progress = silent
-) -> Iterator[tuple[str, Element]]:
-    """Each finished element with one of `tags`, as it streams by. It is emptied after use."""
-    parser: ElementTree.XMLPullParser[Element] = ElementTree.XMLPullParser(("end",))
+) -> Iterator[Element]:
+    """Each finished element with one of `tags`, as it streams by. Its parent does not keep it."""
+    ancestors, finished = [Element("", {})], list[Element]()
+
+    def end(_: str) -> None:
+        element = ancestors.pop()
+        (finished if element.tag in tags else ancestors[-1].children).append(element)
+
+    def add_text(text: str) -> None:
+        if siblings := ancestors[-1].children:
+            siblings[-1].tail += text
+        else:
+            ancestors[-1].text += text
+
+    def refuse_doctype(*_: object) -> None:
+        """Only there can entities be declared, which may grow without end or name other files."""
+        raise ValueError(part)
+
+    parser = expat.ParserCreate()
+    parser.buffer_text = True
+    parser.StartDoctypeDeclHandler = refuse_doctype
+    parser.StartElementHandler = lambda tag, about: ancestors.append(Element(tag, about))
+    parser.EndElementHandler = end
+    parser.CharacterDataHandler = add_text
     size = archive.getinfo(part).file_size
     with archive.open(part) as stream:
         while chunk := stream.read(_CHUNK_BYTES):
-            if b"<!ENTITY" in chunk:  # No spreadsheet writes these, and they can grow without end.
-                raise ValueError(part)
             progress(stream.tell() / size)
-            parser.feed(chunk)
-            for event in parser.read_events():
-                element = event[-1]
-                if isinstance(element, Element) and (tag := local(element.tag)) in tags:
-                    yield tag, element
-                    element.clear()
-    parser.close()
+            parser.Parse(chunk)
+            yield from finished
+            finished.clear()
+    parser.Parse(b"", True)
+    yield from finished
 
 
-def local(name: str) -> str:
-    """A tag without its namespace, which differs between versions of a format."""
-    return name.rpartition("}")[2]
-
-
-def attributes(element: Element) -> dict[str, str]:
-    return {local(name): value for name, value in element.items()}
+@lru_cache(maxsize=512)
+def _local(name: str) -> str:
+    return name if name.startswith("xmlns") else name.rpartition(":")[2]

@@ -12,11 +12,9 @@ from ..base.numerals import is_missing
 from ..base.table import Table
 from ..base.text import listing, tr
 from .header import Header, field_names, is_name
-from .names import words
 from .page import Page
+from .summaries import summary_rows
 
-_SUMS = frozenset({"total", "totals", "totales", "subtotal", "sum", "suma"})
-_SUMMARIES = _SUMS | {"mean", "average", "media", "promedio"}
 
 
 def read_body(page: Page, header: Header) -> tuple[Table, dict[str, str], Notes]:
@@ -57,14 +55,8 @@ def _data_rows(
     usual = statistics.median_high(filled.values()) if rows else 0
     headers = [n for n, row in rows.items() if row == header]
     remarks = [n for n, row in rows.items() if filled[n] == 1 and usual > 2 and is_name(row[-1])]
-    last = max(rows.keys() - remarks, default=0)
-    totals = [
-        n
-        for n, row in rows.items()
-        if (filled[n] < usual or n == last)
-        and n not in remarks
-        and _is_summary(row, _SUMMARIES if filled[n] < usual else _SUMS)
-    ]
+    records = {n: rows[n] for n in sorted(rows.keys() - {*headers, *remarks})}
+    totals = summary_rows(records, header)
     notes = []
     if headers:
         text = tr("Skipped rows that repeat the header: {rows}.", rows=listing(headers))
@@ -79,11 +71,6 @@ def _data_rows(
         notes.append(warning(text))
     skipped = {*headers, *remarks, *totals}
     return {number: row for number, row in rows.items() if number not in skipped}, notes
-
-
-def _is_summary(row: list[Any], labels: frozenset[str]) -> bool:
-    first_words = words(next((cell for cell in row if is_name(cell)), ""))
-    return bool(labels.intersection(first_words[:2]))
 
 
 def _check_lengths(page: Page, header: Header, rows: dict[int, list[Any]]) -> list[Note]:

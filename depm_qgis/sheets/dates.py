@@ -7,13 +7,14 @@ import numbers
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
 
 from ..base.arrays import Mask
 from ..base.errors import InputError
-from ..base.notes import Notes, info
+from ..base.notes import Notes, info, warning
 from ..base.numerals import lacks_value, plain_text, read_column
 from ..base.table import Table
 from ..base.text import tr
@@ -24,7 +25,8 @@ EPOCH_1900 = dt.datetime(1899, 12, 30)
 """Day 0 of most spreadsheets, for all dates after February 1900."""
 EPOCH_1904 = dt.datetime(1904, 1, 1)
 
-_SERIALS = (15_000, 75_000)  # 1941 to 2105
+SERIALS = (15_000, 75_000)
+"""The day numbers that are taken for dates: 1941 to 2105."""
 _FIRST_SHORT_YEAR = 1950
 _MONTH_NAMES = (
     "january enero",
@@ -101,6 +103,18 @@ def parse_dates(
         if any(reading.days and None not in reading.days for reading in readings):
             notes.append(info(_order_found(field, order)))
     days = [reading.under(order) for reading in readings]
+    if (swapped := _swapped_by_spreadsheet(readings, days)).any():
+        days = [day and transposed(day) if x else day for day, x in zip(days, swapped, strict=True)]
+        text = tr(
+            "“{field}” mixes two ways of writing dates, as it does after a spreadsheet has "
+            "swapped day and month wherever it could. They were swapped back at {rows}, so that "
+            "the dates run from {first} to {last}. If that is wrong, write them all one way.",
+            field=field,
+            rows=table.name_rows(swapped, field),
+            first=min(filter(None, days)),
+            last=max(filter(None, days)),
+        )
+        notes.append(warning(text))
     if serials := [day for day, x in zip(days, readings, strict=True) if day and x.is_serial]:
         text = tr(
             "The numbers in “{field}” were read as a spreadsheet's dates, from {first} to {last}.",
@@ -136,6 +150,11 @@ def calendar_day(year: int, month: int, day: int) -> dt.date | None:
         return None
 
 
+def transposed(day: dt.date) -> dt.date:
+    """With day and month swapped, where that is a date too."""
+    return day.replace(month=day.day, day=day.month) if day.day <= 12 else day
+
+
 def from_serial(days: float, epoch: dt.datetime) -> dt.datetime:
     """A spreadsheet's count of days, to the second."""
     return epoch + dt.timedelta(seconds=round(days * 86400))
@@ -152,7 +171,7 @@ def _read(cell: object, epoch: dt.datetime) -> _Reading:
     if compact := _COMPACT.fullmatch(text):
         return _reading({None: (compact[1], compact[2], compact[3])}, compact["rest"])
     serial = read_column([text.replace(",", ".")])[0]
-    if serial is not None and _SERIALS[0] <= serial <= _SERIALS[1] and text[0] != "0":
+    if serial is not None and SERIALS[0] <= serial <= SERIALS[1] and text[0] != "0":
         moment = from_serial(serial, epoch)
         return _Reading({None: moment.date()}, moment.time() if serial % 1 else None, True)
     return _read_spelled(text)
@@ -219,6 +238,16 @@ def _only_order(table: Table, field: str, readings: list[_Reading]) -> DateOrder
             rows=table.name_rows(np.array(sorted(against)), field),
         )
     )
+
+
+def _swapped_by_spreadsheet(readings: list[_Reading], days: list[dt.date | None]) -> Mask:
+    """A spreadsheet set to the other order misreads days up to 12, and leaves the rest as text."""
+    dated = [(day, None in x.days) for day, x in zip(days, readings, strict=True) if day]
+    is_split = {(day.day <= 12, fixed) for day, fixed in dated} == {(True, True), (False, False)}
+    steps = [(a, b) for (a, _), (b, _) in pairwise(dated)] if is_split else []
+    as_read = sum(abs(b - a).days for a, b in steps)
+    is_closer = 2 * sum(abs(transposed(b) - transposed(a)).days for a, b in steps) < as_read
+    return np.array([is_closer and bool(day and transposed(day) != day) for day in days], bool)
 
 
 def _order_found(field: str, order: DateOrder) -> str:

@@ -15,7 +15,7 @@ _AREA = re.compile(
     rf"(?P<size>0[.,_]\d+|\d+)?[ _]?{_START}"
     r"(?:(?P<unit>k?m)[ ^]?[-−]?2(?!\d)|sq(?:uare)?[. _]*(?P<spelt>k?m))"
 )
-_BEFORE_A_STAGE = re.compile(r"[esh]|st|est|stg|.*(?:stage|estadio|estado|etapa)")
+_BEFORE_A_STAGE = re.compile(r"[esh]|st|est|stg|.*(?:stage|estadio|estado|etapa|fase)s?")
 _VOLUME = re.compile(rf"{_START}m[ ^]?[-−]?3(?!\d)")
 _DENSITY = re.compile(r"dens|abund|standar")
 _OTHER_SCALES = frozenset(

@@ -13,14 +13,16 @@ from ..base.errors import InputError
 from ..base.notes import Note, Notes, info
 from ..base.numerals import is_missing, is_numeral
 from ..base.text import listing, tr
+from .angles import hemisphere_letter
 from .dates import is_date
-from .names import UNITS, key, unit, unused_name
+from .names import UNITS, key, unit, unit_key, unused_name, words
 from .page import Page
 
 _ROWS_SEARCHED = 100
-_VALUE_START = re.compile(r"[-+−<>=~#]? ?[.,]?\d+(?:$|[^\w\s]|º| \d)|[NSEWO] ?\d+[°º ]|#[A-Z/0]{3}")
+_VALUE_START = re.compile(r"[-+−<>=~#]? ?[.,]?\d+(?:$|[^\w\s]|º| \d|[NSEWO]\d)|[NSEWO] ?\d+[°º ]|#[A-Z/0]{3}")
 _CLOCK_OR_ANGLE = re.compile(r"-?\d+[:°º] ?\d")
-_UNIT_WORDS = UNITS | {"", "n", "no", "unit", "units", "unidad", "unidades", "min", "utc"}
+_UNIT_WORDS = UNITS | {"", "n", "no", "unit", "units", "unidad", "unidades", "min", "utc", "gmt"}
+_IN_UNITS = frozenset({"degree", "degrees", "per", "count", "meters", "metres", "knots"})
 
 
 @dataclass(frozen=True)
@@ -64,7 +66,7 @@ def find_header(page: Page, given_row: int | None = None) -> Header:
     names = levels[0]
     for lower in (*levels[1:], None):
         names = _joined(names, lower) if lower else _told_apart(names, units)
-    unit_keys = [key(text) or unit(name) for text, name in zip(units, names, strict=True)]
+    unit_keys = [unit_key(text) or unit(name) for text, name in zip(units, names, strict=True)]
     return Header(row, last_row, names, unit_keys, tuple(notes))
 
 
@@ -177,7 +179,9 @@ def _continues_header(page: Page, number: int, above: list[str]) -> bool:
 
 
 def _is_unit(text: str) -> bool:
-    return key(text) in _UNIT_WORDS or text.startswith(("(", "[")) or "/" in text
+    if unit_key(text) in _UNIT_WORDS or hemisphere_letter(text):
+        return True
+    return text.startswith(("(", "[")) or "/" in text or bool(_IN_UNITS.intersection(words(text)))
 
 
 def _are_units(texts: list[str], above: list[str]) -> bool:

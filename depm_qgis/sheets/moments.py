@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 
 from ..base.arrays import Floats, Mask
-from ..base.clock import TimeFormat, WrittenTimes, written_times
+from ..base.clock import TimeFormat, WrittenTimes, start_times
 from ..base.notes import Notes, info, warning
 from ..base.numerals import is_missing, read_column
 from ..base.table import Table
 from ..base.text import listing, tr
 from . import vocabulary
-from .dates import DateOrder, Dates, calendar_day, is_date, month_number, parse_dates
+from .dates import EPOCH_1904, DateOrder, Dates, calendar_day, is_date, month_number, parse_dates
 from .names import find_field, matching
 
 
@@ -41,8 +41,8 @@ class TimeFields:
     def of(cls, table: Table, date: str | None = None, time: str | None = None) -> TimeFields:
         """The given columns, completed by those whose names say what they are."""
         fields = [name for name in table.fields if any(x is not None for x in table.cells(name))]
-        time = time or find_field(fields, (*vocabulary.MOMENT, *vocabulary.TIME))
-        if time and not date and any(map(is_date, table.cells(time))):
+        time = time or find_field(fields, (*vocabulary.START_TIME, *vocabulary.MOMENT, *vocabulary.TIME))
+        if time and not date and any(map(_is_dated, table.cells(time))):
             date = time
         date = date or find_field(fields, vocabulary.DATE)
         if date is None and time and matching([time], vocabulary.MOMENT[:-1]):
@@ -59,6 +59,11 @@ class TimeFields:
         hours, written = table.read_numbers(time)
         are_hours = written.mean() < 0.5 and np.mean((hours % 1 > 0) | (hours > 24)) < 0.2
         return cls(dates, (time, minutes[0]) if minutes and are_hours else (time,))
+
+
+def _is_dated(cell: object) -> bool:
+    """Spreadsheets and databases put a bare time of day on their day 0, by 1904."""
+    return cell.year > EPOCH_1904.year if isinstance(cell, dt.date) else is_date(cell)
 
 
 def read_moments(
@@ -89,7 +94,7 @@ def read_moments(
 
 def combined(dates: Dates, table: Table, field: str) -> Moments:
     """Dates with the times of day that stand in their own cells."""
-    times = written_times(Table({field: dates.times}, table.row_numbers), field)
+    times = start_times(Table({field: dates.times}, table.row_numbers), field)
     return Moments(joined(dates.days, times), dates.unreadable | times.unreadable)
 
 
@@ -110,7 +115,7 @@ def _read_days(table: Table, fields: tuple[str, ...], order: DateOrder | None) -
 
 def _read_times(table: Table, fields: tuple[str, ...], form: TimeFormat) -> WrittenTimes:
     if len(fields) == 1:
-        return written_times(table, fields[0], form)
+        return start_times(table, fields[0], form)
     (hour, written), (minute, _) = (table.read_numbers(field) for field in fields)
     hours: Floats = hour + minute / 60
     valid = (hour % 1 == 0) & (hour >= 0) & (minute >= 0) & (minute < 60) & (hours <= 24)

@@ -16,6 +16,12 @@ UNITS = frozenset(
     | {"c", "degc", "oc", "celsius", "h", "hr", "hrs", "hours", "horas", "hhmm"}
     | {"pct", "percent", "deg", "degrees", "grados", "rad", "psu"}
 )
+_SPELLED_UNITS = {
+    "m2": re.compile(r"squaremet(er|re)s?|met(er|re)s?squared|metros?cuadrados?"),
+    "m3": re.compile(r"cubicmet(er|re)s?|met(er|re)s?cubed|metros?cubicos?"),
+    "10": re.compile(r"(?<=p[eo]r)(ten|diez)"),
+    "100": re.compile(r"(?<=p[eo]r)((one)?hundred|cien)"),
+}
 _BRACKETS = re.compile(r"[(\[（]([^()\[\]（）]*)[)\]）]")
 
 
@@ -42,10 +48,18 @@ def stem(name: str) -> str:
     return "".join(parts[:-1] if len(parts) > 1 and parts[-1] in UNITS else parts)
 
 
+def unit_key(text: str) -> str:
+    """The `key` of a unit, in symbols: `m3` for `cubic meters`."""
+    text = key(text)
+    for symbol, spelled in _SPELLED_UNITS.items():
+        text = spelled.sub(symbol, text)
+    return text
+
+
 def unit(name: str) -> str:
     """The key of the unit in `Weight (kg)` or `weight_kg`, or "" where there is none."""
     if brackets := _BRACKETS.findall(name):
-        return key(brackets[-1])
+        return unit_key(brackets[-1])
     parts = words(name)
     return parts[-1] if len(parts) > 1 and parts[-1] in UNITS else ""
 

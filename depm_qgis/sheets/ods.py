@@ -6,12 +6,11 @@ import datetime as dt
 import re
 from collections.abc import Callable
 from typing import Any
-from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
 from ..base.progress import Progress
-from .archive import attributes, elements, local
-from .dates import EPOCH_1900
+from .archive import Element, elements
+from .dates import EPOCH_1900, SERIALS, from_serial
 from .page import Page, check_size
 from .shown import duration_text, percent_text
 
@@ -26,28 +25,28 @@ class Workbook:
     def __init__(self, archive: ZipFile, progress: Progress) -> None:
         self.pages: dict[str, Callable[[], Page]] = {}
         self.hidden: set[str] = set()
-        hiding_styles, epoch, sheet, cells = set(), EPOCH_1900, _Sheet(), 0
+        hiding_styles, epoch, sheet, cells = set(), EPOCH_1900, _Sheet(EPOCH_1900), 0
         tags = {"style", "null-date", "table-row", "table"}
-        for tag, element in elements(archive, "content.xml", tags, progress):
-            about = attributes(element)
+        for element in elements(archive, "content.xml", tags, progress):
+            tag, about = element.tag, element.about
             if tag == "table-row":
                 cells += sheet.add(element, int(about.get("number-rows-repeated", 1)))
                 check_size(cells, 1)
             elif tag == "null-date" and "date-value" in about:
-                epoch = dt.datetime.fromisoformat(about["date-value"])
-            elif tag == "style" and any(attributes(x).get("display") == "false" for x in element):
+                epoch = sheet.page.epoch = dt.datetime.fromisoformat(about["date-value"])
+            elif tag == "style" and any(x.about.get("display") == "false" for x in element.children):
                 hiding_styles.add(about["name"])
             elif tag == "table":
-                sheet.page.name, sheet.page.epoch = about["name"], epoch
+                sheet.page.name = about["name"]
                 self.pages[about["name"]] = sheet.finish
                 if about.get("style-name") in hiding_styles:
                     self.hidden.add(about["name"])
-                sheet = _Sheet()
+                sheet = _Sheet(epoch)
 
 
 class _Sheet:
-    def __init__(self) -> None:
-        self.page = Page()
+    def __init__(self, epoch: dt.datetime) -> None:
+        self.page = Page(epoch=epoch)
         self._next_row = 1
         self._merged: list[tuple[int, int, int]] = []
 
@@ -68,10 +67,10 @@ class _Sheet:
     def _cells(self, row: Element) -> list[Any]:
         cells: list[Any] = []
         column = 0
-        for cell in row:
-            about = attributes(cell)
+        for cell in row.children:
+            about = cell.about
             repeats = int(about.get("number-columns-repeated", 1))
-            value = _value(cell, about) if local(cell.tag) == "table-cell" else None
+            value = _value(cell, self.page.epoch) if cell.tag == "table-cell" else None
             if value is not None:
                 if repeats > 1 or column > len(cells):
                     check_size(1, column + repeats)
@@ -83,10 +82,11 @@ class _Sheet:
         return cells
 
 
-def _value(cell: Element, about: dict[str, str]) -> Any:
+def _value(cell: Element, epoch: dt.datetime) -> Any:
+    about = cell.about
     # LibreOffice gives a second value-type, which comes last and tells errors from zeros.
     kind = about.get("value-type")
-    text = "\n".join(_text(part) for part in cell if local(part.tag) == "p")
+    text = "\n".join(_text(part) for part in cell.children if part.tag == "p")
     if text.startswith(("#", "Err:")) and "formula" in about:
         return text
     if kind in ("float", "currency"):
@@ -99,10 +99,12 @@ def _value(cell: Element, about: dict[str, str]) -> Any:
         return about["date-value"]
     if kind == "time" and (duration := _DURATION.fullmatch(about["time-value"])):
         parts = zip(duration.groups("0"), _SECONDS, strict=True)
-        return duration_text(sum(float(count) * seconds for count, seconds in parts))
+        seconds = sum(float(count) * length for count, length in parts)
+        days = seconds / _SECONDS[0]  # A date that is shown as a time is stored as one.
+        return from_serial(days, epoch) if SERIALS[0] <= days <= SERIALS[1] else duration_text(seconds)
     return text or about.get("string-value") or None
 
 
 def _text(element: Element) -> str:
-    inner = (_SPACES.get(local(x.tag), "") + _text(x) + (x.tail or "") for x in element)
-    return (element.text or "") + "".join(inner)
+    inner = (_SPACES.get(x.tag, "") + _text(x) + x.tail for x in element.children)
+    return element.text + "".join(inner)

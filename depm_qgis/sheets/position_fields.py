@@ -57,8 +57,11 @@ def given_angle_fields(table: Table, names: str, axis: Axis) -> AngleFields:
 def _candidates(fields: list[str], axis: Axis) -> list[str]:
     names = vocabulary.AXIS[axis]
     endings = (*vocabulary.DEGREES, *vocabulary.START, "n", "s", "e", "w", "o", "sur", "oeste")
+    ends = (x for end in vocabulary.END for name in names for x in (name + end, end + name))
+    starts = (x for start in vocabulary.START for name in names for x in (name + start, start + name))
     spellings = [
         *vocabulary.DECIMAL_DEGREES[axis],
+        *(starts if matching(fields, ends) else ()),
         *names,
         *(f"{name} {ending}" for ending in endings for name in names),
         *(f"{ending} {name}" for ending in (*vocabulary.START, "grados", "deg") for name in names),

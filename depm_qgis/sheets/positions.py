@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -14,8 +16,8 @@ from ..base.notes import Note, Notes, info, warning
 from ..base.numerals import is_missing, lacks_value
 from ..base.table import Table
 from ..base.text import listing, tr
-from .angles import Angle, from_parts, hemisphere_letter, read_angle
-from .names import words
+from .angles import Angle, from_parts, hemisphere_letter, read_angle, unpacked
+from .names import key, words
 from .position_fields import LETTERS, AngleFields, Axis, find_angle_fields, given_angle_fields
 
 _RANGES = {"longitude": (-180, 360), "latitude": (-90, 90)}
@@ -58,10 +60,15 @@ class Positions:
         return (*self.longitude.fields, *self.latitude.fields)
 
 
-def read_positions(table: Table, options: PositionOptions) -> Positions:
-    notes: list[Note] = []
-    lon = _axis(table, "longitude", options.longitude, options.east_west, notes)
-    lat = _axis(table, "latitude", options.latitude, options.north_south, notes)
+def read_positions(
+    table: Table, options: PositionOptions, units: Mapping[str, str] | None = None
+) -> Positions:
+    """`units` are those of a sheet's columns, which may name a hemisphere."""
+    lons = _columns(table, "longitude", options.longitude)
+    lats = _columns(table, "latitude", options.latitude)
+    table, notes = _unpack(table, lons[0], lats[0])
+    lon = _axis(table, "longitude", lons, options.east_west, units or {}, notes)
+    lat = _axis(table, "latitude", lats, options.north_south, units or {}, notes)
     _refuse_swapped(lon, lat)
     lonlat = np.column_stack([lon.degrees, lat.degrees])
     for axis, coordinate in zip(LETTERS, (lon, lat), strict=True):
@@ -91,9 +98,7 @@ def read_positions(table: Table, options: PositionOptions) -> Positions:
     return Positions(lonlat, lon.columns, lat.columns, (signs[0], bool(signs[1])), tuple(notes))
 
 
-def _axis(
-    table: Table, axis: Axis, names: str | None, hemisphere: str | None, notes: list[Note]
-) -> Coordinate:
+def _columns(table: Table, axis: Axis, names: str | None) -> list[AngleFields]:
     found = [given_angle_fields(table, names, axis)] if names else find_angle_fields(table, axis)
     if not found:
         raise InputError(
@@ -105,7 +110,46 @@ def _axis(
         )
     if _has_own_signs(table, found[0]):
         found.insert(0, AngleFields(found[0].parts))
-    chosen, *others = (_coordinate(table, columns, axis, hemisphere) for columns in found)
+    return found
+
+
+def _unpack(table: Table, lon: AngleFields, lat: AngleFields) -> tuple[Table, list[Note]]:
+    """With 1830.5 as 18°30.5′, where the numbers cannot be degrees and all fit that form."""
+    fields = (*lon.parts, *lat.parts)
+    if len(fields) > 2 or key(fields[1]) == "y":  # Map coordinates may fit by chance.
+        return table, []
+    columns = {name: table.cells(name) for name in table.fields}
+    cells = [[x for x in columns[name] if not lacks_value(x)] for name in fields]
+    if all(_share_within(column, 360) > 0.5 or not column for column in cells):
+        return table, []
+    for parts in (2, 3):
+        lons, lats = ([unpacked(cell, parts) for cell in column] for column in cells)
+        if min(_share_within(lons, 180), _share_within(lats, 90)) >= 0.9:
+            text = tr(
+                "The positions were read as degrees and minutes without a gap: “{written}” as "
+                "“{read}”. If they are decimal degrees that lost their mark, put it back.",
+                written=cells[1][0],
+                read=lats[0],
+            )
+            columns |= {name: [unpacked(x, parts) for x in columns[name]] for name in fields}
+            return Table(columns, table.row_numbers), [warning(text)]
+    return table, []
+
+
+def _share_within(cells: list[object], degrees: float) -> float:
+    angles = filter(None, map(read_angle, cells))
+    return sum(abs(angle.degrees) <= degrees for angle in angles) / max(len(cells), 1)
+
+
+def _axis(
+    table: Table,
+    axis: Axis,
+    found: list[AngleFields],
+    hemisphere: str | None,
+    units: Mapping[str, str],
+    notes: list[Note],
+) -> Coordinate:
+    chosen, *others = (_coordinate(table, x, axis, hemisphere, units) for x in found)
     notes += _compare(table, chosen, others)
     stated = np.array([bool(letter) for letter in chosen.letters])
     says_negative = (chosen.degrees[stated] < 0).any()
@@ -132,7 +176,7 @@ def _has_own_signs(table: Table, columns: AngleFields) -> bool:
 
 
 def _coordinate(
-    table: Table, columns: AngleFields, axis: Axis, hemisphere: str | None
+    table: Table, columns: AngleFields, axis: Axis, hemisphere: str | None, units: Mapping[str, str]
 ) -> Coordinate:
     parts = list(zip(*map(table.cells, columns.parts), strict=True))
     beside = table.cells(columns.hemisphere) if columns.hemisphere else [None] * len(table)
@@ -140,7 +184,7 @@ def _coordinate(
     typed = np.array([np.nan if angle is None else angle.degrees for angle in angles])
     letters = [angle.letter if angle else "" for angle in angles]
     lettered = np.array([bool(letter) for letter in letters])
-    default = hemisphere or _letter_in_name(columns.parts[0], axis)
+    default = hemisphere or _letter_in_header(columns.parts[0], units, axis)
     if not hemisphere and default == LETTERS[axis][0]:
         default = ""  # `lat (°N)` heads signed values too, and many a copied template.
     negative = np.array([(letter or default) in ("S", "W") for letter in letters])
@@ -169,11 +213,12 @@ def _angle(cells: tuple[object, ...], beside: object) -> Angle | None:
     return None if degrees is None else Angle(degrees, "".join(letters))
 
 
-def _letter_in_name(field: str, axis: Axis) -> str:
-    """S for `Lat (°S)` or `Latitud sur`, and nothing for `Lat N/S`."""
+def _letter_in_header(field: str, units: Mapping[str, str], axis: Axis) -> str:
+    """S for `Lat (°S)` or `Latitud sur` or the unit `degrees_south`, and nothing for `Lat N/S`."""
     parts = words(field)
     if len(parts) == 1:  # `LatS`, `LongW`
         parts = [parts[0][len(start) :] for start in ("lat", "lon", "long", "latitud", "longitud")]
+    parts.append(re.sub("^(degrees?|deg|grados)", "", units.get(field, "")))
     letters = {hemisphere_letter(word) for word in parts} & set(LETTERS[axis])
     return letters.pop() if len(letters) == 1 else ""
 

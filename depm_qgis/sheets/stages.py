@@ -22,7 +22,10 @@ _NUMBERS = {
     for spelling in (roman, f"{stage}", f"{stage:02d}")
 }
 _SHORT = ("e", "s", "st", "est", "stg", "h")
-_PREFIX = re.compile(rf"|{'|'.join(_SHORT)}|.*(stage|estadio|estado|etapa|huevos?|eggs?)(e|est)?")
+_PREFIX = re.compile(
+    rf"|{'|'.join(_SHORT)}|.*(stage|estadio|estado|etapa|fase|huevo|egg)s?"
+    r"(e|est|n|no|(de|of)?(desarrollo|development|embrionarios?))?"
+)
 _RAISED = re.compile("raised|elevad")
 _NUMBERED = re.compile(r"(\D*?)(\d\d?)(\D*)")
 

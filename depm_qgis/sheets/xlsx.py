@@ -8,11 +8,10 @@ import re
 from collections.abc import Callable
 from functools import cache, cached_property, partial
 from typing import Any, Literal
-from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
 from ..base.progress import Progress
-from .archive import attributes, elements, local
+from .archive import Element, elements
 from .dates import EPOCH_1900, EPOCH_1904, from_serial
 from .page import Page, check_size
 from .shown import duration_text, percent_text
@@ -39,11 +38,11 @@ class Workbook:
         self.pages: dict[str, Callable[[], Page]] = {}
         """What reads each sheet, by its name."""
         self.hidden: set[str] = set()
-        for tag, element in elements(archive, self._main, {"workbookPr", "sheet"}):
-            about = attributes(element)
+        for element in elements(archive, self._main, {"workbookPr", "sheet"}):
+            about = element.about
             if about.get("date1904") in ("1", "true"):
                 self._epoch = EPOCH_1904
-            if tag == "sheet" and self._parts[about["id"]][0] == "worksheet":
+            if element.tag == "sheet" and self._parts[about["id"]][0] == "worksheet":
                 name, part = about["name"], self._parts[about["id"]][1]
                 self.pages[name] = partial(self._page, name, part)
                 if about.get("state", "visible") != "visible":
@@ -56,11 +55,11 @@ class Workbook:
             self._archive, posixpath.join(folder, "_rels", f"{name}.rels"), {"Relationship"}
         )
         return {
-            link.attrib["Id"]: (
-                posixpath.basename(link.attrib["Type"]),
-                posixpath.normpath(posixpath.join(folder, link.attrib["Target"])).lstrip("/"),
+            link.about["Id"]: (
+                posixpath.basename(link.about["Type"]),
+                posixpath.normpath(posixpath.join(folder, link.about["Target"])).lstrip("/"),
             )
-            for _, link in listed
+            for link in listed
         }
 
     def _paths(self, wanted: str) -> list[str]:
@@ -70,7 +69,7 @@ class Workbook:
     def _strings(self) -> list[str]:
         strings = []
         for part in self._paths("sharedStrings"):
-            for _, item in elements(self._archive, part, {"si"}, lambda _: self._progress(0)):
+            for item in elements(self._archive, part, {"si"}, lambda _: self._progress(0)):
                 strings.append(_text(item))
                 if len(strings) % 4096 == 0:
                     check_size(len(strings), 1)
@@ -81,23 +80,23 @@ class Workbook:
         """How each cell style shows a number, which is all that tells a date from one."""
         formats, used = dict(_BUILT_IN_LOOKS), []
         for part in self._paths("styles"):
-            for tag, group in elements(self._archive, part, {"numFmts", "cellXfs"}):
-                ids = [int(item.get("numFmtId", 0)) for item in group]
-                if tag == "cellXfs":
+            for group in elements(self._archive, part, {"numFmts", "cellXfs"}):
+                ids = [int(item.about.get("numFmtId", 0)) for item in group.children]
+                if group.tag == "cellXfs":
                     used = ids
                 else:
-                    looks = (_look(item.get("formatCode", "")) for item in group)
+                    looks = (_look(item.about.get("formatCode", "")) for item in group.children)
                     formats.update(zip(ids, looks, strict=True))
         return {str(style): formats.get(code, "number") for style, code in enumerate(used)}
 
     def _page(self, name: str, part: str) -> Page:
         page, merged, number = Page(name, self._epoch), [], 0
-        for tag, element in elements(self._archive, part, {"row", "mergeCell"}, self._progress):
-            if tag == "row":
-                number = int(element.get("r", number + 1))
+        for element in elements(self._archive, part, {"row", "mergeCell"}, self._progress):
+            if element.tag == "row":
+                number = int(element.about.get("r", number + 1))
                 page.add(number, self._row(element))
             else:
-                corners = _REFERENCE.findall(element.attrib["ref"])
+                corners = _REFERENCE.findall(element.about["ref"])
                 merged.append((int(corners[0][1]), int(corners[-1][1]), _column(corners[0][0])))
         page.merge_down(merged)
         return page
@@ -105,10 +104,10 @@ class Workbook:
     def _row(self, row: Element) -> list[Any]:
         cells: list[Any] = []
         column = -1
-        for cell in row:
-            letters = cell.get("r", "").rstrip("0123456789")
+        for cell in row.children:
+            letters = cell.about.get("r", "").rstrip("0123456789")
             column = _column(letters) if letters else column + 1
-            if len(cell) and (value := self._value(cell)) is not None:
+            if cell.children and (value := self._value(cell)) is not None:
                 if column > len(cells):
                     check_size(1, column + 1)
                 cells.extend([None] * (column + 1 - len(cells)))
@@ -116,20 +115,20 @@ class Workbook:
         return cells
 
     def _value(self, cell: Element) -> Any:
-        parts = {local(part.tag): part for part in cell}
-        kind, text = cell.get("t", "n"), parts["v"].text if "v" in parts else None
+        parts = {part.tag: part for part in cell.children}
+        kind, text = cell.about.get("t", "n"), parts["v"].text if "v" in parts else None
         if "is" in parts:
             return _text(parts["is"])
         if not text:
             # A formula that was never worked out must not pass for an empty cell.
-            return f"={parts['f'].text or ''}" if "f" in parts and kind != "str" else None
+            return f"={parts['f'].text}" if "f" in parts and kind != "str" else None
         if kind == "s":
             return self._strings[int(text)]
         if kind == "b":
             return text in ("1", "true")
         if kind != "n":  # An error such as #DIV/0!, a formula's text, or an ISO date.
             return text
-        return _as_shown(float(text), self._looks.get(cell.get("s", "0"), "number"), self._epoch)
+        return _as_shown(float(text), self._looks.get(cell.about.get("s", "0"), "number"), self._epoch)
 
 
 def _as_shown(value: float, look: Look, epoch: dt.datetime) -> Any:
@@ -155,8 +154,8 @@ def _look(format_code: str) -> Look:
 
 def _text(item: Element) -> str:
     """A string's runs of text, without their phonetic guides."""
-    runs = (run for run in item if local(run.tag) in ("t", "r"))
-    text = "".join(x.text or "" for run in runs for x in run.iter() if local(x.tag) == "t")
+    in_runs = (x for run in item.children if run.tag == "r" for x in run.children)
+    text = "".join(x.text for x in (*item.children, *in_runs) if x.tag == "t")
     return _ESCAPE.sub(lambda code: chr(int(code[1], 16)), text)
 
 

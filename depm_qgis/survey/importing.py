@@ -25,6 +25,7 @@ from .stations import Stations
 _POLAR_LATITUDE = 66.0
 _COASTAL_DEGREES = 0.5
 _OFFSHORE_DEGREES = 1.2
+_ISLET_SQUARE_DEGREES = 1.0
 _MOST_SAMPLED = 300
 
 
@@ -103,9 +104,7 @@ def _doubt_survey(table: Table, positions: Positions, land: Sequence[shapely.Geo
         notes.append(warning(text))
     unlikely = ashore.sum() > 0.2 * len(placed) or _is_polar(sample)
     if unlikely or (len(land) and not near_land(sample, land, _OFFSHORE_DEGREES).any()):
-        at_sea = [x for x in _other_readings(sample, positions) if _is_at_sea(x[0], land)]
-        coastal = [x for x in at_sea if near_land(x[0], land, _COASTAL_DEGREES).any()]
-        for lonlat, advice in (coastal or (at_sea if unlikely else []))[:3]:
+        for lonlat, advice in _better_readings(sample, positions, land, must_move=unlikely)[:3]:
             text = tr(
                 "As written, the survey lies around {place}, which is unlikely. It would lie at "
                 "sea around {other}. {advice} No position was changed.",
@@ -123,8 +122,23 @@ def _doubt_survey(table: Table, positions: Positions, land: Sequence[shapely.Geo
     return tuple(notes)
 
 
-def _other_readings(lonlat: Floats, positions: Positions) -> Iterator[tuple[Floats, str]]:
-    """Where else the sheet could mean, and how to say so. Both signs are tried first."""
+def _better_readings(
+    lonlat: Floats, positions: Positions, land: Sequence[shapely.Geometry], *, must_move: bool
+) -> list[tuple[Floats, str]]:
+    """Those by a coast. A survey that is merely offshore is not swapped for the sake of an islet."""
+    mainland = [shape for shape in land if shape.area > _ISLET_SQUARE_DEGREES]
+    at_sea, coastal = [], []
+    for other, advice, swapped in _other_readings(lonlat, positions):
+        is_far_fetched = swapped and not must_move
+        if _is_at_sea(other, land) and (not is_far_fetched or (other == lonlat[:, ::-1]).all()):
+            at_sea.append((other, advice))
+            if near_land(other, mainland if is_far_fetched else land, _COASTAL_DEGREES).any():
+                coastal.append((other, advice))
+    return coastal or (at_sea if must_move else [])
+
+
+def _other_readings(lonlat: Floats, positions: Positions) -> Iterator[tuple[Floats, str, bool]]:
+    """Where else the sheet could mean, how to say so, and whether that swaps the columns."""
     open_lon, open_lat = positions.open_signs
     for swapped in (False, True):
         opens = (open_lat, open_lon) if swapped else (open_lon, open_lat)
@@ -136,7 +150,7 @@ def _other_readings(lonlat: Floats, positions: Positions) -> Iterator[tuple[Floa
                 advice.append(tr("If the longitudes are west, set EAST_WEST to west."))
             if advice:
                 moved = lonlat[:, ::-1] if swapped else lonlat
-                yield moved * np.where([west, south], -1, 1), " ".join(advice)
+                yield moved * np.where([west, south], -1, 1), " ".join(advice), swapped
 
 
 def _is_polar(lonlat: Floats) -> bool:
