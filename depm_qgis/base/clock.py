@@ -104,7 +104,7 @@ def read_clock(
     return Clock(hours % HOURS_PER_DAY, tuple(notes))
 
 
-def names_utc(field: str) -> bool:
+def _names_utc(field: str) -> bool:
     """Whether a field's name, such as `Hora (GMT)` but not `Hora (GMT-4)`, says that it is UTC."""
     return bool(re.search(r"(?:utc|gmt)(?! ?[-+−] ?\d)", field.lower()))
 
@@ -113,7 +113,7 @@ def is_utc_field(table: Table, field: str) -> bool:
     """Whether a field is UTC by its name, or as the `time` of a format that keeps UTC."""
     names = {name.lower() for name in table.fields}
     is_known = any(columns <= names for columns in _COLUMNS_OF_UTC_FORMATS)
-    return names_utc(field) or (is_known and field.lower() == "time")
+    return _names_utc(field) or (is_known and field.lower() == "time")
 
 
 def clock_text(hour: float) -> str:

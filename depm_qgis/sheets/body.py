@@ -16,7 +16,6 @@ from .page import Page
 from .summaries import summary_rows
 
 
-
 def read_body(page: Page, header: Header) -> tuple[Table, dict[str, str], Notes]:
     """The cells as they stand in the file, and each field's unit."""
     rows = {

@@ -10,14 +10,25 @@ import numpy as np
 from ..base.arrays import Floats, Integers
 from ..base.errors import InputError
 from ..base.notes import Note, Notes, info, warning
+from ..base.quantities import EGGS
 from ..base.table import Table
 from ..base.text import listing, tr
 from . import vocabulary
+from .effort import EffortOptions, haul_factor_field
 from .egg_units import lacks_area, per_m2
 from .names import key, matching, named_field, unused_name, words
 from .roles import choose, first_filled
+from .screening import screened
 from .sheet import Sheet
-from .stages import find_stage_fields, is_raised, listed_stage_fields, spread_stages, stage_number
+from .stages import (
+    find_stage_fields,
+    is_derived,
+    is_raised,
+    listed_stage_fields,
+    spread_stages,
+    stage_number,
+)
+from .subsamples import raising_factors, subsample_field, unused_factors
 
 
 @dataclass(frozen=True)
@@ -39,13 +50,21 @@ class Counts:
     notes: Notes
     per_m2: float | None = None
     """The area to which the sheet has already scaled its counts."""
+    destroyed: str | None = None
+    """The field of the eggs that were too damaged to stage."""
+    is_subsample: bool = False
+    """Whether the counts were left as sorted, for the effort to allow for."""
 
     def noting(self, *notes: Note) -> Counts:
         return replace(self, notes=(*self.notes, *notes))
 
 
 def find_counts(
-    sheet: Sheet, options: CountOptions, positions: Sequence[str], times: Sequence[str]
+    sheet: Sheet,
+    options: CountOptions,
+    effort: EffortOptions,
+    positions: Sequence[str],
+    times: Sequence[str],
 ) -> Counts:
     """`positions` and `times` are the fields that, with its name, tell one tow from another."""
     table = sheet.table
@@ -60,16 +79,34 @@ def find_counts(
         count, doubts = named_field(table.fields, options.count), Notes()
     else:
         count, doubts = _count_column(sheet, usable, stages, is_of_stage=stage is not None)
+        if not (count or stages or doubts) and effort == EffortOptions():
+            count = first_filled(table, density_fields(sheet))
     chosen = [name for name in (*stages, count) if name]
     area_m2 = _shared_area(sheet, chosen)
     doubts += _uncounted(sheet, chosen)
-    counts = _raised(Counts(table, count, stages, (*notes, *doubts)), sheet, options.raising_factor)
+    destroyed = _destroyed_column(sheet, stages, area_m2)
+    sheet = screened(replace(sheet, notes=()), filter(None, (*chosen, destroyed)), EGGS)
+    counts = Counts(sheet.table, count, stages, (*notes, *doubts, *sheet.notes), area_m2, destroyed)
+    counts = _raised(counts, sheet, options.raising_factor, haul_factor_field(sheet, effort))
+    counts = _with_destroyed(counts)
     if stage and count and counts.count:
         tow = _tows(table, positions, times)
         if len(set(tow)) < len(table):
             spread, stages, notes = spread_stages(counts.table, tow, stage, (counts.count, count))
-            counts = Counts(spread, None, stages, (*counts.notes, *notes))
-    return replace(_totalled(counts), per_m2=area_m2)
+            counts = replace(counts, table=spread, count=None, stages=stages).noting(*notes)
+    return _totalled(counts)
+
+
+def density_fields(sheet: Sheet) -> list[str]:
+    """The columns of all eggs per area, such as `eggs_10m2` or `N_m2`."""
+    return [
+        name
+        for name in sheet.table.fields
+        if per_m2(sheet, name)
+        and (_is_about_eggs(name) or words(name)[0] in vocabulary.ABUNDANCE)
+        and not (stage_number(name) or lacks_area(sheet, name) or "larva" in key(name))
+        and sheet.table.kind(name) in ("integer", "real")
+    ]
 
 
 def _count_column(
@@ -84,6 +121,11 @@ def _count_column(
     if stages:
         return None, ()
     about_eggs = list(filter(_is_about_eggs, usable))
+    count = first_filled(table, matching(usable, vocabulary.COUNT_OF_SPECIES))
+    if count and not about_eggs and choose(table, None, vocabulary.SPECIES):
+        return count, ()
+    one_stage = [x for x in usable if len(key(x)) > len("stage") and stage_number(x)]
+    about_eggs = about_eggs or one_stage or matching(usable, ["catch"])
     if len(about_eggs) == 1 and table.kind(about_eggs[0]) in ("integer", "real"):
         text = tr("“{field}” was taken as the egg count (COUNT).", field=about_eggs[0])
         return about_eggs[0], (warning(text),)
@@ -145,21 +187,69 @@ def _tows(table: Table, positions: Sequence[str], times: Sequence[str]) -> Integ
     return np.array(tows)
 
 
-def _raised(counts: Counts, sheet: Sheet, given: str | None) -> Counts:
-    table = counts.table
-    fields = [name for name in (counts.count, *counts.stages) if name and not is_raised(name)]
-    factor = choose(table, given, (*vocabulary.RAISING_FACTOR, *vocabulary.SUBSAMPLE_FRACTION))
-    if not fields:
+def _destroyed_column(sheet: Sheet, stages: Sequence[str], area_m2: float | None) -> str | None:
+    """Only one that is on the same scale as the stages."""
+    field = choose(sheet.table, None, vocabulary.DESTROYED)
+    if not field or not stages or field in stages or any(map(is_derived, stages)):
+        return None
+    return field if per_m2(sheet, field) == area_m2 else None
+
+
+def _with_destroyed(counts: Counts) -> Counts:
+    """With the eggs that could not be staged shared over each tow's stages, in proportion."""
+    table, field = counts.table, counts.destroyed
+    if field is None:
         return counts
-    if factor is None:
-        doubtful = [name for name in table.fields if "factor" in key(name) or _is_part(name)]
+    eggs = np.array([table.read_numbers(name)[0] for name in counts.stages])
+    staged, destroyed = eggs.sum(axis=0), np.nan_to_num(table.read_numbers(field)[0])
+    if not destroyed.any():
+        return counts
+    stated = table.read_numbers(counts.count)[0] if counts.count else staged + destroyed
+    if np.nansum(stated - staged) < destroyed.sum() / 2:
         text = tr(
-            "The counts were not multiplied by {fields}. If that raises a subsample to the whole "
-            "sample, name it (RAISING_FACTOR).",
-            fields=listing(doubtful),
+            "“{count}” leaves out the eggs in “{field}”, so they are in no total. To share them "
+            "over the stages, add them to “{count}”.",
+            count=counts.count,
+            field=field,
         )
-        return counts.noting(warning(text)) if doubtful else counts
-    factors, notes = _factors(table, factor, sheet.units.get(factor) == "pct")
+        return counts.noting(warning(text))
+    factors = 1 + destroyed / np.where(staged > 0, staged, np.inf)
+    shared = {
+        unused_name(f"{name}_shared", table.fields): column * factors
+        for name, column in zip(counts.stages, eggs, strict=True)
+    }
+    count = counts.count or unused_name("egg_total", table.fields)
+    total = {} if counts.count else {count: stated}
+    text = tr(
+        "The destroyed eggs in “{field}” were shared over each tow's stages, in the new fields "
+        "{fields}. “{count}” includes them. Give the analyses these fields (STAGES, COUNT).",
+        field=field,
+        fields=listing(shared, most=30),
+        count=count,
+    )
+    table = table.plus(**shared, **total)
+    return replace(counts, table=table, count=count, stages=tuple(shared)).noting(info(text))
+
+
+def _raised(counts: Counts, sheet: Sheet, given: str | None, haul_factor: str | None) -> Counts:
+    """Eggs per area are of the whole sample already, and a haul factor's effort allows for it."""
+    table = counts.table
+    fields = [x for x in (counts.count, *counts.stages, counts.destroyed) if x and not is_raised(x)]
+    factor = subsample_field(table, given)
+    if given and factor and matching([factor], vocabulary.HAUL_FACTOR):
+        text = tr(
+            "“{field}” turns counts into eggs per 10 m², and so was not used as a raising factor "
+            "(RAISING_FACTOR).",
+            field=factor,
+        )
+        return _raised(counts.noting(warning(text)), sheet, None, haul_factor)
+    if not fields or (counts.per_m2 and not given):
+        return counts
+    if haul_factor and not given:
+        return replace(counts, is_subsample=True)
+    if factor is None:
+        return counts.noting(*unused_factors(table))
+    factors, notes = raising_factors(sheet, factor)
     names = {name: unused_name(f"{name}_raised", table.fields) for name in fields}
     columns = {new: table.read_numbers(name)[0] * factors for name, new in names.items()}
     text = tr(
@@ -168,37 +258,13 @@ def _raised(counts: Counts, sheet: Sheet, given: str | None) -> Counts:
         factor=factor,
         fields=listing(names.values(), most=30),
     )
-    return Counts(
-        table.plus(**columns),
-        names.get(counts.count or "", counts.count),
-        tuple(names.get(name, name) for name in counts.stages),
-        (*counts.notes, info(text), *notes),
-    )
-
-
-def _is_part(field: str) -> bool:
-    return any(word in key(field) for word in vocabulary.PART_OF_SAMPLE)
-
-
-def _factors(table: Table, field: str, is_percent: bool) -> tuple[Floats, Notes]:
-    """What multiplies each count: the factor, or one over the fraction that was sorted."""
-    values = table.numbers(field) / (100 if is_percent else 1)
-    if f"{field}_text" in table:
-        table.refuse(table.labels(f"{field}_text") != "", f"{field}_text", tr("is not a number"))
-    table.refuse(values <= 0, field, tr("is not above zero"))
-    is_fraction = _is_part(field) and not (values > 1).any()
-    if is_percent or is_fraction or matching([field], vocabulary.SUBSAMPLE_FRACTION):
-        table.refuse(values > 1, field, tr("is more than the whole sample"))
-        values = 1 / values
-    table.refuse(values < 1, field, tr("is below 1, which no raising factor can be,"))
-    if not (blank := np.isnan(values)).any():
-        return values, ()
-    text = tr(
-        "Where “{field}” is empty, the whole sample was taken to be sorted: {rows}.",
-        field=field,
-        rows=table.name_rows(blank),
-    )
-    return np.where(blank, 1.0, values), (warning(text),)
+    return replace(
+        counts,
+        table=table.plus(**columns),
+        count=names.get(counts.count or "", counts.count),
+        stages=tuple(names.get(name, name) for name in counts.stages),
+        destroyed=names.get(counts.destroyed or ""),
+    ).noting(info(text), *notes)
 
 
 def _totalled(counts: Counts) -> Counts:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
@@ -17,6 +18,7 @@ from . import vocabulary
 from .names import UNITS, key, matching, named_field, unused_name
 from .roles import choose, first_filled
 from .sheet import Sheet
+from .subsamples import raising_factors, subsample_field
 
 _AREAS = {"m2": 1.0, "cm2": 1e-4}
 _VOLUMES = {"m3": 1.0, **dict.fromkeys(("l", "litros", "litres", "liters"), 1e-3)}
@@ -28,6 +30,7 @@ _DEPTHS = {
 _TO_SI = {**_AREAS, **_VOLUMES, **_DEPTHS, "rad": 180 / np.pi}
 _DEEPEST_TOW_M = 300.0
 _WIDEST_MOUTH_M2 = 10.0
+_HAUL_FACTOR_M2 = 10.0
 
 
 @dataclass(frozen=True)
@@ -51,14 +54,31 @@ class Effort:
     tow_depth: str | None = None
 
 
-def find_effort(sheet: Sheet, options: EffortOptions, counted_m2: float | None = None) -> Effort:
-    """A column of effort; else volume / depth; else net mouth × cos(wire angle).
+def haul_factor_field(sheet: Sheet, options: EffortOptions) -> str | None:
+    """The column of the standard haul factor, if that is what gives the effort."""
+    if options.effort and matching([options.effort], vocabulary.HAUL_FACTOR):
+        return named_field(sheet.table.fields, options.effort)
+    if options != EffortOptions() or _measure(sheet, None, vocabulary.EFFORT, _AREAS):
+        return None
+    return choose(sheet.table, None, vocabulary.HAUL_FACTOR)
+
+
+def find_effort(
+    sheet: Sheet,
+    options: EffortOptions,
+    counted_m2: float | None = None,
+    *,
+    is_subsample: bool = False,
+) -> Effort:
+    """A column of effort; else 10 / haul factor; else volume / depth; else mouth × cos(angle).
 
     Counts that are per `counted_m2` already must not be divided by the tow's effort again.
     """
     table = sheet.table
     if counted_m2:
         return _from_header(table, counted_m2, options)
+    if factor := haul_factor_field(sheet, options):
+        return _from_haul_factor(sheet, factor, subsample_field(table) if is_subsample else None)
     by_net, by_volume = options.net_area or options.wire_angle, options.volume or options.tow_depth
     field = _measure(
         sheet, options.effort, () if by_net or by_volume else vocabulary.EFFORT, _AREAS
@@ -92,6 +112,22 @@ def _from_header(table: Table, area_m2: float, options: EffortOptions) -> Effort
         )
     how = tr("The header says that the counts are per {area} m².", area=number(area_m2))
     return _derived(table, np.full(len(table), area_m2), how, ())
+
+
+def _from_haul_factor(sheet: Sheet, factor: str, subsample: str | None) -> Effort:
+    """The sea surface that the sorted part of each sample stands for."""
+    factors = sheet.table.read_numbers(factor)[0]
+    values = _HAUL_FACTOR_M2 / np.where(factors > 0, factors, np.nan)
+    how = tr("It is 10 m² over the standard haul factor in “{field}”.", field=factor)
+    if subsample is None:
+        return _derived(sheet.table, values, how, ())
+    raising, notes = raising_factors(sheet, subsample)
+    text = tr(
+        "The effort is that of the part which was sorted (“{field}”), so the counts need no "
+        "raising.",
+        field=subsample,
+    )
+    return _derived(sheet.table, values / raising, how, (info(text), *notes))
 
 
 def _measure(
@@ -133,7 +169,11 @@ def _from_volume(sheet: Sheet, volume: str | None, options: EffortOptions) -> Ef
         if options.volume or options.tow_depth:
             raise InputError(tr("Effort from the volume needs both VOLUME and TOW_DEPTH."))
         return None
-    if not options.volume and "filt" not in key(volume) and sheet.units.get(volume) != "m3":
+    if (
+        not options.volume
+        and not re.search("filt|sampled|strained", key(volume))
+        and sheet.units.get(volume) != "m3"
+    ):
         text = tr(
             "“{field}” was taken as the water filtered. If it is the volume of the plankton, the "
             "effort is wrong: give the net's mouth instead (NET_AREA).",
@@ -141,6 +181,10 @@ def _from_volume(sheet: Sheet, volume: str | None, options: EffortOptions) -> Ef
         )
         notes.append(warning(text))
     depth_m = _in_si(sheet, depth)
+    if matching([depth], ["depth lower"]) and (
+        upper := _measure(sheet, None, ["depth upper"], _DEPTHS)
+    ):
+        depth_m -= np.nan_to_num(_in_si(sheet, upper))
     values = _in_si(sheet, volume) / np.where(depth_m > 0, depth_m, np.nan)
     how = tr(
         "It is the volume in “{volume}” over the depth in “{depth}”.", volume=volume, depth=depth

@@ -19,7 +19,9 @@ from .names import UNITS, key, unit, unit_key, unused_name, words
 from .page import Page
 
 _ROWS_SEARCHED = 100
-_VALUE_START = re.compile(r"[-+−<>=~#]? ?[.,]?\d+(?:$|[^\w\s]|º| \d|[NSEWO]\d)|[NSEWO] ?\d+[°º ]|#[A-Z/0]{3}")
+_VALUE_START = re.compile(
+    r"[-+−<>=~#]? ?[.,]?\d+(?:$|[^\w\s]|º| \d|[NSEWO]\d)|[NSEWO] ?\d+[°º ]|#[A-Z/0]{3}"
+)
 _CLOCK_OR_ANGLE = re.compile(r"-?\d+[:°º] ?\d")
 _UNIT_WORDS = UNITS | {"", "n", "no", "unit", "units", "unidad", "unidades", "min", "utc", "gmt"}
 _IN_UNITS = frozenset({"degree", "degrees", "per", "count", "meters", "metres", "knots"})

@@ -41,7 +41,9 @@ class TimeFields:
     def of(cls, table: Table, date: str | None = None, time: str | None = None) -> TimeFields:
         """The given columns, completed by those whose names say what they are."""
         fields = [name for name in table.fields if any(x is not None for x in table.cells(name))]
-        time = time or find_field(fields, (*vocabulary.START_TIME, *vocabulary.MOMENT, *vocabulary.TIME))
+        time = time or find_field(
+            fields, (*vocabulary.START_TIME, *vocabulary.MOMENT, *vocabulary.TIME)
+        )
         if time and not date and any(map(_is_dated, table.cells(time))):
             date = time
         date = date or find_field(fields, vocabulary.DATE)

@@ -34,7 +34,9 @@ class Workbook:
                 check_size(cells, 1)
             elif tag == "null-date" and "date-value" in about:
                 epoch = sheet.page.epoch = dt.datetime.fromisoformat(about["date-value"])
-            elif tag == "style" and any(x.about.get("display") == "false" for x in element.children):
+            elif tag == "style" and any(
+                x.about.get("display") == "false" for x in element.children
+            ):
                 hiding_styles.add(about["name"])
             elif tag == "table":
                 sheet.page.name = about["name"]
@@ -101,7 +103,9 @@ def _value(cell: Element, epoch: dt.datetime) -> Any:
         parts = zip(duration.groups("0"), _SECONDS, strict=True)
         seconds = sum(float(count) * length for count, length in parts)
         days = seconds / _SECONDS[0]  # A date that is shown as a time is stored as one.
-        return from_serial(days, epoch) if SERIALS[0] <= days <= SERIALS[1] else duration_text(seconds)
+        return (
+            from_serial(days, epoch) if SERIALS[0] <= days <= SERIALS[1] else duration_text(seconds)
+        )
     return text or about.get("string-value") or None
 
 

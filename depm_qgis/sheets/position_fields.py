@@ -58,7 +58,9 @@ def _candidates(fields: list[str], axis: Axis) -> list[str]:
     names = vocabulary.AXIS[axis]
     endings = (*vocabulary.DEGREES, *vocabulary.START, "n", "s", "e", "w", "o", "sur", "oeste")
     ends = (x for end in vocabulary.END for name in names for x in (name + end, end + name))
-    starts = (x for start in vocabulary.START for name in names for x in (name + start, start + name))
+    starts = (
+        x for start in vocabulary.START for name in names for x in (name + start, start + name)
+    )
     spellings = [
         *vocabulary.DECIMAL_DEGREES[axis],
         *(starts if matching(fields, ends) else ()),

@@ -27,6 +27,7 @@ _PREFIX = re.compile(
     r"(e|est|n|no|(de|of)?(desarrollo|development|embrionarios?))?"
 )
 _RAISED = re.compile("raised|elevad")
+_DERIVED = re.compile("raised|elevad|shared")
 _NUMBERED = re.compile(r"(\D*?)(\d\d?)(\D*)")
 
 
@@ -40,15 +41,22 @@ def is_raised(field: str) -> bool:
     return bool(_RAISED.search(key(field)))
 
 
+def is_derived(field: str) -> bool:
+    """Whether a field's eggs were raised, or were given their share of the destroyed ones."""
+    return bool(_DERIVED.search(key(field)))
+
+
 def find_stage_fields(fields: Iterable[str]) -> tuple[tuple[str, ...], Notes]:
-    """The longest series of stage columns, in order. Raised counts go before sorted ones."""
+    """The longest series of stage columns, in order. Raised or shared counts go first."""
     series: dict[str, dict[int, str]] = defaultdict(dict)
     for field in fields:
         if (found := _split(field)) and "larva" not in found[0]:
             series[found[0]].setdefault(found[1], field)
     if list(series["2"]) == [10]:  # Stage X became `X_2`, since the longitude is called X too.
         series[""].setdefault(10, series["2"][10])
-    ranked = sorted(series.items(), key=lambda item: (not is_raised(item[0]), -len(item[1])))
+    ranked = sorted(
+        series.items(), key=lambda item: (-len(_DERIVED.findall(item[0])), -len(item[1]))
+    )
     usable = [
         [stages[stage] for stage in sorted(stages)]
         for name, stages in ranked
@@ -101,7 +109,7 @@ def _split(name: str) -> tuple[str, int] | None:
     if len(bare := words(unbracketed(name))) == 1:  # `III (n/10 m²)`
         readings.append(("", bare[0], ""))
     for before, stage, after in readings:
-        is_spelled_out = len(before) > 3 or not after or after.isdigit() or _RAISED.search(after)
+        is_spelled_out = len(before) > 3 or not after or after.isdigit() or _DERIVED.search(after)
         if stage in _NUMBERS and _PREFIX.fullmatch(before) and is_spelled_out:
             return before + after + unit(name), _NUMBERS[stage]
     return None

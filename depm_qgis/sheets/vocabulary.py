@@ -83,7 +83,18 @@ COUNT = _spellings(
 COUNT_OF_STAGE = COUNT + _spellings("n|number|numero|cantidad|total")
 COUNT_OF_SPECIES = ("number", "numero", "cantidad")
 """What is the count only beside a column of species, as in the tables of ICES."""
-ABUNDANCE = ("n", "no", "num", "number", "numero", "ind", "density", "densidad", "abundance", "abundancia")
+ABUNDANCE = (
+    "n",
+    "no",
+    "num",
+    "number",
+    "numero",
+    "ind",
+    "density",
+    "densidad",
+    "abundance",
+    "abundancia",
+)
 """The first word of a column of eggs per area that does not mention eggs."""
 STAGE = _spellings("|egg stage", "estadio|estado|etapa |huevo|huevos")
 UNSTAGED = ("unstaged", "disintegr", "desintegr", "damaged", "danado", "deteriorad", "sinestad")
@@ -129,7 +140,9 @@ NET_AREA = _spellings(
 )
 WIRE_ANGLE = _spellings("wire|cable|tow| angle", "angulo |de|del |cable")
 VOLUME = _spellings(
-    "volume|volumen|vol filtered|filtrado|filt|filtint|sampled|strained", "filtered volume", "volume|volumen|vol"
+    "volume|volumen|vol filtered|filtrado|filt|filtint|sampled|strained",
+    "filtered volume",
+    "volume|volumen|vol",
 )
 TOW_DEPTH = _spellings(
     "tow|sampled|sampling|sample|net|haul|s|max depth",
@@ -137,7 +150,10 @@ TOW_DEPTH = _spellings(
     "depth lower",
 )
 BOTTOM_DEPTH = _spellings(
-    "bottom|water|sea|b depth", "profundidad|prof |de|del fondo|estacion", "depth bottom", "fondo|sonda|sounding|bottom"
+    "bottom|water|sea|b depth",
+    "profundidad|prof |de|del fondo|estacion",
+    "depth bottom",
+    "fondo|sonda|sounding|bottom",
 )
 DEPTH = _spellings(_DEPTH)
 TEMPERATURE = _spellings(

@@ -128,7 +128,9 @@ class Workbook:
             return text in ("1", "true")
         if kind != "n":  # An error such as #DIV/0!, a formula's text, or an ISO date.
             return text
-        return _as_shown(float(text), self._looks.get(cell.about.get("s", "0"), "number"), self._epoch)
+        return _as_shown(
+            float(text), self._looks.get(cell.about.get("s", "0"), "number"), self._epoch
+        )
 
 
 def _as_shown(value: float, look: Look, epoch: dt.datetime) -> Any:

@@ -125,7 +125,7 @@ def _doubt_survey(table: Table, positions: Positions, land: Sequence[shapely.Geo
 def _better_readings(
     lonlat: Floats, positions: Positions, land: Sequence[shapely.Geometry], *, must_move: bool
 ) -> list[tuple[Floats, str]]:
-    """Those by a coast. A survey that is merely offshore is not swapped for the sake of an islet."""
+    """Those by a coast. A survey at sea is called swapped only if that alone finds a mainland."""
     mainland = [shape for shape in land if shape.area > _ISLET_SQUARE_DEGREES]
     at_sea, coastal = [], []
     for other, advice, swapped in _other_readings(lonlat, positions):

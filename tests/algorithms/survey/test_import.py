@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from osgeo import gdal
 from qgis.core import QgsProcessingException
-from qgis.PyQt.QtCore import QDate, QDateTime, QTime
+from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
-from tests.support.data import shared_file
+from tests.support.data import PUBLISHED, shared_file
 from tests.support.qgis import run
 from tests.support.sheets import CLEAN, CLEAN_LONLAT, text_file
 
@@ -82,3 +82,20 @@ def test_import_table_and_what_settles_it(tmp_path):
     done = run("import_table", FILE=path, DATE_ORDER=1, DECIMAL_MARK=2)
     assert done.rows() == [{"lance": 1, "fecha": QDate(2019, 4, 3), "fecundidad": 14372}]
     assert (done["ROW_COUNT"], done.layer().isSpatial()) == (1, False)
+
+
+@pytest.mark.parametrize("ending", ["gpkg", "shp"])
+@pytest.mark.parametrize("field", ["tow_time", "Time"])
+def test_the_standard_tables_utc_is_not_aged_as_local_time_in_silence(tmp_path, ending, field):
+    sheet, layer = str(PUBLISHED / "inputs/standard_eggs.csv"), str(tmp_path / f"a.{ending}")
+    run("import_stations", FILE=sheet, OUTPUT=layer)
+    stages = ["I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI"]
+    given = {"STAGES": stages, "COUNT": "Toteggs", "EFFORT": "Efarea", "TEMPERATURE": "Temp"}
+    done = run("egg_production", STATIONS=layer, TIME=field, SPECIES=1, **given)
+    assert "marked as UTC" in done.warnings
+
+
+def test_utc_dates_keep_their_zone_in_a_geopackage(tmp_path):
+    path = text_file(tmp_path, "lat,lon,date,time\n,,,UTC\n-18.7,-71.7,2019-04-23,02:30\n")
+    (row,) = run("import_stations", FILE=str(path), OUTPUT=str(tmp_path / "a.gpkg")).rows()
+    assert row["tow_time"].toString(Qt.DateFormat.ISODate) == "2019-04-23T02:30:00Z"

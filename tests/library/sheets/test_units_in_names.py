@@ -85,7 +85,7 @@ def test_other_measures_are_no_effort(imported, name):
     ("header", "rows", "words"),
     [
         ("Huevos;Volumen;Prof. lance", ["20;7;70"], "volume of the plankton"),
-        ("I;II;III;Desintegrados", ["1;2;3;4"], "in no stage"),
+        ("I;II;III;Desintegrados sardina", ["1;2;3;4"], "in no stage"),
         ("I;II;III;Total", ["1;2;3;10"], "in no stage"),
         ("Huevos;Especie", ["1;Anchoveta", "2;Sardina"], "several species"),
         ("Huevos;Año", ["1;2018", "2;2019"], "2018 to 2019"),
