@@ -17,7 +17,7 @@ from ..base.progress import Progress, part, silent
 from ..base.table import Table
 from ..base.text import listing, number, tr
 from . import vocabulary
-from .counts import CountOptions, density_fields, find_counts
+from .counts import CountOptions, Counts, density_fields, find_counts
 from .dates import transposed
 from .effort import EffortOptions, find_effort
 from .egg_units import per_m2
@@ -82,11 +82,8 @@ def read_station_sheet(
     progress(0.9)
     tows = replace(sheet, table=table)
     effort = find_effort(tows, options.effort, counts.per_m2, is_subsample=counts.is_subsample)
-    if (
-        not (effort.field or counts.stages or options.counts.count)
-        and len(own := density_fields(tows)) == 1
-    ):
-        counts = find_counts(tows, CountOptions(own[0]), options.effort, positions.fields, ())
+    if not (effort.field or options.counts.count) and (own := _own_density(tows, counts)):
+        counts = find_counts(tows, CountOptions(own), options.effort, positions.fields, ())
         tows = replace(tows, table=counts.table)
         effort = find_effort(tows, options.effort, counts.per_m2)
     moments = read_moments(tows.table, when, options.sheet.date_order, options.time_format)
@@ -109,6 +106,15 @@ def read_station_sheet(
     found += (*_near_twins(table, roles), *_invalid_hauls(table), *_mixtures(table, moments))
     densities += _compare_densities(tows, table, roles)
     return StationSheet(table, positions, roles, (*sheet.notes, *found, *densities))
+
+
+def _own_density(sheet: Sheet, counts: Counts) -> str | None:
+    """The sheet's one column of eggs per area, if it has eggs at the same tows as the count."""
+    fields = density_fields(sheet)
+    if len(fields) != 1 or counts.stages or counts.count is None:
+        return None
+    per_area, counted = (sheet.table.read_numbers(x)[0] > 0 for x in (fields[0], counts.count))
+    return fields[0] if (per_area == counted).all() else None
 
 
 def _near_twins(table: Table, roles: Roles) -> Notes:

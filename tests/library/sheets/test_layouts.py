@@ -228,6 +228,7 @@ def test_a_percentage_sorted_and_a_unit_in_words(tows, load):
 
 def test_the_sheets_own_density_stands_in_for_the_effort_or_checks_it(tows):
     assert density(tows("eggs,factor,eggs_10m2", "8,5,40")).tolist() == [4]
+    assert tows("eggs,N_m2", "8,0", "0,3").roles.count == "eggs"
     assert "are 20 times those" in said(tows("eggs,effort,eggs_10m2", "8,0.1,40"), warnings=True)
 
 
