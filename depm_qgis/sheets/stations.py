@@ -260,7 +260,7 @@ def _compare_densities(sheet: Sheet, table: Table, roles: Roles) -> Notes:
         "The eggs per m² from “{count}” are {ratio} times those that the sheet gives in "
         "“{field}”. If those are the same eggs, give that column as the count (COUNT).",
         count=roles.count,
-        ratio=number(ratio, 3),
+        ratio=number(float(ratio), 3),
         field=fields[0],
     )
     return (warning(text),)

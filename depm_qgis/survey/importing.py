@@ -102,7 +102,7 @@ def _doubt_survey(table: Table, positions: Positions, land: Sequence[shapely.Geo
             rows=table.name_rows(ashore),
         )
         notes.append(warning(text))
-    unlikely = ashore.sum() > 0.2 * len(placed) or _is_polar(sample)
+    unlikely = int(ashore.sum()) > 0.2 * len(placed) or _is_polar(sample)
     if unlikely or (len(land) and not near_land(sample, land, _OFFSHORE_DEGREES).any()):
         for lonlat, advice in _better_readings(sample, positions, land, must_move=unlikely)[:3]:
             text = tr(
