@@ -5,42 +5,33 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import replace
 
-import numpy as np
-
-from ..base import quantities
-from ..base.quantities import Quantity
+from ..base.quantities import POSITIVE, Quantity, without_codes
 from . import vocabulary
+from .kinds import kind_of
 from .names import matching
 from .sheet import Sheet
 
-_MEASURES = (
-    (vocabulary.TEMPERATURE, quantities.SEA_TEMPERATURE),
-    ((*vocabulary.BOTTOM_DEPTH, *vocabulary.DEPTH, *vocabulary.TOW_DEPTH), quantities.AMOUNT),
-    (
-        (*vocabulary.EFFORT, *vocabulary.NET_AREA, *vocabulary.VOLUME, *vocabulary.HAUL_FACTOR),
-        quantities.POSITIVE,
-    ),
-)
+_EFFORTS = (*vocabulary.EFFORT, *vocabulary.NET_AREA, *vocabulary.VOLUME, *vocabulary.HAUL_FACTOR)
+_DEPTHS = (*vocabulary.BOTTOM_DEPTH, *vocabulary.DEPTH, *vocabulary.TOW_DEPTH)
 
 
 def screened(sheet: Sheet, fields: Iterable[str], quantity: Quantity) -> Sheet:
-    """With those of `fields` that hold numbers read as `quantity`, and what changed noted."""
+    """Without the numbers in `fields` that `quantity` rejects, and with a note that names them."""
     table, notes = sheet.table, sheet.notes
     for field in (name for name in fields if table.kind(name) in ("integer", "real")):
-        values, found = quantity.read(table, field)
-        if found:
-            kind = int if table.kind(field) == "integer" else float
-            table = table.replacing(field, [None if np.isnan(x) else kind(x) for x in values])
-            notes += found
+        values = table.numbers(field)
+        if (rejected := quantity.rejects(values)).any():
+            notes += without_codes(values, rejected, table, field)[1]
+            cells = zip(table.cells(field), rejected, strict=True)
+            table = table.replacing(field, [None if is_out else x for x, is_out in cells])
     return replace(sheet, table=table, notes=notes)
 
 
 def with_screened_measures(sheet: Sheet) -> Sheet:
-    """A column that is mostly impossible is left, since it is in °F or has depths below zero."""
-    for spellings, quantity in _MEASURES:
-        for field in matching(sheet.table.fields, spellings):
-            values = sheet.table.read_numbers(field)[0]
-            distinct = np.unique(values[np.isfinite(values)])
-            fits = 2 * quantity.rejects(distinct).sum() <= len(distinct)
-            sheet = screened(sheet, [field], quantity if fits else quantities.ANY)
-    return sheet
+    """With its columns of effort, temperature and depth screened."""
+    fields = sheet.table.fields
+    depths = matching(fields, _DEPTHS)
+    for field in (*matching(fields, vocabulary.TEMPERATURE), *depths):
+        kind = kind_of(field, sheet.table.read_numbers(field)[0], is_depth=field in depths)
+        sheet = screened(sheet, [field], kind)
+    return screened(sheet, matching(fields, _EFFORTS), POSITIVE)
