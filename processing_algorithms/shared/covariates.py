@@ -73,5 +73,4 @@ def read_covariates(
 
 
 def read_rasters(given: Inputs) -> list[Raster]:
-    layers = given.read("LayerList", "COVARIATE_RASTERS") if given.has("COVARIATE_RASTERS") else []
-    return [open_raster(layer, given.log) for layer in layers]
+    return [open_raster(layer, given.log) for layer in given.layers_of("COVARIATE_RASTERS")]

@@ -20,6 +20,16 @@ _SOURCE_TYPES = {
 }
 
 
+def is_raster(parameter: Any) -> bool:
+    """Whether the parameter takes one raster or several."""
+    return parameter.type() in ("raster", "multilayer")
+
+
+def label_of(algorithm: Any, name: str) -> str:
+    """The parameter as messages name it, for those in the dialog and those in a script."""
+    return f"“{algorithm.parameterDefinition(name).description()}” ({name})"
+
+
 class Form:
     """Each method takes the parameter's name, its translated label and its translated help."""
 
@@ -40,6 +50,19 @@ class Form:
         if self._advanced:
             parameter.setFlags(parameter.flags() | Qgis.ProcessingParameterFlag.Advanced)
         self._algorithm.addParameter(parameter)
+        if is_raster(parameter):
+            with self.advanced():
+                self._variable_and_date(parameter.name(), parameter.description())
+
+    def _variable_and_date(self, name: str, raster: str) -> None:
+        help = tr(
+            "Which to read, where a file such as NetCDF holds several. For a list of rasters, "
+            "name as many as you need, with commas between them."
+        )
+        label = tr("{raster}: variable", raster=raster)
+        self.text(f"{name}_VARIABLE", label, help, optional=True)
+        help = tr("Which to read, where a file holds several: 2025-08-31, or 2025-08-31 12:00 UTC.")
+        self.text(f"{name}_DATE", tr("{raster}: date", raster=raster), help, optional=True)
 
     def layer(
         self, name: str, label: str, help: str, shape: Shape, *, optional: bool = False

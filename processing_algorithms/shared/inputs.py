@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +12,6 @@ from qgis.core import (
     Qgis,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
-    QgsProcessingFeatureSourceDefinition,
-    QgsProcessingUtils,
     QgsProperty,
     QgsVariantUtils,
 )
@@ -26,8 +25,10 @@ from ...depm_qgis.base.text import listing, tr
 from ...depm_qgis.survey.frame import Frame
 from ...depm_qgis.survey.polygons import land_around, merged_area, surroundings
 from ...depm_qgis.survey.stations import Stations, positions_of
+from .form import label_of
 from .log import Log
 from .reading import ToDegrees, built_in_land, read_rows, wgs84
+from .sheet_layers import Reading
 
 
 class Inputs:
@@ -47,6 +48,8 @@ class Inputs:
             log,
         )
         self._crs = None
+        self._snapshots = vars(algorithm).pop("snapshots")  # Not kept: they hold files open.
+        self._readings: dict[str, tuple[Reading, list[Any]]] = {}
 
     def has(self, name: str) -> bool:
         """Whether the parameter is declared and has a value, be it the default."""
@@ -63,11 +66,14 @@ class Inputs:
 
     def read(self, getter: str, name: str) -> Any:
         """`parameterAs<getter>`, for the kinds that have no method here."""
+        if getter in ("LayerList", "RasterLayer"):
+            return self.layers_of(name) if getter == "LayerList" else self.layer(name)
+        if (getter, name) in self._snapshots:
+            return self._snapshots[getter, name]
         return getattr(self.algorithm, f"parameterAs{getter}")(self.parameters, name, self.context)
 
     def label(self, name: str) -> str:
-        """The parameter as messages name it, for those in the dialog and those in a script."""
-        return f"“{self.algorithm.parameterDefinition(name).description()}” ({name})"
+        return label_of(self.algorithm, name)
 
     def require(self, *names: str) -> None:
         if missing := [self.label(name) for name in names if not self.has(name)]:
@@ -97,13 +103,23 @@ class Inputs:
         self.require(name)
         if isinstance(items := self.parameters.get(name), list | tuple):
             return "; ".join(map(str, items))
-        return str(self.read("String", name))
+        return self._as_in_table(name, str(self.read("String", name)))
 
     def optional_text(self, name: str) -> str | None:
         return self.text(name) if self.has(name) else None
 
     def fields(self, name: str) -> list[str]:
-        return list(self.read("Strings", name)) if self.has(name) else []
+        fields = self.read("Strings", name) if self.has(name) else []
+        return [self._as_in_table(name, field) for field in fields]
+
+    def _as_in_table(self, name: str, field: str) -> str:
+        """The dialog offers a sheet's fields under QGIS's names, such as `Field3`."""
+        definition = self.algorithm.parameterDefinition(name)
+        parent = definition.parentLayerParameterName() if definition.type() == "field" else ""
+        if not any(layer.sheet for layer in self.layers_of(parent)):
+            return field
+        reading = self._reading(parent)[0]
+        return field if field in reading.table else reading.names.get(field, field)
 
     def choice(self, name: str) -> Any:
         """The library's name for the chosen option, or None for an optional choice left out."""
@@ -115,28 +131,47 @@ class Inputs:
         self.require(name)
         return Path(self.read("File", name))
 
-    def source(self, name: str) -> Any:
+    def layers_of(self, name: str) -> list[Any]:
+        """The snapshots of a parameter's layers."""
+        layers = self._snapshots.get(name, [])
+        if isinstance(layers, InputError):
+            raise layers
+        return list(layers)
+
+    def layer(self, name: str) -> Any:
         self.require(name)
-        source = self.read("Source", name)
-        if source is None:
+        if not (layers := self.layers_of(name)):
             raise InputError(
                 tr("The layer for {parameter} cannot be opened.", parameter=self.label(name))
             )
-        return source
+        return layers[0]
+
+    source = layer
 
     def table(self, name: str) -> Table:
-        return read_rows(self.source(name), self.log.check_cancel)[0]
+        return self._reading(name)[0].table
+
+    def _reading(self, name: str) -> tuple[Reading, list[Any]]:
+        """A layer's table and geometries, read once."""
+        if name not in self._readings:
+            layer = self.layer(name)
+            table, geometries = read_rows(layer, self.log.check_cancel)
+            reading = (
+                layer.sheet.reread(table, self.log) if layer.sheet else Reading.unchanged(table)
+            )
+            self._readings[name] = reading, list(compress(geometries, reading.kept))
+        return self._readings[name]
 
     def features(self, name: str) -> tuple[Table, list[shapely.Geometry | None]]:
         """A layer's table, and each row's shape in degrees."""
         source = self.source(name)
         to_degrees = ToDegrees(source, self.context.transformContext())
         self._crs = self._crs or source.sourceCrs()
-        table, geometries = read_rows(source, self.log.check_cancel)
+        reading, geometries = self._reading(name)
         shapes: list[shapely.Geometry | None] = []
         for rows in blocks(len(geometries), 1000, lambda _: self.log.check_cancel()):
             shapes += map(to_degrees, geometries[rows])
-        return table, shapes
+        return reading.table, shapes or [None] * len(reading.table)
 
     @property
     def crs(self) -> Any:
@@ -182,8 +217,8 @@ class Inputs:
         return ToDegrees(source, self.context.transformContext()).shapes(within)
 
     def layers(self) -> list[Any]:
-        """The map layers behind all inputs."""
-        return [layer for name in self._input_names() for layer in self._layers(name)]
+        """The snapshots of all input layers."""
+        return [layer for name in self._input_names() for layer in self.layers_of(name)]
 
     def files(self) -> list[Path]:
         """The inputs that are plain files."""
@@ -201,30 +236,10 @@ class Inputs:
         definitions = self.algorithm.parameterDefinitions()
         return [d.name() for d in definitions if not d.isDestination() and self.has(d.name())]
 
-    def _layers(self, name: str) -> list[Any]:
-        kind, value = self.algorithm.parameterDefinition(name).type(), self.parameters.get(name)
-        if kind == "multilayer":
-            return list(self.read("LayerList", name))
-        if kind not in ("source", "vector", "raster", "layer"):
-            return []
-        if isinstance(value, QgsProcessingFeatureSourceDefinition):
-            layer = QgsProcessingUtils.mapLayerFromString(
-                self._evaluated(value.source), self.context
-            )
-        else:
-            layer = self.read("Layer", name)
-        return [] if layer is None else [layer]
-
     def _shown(self, name: str) -> str:
-        definition, value = self.algorithm.parameterDefinition(name), self.parameters.get(name)
-        if layers := self._layers(name):
-            limits = [layer.subsetString() for layer in layers if hasattr(layer, "subsetString")]
-            if isinstance(value, QgsProcessingFeatureSourceDefinition):
-                limits += [
-                    value.filterExpression,
-                    tr("selected features") * value.selectedFeaturesOnly,
-                ]
-            return "; ".join([*(layer.name() for layer in layers), *filter(None, limits)])
+        definition = self.algorithm.parameterDefinition(name)
+        if layers := self.layers_of(name):
+            return "; ".join(text for layer in layers for text in (layer.name(), *layer.limits))
         if definition.type() == "enum":
             return ", ".join(f"{definition.options()[i]} ({i})" for i in self.read("Enums", name))
         if definition.type() == "field":

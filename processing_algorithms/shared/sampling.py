@@ -9,93 +9,81 @@ from typing import Any
 import numpy as np
 from osgeo import gdal, osr
 from qgis.core import Qgis, QgsRectangle
-from scipy.ndimage import map_coordinates
 
 from ...depm_qgis.base.arrays import Floats
 from ...depm_qgis.base.errors import InputError
-from ...depm_qgis.base.notes import info, warning
+from ...depm_qgis.base.notes import info
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.surfaces.covariates import Raster
+from ...depm_qgis.surfaces.rasters import Pixels, choose_band
 from .log import Log
 from .reading import wgs84
 
-_LONGEST_SIDE = 3000
-"""A window with more pixels a side than this is read more coarsely, to bound the memory."""
-
 
 def open_raster(layer: Any, log: Log, *, smooth: bool = True) -> Raster:
-    """The layer's first band, through a handle of our own, which is safe in a worker thread.
-
-    Unless it is read `smooth`, each point gets the value of the pixel that it lies in.
-    """
+    """A snapshot's values at points: interpolated if `smooth`, or else those of their pixels."""
     band = Band.of(layer, log)
-    return Raster(band.name, partial(band.at, order=int(smooth)))
+    geotransform, in_degrees = band.dataset.GetGeoTransform(), bool(band.crs.IsGeographic())
+    pixels = Pixels(band.size, geotransform, in_degrees, band.project, band.window)
+    return Raster(band.name, partial(pixels.at, smooth=smooth))
+
+
+def open_dataset(source: str, name: str) -> Any:
+    """A handle of our own, which is safe in a worker thread."""
+    dataset = _opened(source)
+    if dataset is None or dataset.RasterCount == 0:
+        raise unreadable(name)
+    return dataset
+
+
+def subdatasets_of(source: str) -> list[str]:
+    """The variables of a file that is not a raster in itself."""
+    dataset = _opened(source)
+    return [name for name, _ in dataset.GetSubDatasets()] if dataset else []
+
+
+def _opened(source: str) -> Any:
+    try:
+        return gdal.Open(source.split("|")[0])
+    except RuntimeError:
+        return None
 
 
 @dataclass(frozen=True)
 class Band:
-    """A layer's first band, with the CRS and the no-data ranges that the user gave it in QGIS."""
+    """The chosen band, with the CRS and the no-data ranges that the user gave it in QGIS."""
 
     name: str
     dataset: Any
+    number: int
     crs: Any
     no_data: list[tuple[float, float]]
 
     @classmethod
     def of(cls, layer: Any, log: Log) -> Band:
-        try:
-            dataset = gdal.Open(layer.source().split("|")[0])
-        except RuntimeError:
-            dataset = None
-        if dataset is None or dataset.RasterCount == 0:
-            raise unreadable(layer.name())
-        if dataset.RasterCount > 1:
-            text = tr(
-                "Raster “{raster}” has {count} bands, and only the first is used.",
-                raster=layer.name(),
-                count=dataset.RasterCount,
-            )
-            log.say(warning(text))
-        no_data = [(span.min(), span.max()) for span in layer.dataProvider().userNoDataValues(1)]
-        return cls(layer.name(), dataset, _reference(_crs(layer, dataset, log)), no_data)
-
-    def at(self, lonlat: Floats, order: int) -> Floats:
-        """Bilinear among the pixels around each point that have data; NaN where none has."""
-        pixels, size = self._pixels(lonlat), (self.dataset.RasterXSize, self.dataset.RasterYSize)
-        values, inside = np.full(len(lonlat), np.nan), ((pixels >= 0) & (pixels <= size)).all(1)
-        if not inside.any():
-            return values
-        first = np.maximum(np.floor(pixels[inside].min(axis=0)) - 1, 0).astype(int)
-        span = np.minimum(np.ceil(pixels[inside].max(axis=0)) + 1, size).astype(int) - first
-        window = self.window(
-            first.tolist(), span.tolist(), np.minimum(span, _LONGEST_SIDE).tolist()
+        name = layer.name()
+        dataset = open_dataset(layer.source(), name)
+        bands = [dataset.GetRasterBand(i + 1).GetMetadata() for i in range(dataset.RasterCount)]
+        number, notes = choose_band(
+            name, dataset.GetMetadata(), bands, layer.date, layer.date_label
         )
-        where = ((pixels[inside] - first) * window.shape[::-1] / span - 0.5).T[::-1]
-        known = np.isfinite(window)
-        total, weight = (
-            map_coordinates(image, where, order=order, mode="nearest")
-            for image in (np.where(known, window, 0), known.astype(float))
-        )
-        values[inside] = total / np.where(weight > 1e-6, weight, np.nan)
-        return values
+        log.say(*notes)
+        return cls(name, dataset, number, _reference(_crs(layer, dataset, log)), layer.no_data)
 
-    def _pixels(self, lonlat: Floats) -> Floats:
-        """Columns and rows from the raster's corner; NaN where its CRS has no such place."""
+    @property
+    def size(self) -> tuple[int, int]:
+        return self.dataset.RasterXSize, self.dataset.RasterYSize
+
+    def project(self, lonlat: Floats) -> Floats:
         transform = osr.CoordinateTransformation(_reference(wgs84()), self.crs)
         try:
-            xy = np.array(transform.TransformPoints(lonlat.tolist()))[:, :2]
+            return np.array(transform.TransformPoints(lonlat.tolist()))[:, :2]
         except RuntimeError:
             return np.full(lonlat.shape, np.nan)
-        xy[~np.isfinite(xy)] = np.nan
-        matrix = np.reshape(self.dataset.GetGeoTransform(), (2, 3))
-        if self.crs.IsGeographic():  # The raster may count longitude from 0 to 360.
-            west = matrix[0, 0] + min(matrix[0, 1] * self.dataset.RasterXSize, 0)
-            xy[:, 0] = west + (xy[:, 0] - west) % 360
-        return (xy - matrix[:, 0]) @ np.linalg.inv(matrix[:, 1:]).T
 
     def window(self, first: list[int], span: list[int], read: list[int]) -> Floats:
         """`span` pixels as `read` cells, scaled and offset, with NaN for every kind of no-data."""
-        band = self.dataset.GetRasterBand(1)
+        band = self.dataset.GetRasterBand(self.number)
         try:
             stored, valid = (cells_of(b, *first, *span, *read) for b in (band, band.GetMaskBand()))
         except (RuntimeError, TypeError):  # GDAL may also fail by returning None.

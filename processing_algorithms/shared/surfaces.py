@@ -22,14 +22,10 @@ _FINE_CELLS = 250_000
 
 
 def read_surface(given: Inputs, name: str) -> Surface:
-    """The first band. A raster of ours keeps its cells; any other is warped to a new frame."""
-    layer = given.read("RasterLayer", name)
-    if layer is None:
-        raise InputError(
-            tr("The layer for {parameter} cannot be opened.", parameter=given.label(name))
-        )
-    check_limit(layer.width() * layer.height(), MAX_CELLS, tr("cells"), tr("Use larger cells."))
+    """A raster of ours keeps its cells; any other is warped to a new frame."""
+    layer = given.layer(name)
     band = Band.of(layer, given.log)
+    check_limit(math.prod(band.size), MAX_CELLS, tr("cells"), tr("Use larger cells."))
     try:
         raster = _in_memory(band)
         if (frame := _own_frame(raster, band.crs)) is None:
@@ -48,7 +44,7 @@ def read_surface(given: Inputs, name: str) -> Surface:
 
 
 def _in_memory(band: Band) -> Any:
-    size = [band.dataset.RasterXSize, band.dataset.RasterYSize]
+    size = list(band.size)
     raster = gdal.GetDriverByName("MEM").Create("", *size, 1, gdal.GDT_Float64)
     raster.SetGeoTransform(band.dataset.GetGeoTransform())
     raster.SetProjection(band.crs.ExportToWkt())

@@ -14,6 +14,7 @@ from qgis.core import QgsApplication, QgsCoordinateReferenceSystem
 from qgis.PyQt.QtCore import QThread
 
 from ...depm_qgis.survey.frame import Frame
+from .snapshots import take_snapshots
 
 
 def on_main_thread() -> bool:
@@ -28,7 +29,5 @@ def crs_of(frame: Frame) -> Any:
 
 
 def meet_rasters(algorithm: Any, parameters: dict[str, Any], context: Any) -> None:
-    """Open a run's input rasters, and with them their CRS, before its worker does."""
-    for definition in algorithm.parameterDefinitions():
-        if definition.type() in ("raster", "multilayer") and parameters.get(definition.name()):
-            algorithm.parameterAsLayerList(parameters, definition.name(), context)
+    """Copy a run's input layers, and with them meet their CRS, before its worker starts."""
+    algorithm.snapshots = take_snapshots(algorithm, parameters, context)
