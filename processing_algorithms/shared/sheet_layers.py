@@ -118,8 +118,8 @@ class SheetLayer:
 
     def _as_qgis_reads(self, features: Table, cause: str, log: Log) -> Reading:
         text = tr(
-            "“{file}” is taken as QGIS shows it, so check its attribute table. “Import table” "
-            "would need more: {cause}",
+            "“{file}” is taken as QGIS shows it, so check its attribute table. It could not be "
+            "read as by “Import table”: {cause}",
             file=self.path.name,
             cause=cause,
         )
