@@ -24,7 +24,8 @@ class Plugin:
     def initProcessing(self) -> None:
         if self.provider is not None or self._obstacle:
             return
-        set_language(QgsApplication.locale(), RESOURCES / "translations")
+        locale = QgsApplication.instance().translation() or QgsApplication.locale()
+        set_language(locale, RESOURCES / "translations")
         self._obstacle = why_not()
         if self._obstacle:  # `qgis_process` prints what is critical.
             QgsMessageLog.logMessage(self._obstacle, "DEPM", Qgis.MessageLevel.Critical, False)
@@ -50,11 +51,11 @@ class Plugin:
         self.provider = self._obstacle = None
 
     def _explain(self, obstacle: str) -> None:
-        """In the message bar until it is closed, and again from the Plugins menu."""
+        """In the message bar, whole under “Show more”, and again from the Plugins menu."""
 
         def show() -> None:
-            text = escape(obstacle, quote=False)
-            self.iface.messageBar().pushMessage("DEPM", text, Qgis.MessageLevel.Critical, 0)
+            text, level = escape(obstacle, quote=False), Qgis.MessageLevel.Critical
+            self.iface.messageBar().pushMessage("DEPM", text, obstacle, level, 0)
 
         action = self.iface.pluginMenu().addAction(tr("Why DEPM cannot start"))
         action.triggered.connect(show)

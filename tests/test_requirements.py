@@ -15,8 +15,7 @@ import sys, types
 from qgis import core, gui, utils
 from qgis.PyQt.QtWidgets import QMenu
 application = core.QgsApplication([], True)
-core.QgsSettings().setValue("locale/overrideFlag", True)
-core.QgsSettings().setValue("locale/userLocale", "es_CL")
+core.QgsApplication.setTranslation("es")
 menu, bar = QMenu(), gui.QgsMessageBar()
 utils.iface = types.SimpleNamespace(pluginMenu=lambda: menu, messageBar=lambda: bar)
 sys.path.insert(0, sys.argv[1])
