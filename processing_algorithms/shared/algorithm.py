@@ -24,7 +24,7 @@ from .inputs import Inputs, with_numbered_choices
 from .log import Log
 from .outputs import Outputs
 from .resources import ICON
-from .threads import meet_rasters
+from .snapshots import take_snapshots, with_openable_rasters
 
 Results = Mapping[str, "float | str | None"]
 
@@ -90,10 +90,11 @@ class Algorithm(QgsProcessingAlgorithm):
         self.declare(Form(self))
 
     def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> Any:
-        return super().checkParameterValues(with_numbered_choices(self, parameters), context)
+        parameters = with_openable_rasters(self, with_numbered_choices(self, parameters))
+        return super().checkParameterValues(parameters, context)
 
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
-        meet_rasters(self, parameters, context)
+        self.snapshots = take_snapshots(self, parameters, context)
         return True
 
     def processAlgorithm(

@@ -1,7 +1,8 @@
 """Copies of a run's input layers, taken on the main thread, which a worker may read.
 
 The user can edit, filter or remove a layer while the run goes on, and its provider is not safe in
-another thread. A snapshot answers to the names of the layer's own methods.
+another thread. The main thread is thus also the first to ask for each CRS (see `threads.py`).
+A snapshot answers to the names of the layer's own methods.
 """
 
 from __future__ import annotations
@@ -16,7 +17,7 @@ from ...depm_qgis.base.errors import InputError
 from ...depm_qgis.base.text import listing, tr
 from ...depm_qgis.surfaces.rasters import choose_variables, variable_of
 from .form import is_raster, label_of
-from .reading import features_of
+from .reading import features_of, wgs84
 from .sampling import open_dataset, subdatasets_of, unreadable
 from .sheet_layers import SheetLayer
 
@@ -90,6 +91,7 @@ class RasterSnapshot(Snapshot):
 
 def take_snapshots(algorithm: Any, parameters: dict[str, Any], context: Any) -> dict[Any, Any]:
     """Each layer parameter's list of snapshots, or the error that reading it will raise."""
+    wgs84()  # Every worker asks for it, and none may be the first.
     taken: dict[Any, Any] = {}
     for definition in algorithm.parameterDefinitions():
         name = definition.name()
@@ -104,6 +106,16 @@ def take_snapshots(algorithm: Any, parameters: dict[str, Any], context: Any) -> 
         except InputError as error:
             taken[name] = error
     return taken
+
+
+def with_openable_rasters(algorithm: Any, parameters: dict[str, Any]) -> dict[str, Any]:
+    """For QGIS's check, which refuses a file of several variables but takes any one of them."""
+    openable = dict(parameters)
+    for name, value in parameters.items():
+        definition = algorithm.parameterDefinition(name)
+        if definition and definition.type() == "raster" and isinstance(value, str) and value:
+            openable[name] = next(iter(subdatasets_of(value)), value)
+    return openable
 
 
 def _vectors(algorithm: Any, name: str, parameters: dict[str, Any], context: Any) -> list[Any]:

@@ -14,7 +14,6 @@ from qgis.core import QgsApplication, QgsCoordinateReferenceSystem
 from qgis.PyQt.QtCore import QThread
 
 from ...depm_qgis.survey.frame import Frame
-from .snapshots import take_snapshots
 
 
 def on_main_thread() -> bool:
@@ -26,8 +25,3 @@ def crs_of(frame: Frame) -> Any:
     return QgsCoordinateReferenceSystem.fromProj(
         frame.proj + ("" if on_main_thread() else " +x_0=0")
     )
-
-
-def meet_rasters(algorithm: Any, parameters: dict[str, Any], context: Any) -> None:
-    """Copy a run's input layers, and with them meet their CRS, before its worker starts."""
-    algorithm.snapshots = take_snapshots(algorithm, parameters, context)

@@ -64,7 +64,9 @@ def series(tmp_path_factory):
         axis.SetUnit(units)
     p0 = np.array([[100.0, 1], [100, 2], [100, 3]])[..., None, None] * np.ones((11, 11))
     group.CreateMDArray("p0", axes, real).Write(p0)
-    group.CreateMDArray("sst", axes, real).Write(10 * p0 + np.random.default_rng(1).random((11, 11)))
+    group.CreateMDArray("sst", axes, real).Write(
+        10 * p0 + np.random.default_rng(1).random((11, 11))
+    )
     return path
 
 
@@ -100,6 +102,6 @@ def test_the_chosen_variable_and_date_are_drawn(series, tmp_path):
 def test_a_parameter_of_one_raster_takes_a_file_of_several_variables(series):
     choice = {"DEPTH_RASTER_VARIABLE": "sst", "DEPTH_RASTER_DATE": "2030-07-03", "OUTPUT": None}
     stations = points(LONLAT, eggs=EGGS)
-    done = run("report_map", STATIONS=stations, DEPTH_RASTER=str(series), DEPTHS="30.5", **choice)
+    done = run("report_map", STATIONS=stations, DEPTH_RASTER=str(series), DEPTHS="30", **choice)
     core.QgsProject.instance().clear()
     assert "“sst” was read at 2030-07-03 12:00." in done.log
