@@ -135,7 +135,7 @@ def staged() -> Iterator[Staging]:
 
 def recover(folder: Path) -> None:
     """Clear away what killed runs left in a folder, and bring back the files they had moved."""
-    for hidden in list(folder.glob(f"{_HIDDEN}*")):
+    for hidden in list(folder.glob(_HIDDEN + "?" * 8)):
         with suppress(OSError):  # Among others, the lock of a run that lives.
             if (hidden / "new").is_dir():
                 with (hidden / "lock").open("ab") as lock:

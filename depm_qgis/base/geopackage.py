@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 import sqlite3
+import tempfile
+import threading
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
 from .files import cannot_write
+from .text import tr
 
+_ONE_EDITOR = threading.Lock()
+_BUSY = (5, 6)  # SQLITE_BUSY and SQLITE_LOCKED, which Python names only from 3.11.
 _OWN_TABLES = ("gpkg_", "rtree_", "sqlite_", "layer_styles")
 _FORGET = {
     "gpkg_extensions": "DELETE FROM gpkg_extensions WHERE table_name = ?",
@@ -29,6 +34,32 @@ def opened(path: Path) -> Iterator[sqlite3.Connection]:
             yield database
     except sqlite3.Error as error:
         raise cannot_write(path.name, error) from error
+
+
+@contextmanager
+def edited(path: Path) -> Iterator[Path]:
+    """A copy to edit, whose content then becomes the file's in one transaction.
+
+    GDAL cannot be trusted with the file itself: on a full disk it goes on deleting after SQLite
+    has rolled back. Nor can the copy take its place, since QGIS may have other layers open.
+    """
+    with _ONE_EDITOR, tempfile.TemporaryDirectory() as scratch, opened(path) as database:
+        copy, version = Path(scratch, path.name), database.execute("PRAGMA data_version").fetchone()
+        with opened(copy) as draft:
+            copy_database(database, draft)
+        yield copy
+        with opened(copy) as draft:
+            if database.execute("PRAGMA data_version").fetchone() != version:
+                raise cannot_write(path.name, tr("another program has just changed it"))
+            copy_database(draft, database)
+
+
+def copy_database(source: sqlite3.Connection, target: sqlite3.Connection) -> None:
+    def give_up(status: int, _remaining: int, _pages: int) -> None:
+        if status in _BUSY:  # Python would wait for ever.
+            raise sqlite3.OperationalError("database is locked")
+
+    source.backup(target, progress=give_up)
 
 
 def layer_names(database: sqlite3.Connection) -> list[str]:

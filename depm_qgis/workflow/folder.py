@@ -103,7 +103,7 @@ class ResultsFolder:
         dropped = earlier.ours if self._with_project else earlier.ours - _BASE_MAP
         if earlier.users or earlier.has_users_styles or dropped != earlier.ours:
             with geopackage.opened(self._path / GEOPACKAGE) as old, geopackage.opened(path) as new:
-                old.backup(new)
+                geopackage.copy_database(old, new)
                 new.execute("PRAGMA journal_mode = DELETE")
                 for name in dropped:
                     geopackage.drop_layer(new, name)

@@ -1,7 +1,7 @@
 """Getting what GDAL writes onto the disk whole.
 
 Its drivers, and QGIS's writer over them, keep quiet when a disk fills as they close a file. So they
-write to memory, and Python or one database transaction takes the result from there.
+write to memory, and Python takes the result from there.
 """
 
 from __future__ import annotations
@@ -13,6 +13,7 @@ from pathlib import Path
 
 from osgeo import gdal, ogr
 
+from ...depm_qgis.base.errors import OutputError
 from ...depm_qgis.base.files import cannot_write
 
 
@@ -36,11 +37,35 @@ def save(memory: str, path: Path) -> None:
         file = gdal.VSIFOpenL(f"{memory}/{name}", "rb")
         content = gdal.VSIFReadL(1, gdal.VSIStatL(f"{memory}/{name}").size, file)
         gdal.VSIFCloseL(file)
+        target = path if len(names) == 1 else path.parent / name  # QGIS may have added an ending.
         try:
-            (path.parent / name).parent.mkdir(exist_ok=True)
-            (path.parent / name).write_bytes(content or b"")
+            target.parent.mkdir(exist_ok=True)
+            target.write_bytes(content or b"")
         except OSError as error:
             raise cannot_write(path.name, error.strerror) from error
+
+
+def save_raster(raster: gdal.Dataset, path: Path, driver: str) -> None:
+    """Formats such as netCDF cannot be made in memory, and are read back instead."""
+    options = ["COMPRESS=DEFLATE"] if driver == "GTiff" else []
+
+    def create(file: str) -> None:
+        with checked(path):
+            copy = gdal.GetDriverByName(driver).CreateCopy(file, raster, options=options)
+            if copy is None or getattr(copy, "Close", copy.FlushCache)():  # From GDAL 3.8.
+                raise RuntimeError(gdal.GetLastErrorMsg())
+
+    with in_memory() as memory:
+        try:
+            create(f"{memory}/{path.name}")
+        except OutputError:
+            create(str(path))
+            with checked(path):
+                written = gdal.Open(str(path))
+                if written is None or written.ReadRaster() != raster.ReadRaster():
+                    raise cannot_write(path.name) from None
+        else:
+            save(memory, path)
 
 
 @contextmanager
@@ -63,27 +88,21 @@ def checked(path: Path) -> Iterator[None]:
         raise cannot_write(path.name, failures[0].rpartition("failed: ")[2])
 
 
-def copy_layers(path: Path, sources: Mapping[str, str]) -> None:
-    """Add or replace layers of a database, all or none. `sources` has a file for each name.
-
-    The database stays in its place, since QGIS may have its other layers open.
-    """
+def copy_layer(source: str, path: Path, name: str) -> None:
+    """Add or replace a layer of a database, which a failure may leave broken."""
     with checked(path):
         database = gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_UPDATE)
-        if database is None or database.StartTransaction():
-            raise RuntimeError(gdal.GetLastErrorMsg())
-    try:
-        with checked(path):
-            for name, file in sources.items():
-                _copy_layer(database, name, gdal.OpenEx(file, gdal.OF_VECTOR))
-        with checked(path):
+        try:
+            if database is None or database.StartTransaction():
+                raise RuntimeError(gdal.GetLastErrorMsg())
+            _copy_features(gdal.OpenEx(source, gdal.OF_VECTOR), database, name)
             if database.CommitTransaction():
                 raise RuntimeError(gdal.GetLastErrorMsg())
-    finally:
-        del database  # Closing it rolls back what is not committed.
+        finally:
+            del database  # Closes the file.
 
 
-def _copy_layer(database: gdal.Dataset, name: str, source: gdal.Dataset) -> None:
+def _copy_features(source: gdal.Dataset, database: gdal.Dataset, name: str) -> None:
     """Not GDAL's `CopyLayer`, which wants transactions of its own."""
     layer = source.GetLayer(0)
     options = ["OVERWRITE=YES", f"FID={layer.GetFIDColumn()}"]

@@ -16,6 +16,7 @@ from qgis.core import (
     QgsProperty,
 )
 
+from ...depm_qgis.base import geopackage
 from ...depm_qgis.base.errors import OutputError
 from ...depm_qgis.base.files import Staging, input_refused
 from ...depm_qgis.base.notes import info, warning
@@ -30,7 +31,7 @@ from .inputs import Inputs
 from .loading import Style, dress_on_load
 from .sources import DATABASES, Source, released
 from .threads import on_main_thread
-from .writing import VectorData, add_layers, write_raster
+from .writing import VectorData, write_raster
 
 _PROVIDER = re.compile(r"\w{2,}:")  # Such as `memory:` or `ogr:`, but not a Windows drive.
 
@@ -62,7 +63,7 @@ class Outputs:
                 self.refuse_input(target or Source(Path(destination)))
             self._sinks.append(partial(self._pour, name, self._vector(result), style))
             return
-        if target and target.layer and target.path.suffix.lower() in DATABASES:
+        if target and target.layer:
             self._add_layer(name, self._vector(result), target.path, target.layer)
         else:
             path = target.path if target else Path(given.read("OutputLayer", name))
@@ -152,7 +153,9 @@ class Outputs:
 
     def _add_to_databases(self) -> None:
         for path, layers in self._added.items():
-            add_layers(path, layers)
+            with geopackage.edited(path) as copy:
+                for layer, data in layers.items():
+                    data.write(copy, layer)
 
     def _load_if_asked(self, name: str) -> None:
         """As QGIS does by itself for the destinations that it reads."""
@@ -203,4 +206,4 @@ def _is_sink(destination: str, target: Source | None) -> bool:
     if target is None:
         return destination == QgsProcessing.TEMPORARY_OUTPUT or bool(_PROVIDER.match(destination))
     is_rare = target.layer is not None and target.path.suffix.lower() not in DATABASES
-    return destination.startswith("spatialite:") or (is_rare and destination.startswith("ogr:"))
+    return is_rare or destination.startswith("spatialite:")

@@ -45,6 +45,11 @@ class Source:
         if text != destination and (uri := QgsDataSourceUri(text)).database():
             return cls(Path(uri.database()), uri.table() or None)
         if named := re.match(r"(.+?)\|layername=([^|]+)", text, re.IGNORECASE):
+            if Path(named[1]).suffix.lower() not in DATABASES:
+                text = tr(
+                    "Only a GeoPackage or SQLite file can take a named layer. Choose one.",
+                )
+                raise OutputError(text)
             return cls(Path(named[1]), named[2])
         return None if text == destination else cls(Path(text))
 

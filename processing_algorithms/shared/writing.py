@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Iterator, Mapping
-from contextlib import ExitStack
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -33,7 +32,7 @@ from ...depm_qgis.base.text import tr
 from ...depm_qgis.report.classes import Kind, kind_titles
 from ...depm_qgis.survey.grid import NO_DATA, Surface
 from ...depm_qgis.survey.layers import Features, own_columns
-from .gdal_files import checked, copy_layers, in_memory, save
+from .gdal_files import copy_layer, in_memory, save, save_raster
 from .loading import Style
 from .reading import wgs84
 
@@ -92,16 +91,16 @@ class VectorData:
 
     def write(self, path: Path, layer: str | None = None) -> None:
         """Write a file in the format of its ending, or add a named layer to a GeoPackage."""
-        if layer and path.exists():
-            add_layers(path, {layer: self})
-            return
         with in_memory() as memory:
-            self.write_in(memory, path, layer or path.stem)
-            save(memory, path)
+            file = f"{memory}/{path.name}"
+            self._create(file, path, layer or path.stem)
+            if layer and path.exists():
+                copy_layer(file, path, layer)
+            else:
+                save(memory, path)
 
-    def write_in(self, memory: str, path: Path, layer: str) -> str:
-        """Write what is bound for `path` to a folder in memory. Returns its name there."""
-        file, fields = f"{memory}/{path.name}", self.table.fields
+    def _create(self, file: str, path: Path, layer: str) -> None:
+        fields = self.table.fields
         options = QgsVectorFileWriter.SaveVectorOptions()
         options.driverName = QgsVectorFileWriter.driverForExtension(path.suffix) or "GPKG"
         options.fileEncoding = "UTF-8"
@@ -121,17 +120,6 @@ class VectorData:
             self.pour(writer, path.name)
         finally:
             del writer  # Closes the file.
-        return file
-
-
-def add_layers(path: Path, layers: Mapping[str, VectorData]) -> None:
-    """Add or replace layers of a GeoPackage or SQLite file that exists, all or none."""
-    with ExitStack() as stack:
-        files = {
-            name: data.write_in(stack.enter_context(in_memory()), path, name)
-            for name, data in layers.items()
-        }
-        copy_layers(path, files)
 
 
 def _geometry(shape: shapely.Geometry | None, transform: QgsCoordinateTransform) -> QgsGeometry:
@@ -182,14 +170,7 @@ def write_raster(path: Path, surface: Surface, title: str, style: Style | None =
     # Not `WriteArray`, which breaks where GDAL was built for another numpy.
     cells = np.where(np.isfinite(image), image, NO_DATA).astype(np.float32)
     band.WriteRaster(0, 0, *image.shape[::-1], cells.tobytes())
-    driver = QgsRasterFileWriter.driverForExtension(path.suffix) or "GTiff"
-    options = ["COMPRESS=DEFLATE"] if driver == "GTiff" else []
-    with in_memory() as memory:
-        with checked(path):
-            gdal.GetDriverByName(driver).CreateCopy(
-                f"{memory}/{path.name}", raster, options=options
-            )
-        save(memory, path)
+    save_raster(raster, path, QgsRasterFileWriter.driverForExtension(path.suffix) or "GTiff")
 
 
 def raster_meaning(source: str) -> tuple[Kind | None, str]:

@@ -103,7 +103,7 @@ def into(path, layer):
 
 
 @pytest.mark.parametrize(
-    "ending", ["gpkg", "xlsx", "ods", "csv", "shp", "geojson", "sqlite", "fgb", "gml", "kml"]
+    "ending", ["gpkg", "xlsx", "ods", "csv", "shp", "json", "sqlite", "fgb", "gml", "kml"]
 )
 def test_a_full_disk_is_an_error_in_every_format(stations, tmp_path, ending):
     path = tmp_path / f"final! tiles.{ending}"
@@ -117,7 +117,9 @@ def test_a_full_disk_is_an_error_in_every_format(stations, tmp_path, ending):
         assert snapshot(tmp_path) == before
 
 
-@pytest.mark.parametrize(("name", "file"), [("OUTPUT", "map.tif"), ("REPORT", "report.html")])
+@pytest.mark.parametrize(
+    ("name", "file"), [("OUTPUT", "map.tif"), ("OUTPUT", "map.nc"), ("REPORT", "report.html")]
+)
 def test_a_full_disk_is_an_error_for_rasters_and_reports(stations, tmp_path, name, file):
     given = {"STATIONS": stations, "VALUE": "eggs", "OUTPUT": None, name: str(tmp_path / file)}
     run("krige", **given)
@@ -151,6 +153,36 @@ def test_layers_of_a_database_are_replaced_together_or_not_at_all(stations, tmp_
             failures += 1
     assert failures > 3
     assert len(list(done.layer().getFeatures(done.layer().extent()))) == 400
+
+
+def test_a_geopackage_that_is_open_keeps_the_edits_that_follow(stations, tmp_path):
+    path = tmp_path / "cruise.gpkg"
+    mine = tessellate(stations, OUTPUT=into(path, "mine"))
+    assert mine.layer().startEditing() and mine.layer().deleteFeature(1)
+    tessellate(stations, OUTPUT=into(path, "tiles"))
+    assert mine.layer().commitChanges()
+    assert query(path, "SELECT count(*) FROM mine UNION SELECT count(*) FROM tiles") == [
+        (59,),
+        (60,),
+    ]
+
+
+def test_the_earlier_layer_outlives_a_writer_that_fails_after_deleting_it(
+    stations, tmp_path, monkeypatch
+):
+    """As GDAL does on a full disk, once SQLite has rolled back its transaction."""
+    path = tmp_path / "cruise.gpkg"
+    tessellate(stations, OUTPUT=into(path, "tiles"))
+
+    def fail(source, database, name):
+        database.RollbackTransaction()
+        database.DeleteLayer(name)
+        raise RuntimeError("database or disk is full")
+
+    monkeypatch.setattr("depm.processing_algorithms.shared.gdal_files._copy_features", fail)
+    with pytest.raises(core.QgsProcessingException, match="disk is full"):
+        tessellate(stations, OUTPUT=into(path, "tiles"))
+    assert query(path, "SELECT count(*) FROM tiles") == [(60,)]
 
 
 @pytest.mark.parametrize(
