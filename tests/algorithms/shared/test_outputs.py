@@ -117,6 +117,8 @@ def test_a_full_disk_is_an_error_in_every_format(stations, tmp_path, ending):
         assert snapshot(tmp_path) == before
 
 
+# GDAL's binding raises a second time as it drops the unfinished netCDF file.
+@pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
 @pytest.mark.parametrize(
     ("name", "file"), [("OUTPUT", "map.tif"), ("OUTPUT", "map.nc"), ("REPORT", "report.html")]
 )
