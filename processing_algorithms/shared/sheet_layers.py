@@ -134,8 +134,9 @@ class SheetLayer:
             book = ogr.Open(str(self.path))  # It does not count the sheets that are empty.
             sheet = book.GetLayer(place or 0).GetName()
         skipped = int(self.settings.get("skipLines", 0))
-        mark = "," if self.settings.get("decimalPoint") == "," else None
-        return SheetOptions(sheet, skipped + 1 if skipped else None, mark)
+        options = SheetOptions(sheet, skipped + 1 if skipped else None)
+        has_commas = self.settings.get("decimalPoint") == ","
+        return replace(options, decimal_mark=",") if has_commas else options
 
     def _has_guessed_a_mark(self, features: Table, options: SheetOptions) -> bool:
         """Whether QGIS made numbers of a file whose only doubt is what `1.840` means."""

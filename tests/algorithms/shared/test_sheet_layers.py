@@ -75,10 +75,9 @@ def test_a_filter_and_a_selection_choose_the_rows(fish):
     assert l50(chosen) == pytest.approx(l50_of([x for x in FISH if x[0] not in (2, 9, 17, 40)]))
 
 
+@pytest.mark.parametrize("fish", [".csv", ".xlsx", ".ods"], indirect=True)
 def test_unsaved_edits_count(fish):
-    if not fish.startEditing():
-        assert fish.providerType() == "delimitedtext"
-        return
+    assert fish.startEditing()
     ids = {str(row[0]): row.id() for row in fish.getFeatures()}
     added = core.QgsFeature(fish.fields())
     added.setAttributes(["41", "19", "0", None])
