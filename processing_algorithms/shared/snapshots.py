@@ -17,7 +17,7 @@ from ...depm_qgis.base.errors import InputError
 from ...depm_qgis.base.text import listing, tr
 from ...depm_qgis.surfaces.rasters import choose_variables, variable_of
 from .form import is_raster, label_of
-from .reading import features_of, wgs84
+from .reading import built_in_land, features_of, wgs84
 from .sampling import open_dataset, subdatasets_of, unreadable
 from .sheet_layers import SheetLayer
 
@@ -91,7 +91,8 @@ class RasterSnapshot(Snapshot):
 
 def take_snapshots(algorithm: Any, parameters: dict[str, Any], context: Any) -> dict[Any, Any]:
     """Each layer parameter's list of snapshots, or the error that reading it will raise."""
-    wgs84()  # Every worker asks for it, and none may be the first.
+    for ask in (wgs84, built_in_land):  # A worker must not be the first to ask for their CRS.
+        ask()
     taken: dict[Any, Any] = {}
     for definition in algorithm.parameterDefinitions():
         name = definition.name()
