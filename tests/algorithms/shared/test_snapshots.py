@@ -1,5 +1,8 @@
 """What the user does to a layer once a run has started does not reach its worker."""
 
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 import shapely
@@ -44,6 +47,31 @@ def test_layers_may_be_removed_while_a_task_runs(tmp_path):
     loop.exec()
     assert ended.get("TOTAL") == pytest.approx(expected), feedback.textLog()
     assert "satellite" in report.read_text(encoding="utf-8")
+
+
+FIRST_RUN = """
+import sys, time
+from qgis import core
+from tests.support.qgis import points
+from tests.support.tasks import in_background
+from tools.provider import loaded
+with loaded() as provider:
+    core.QgsApplication.taskManager().threadPool().setExpiryTimeout(1500)
+    given = {"STATIONS": points([(-71 + i % 4 / 10, -22 + i // 4 / 10) for i in range(16)])}
+    given["OUTPUT"] = path = sys.argv[1]
+    in_background(provider.algorithm("check_survey"), given, core.QgsProject.instance())
+    in_background(provider.algorithm("survey_boundary"), given, core.QgsProject.instance())
+    first = core.QgsVectorLayer(path)
+    time.sleep(2.5)
+    print(first.crs().toWkt(), flush=True)
+    del first, given
+"""
+
+
+def test_geopackages_keep_their_crs_when_the_first_worker_ends(tmp_path):
+    command = [sys.executable, "-c", FIRST_RUN, tmp_path / "a.gpkg"]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True)
+    assert b"WGS 84" in done.stdout, done.stderr
 
 
 @pytest.fixture(scope="module")
