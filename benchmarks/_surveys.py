@@ -12,6 +12,7 @@ from scipy.special import ndtri
 from depm_qgis.base.table import Table
 from depm_qgis.base.units import M2_PER_KM2
 from depm_qgis.eggs.species_file import preset
+from depm_qgis.eggs.tows import StagedTows, TowFields
 from depm_qgis.examples.eggs import Spawning
 from depm_qgis.geostat.field import Fields, gaussian_fields
 from depm_qgis.geostat.model import Variogram
@@ -26,6 +27,7 @@ EFFORT_M2 = 0.05
 Z_PER_DAY = 0.6
 SPECIES = "anchoveta_north"
 STAGES = tuple(f"stage_{stage}" for stage in range(1, 12))
+FIELDS = TowFields(STAGES, "temperature", "hour", "effort_m2")
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,12 @@ class Trial:
     survey: Survey
     true_eggs: float
     true_production: float
+
+    @property
+    def tows(self) -> StagedTows:
+        return StagedTows.read(
+            self.survey.stations, FIELDS, preset(SPECIES), lambda *_: self.survey
+        )
 
 
 @cache
@@ -85,7 +93,9 @@ def simulated(kind: str, seed: int) -> Trial:
         }
     )
     boundary = shapely.box(0, 0, SHAPE[1] * CELL_KM, SHAPE[0] * CELL_KM)
-    survey = Survey.of(Stations(table, Frame(-80.0, -22.0), xy), boundary=boundary)
+    survey = Survey.of(
+        Stations(table, Frame(-80.0, -22.0), xy), table["eggs"], EFFORT_M2, boundary=boundary
+    )
     cell_m2 = CELL_KM**2 * M2_PER_KM2
     eggs = p0 * spawning.days_in_the_water(temperature)
     return Trial(survey, float(eggs.sum() * cell_m2), float(p0.sum() * cell_m2))

@@ -8,6 +8,7 @@ from __future__ import annotations
 import sys
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,18 +16,14 @@ from depm_qgis.base.errors import FitError
 from depm_qgis.base.estimate import Estimate
 from depm_qgis.base.notes import Notes
 from depm_qgis.eggs.production import ProductionOptions, egg_production
-from depm_qgis.eggs.species_file import preset
-from depm_qgis.eggs.tows import StagedTows, TowFields
-from depm_qgis.surfaces.kriged import krige_survey
-from depm_qgis.surfaces.smoothed import smooth_survey
+from depm_qgis.estimators import ESTIMATORS
 
-from ._surveys import KINDS, SPECIES, STAGES, simulated
+from ._surveys import KINDS, simulated
 
 FIRST_SEED = 10_000
 """The intervals were designed on lower seeds, so these surveys are a fair test of them."""
 
 CELL_KM = 4.0
-FIELDS = TowFields(STAGES, "temperature", "hour", "effort_m2")
 
 
 def estimates(kind: str, design: str, seed: int) -> Iterator[tuple[str, Estimate, Notes]]:
@@ -35,13 +32,10 @@ def estimates(kind: str, design: str, seed: int) -> Iterator[tuple[str, Estimate
     survey, north_km = trial.survey, trial.survey.stations.xy[:, 1]
     if design == "uneven":  # Only one transect in three, over the northern 60% of the coast.
         survey = survey.take((north_km < 160) | (north_km // 20 % 3 == 1))
-    grid, numbers = survey.grid(CELL_KM), survey.stations.table.numbers
-    kriged = krige_survey(survey, numbers("density"), grid)
-    yield "Tiles", kriged.tile_total.times(1 / trial.true_eggs), kriged.notes
-    yield "Kriging", kriged.total.times(1 / trial.true_eggs), kriged.notes
-    smoothed = smooth_survey(survey, numbers("eggs"), numbers("effort_m2"), grid)
-    yield "GAM", smoothed.total.times(1 / trial.true_eggs), smoothed.notes
-    tows = StagedTows.read(survey, FIELDS, preset(SPECIES))
+    for estimator in ESTIMATORS:
+        mapped = estimator().fit(survey).grid(CELL_KM)
+        yield estimator.titles().alone, mapped.total.times(1 / trial.true_eggs), mapped.notes
+    tows = replace(trial, survey=survey).tows
     try:
         production = egg_production(tows, ProductionOptions(compare=False))
     except FitError:

@@ -1,6 +1,6 @@
 """Whether the simulator's errors and intervals are those that analysing each survey gives.
 
-The simulator keeps one variogram shape. `krige_survey` chooses and fits its own for each survey.
+The simulator keeps one variogram shape. An analysis chooses and fits its own for each survey.
 """
 
 from __future__ import annotations
@@ -18,8 +18,9 @@ from depm_qgis.cruise.plan import plan_transects
 from depm_qgis.cruise.spacings import Design
 from depm_qgis.cruise.trial import Sampling, Trial
 from depm_qgis.cruise.waters import Waters
+from depm_qgis.estimators.kriging.fit import KrigingEstimator
+from depm_qgis.estimators.tiles import TileEstimator
 from depm_qgis.geostat.model import Variogram
-from depm_qgis.surfaces.kriged import krige_survey
 from depm_qgis.survey.grid import Grid
 from depm_qgis.survey.stations import Stations
 from depm_qgis.survey.survey import Survey
@@ -36,19 +37,18 @@ MODELS = {
 def compare(model: EggModel) -> np.ndarray:
     """For each survey: the squared error, coverage and width of each of four estimates."""
     waters, rng = Waters.rectangle(360, 100), np.random.default_rng(1)
-    grid, coarse = (Grid.over(waters.frame, waters.boundary, km) for km in (1.0, 4.0))
+    grid = Grid.over(waters.frame, waters.boundary, 1.0)
     covariances, rows = Covariances.on(model.density_variogram(), grid), []
     fields = islice(EggFields.of(model, grid).stream(rng), SURVEYS)
     for start, density in zip(random_starts(SURVEYS, rng), fields, strict=True):
         plan = plan_transects(waters, Design(10, 4), start=start)
         trial, truth = Trial.of(plan, Sampling(), covariances), density.mean()
         values = trial.catches(density, rng)[0]
-        survey = Survey.of(
-            Stations(Table({"z": values}), waters.frame, plan.layout.xy), boundary=waters.boundary
-        )
-        analysed = krige_survey(survey, values, coarse).whole.means
+        stations = Stations(Table({"z": values}), waters.frame, plan.layout.xy)
+        survey = Survey.of(stations, values, boundary=waters.boundary)
+        analysed = [x.fit(survey).grid(4).mean for x in (TileEstimator(), KrigingEstimator())]
         _, tiles, kriged = trial.estimators.estimates(values)
-        estimates = tiles, analysed["tiles"].estimate, kriged, analysed["kriging"].estimate
+        estimates = tiles, analysed[0], kriged, analysed[1]
         rows.append(
             [
                 ((e.value / truth - 1) ** 2, e.low <= truth <= e.high, (e.high - e.low) / truth)

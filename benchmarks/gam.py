@@ -7,12 +7,12 @@ import shutil
 import subprocess
 
 import numpy as np
-import pytest
 
 from benchmarks._timing import best_seconds
+from depm_qgis.estimators.gam.fit import GamEstimator
 from depm_qgis.gam.model import fit_gam
 from depm_qgis.gam.terms import Smooth
-from depm_qgis.surfaces.smoothed import Covariate, smooth_survey
+from depm_qgis.surfaces.covariates import Covariate
 from depm_qgis.survey.stations import Stations
 from depm_qgis.survey.survey import Survey
 from tests.support.data import read_csv, shared_file
@@ -35,11 +35,7 @@ MODELS = (
 
 
 def main() -> None:
-    try:
-        path = shared_file("mackerel1992/stations.csv")
-    except pytest.skip.Exception as absent:
-        print(f"No comparison with mgcv: {absent}")
-        return
+    path = shared_file("mackerel1992/stations.csv")
     table = read_csv(path)
     x, y, sst, depth, eggs, effort = map(
         table.numbers, ("x_km", "y_km", "temp.surf", "b.depth", "egg.count", "net.area")
@@ -53,9 +49,9 @@ def main() -> None:
         name = f"{family}, {criterion}"
         print(f"  {name:24} {ours:5.2f} s   mgcv {theirs:5.2f} s   {theirs / ours:4.1f} ×")
     lonlat = np.column_stack([table.numbers("lon"), table.numbers("lat")])
-    survey = Survey.of(Stations.locate(table, lonlat))
+    survey = Survey.of(Stations.locate(table, lonlat), eggs, effort)
     grid, covariates = survey.grid(), [Covariate("temp.surf"), Covariate("b.depth", is_depth=True)]
-    seconds = best_seconds(lambda: smooth_survey(survey, eggs, effort, grid, covariates))
+    seconds = best_seconds(lambda: GamEstimator(covariates=covariates).fit(survey).total)
     print(f"  Fit, checks, {len(grid.xy):,} cells and total: {seconds:.2f} s (target 3 s)")
 
 

@@ -8,20 +8,20 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-import pytest
 import shapely
 
 from benchmarks._timing import best_seconds
 from depm_qgis.base.table import Table
+from depm_qgis.estimators.kriging.fit import KrigingEstimator
 from depm_qgis.geostat.field import gaussian_fields
 from depm_qgis.geostat.kriging import Kriging
 from depm_qgis.geostat.model import Variogram
 from depm_qgis.geostat.neighbourhood import Neighbourhood
 from depm_qgis.geostat.sample import Sample
-from depm_qgis.surfaces.kriged import krige_survey
 from depm_qgis.survey.frame import Frame
 from depm_qgis.survey.stations import Stations
 from depm_qgis.survey.survey import Survey
@@ -38,7 +38,7 @@ seconds(krige.cv(z ~ 1, ~ x + y, d, m, verbose = FALSE, debug.level = 0))
 """
 
 
-def simulated(transects: int, stations: int) -> tuple[Survey, np.ndarray]:
+def simulated(transects: int, stations: int) -> Survey:
     """Patchy eggs on transects 20 km apart, with stations 8 km apart."""
     rng = np.random.default_rng(1)
     shape = (5 * transects, 2 * stations)
@@ -48,24 +48,19 @@ def simulated(transects: int, stations: int) -> tuple[Survey, np.ndarray]:
     density = 20.0 * rng.poisson(np.exp(field[2::5, 1::2].ravel()))
     boundary = shapely.box(0, 0, 4.0 * shape[1], 4.0 * shape[0])
     placed = Stations(Table({"density": density}), Frame(-80, -22), xy)
-    return Survey.of(placed, boundary=boundary), density
+    return Survey.of(placed, density, boundary=boundary)
 
 
-def usual() -> tuple[Survey, np.ndarray]:
-    """The 1992 survey, or a simulated one of its size where that is not at hand."""
-    try:
-        table = read_csv(shared_file("mackerel1992/stations.csv"))
-    except pytest.skip.Exception:
-        print("The 1992 survey is absent; using a simulated one.", file=sys.stderr)
-        return simulated(30, 21)
+def usual() -> Survey:
+    table = read_csv(shared_file("mackerel1992/stations.csv"))
     stations = Stations.locate(table, np.column_stack([table.numbers("lon"), table.numbers("lat")]))
-    return Survey.of(stations), table.numbers("egg.dens")
+    return Survey.of(stations, table.numbers("egg.dens"))
 
 
 def points_and_cells() -> tuple[Sample, np.ndarray]:
-    survey, density = usual()
+    survey = usual()
     cells = survey.grid(np.sqrt(survey.area_km2 / 100_000)).xy
-    return Sample.of(survey.stations.xy, density), cells
+    return Sample.of(survey.stations.xy, survey.density), cells
 
 
 def all_points() -> Callable[[], object]:
@@ -84,13 +79,13 @@ def pykrige() -> Callable[[], object]:
 
 
 def usual_survey() -> Callable[[], object]:
-    survey, density = usual()
-    return lambda: krige_survey(survey, density, survey.grid())
+    survey = usual()
+    return lambda: KrigingEstimator().fit(replace(survey)).grid().notes
 
 
 def large_survey() -> Callable[[], object]:
-    survey, density = simulated(100, 60)
-    return lambda: krige_survey(survey, density, survey.grid(np.sqrt(survey.area_km2 / 1e6)))
+    survey = simulated(100, 60)
+    return lambda: KrigingEstimator().fit(replace(survey)).grid(np.sqrt(survey.area_km2 / 1e6))
 
 
 def alone(work: Callable[[], object], repeats: int) -> tuple[float, float]:

@@ -20,15 +20,13 @@ from depm_qgis.eggs.species_file import preset
 from depm_qgis.eggs.stratum_fit import FitOptions
 from depm_qgis.eggs.summary import Production
 from depm_qgis.eggs.surface import production_surface
-from depm_qgis.eggs.tows import StagedTows, TowFields
+from depm_qgis.eggs.tows import StagedTows
 from depm_qgis.surfaces.covariates import Covariate
 from depm_qgis.survey.stations import Stations
-from depm_qgis.survey.survey import Survey
 
-from ._surveys import KINDS, SPECIES, STAGES, Z_PER_DAY, simulated
+from ._surveys import FIELDS, KINDS, SPECIES, Z_PER_DAY, Trial, simulated
 from ._timing import best_seconds
 
-FIELDS = TowFields(STAGES, "temperature", "hour", "effort_m2")
 SURVEYS = 60
 
 
@@ -44,7 +42,7 @@ def speed() -> None:
     stations = nine_hundred_stations()
 
     def from_stages(options: ProductionOptions) -> None:
-        egg_production(StagedTows.read(Survey.of(stations), FIELDS, preset(SPECIES)), options)
+        egg_production(StagedTows.read(stations, FIELDS, preset(SPECIES)), options)
 
     seconds = best_seconds(lambda: from_stages(ProductionOptions()))
     print(f"900 stations from stages to P0, by all six methods: {seconds:.2f} s (target: 2 s)")
@@ -53,8 +51,8 @@ def speed() -> None:
     print(f"500 bootstrap replicates of them: {time.perf_counter() - start:.1f} s (target: 60 s)")
 
 
-def estimates(survey: Survey, with_surface: bool) -> list[Production]:
-    tows = StagedTows.read(survey, FIELDS, preset(SPECIES))
+def estimates(trial: Trial, with_surface: bool) -> list[Production]:
+    tows, survey = trial.tows, trial.survey
     rows = list(egg_production(tows).rows)
     if with_surface:
         rows.append(production_surface(tows, survey.grid(4), [Covariate("temperature")]).whole)
@@ -66,7 +64,7 @@ def accuracy(kind: str, surveys: int) -> None:
     for seed in range(surveys):
         trial = simulated(kind, seed)
         try:
-            rows = estimates(trial.survey, with_surface=seed % 2 == 0)
+            rows = estimates(trial, with_surface=seed % 2 == 0)
         except FitError:
             refused += 1
             continue

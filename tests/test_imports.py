@@ -11,6 +11,7 @@ LAYERS = [
     {"report"},
     {"workflow", "examples"},
     {"cruise", "eggs", "adults", "reproduction"},
+    {"estimators"},
     {"surfaces"},
     {"geostat", "gam"},
     {"survey"},

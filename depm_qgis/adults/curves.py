@@ -8,7 +8,7 @@ import numpy as np
 
 from ..base.arrays import Floats, Mask
 from ..base.errors import FitError
-from ..base.notes import Note, Notes, info, warning
+from ..base.notes import Notes, info, warning
 from ..base.text import listing, number, percent, tr
 from .fields import Sheet
 from .fish import Fish
@@ -149,4 +149,4 @@ def extrapolation(curve: Curve) -> Notes:
         low=number(lightest, 3),
         high=number(heaviest, 3),
     )
-    return (Note(text, is_warning=bool(share > 0.1)),) if share else ()
+    return (warning("fecundity_extrapolated", text, only_if=bool(share > 0.1)),) if share else ()

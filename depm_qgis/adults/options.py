@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any, get_args
 
+from ..base.limits import check_choice
 from .follicles import Scale
 from .legend import Codes
 from .regression import Form
@@ -28,3 +31,12 @@ class AdultOptions:
     independent_days: bool = False
     codes: Codes = field(default_factory=Codes)
     min_fish: int = 0
+
+    @classmethod
+    def of(cls, parameter: Callable[[str], Any]) -> AdultOptions:
+        """With the codes and the selection that `parameter` gives by name, or leaves as None."""
+        legends = ("sex_codes", "ovary_codes", "follicle_codes", "sampling_codes")
+        scale = parameter("follicle_scale") or "auto"
+        check_choice("follicle_scale", scale, get_args(Scale))
+        codes = Codes(*(parameter(name) or "" for name in legends))
+        return cls(codes=codes, follicle_scale=scale, min_fish=parameter("min_fish") or 0)

@@ -112,7 +112,7 @@ def _left_out(parameters: Parameters, fit_variance: float) -> Notes:
         cv=percent(cv),
         whole=percent(whole),
     )
-    return (Note(text, is_warning=whole > 1.2 * cv),)
+    return (warning("regression_error_left_out", text, only_if=whole > 1.2 * cv),)
 
 
 def _doubts(parameters: Parameters, means: tuple[HaulMeans, ...]) -> Notes:

@@ -1,9 +1,11 @@
-"""The largest inputs accepted. All lie well above any real survey."""
+"""What is accepted: choices by name, and sizes that lie well above any real survey."""
 
 from __future__ import annotations
 
-from .errors import LimitError
-from .text import number, tr
+from collections.abc import Sequence
+
+from .errors import InputError, LimitError
+from .text import listing, number, tr
 
 MAX_STATIONS = 50_000
 MAX_CELLS = 4_000_000
@@ -24,4 +26,12 @@ def check_limit(count: float, limit: int, what: str, advice: str) -> None:
                 limit=number(limit),
                 advice=advice,
             )
+        )
+
+
+def check_choice(name: str, value: object, choices: Sequence[object]) -> None:
+    if value not in choices:
+        shown = listing(repr(choice) for choice in choices if choice is not None)
+        raise InputError(
+            tr("{parameter} must be one of: {choices}.", parameter=name, choices=shown)
         )

@@ -28,6 +28,12 @@ def tracked(items: Sequence[T], progress: Progress) -> Iterator[T]:
     progress(1.0)
 
 
+def steps(items: Sequence[T], progress: Progress) -> Iterator[tuple[T, Progress]]:
+    """Each of `items`, with the callback for its equal part of the whole."""
+    for done, item in enumerate(tracked(items, progress)):
+        yield item, part(progress, done / len(items), (done + 1) / len(items))
+
+
 def blocks(count: int, size: int, progress: Progress = silent) -> Iterator[slice]:
     """Slices of at most `size` that cover `count` rows, reporting before each."""
     for start in tracked(range(0, count, max(size, 1)), progress):

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from .arrays import Floats, Integers, Mask
 from .errors import InputError
 from .numerals import MISSING_NUMBERS, Marks, ambiguous_texts, is_missing, read_column
-from .text import listing, tr
+from .text import Rows, listing, tr
 
 Column = Sequence[Any] | NDArray[Any]
 Kind = Literal["boolean", "integer", "real", "datetime", "date", "time", "text"]
@@ -180,7 +180,8 @@ class Table:
                 text += f" ({name})"
             return text if field is None else f"{text}: “{_label(self[field][i])}”"
 
-        return listing(map(describe, np.arange(len(self))[rows].tolist()))
+        chosen = np.arange(len(self))[rows]
+        return Rows(list(map(describe, chosen.tolist())), self.row_numbers[chosen].tolist())
 
     def refuse_newer(self, format_version: int) -> None:
         """Raise if this is a table of ours that a later release wrote."""

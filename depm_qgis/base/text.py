@@ -5,9 +5,12 @@ from __future__ import annotations
 import json
 import math
 import re
-from collections.abc import Iterable
+from collections import ChainMap
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from string import Formatter
+from types import MappingProxyType
+from typing import Any
 
 _LIBRARY_TRANSLATIONS = Path(__file__).parent.parent / "data" / "translations"
 _catalogue: dict[str, str] = {}
@@ -38,6 +41,36 @@ class _Plurals(Formatter):
         return singular if str(value) == "1" else plural
 
 
+class Text(str):
+    """A translated message that remembers its `values`, and those of the messages within it."""
+
+    values: Mapping[str, object]
+
+    def __new__(cls, text: str, values: Mapping[str, object] = MappingProxyType({})) -> Text:
+        self = super().__new__(cls, text)
+        inner = (value.values for value in values.values() if isinstance(value, Text))
+        self.values = dict(ChainMap(*map(dict, (values, *inner))))
+        return self
+
+    def __add__(self, other: str) -> Text:
+        return Text(f"{self}{other}", {**getattr(other, "values", {}), **self.values})
+
+
+class Rows(str):
+    """Rows of a user's table, as a message names the first few of them."""
+
+    numbers: Sequence[int]
+    names: Sequence[str]
+
+    def __new__(cls, names: Sequence[str], numbers: Sequence[int] = ()) -> Rows:
+        self = super().__new__(cls, listing(names))
+        self.names, self.numbers = names, numbers
+        return self
+
+    def __getnewargs__(self) -> tuple[Any]:
+        return (self.names,)
+
+
 def tr(message: str, /, **values: object) -> str:
     """Translate `message` and fill its `{placeholders}`.
 
@@ -46,7 +79,8 @@ def tr(message: str, /, **values: object) -> str:
     Pass a literal, so that the catalogue's test finds it, and call at the time of use rather
     than on import, when the language is not yet set.
     """
-    return _Plurals().format(_catalogue.get(message) or message, **values)
+    text = _Plurals().format(_catalogue.get(message) or message, **values)
+    return Text(text, values) if values else text
 
 
 def listing(items: Iterable[object], most: int = 10) -> str:

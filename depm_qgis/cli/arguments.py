@@ -6,6 +6,7 @@ import argparse
 from pathlib import Path
 from typing import Any, get_args
 
+from ..adults.follicles import Scale
 from ..base.clock import TimeFormat
 from ..base.version import VERSION
 from ..eggs.estimators import AGEING_OF
@@ -39,6 +40,7 @@ def parser() -> argparse.ArgumentParser:
     )
     _columns(analyse.add_argument_group("columns"))
     _eggs(analyse.add_argument_group("egg production and biomass"))
+    _adults(analyse.add_argument_group("a laboratory's codes for the adults"))
     _area(analyse.add_argument_group("survey area"))
     _sheet(analyse.add_argument_group("for sheets that are ambiguous"))
     for command in (example, analyse):
@@ -79,10 +81,24 @@ def _eggs(group: Any) -> None:
     group.add_argument("--adults", metavar="FILE", type=Path, help="fish or hauls; gives biomass")
     group.add_argument("--method", choices=tuple(AGEING_OF), default="multinomial_glm")
     group.add_argument("--fixed-z", metavar="PER_DAY", type=float, help="default: estimated")
+    group.add_argument("--prior-z", metavar="PER_DAY", type=float, help="which the eggs update")
+    group.add_argument("--z-sd", metavar="PER_DAY", type=float, help="of the fixed or prior Z")
     group.add_argument("--peak-hour", metavar="HOUR", type=float, help="default: the species'")
     group.add_argument("--peak-sd", metavar="HOURS", type=float, help="default: the species'")
     group.add_argument("--utc-offset", metavar="HOURS", type=float, help="if the times are UTC")
-    group.add_argument("--year", type=int, help="labels the biomass, and picks among the adults")
+    group.add_argument("--year", type=int, help="picks that year's stations and adults")
+
+
+def _adults(group: Any) -> None:
+    for name, example in {
+        "sex": "1 = male; 2 = female",
+        "ovary": "1 = immature; 2+ = mature; 4 = hydrated",
+        "follicle": "-9 = none; empty = not read; 1 = day 1",
+        "sampling": "R = random; D = directed",
+    }.items():
+        group.add_argument(f"--{name}-codes", metavar="CODES", help=f"such as '{example}'")
+    group.add_argument("--follicle-scale", choices=get_args(Scale))
+    group.add_argument("--min-fish", metavar="COUNT", type=int, help="smaller hauls are left out")
 
 
 def _area(group: Any) -> None:

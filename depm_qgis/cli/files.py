@@ -102,15 +102,15 @@ def read_stations(given: Namespace, progress: Progress) -> tuple[Stations, Roles
     return stations, replace(roles, **{part: x for part, x in named.items() if x}), crs
 
 
-def read_adults(given: Namespace) -> tuple[Table | None, Floats | None, Notes]:
+def read_adults(given: Namespace) -> tuple[tuple[Table, Floats | None] | None, Notes]:
     """From a sheet, or from a layer with each row's position."""
     if given.adults is None:
-        return None, None, ()
+        return None, ()
     if given.adults.suffix.lower() in _LAYER_ENDINGS:
-        return *adults_of(read_layer(given.adults, None, "adults")), ()
+        return adults_of(read_layer(given.adults, None, "adults")), ()
     options = SheetOptions(decimal_mark=given.decimal_mark, date_order=given.date_order)
     sheet = read_sheet(given.adults, options)
-    return sheet.table, None, sheet.notes
+    return (sheet.table, None), sheet.notes
 
 
 def _import_options(given: Namespace) -> ImportOptions:

@@ -10,21 +10,17 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from ..base.arrays import Floats
 from ..base.errors import DepmError, InputError, OutputError
 from ..base.files import input_refused, same_file, staged
 from ..base.progress import Progress
-from ..base.table import Table
 from ..base.text import set_language, tr
-from ..eggs.decay import Mortality
 from ..examples import anchoveta
-from ..frames.inputs import species_of, survey_of
+from ..frames.inputs import request_of
 from ..frames.results import Results
 from ..sheets import Roles
 from ..workflow import products
 from ..workflow.analysis import analyse
 from ..workflow.folder import check_folder
-from ..workflow.request import Request
 from .arguments import parser
 from .files import read_adults, read_layer, read_stations
 
@@ -70,19 +66,11 @@ def _analyse(given: Namespace) -> Results:
             raise input_refused(path)
     with _bar(tr("Reading")) as progress:
         stations, roles, crs = read_stations(given, progress)
-    adults, adult_lonlat, of_adults = read_adults(given)
-    request = _request(given, roles, adults, adult_lonlat)
+    adults, of_adults = read_adults(given)
+    request = request_of(stations.noting(*of_adults), _parameters(given, roles, adults).get)
     check_folder(folder, request, with_project=False)
-    survey = survey_of(
-        stations.noting(*of_adults),
-        request,
-        given.boundary and read_layer(given.boundary, None, "boundary"),
-        given.land and read_layer(given.land, None, "land"),
-        given.clip_to_coast,
-        roles.transect,
-    )
     with _bar(tr("Analysing")) as progress:
-        analysis = analyse(survey, request, progress)
+        analysis = analyse(request, progress)
     results = Results(analysis, crs, _settings(given))
     with _bar(tr("Writing")):
         report = results.write(folder)
@@ -94,32 +82,17 @@ def _analyse(given: Namespace) -> Results:
     return results
 
 
-def _request(
-    given: Namespace, roles: Roles, adults: Table | None, adult_lonlat: Floats | None
-) -> Request:
-    species = species_of(given.species, given.incubation_model, given.peak_hour, given.peak_sd)
+def _parameters(given: Namespace, roles: Roles, adults: object) -> dict[str, object]:
+    """The flags, with files read and with the columns that were recognised."""
     # Stages without a species only say which columns of a sheet add up to its count.
-    to_age = species is not None or adults is not None or bool(given.stages and not roles.count)
+    to_age = given.species or given.incubation_model or adults or (given.stages and not roles.count)
     if to_age and not roles.stages:
         raise InputError(tr("No stage columns were recognised. Name them with STAGES."))
-    return Request(
-        count=roles.count,
-        stages=roles.stages if to_age else (),
-        effort=roles.effort,
-        temperature=roles.temperature,
-        depth=roles.depth,
-        time=roles.time,
-        stratum=roles.stratum,
-        utc_offset_h=given.utc_offset,
-        time_format=given.time_format,
-        species=species,
-        method=given.method,
-        mortality=Mortality(given.fixed_z),
-        adults=adults,
-        adult_lonlat=adult_lonlat,
-        year=given.year,
-        cell_km=given.cell_km,
-    )
+    layers = {
+        x: read_layer(path, None, x) for x in ("boundary", "land") if (path := getattr(given, x))
+    }
+    stages = roles.stages if to_age else ()
+    return {**vars(given), **vars(roles), **layers, "stages": stages, "adults": adults}
 
 
 def _settings(given: Namespace) -> dict[str, str]:

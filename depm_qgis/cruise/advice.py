@@ -140,7 +140,7 @@ class Advice:
                 "or ask for less.",
                 **words,
             )
-        return Note(text, is_warning=not self.is_met)
+        return warning("target_cv", text, only_if=not self.is_met)
 
     @property
     def cautions(self) -> Notes:

@@ -6,19 +6,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..base.arrays import Floats
+from ..base.arrays import Floats, Mask
 from ..base.errors import InputError
 from ..base.notes import Note, info, warning
 from ..base.progress import Progress, silent
 from ..base.table import Table
 from ..base.text import listing, tr
+from ..survey.groups import find_groups
 from ..survey.places import distinct_places
 from ..survey.stations import Stations
+from ..survey.strata import Stratum, check_stratum_count
 from ..survey.survey import Survey
 from .cohort_table import CohortFields, CohortTable
 from .estimators import CohortFit, Curve
 from .production import EggProduction, fit_strata
-from .strata import Stratum, check_strata, strata_of
 from .stratum_fit import Catch, FitOptions
 
 _USUAL_EMPTY_SHARE = 0.1
@@ -38,8 +39,7 @@ def production_in_survey(
     progress: Progress = silent,
 ) -> EggProduction:
     """The spawning area and the weights come from the tiles of the survey's tows."""
-    strata = strata_of(survey, cohorts.density > 0, cohorts.fields.stratum)
-    return _fit(cohorts, strata, curve, options, progress)
+    return _fit(cohorts, survey.strata, curve, options, progress)
 
 
 def production_in_area(
@@ -56,7 +56,7 @@ def production_in_area(
     names = np.full(len(tows), "") if fields.stratum is None else tows.labels(fields.stratum)
     if fields.stratum is not None:
         tows.refuse(names == "", fields.stratum, tr("is empty"))
-    check_strata(len(set(names)))
+    check_stratum_count(len(set(names)))
     if isinstance(spawning_area, str):
         area = tows.numbers(spawning_area)
     elif len(set(names)) > 1:
@@ -65,6 +65,10 @@ def production_in_area(
         )
     else:
         area = np.full(len(tows), spawning_area)
+
+    def with_eggs(member: Mask) -> Mask:
+        return member & (cohorts.density[member] > 0).any()
+
     strata = []
     for name in sorted(set(names.tolist())):
         member = names == name
@@ -75,10 +79,10 @@ def production_in_area(
                     areas=listing(areas),
                 )
             )
-        spawning = member & (cohorts.density[member] > 0).any()
-        strata.append(Stratum(name, member, spawning, area / member.sum(), None))
+        strata.append(Stratum(name, member, area / member.sum(), None, with_eggs))
     result = _fit(cohorts, tuple(strata), curve, options, progress)
-    return replace(result, notes=(_all_inside(cohorts.density), *result.notes))
+    pooled = [groups.note] if (groups := find_groups(table)) else []
+    return replace(result, notes=(*pooled, _all_inside(cohorts.density), *result.notes))
 
 
 def _all_inside(density: Floats) -> Note:

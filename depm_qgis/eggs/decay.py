@@ -42,6 +42,14 @@ class Mortality:
         if self.z is None and (self.sd or self.is_prior):
             raise InputError(tr("A standard deviation of Z (Z_SD) needs a fixed or a prior Z."))
 
+    @classmethod
+    def given(cls, fixed_z: float | None, prior_z: float | None, sd: float | None) -> Mortality:
+        if prior_z is None:
+            return cls(fixed_z, sd or 0.0)
+        if fixed_z is not None:
+            raise InputError(tr("Give a fixed Z (FIXED_Z) or a prior Z (PRIOR_Z), not both."))
+        return cls(prior_z, sd or 0.0, is_prior=True)
+
     @property
     def is_fixed(self) -> bool:
         return self.z is not None and not self.is_prior

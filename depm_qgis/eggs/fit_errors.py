@@ -10,8 +10,9 @@ import numpy as np
 from ..base.arrays import Floats
 from ..base.errors import FitError
 from ..base.text import number, percent, tr
+from ..survey.strata import Stratum
 from .decay import Decay, Mortality
-from .strata import Raising, Stratum
+from .raising import Raising
 from .uncertainty import Spread, degrees_of_freedom, least_variances, local_contrasts, squares
 from .within_tows import fit_within_tows
 

@@ -13,10 +13,11 @@ from ..base.quantities import EGGS
 from ..base.table import Table
 from ..base.text import percent, tr
 from ..base.units import M2_PER_KM2
+from ..survey.strata import Stratum
 from .ageing import Ageing, Cuts
 from .interval_model import DISINTEGRATED, FIRST_AGE_H, FITTED, INTERVAL_H, STAGED
 from .interval_totals import FORMAT_VERSION
-from .strata import Raising, Stratum, strata_of
+from .raising import Raising
 from .tows import StagedTows
 
 
@@ -40,7 +41,7 @@ def half_day_totals(tows: StagedTows, disintegrated: str | None = None) -> HalfD
         count, said = _read_disintegrated(tows, disintegrated)
         broken, notes = count / tows.effort_m2, notes + said
         density = np.column_stack([density, broken * is_first, broken * ~is_first])
-    for region in strata_of(tows.survey, tows.count > 0, tows.fields.stratum):
+    for region in tows.survey.strata:
         eggs: Floats = np.zeros(density.shape[1])
         if region.spawning.any():
             raising = Raising.of(region.tile_km2 * region.member, tows.density, tows.aged)

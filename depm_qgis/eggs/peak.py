@@ -10,7 +10,7 @@ import numpy as np
 from ..base.arrays import Floats, Mask
 from ..base.errors import FitError
 from ..base.estimate import Estimate
-from ..base.notes import Note, Notes, info, warning
+from ..base.notes import Notes, info, warning
 from ..base.table import Table
 from ..base.text import number, percent, tr
 from ..base.units import HOURS_PER_DAY
@@ -111,7 +111,7 @@ def spawning_peak(
             caught=number(sd, 2),
             spawning=number(spawning_sd, 2),
         )
-        notes += (Note(text, is_warning=spawning_sd < sd / 2),)
+        notes += (warning("spawning_spread", text, only_if=spawning_sd < sd / 2),)
     return PeakFit(peak, spawning_sd, centre, sd, _by_hour(hour, density), notes)
 
 

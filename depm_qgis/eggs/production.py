@@ -13,11 +13,11 @@ from ..base.notes import Notes, info, warning
 from ..base.progress import Progress, part, silent
 from ..base.table import Table
 from ..base.text import listing, tr
+from ..survey.strata import Stratum
 from .aged_eggs import ageing_notes
 from .ageing import Ageing, AgeingRule, Cohorts, Cuts
 from .estimators import AGEING_OF, Estimator, Method, estimator
 from .larvae import Larvae
-from .strata import Stratum, strata_of
 from .stratum_fit import Catch, FitOptions, StratumFit, fit_stratum
 from .summary import Production, to_table, whole_survey
 from .tows import StagedTows
@@ -75,7 +75,7 @@ def egg_production(
     """Age the eggs, and fit density = P0 · exp(−Z · age) in each stratum's spawning area."""
     options = options or ProductionOptions()
     ageing = Ageing(tows, options.cuts, part(progress, 0, 0.1))
-    strata = strata_of(tows.survey, tows.count > 0, tows.fields.stratum)
+    strata = tows.survey.strata
     spawning = np.any([stratum.spawning for stratum in strata], axis=0)
     larvae, of_larvae = options.larvae.cohorts(tows, spawning) if options.larvae else (None, ())
     left_out, catch = _stage_numbers(tows, options.left_out), Catch(tows.density, tows.aged)

@@ -5,13 +5,14 @@ from __future__ import annotations
 import json
 import math
 from dataclasses import asdict, replace
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..base.errors import InputError
-from ..base.limits import check_limit
+from ..base.limits import check_choice, check_limit
 from ..base.text import listing, tr
 from .development import LoCurve, MeanAges, Multinomial, StageCurve
 from .species import Peak, Species
@@ -184,3 +185,15 @@ def _whole(value: Any, name: str, most: int) -> int:
 def _require(condition: bool, name: str) -> None:
     if not condition:
         raise ValueError(tr("the entry “{name}” has an impossible value", name=name))
+
+
+def chosen_species(name: str | None, model: str | PathLike[str] | None) -> Species:
+    """The user's own model, or else the published one of that name."""
+    if model is not None:
+        return read_species(Path(model))
+    if name is None:
+        raise InputError(
+            tr("To age eggs, choose a species (SPECIES) or give a model (INCUBATION_MODEL).")
+        )
+    check_choice("species", name, PRESETS)
+    return preset(name)

@@ -19,9 +19,10 @@ from ..base.table import Table
 from ..base.text import number, tr
 from ..base.units import HOURS_PER_DAY, M2_PER_KM2
 from ..survey.layers import Features
+from ..survey.strata import Stratum
 from ..survey.survey import Survey
 from .decay import Mortality
-from .strata import Raising, Stratum, strata_of
+from .raising import Raising, no_production
 from .stratum_fit import sample_doubts
 from .summary import NOTHING, Production, to_table, whole_survey
 from .temperature import read_celsius
@@ -79,18 +80,16 @@ class StageProduction:
         )
 
 
-def stage_production(
-    survey: Survey, density: Floats, duration: StageDuration, stratum: str | None = None
-) -> StageProduction:
-    """Sum each station's production over its tile. `density` is first-stage eggs per m²."""
-    table = survey.stations.table
+def stage_production(survey: Survey, duration: StageDuration) -> StageProduction:
+    """Sum each station's production over its tile. The survey's eggs are the first stage's."""
+    table, density = survey.stations.table, survey.density
     temperature, notes = _temperature(table, duration.temperatures)
     hours = _hours(table, temperature, duration)
     days = hours / HOURS_PER_DAY
     # exprel(−Zd) = (1 − exp(−Zd)) / (Zd) is the share of the stage's eggs still alive.
     production = density / days / special.exprel(-duration.z * days)
     rows = []
-    for part in strata_of(survey, density > 0, stratum):
+    for part in survey.strata:
         total, said = _total(part, survey.stations.xy, density, production)
         areas = part.spawning_area_km2, part.area_km2
         rows.append(Production(part.name, METHOD, total, Estimate(duration.z, 0.0), *areas))
@@ -153,7 +152,7 @@ def _total(
     stratum: Stratum, xy: Floats, density: Floats, production: Floats
 ) -> tuple[Estimate, Notes]:
     if not stratum.spawning.any():
-        return NOTHING, (stratum.emptiness(),)
+        return NOTHING, (no_production(stratum),)
     rows = stratum.member & (stratum.tile_km2 > 0)
     tiles, density, known = stratum.tile_km2[rows], density[rows], np.isfinite(production[rows])
     raising, parts = Raising.of(tiles, density, known), tiles * np.nan_to_num(production[rows])

@@ -13,11 +13,12 @@ from ..base.notes import Notes
 from ..base.progress import Progress, silent
 from ..base.text import number, tr
 from ..base.units import M2_PER_KM2
+from ..survey.strata import Stratum
 from .bootstrap import Bootstrap
 from .decay import Decay, Mortality, unsupported_z
 from .estimators import Estimator, NoEggsOfAge
 from .fit_errors import FEW_TOWS, FitErrors, Variance
-from .strata import Raising, Stratum
+from .raising import Raising, no_production
 from .summary import NOTHING, UNKNOWN, Production
 from .uncertainty import Spread, skew_doubts
 
@@ -66,7 +67,7 @@ def fit_stratum(
     areas = stratum.spawning_area_km2, stratum.area_km2
     nothing = Production(stratum.name, method, NOTHING, UNKNOWN, *areas)
     if not stratum.spawning.any():
-        return StratumFit(stratum, nothing, weight, None, (stratum.emptiness(),))
+        return StratumFit(stratum, nothing, weight, None, (no_production(stratum),))
     try:
         errors = _fit(stratum, catch, weight, estimator, options.mortality)
         spread, doubts = _spread(errors, catch, estimator, options, progress)

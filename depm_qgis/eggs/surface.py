@@ -15,18 +15,17 @@ from ..base.progress import Progress, part, silent
 from ..base.table import Table
 from ..base.text import tr
 from ..base.units import M2_PER_KM2
+from ..estimators.gam.model import GamOptions
+from ..estimators.notes import far_from_tiles
 from ..gam.terms import Smooth, take
 from ..surfaces.covariates import Covariate
 from ..surfaces.covariates_predictors import Extrapolation, Predictors
-from ..surfaces.smoothed_model import GamOptions
-from ..surfaces.smoothed_total import beside_tiles
 from ..survey.grid import Grid, Surface
 from .aged_eggs import ageing_notes
 from .ageing import Ageing, AgeingRule, Cohorts, Cuts
 from .bootstrap import Bootstrap
 from .decay import Mortality
 from .larvae import Larvae
-from .strata import strata_of
 from .summary import Production, to_table, whole_survey
 from .surface_model import AGE
 from .surface_stratum import StratumSurface, SurfaceFitter
@@ -101,7 +100,7 @@ def production_surface(
         options.mortality,
         options.bootstrap,
     )
-    strata = strata_of(tows.survey, tows.count > 0, tows.fields.stratum)
+    strata = tows.survey.strata
     nearest = cKDTree(stations.xy).query(grid.xy)[1]
     maps, fits, cohorts = np.empty((3, len(grid.xy))), [], []
     for done, stratum in enumerate(strata):
@@ -126,7 +125,8 @@ def production_surface(
     result = ProductionSurface(
         tows, options, tuple(fits), every, estimate, error, mortality, flags, extrapolation, notes
     )
-    return replace(result, notes=notes + beside_tiles(result.whole.total.value, result.tile_total))
+    gap = far_from_tiles(tr("GAM"), result.whole.total.value, result.tile_total)
+    return replace(result, notes=(*notes, *gap))
 
 
 def _ager(

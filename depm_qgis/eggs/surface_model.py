@@ -13,9 +13,9 @@ import numpy as np
 from ..base.arrays import Floats, Mask
 from ..base.progress import Progress, silent
 from ..base.units import HOURS_PER_DAY
+from ..estimators.gam.model import GamOptions
 from ..gam.model import Gam, fit_gam
 from ..gam.terms import Linear, Smooth, Term, take
-from ..surfaces.smoothed_model import GamOptions
 from .ageing import Cohorts
 from .decay import LARGEST_Z, unsupported_z
 from .estimators import check_eggs

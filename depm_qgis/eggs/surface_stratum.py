@@ -14,14 +14,15 @@ from ..base.notes import Note, Notes, warning
 from ..base.progress import Progress, blocks, part, tracked
 from ..base.text import listing, number, percent, tr
 from ..base.units import M2_PER_KM2
+from ..estimators.gam.model import Counts, GamOptions
 from ..gam.terms import Smooth, take
 from ..surfaces.covariates_predictors import Predictors
-from ..surfaces.smoothed_model import Counts, GamOptions
+from ..survey.strata import Stratum
 from .ageing import Cohorts
 from .bootstrap import Bootstrap
 from .decay import Mortality, unsupported_z
 from .estimators import NoEggsOfAge
-from .strata import Raising, Stratum
+from .raising import Raising, no_production
 from .stratum_fit import mortality_doubts, sample_doubts
 from .summary import NOTHING, UNKNOWN, Production
 from .surface_model import AGE, CohortGam, CohortModel
@@ -62,7 +63,7 @@ class SurfaceFitter:
         self, stratum: Stratum, cells: dict[str, Floats], progress: Progress
     ) -> tuple[StratumSurface, Floats]:
         """The fit, and rows of P0, its SE and Z at the stratum's `cells`."""
-        note = stratum.emptiness()
+        note = no_production(stratum)
         try:
             if stratum.spawning.any():
                 return self._fit(stratum, cells, progress)
@@ -100,7 +101,7 @@ class SurfaceFitter:
         doubts += [*sample_doubts(positive, weight * density), *_map_doubts(maps, level, z.value)]
         said = (*notes, *fitted.gam.notes, _scaled(level.factor / raising.factor))
         notes = (
-            *(replace(note, text=stratum.about(note.text)) for note in said),
+            *(replace(note, message=stratum.about(note.message)) for note in said),
             *raising.notes(stratum),
             *map(stratum.warning, doubts),
         )
@@ -200,7 +201,7 @@ def _scaled(factor: float) -> Note:
         "tows caught. The further that is from 1, the more of the patches the map misses.",
         factor=number(factor, 3),
     )
-    return Note(text, is_warning=not 1 / _LARGE_FACTOR < factor < _LARGE_FACTOR)
+    return warning("surface_scaled", text, only_if=not 1 / _LARGE_FACTOR < factor < _LARGE_FACTOR)
 
 
 def _map_doubts(maps: Floats, level: Level, mean_z: float) -> list[str]:

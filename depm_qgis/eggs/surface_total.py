@@ -9,7 +9,8 @@ import numpy as np
 
 from ..base.arrays import Floats
 from ..base.units import HOURS_PER_DAY
-from .strata import Raising, Stratum
+from ..survey.strata import Stratum
+from .raising import Raising
 from .surface_model import CohortGam
 from .uncertainty import Spread, local_contrasts, local_spread
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,7 +33,6 @@ class TowFields:
     time: str
     effort: str | None = None
     count: str | None = None
-    stratum: str | None = None
     utc_offset_h: float | None = None
     time_format: TimeFormat = "auto"
 
@@ -127,13 +127,17 @@ class StagedTows(StagedEggs):
     survey: Survey
 
     @classmethod
-    def read(cls, survey: Survey, fields: TowFields, species: Species) -> StagedTows:
-        """Draw the survey from the stations that `fields.usable` keeps."""
-        eggs = StagedEggs.of(survey.stations, fields, species)
-        if len(eggs.stations) < len(survey.stations):
-            kept = eggs.stations.table.row_numbers
-            survey = survey.take(np.isin(survey.stations.table.row_numbers, kept))
-        return cls(**vars(eggs), survey=survey)
+    def read(
+        cls,
+        stations: Stations,
+        fields: TowFields,
+        species: Species,
+        draw: Callable[[Stations, Floats, Floats], Survey] = Survey.of,
+    ) -> StagedTows:
+        """`draw` makes the survey of the usable stations, their eggs and their effort."""
+        eggs = StagedEggs.of(stations, fields, species)
+        survey = draw(eggs.stations, eggs.count, eggs.effort_m2)
+        return cls(**vars(eggs) | {"notes": survey.notes + eggs.notes}, survey=survey)
 
 
 def _check_stage_count(fields: TowFields, species: Species) -> None:

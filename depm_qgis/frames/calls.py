@@ -6,27 +6,24 @@ import warnings
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 import geopandas as gpd
 import pandas as pd
 
-from ..base.clock import TimeFormat
 from ..base.errors import InputError
+from ..base.limits import check_choice
 from ..base.notes import Notes
 from ..base.progress import Progress, silent
 from ..base.text import listing, tr
-from ..eggs.decay import Mortality
-from ..eggs.estimators import AGEING_OF
 from ..examples.anchoveta import FOLDER
 from ..sheets import ImportOptions, PositionOptions, SheetOptions, read_sheet
 from ..sheets.stages import listed_stage_fields
 from ..survey.importing import import_stations
 from ..survey.world import world_land
 from ..workflow import analysis
-from ..workflow.request import Request
 from .convert import to_frame
-from .inputs import adults_of, check_choice, species_of, stations_of, survey_of
+from .inputs import request_of, stations_of
 from .results import Results
 
 
@@ -47,7 +44,15 @@ def analyse(
     peak_sd: float | None = None,
     method: Any = "multinomial_glm",
     fixed_z: float | None = None,
+    prior_z: float | None = None,
+    z_sd: float | None = None,
     adults: pd.DataFrame | None = None,
+    sex_codes: str | None = None,
+    ovary_codes: str | None = None,
+    follicle_codes: str | None = None,
+    follicle_scale: str | None = None,
+    sampling_codes: str | None = None,
+    min_fish: int | None = None,
     year: int | None = None,
     boundary: gpd.GeoDataFrame | None = None,
     land: gpd.GeoDataFrame | None = None,
@@ -61,33 +66,14 @@ def analyse(
 
     Raises `DepmError`, with a message for the user, where the input cannot be used.
     """
-    settings = {k: _shown(v) for k, v in locals().items() if v is not None and k != "progress"}
-    check_choice("method", method, tuple(AGEING_OF))
-    check_choice("time_format", time_format, get_args(TimeFormat))
+    given = dict(locals())
+    settings = {k: _shown(v) for k, v in given.items() if v is not None and k != "progress"}
     _check_frames(stations=stations, adults=adults, boundary=boundary, land=land)
-    located, (fish, fish_lonlat) = stations_of(stations), adults_of(adults)
+    located = stations_of(stations)
     if isinstance(stages, str):
         stages = listed_stage_fields(located.table.fields, stages)
-    request = Request(
-        count=count,
-        stages=tuple(stages),
-        effort=effort,
-        temperature=temperature,
-        depth=depth,
-        time=time,
-        stratum=stratum,
-        utc_offset_h=utc_offset,
-        time_format=time_format,
-        species=species_of(species, incubation_model, peak_hour, peak_sd) if len(stages) else None,
-        method=method,
-        mortality=Mortality(fixed_z),
-        adults=fish,
-        adult_lonlat=fish_lonlat,
-        year=year,
-        cell_km=cell_km,
-    )
-    survey = survey_of(located, request, boundary, land, clip_to_coast, transect)
-    return Results(analysis.analyse(survey, request, progress), stations.crs, settings)
+    request = request_of(located, {**given, "stages": tuple(stages)}.get)
+    return Results(analysis.analyse(request, progress), stations.crs, settings)
 
 
 def read_stations(

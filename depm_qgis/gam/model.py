@@ -20,7 +20,7 @@ from ..base.arrays import Floats
 from ..base.errors import EngineError, FitError, InputError
 from ..base.estimate import Estimate, Prediction
 from ..base.limits import check_limit
-from ..base.notes import Notes, warning
+from ..base.notes import Note, Notes, warning
 from ..base.progress import Progress, blocks, silent
 from ..base.text import number, tr
 from .families import FAMILIES, Family, QuasiPoisson, Tweedie
@@ -131,27 +131,27 @@ class Gam:
 
     @property
     def notes(self) -> Notes:
-        texts = [
-            tr("The term {term} is left out, since its values do not vary.", term=basis.term.label)
-            for basis in self.layout.bases
-            if basis.size == 0
-        ]
-        texts += [
-            tr(
-                "The straight-line part of {term} repeats earlier terms, so it is left to them.",
-                term=basis.term.label,
-            )
-            for basis in self.layout.bases
-            if self.problem.redundant[basis.columns].any()
-        ]
-        if not self.chosen.converged:
-            texts.append(
-                tr(
-                    "The search for the GAM's smoothness did not settle, so its results are in "
-                    "doubt. Try fewer covariates or another family."
+        return tuple(self._notes())
+
+    def _notes(self) -> Iterator[Note]:
+        for basis in self.layout.bases:
+            term = basis.term.label
+            if basis.size == 0:
+                text = tr("The term {term} is left out, since its values do not vary.", term=term)
+                yield warning("term_constant", text)
+            if self.problem.redundant[basis.columns].any():
+                text = tr(
+                    "The straight-line part of {term} repeats earlier terms, so it is left to "
+                    "them.",
+                    term=term,
                 )
+                yield warning("term_redundant", text)
+        if not self.chosen.converged:
+            text = tr(
+                "The search for the GAM's smoothness did not settle, so its results are in doubt."
             )
-        return tuple(map(warning, texts))
+            advice = tr("Try fewer covariates or another family.")
+            yield warning("gam_not_converged", text).advising(FAMILY=advice)
 
     def design(self, data: Data) -> Floats:
         """The matrix whose product with `coefficients` is the linear predictor."""

@@ -11,11 +11,7 @@ from scipy import sparse, stats
 from scipy.spatial import cKDTree
 
 from ..base.arrays import Floats, Integers
-from ..survey.places import distinct_places
-
-TIE_BREAK_KM = np.array([1.0e-4, 0.618e-4])
-"""Searches start this far from their point. On a regular survey many neighbours are equally near,
-and without it the rounding of coordinates would choose among them."""
+from ..survey.places import TIE_BREAK_KM, distinct_places
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ from matplotlib import colormaps
 from matplotlib.figure import Figure
 
 from ..base.text import tr
-from ..surfaces.distribution import Distributions
+from ..estimators.distribution import Distributions
 from .chart import Window
 from .document import Listing, Plot, Report, Section
 from .figures import GREY, literal, new_figure

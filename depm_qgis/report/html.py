@@ -14,29 +14,36 @@ import scipy
 import shapely
 
 from ..base.estimate import Estimate
+from ..base.notes import Note, Severity, ranked
 from ..base.table import Table
-from ..base.text import language, number, percent, tr
+from ..base.text import language, listing, number, percent, tr
 from ..base.version import VERSION
 from .document import Block, Facts, Listing, Plot, Report
 from .figures import png
 
 _STYLE = Path(__file__).parent.parent / "data" / "report.css"
 _MOST_ROWS = 300
+_ROWS_IN_TEXT = 3
 _LONGEST_UNBROKEN = 16
 
 
 def render(report: Report) -> str:
-    notes = dict.fromkeys(report.notes)
-    warnings = [note.text for note in notes if note.is_warning]
-    remarks = [note.text for note in notes if not note.is_warning]
+    notes = ranked(report.notes)
+    listed = [note for note in notes if any(len(x.names) > _ROWS_IN_TEXT for x in note.row_lists)]
+
+    def bullets(*severities: Severity) -> list[str]:
+        return _bullets([_note(note, listed) for note in notes if note.severity in severities])
+
     body = [
+        _section(tr("Read this first"), bullets(Severity.INVALID), "warnings"),
         _section(tr("Results"), map(_block, report.results)),
-        _section(tr("Warnings"), _bullets(warnings), "warnings"),
+        _section(tr("Warnings"), bullets(Severity.SERIOUS, Severity.WARNING), "warnings"),
         *(_section(section.title, map(_block, section.blocks)) for section in report.sections),
-        _section(tr("Choices made"), _bullets(remarks)),
+        _section(tr("Choices made"), bullets(Severity.INFO)),
         _section(tr("Methods"), _methods(report)),
-        _section(tr("References"), _bullets(sorted(set(report.references))), "small"),
+        _section(tr("References"), _bullets(sorted(map(escape, set(report.references)))), "small"),
         _section(tr("To repeat this run"), [_facts({**report.settings, **_versions()})], "small"),
+        _section(tr("Rows concerned"), (_all_rows(*x) for x in enumerate(listed, 1)), "small"),
     ]
     title = escape(report.title)
     return (
@@ -45,6 +52,21 @@ def render(report: Report) -> str:
         f"<title>{title}</title><style>{_STYLE.read_text(encoding='utf-8')}</style></head>\n"
         f"<body><h1>{title}</h1>\n{''.join(body)}</body></html>\n"
     )
+
+
+def _note(note: Note, listed: Sequence[Note]) -> str:
+    """With a link in place of a long list of rows."""
+    html = escape(note.text)
+    for rows in (rows for rows in note.row_lists if len(rows.names) > _ROWS_IN_TEXT):
+        place = 1 + listed.index(note)
+        label = tr("{count} rows, in list {list} below", count=len(rows.names), list=place)
+        html = html.replace(escape(rows), f'<a href="#rows-{place}">{escape(label)}</a>')
+    return html
+
+
+def _all_rows(place: int, note: Note) -> str:
+    rows = "; ".join(listing(rows.names, _MOST_ROWS) for rows in note.row_lists)
+    return f'<p id="rows-{place}"><strong>{place}</strong>{escape(rows)}</p>'
 
 
 def _methods(report: Report) -> list[str]:
@@ -68,7 +90,8 @@ def _section(title: str, parts: Iterable[str], style: str = "") -> str:
 
 
 def _bullets(items: Sequence[str]) -> list[str]:
-    return ["<ul>", *(f"<li>{escape(item)}</li>" for item in items), "</ul>"] if items else []
+    """Of items that are HTML already."""
+    return ["<ul>", *(f"<li>{item}</li>" for item in items), "</ul>"] if items else []
 
 
 def _block(block: Block) -> str:
@@ -86,15 +109,15 @@ def _facts(facts: Facts) -> str:
     return f'<table class="facts">{"".join(rows)}</table>'
 
 
-def _listing(listing: Listing) -> str:
-    table, caption = listing.table, listing.caption
+def _listing(block: Listing) -> str:
+    table, caption = block.table, block.caption
     if len(table) > _MOST_ROWS:
         caption += " " + tr(
             "The first {shown} of {total} rows.", shown=_MOST_ROWS, total=len(table)
         )
         table = table.take(np.arange(_MOST_ROWS))
-    styles = {field: _column_style(table, field) for field in listing.headings}
-    head = "".join(f'<th class="{styles[f]}">{escape(t)}</th>' for f, t in listing.headings.items())
+    styles = {field: _column_style(table, field) for field in block.headings}
+    head = "".join(f'<th class="{styles[f]}">{escape(t)}</th>' for f, t in block.headings.items())
     rows = (
         "".join(f'<td class="{style}">{_value(row[f])}</td>' for f, style in styles.items())
         for row in table.rows()

@@ -24,6 +24,7 @@ from .figures import BLUE, GREY, VERMILION
 from .map_panels import draw_area, key, map_panels, outline
 
 SurfaceKind = Kind | Literal["flags"]
+Panel = tuple[Surface, str, SurfaceKind]
 _PT_PER_MM = 72 / 25.4
 
 
@@ -39,7 +40,7 @@ def surface_map(
 
 
 def surface_maps(
-    panels: Sequence[tuple[Surface, str, SurfaceKind]],
+    panels: Sequence[Panel],
     survey: Survey | None = None,
     flags: Mapping[int, str] | None = None,
     *,

@@ -1,49 +1,11 @@
-"""Reports on a survey's tiles and on its quotient analysis."""
+"""The report on a survey's quotient analysis."""
 
 from __future__ import annotations
 
 from ..base.text import tr
 from ..survey.quotient import Quotients
-from ..survey.tile_totals import Tessellation
-from .document import Facts, Listing, Plot, Report, Section
+from .document import Listing, Plot, Report
 from .figures import BLUE, GREY, literal, new_figure
-from .maps import tiles_map
-
-CLARAMUNT = (
-    "Claramunt, G., L. Cubillos, M. Braun and others (2007). Mejoramiento del método de producción "
-    "diaria de huevos aplicado en pelágicos pequeños. FIP 2006-38, Universidad Arturo Prat."
-)
-
-
-def survey_facts(tiled: Tessellation) -> Facts:
-    return {
-        tr("Stations used"): len(tiled.density),
-        tr("Stations with eggs"): int((tiled.density > 0).sum()),
-        tr("Survey area (km²)"): tiled.survey.area_km2,
-        tr("Spawning area (km²)"): tiled.spawning_area_km2,
-    }
-
-
-def tiles_plot(tiled: Tessellation) -> Plot:
-    figure = tiles_map(tiled.survey, tiled.density, tr("eggs/m²"), tiled.spawning_area)
-    return Plot(figure, tr("Each station's tile and density. The heavy line is the spawning area."))
-
-
-def tiles_method() -> str:
-    return tr(
-        "Each station stands for the part of the survey area that is nearest to it (Claramunt et "
-        "al. 2007). The total is the sum of density × tile area. By this plugin's own rule, the "
-        "spawning area is the tiles with eggs and the empty tiles that they enclose."
-    )
-
-
-def tiles_report(tiled: Tessellation) -> Report:
-    totals = {tr("Total eggs"): tiled.total, tr("Tile-weighted mean (eggs/m²)"): tiled.mean}
-    results, sections = (
-        [{**totals, **survey_facts(tiled)}],
-        [Section(tr("Map"), [tiles_plot(tiled)])],
-    )
-    return Report(tr("Tiles and spawning area"), results, sections, [tiles_method()], [CLARAMUNT])
 
 
 def quotient_report(result: Quotients, covariate: str) -> Report:

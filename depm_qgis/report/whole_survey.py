@@ -7,34 +7,23 @@ import math
 from ..base.estimate import Estimate
 from ..base.text import percent, tr
 from ..workflow.analysis import Analysis, Spawning
-from ..workflow.products import numbers, totals_table
-from . import gams, kriging
+from ..workflow.products import totals_table
 from .biomass import adults, total
 from .document import Block, Listing, Plot, Report, Section
 from .eggs import production, surface, wording
+from .estimators import chapter
+from .estimators.tiles import survey_facts
 from .maps import stations_and_tiles
-from .survey import CLARAMUNT, survey_facts, tiles_method
 
 
 def survey_report(analysis: Analysis) -> Report:
     """Results first; then all maps, and then what lets a reader judge each of them."""
-    kriged, smoothed, spawning = analysis.kriged, analysis.smoothed, analysis.spawning
-    among = analysis.mapped_densities
-    maps, checks = [_stations(analysis)], []
-    methods, references = [tiles_method()], [CLARAMUNT]
-    if kriged is not None:
-        maps += [
-            kriging.map_section(kriged, among),
-            *[kriging.totals_section(kriged)] * bool(kriged.strata),
-        ]
-        checks += kriging.model_sections(kriged.model)
-        methods += kriging.kriging_methods(kriged)
-        references += kriging.REFERENCES
-    if smoothed is not None:
-        gam_map, *gam_checks = gams.gam_sections(smoothed, among)
-        maps, checks = [*maps, gam_map], [*checks, *gam_checks]
-        methods += gams.gam_methods(smoothed)
-        references += gams.REFERENCES
+    among, spawning = analysis.mapped_densities, analysis.spawning
+    chapters = [chapter(mapped.fit, mapped, among) for mapped in analysis.maps.values()]
+    maps = [_stations(analysis), *(section for x in chapters for section in x.maps)]
+    checks = [section for x in chapters for section in x.checks]
+    methods = [method for x in chapters for method in x.methods]
+    references = [reference for x in chapters for reference in x.references]
     if spawning is not None:
         checks.append(production.production_section(spawning.production))
         methods += production.production_methods(spawning.production)
@@ -48,36 +37,22 @@ def survey_report(analysis: Analysis) -> Report:
             checks += total.biomass_sections(spawning.biomass)
             methods += [*adults.adult_methods(spawning.adults), *total.biomass_methods()]
             references += total.REFERENCES
-    results = [*_spawning_results(spawning), _three_totals(analysis), _extent(analysis)]
+    extent = survey_facts(analysis.survey, analysis.spawning_area)
+    results = [*_spawning_results(spawning), _totals(analysis), extent]
     return Report(
         tr("Egg survey analysis"),
         results,
         [*maps, *checks],
-        _short_methods(analysis),
+        [" ".join(x.summary for x in chapters), *_spawning_methods(spawning)],
         references,
         analysis.notes,
         full_methods=methods,
     )
 
 
-def _short_methods(analysis: Analysis) -> list[str]:
-    """A paragraph for the maps, and one for production and biomass."""
-    maps = [tiles_method()]
-    if analysis.kriged is not None:
-        text = tr(
-            "Densities were also mapped by ordinary kriging. The errors of the totals by tiles and "
-            "by kriging start from the estimation variance (Rivoirard et al. 2000). Its scaling to "
-            "the stations' errors, and the 95% intervals, are this plugin's own method."
-        )
-        maps.append(text)
-    if analysis.smoothed is not None:
-        text = tr(
-            "The GAM relates the counts to position and to any covariates by thin-plate splines "
-            "(Wood 2003), with the area sampled as an offset."
-        )
-        maps.append(text)
-    if (spawning := analysis.spawning) is None:
-        return [" ".join(maps)]
+def _spawning_methods(spawning: Spawning | None) -> list[str]:
+    if spawning is None:
+        return []
     text = tr(
         "Eggs were aged from their stage and from the temperature and time of the tow. P0 and Z "
         "describe how their density falls with age, and the daily production is P0 × the spawning "
@@ -94,7 +69,7 @@ def _short_methods(analysis: Analysis) -> list[str]:
             "the adults, and the CV comes from the delta method."
         )
         chain.append(text)
-    return [" ".join(maps), " ".join(chain)]
+    return [" ".join(chain)]
 
 
 def _spawning_results(spawning: Spawning | None) -> list[Block]:
@@ -113,11 +88,10 @@ def _spawning_results(spawning: Spawning | None) -> list[Block]:
     return [facts]
 
 
-def _three_totals(analysis: Analysis) -> Listing:
+def _totals(analysis: Analysis) -> Listing:
     table = totals_table(analysis)
-    words = {"tiles": tr("Tiles"), "kriging": tr("Kriging"), "gam": tr("GAM")}
     shown = table.plus(
-        method=[words[name] for name in table["estimator"]],
+        method=[mapped.fit.estimator.titles().alone for mapped in analysis.maps.values()],
         cv_text=[percent(cv) if math.isfinite(cv) else None for cv in table.numbers("cv")],
     )
     headings = {
@@ -135,18 +109,11 @@ def _three_totals(analysis: Analysis) -> Listing:
     return Listing(shown, headings, caption)
 
 
-def _extent(analysis: Analysis) -> Block:
-    spawning_km2 = numbers(analysis)["SPAWNING_AREA_KM2"]
-    return {**survey_facts(analysis.tiled), tr("Spawning area (km²)"): spawning_km2}
-
-
 def _stations(analysis: Analysis) -> Section:
-    tiled = analysis.tiled
-    figure = stations_and_tiles(
-        tiled.survey, tiled.density, analysis.spawning_area, analysis.mapped_densities
-    )
+    survey, among = analysis.survey, analysis.mapped_densities
+    figure = stations_and_tiles(survey, survey.density, analysis.spawning_area, among)
     caption = tr(
         "The thin line is the boundary that every total refers to, and the blue line is the "
-        "spawning area. Tiles, kriging and GAM share one scale of colours."
+        "spawning area. All maps of density share one scale of colours."
     )
     return Section(tr("Stations and tiles"), [Plot(figure, caption)])

@@ -12,7 +12,7 @@ from .sheet import Sheet
 # A unit may be joined to what it divides, as in `eggsm2`. `Hom2` is a stage of horse mackerel.
 _START = r"(?:(?<![a-z])|(?<=\bn)|(?<=\bno)|(?<=ind)|(?<=p[eo]r)|(?<=eggs)|(?<=huevos))"
 _AREA = re.compile(
-    rf"(?P<size>0[.,_]\d+|\d+)?[ _]?{_START}"
+    rf"(?P<size>(?<!\d)0[.,_]\d+|\d+)?[ _]?{_START}"
     r"(?:(?P<unit>k?m)[ ^]?[-−]?2(?!\d)|sq(?:uare)?[. _]*(?P<spelt>k?m))"
 )
 _BEFORE_A_STAGE = re.compile(r"[esh]|st|est|stg|.*(?:stage|estadio|estado|etapa|fase)s?")

@@ -88,7 +88,7 @@ class Located:
             gap=counts[Flag.IN_GAP],
             far=counts[Flag.FAR],
         )
-        notes = [Note(text, is_warning=share > WORRYING_SHARE)]
+        notes = [warning("extrapolated", text, only_if=share > WORRYING_SHARE)]
         if self.clamped and counts[Flag.BEYOND]:
             notes.append(info(tr("Covariates beyond the sampled range were held at its ends.")))
         return Extrapolation(float(flagged.mean()), share, tuple(notes))
@@ -251,7 +251,7 @@ def _source(covariate: Covariate) -> Note:
 
 def _constant(covariate: Covariate) -> Note:
     text = tr("“{name}” is the same at every station, so it is left out.", name=covariate.name)
-    return warning(text)
+    return warning("constant_covariate", text)
 
 
 def _unread_targets(covariate: Covariate, table: Table, rows: Mask) -> Note:

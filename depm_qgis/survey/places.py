@@ -12,6 +12,10 @@ from ..base.arrays import Floats, Integers
 SAME_PLACE_KM = 0.01
 """Tows closer than this are at one position: no ship knows its net's place better."""
 
+TIE_BREAK_KM = np.array([1.0e-4, 0.618e-4])
+"""Searches start this far from their point. On a regular survey many neighbours are equally near,
+and without it the rounding of coordinates would choose among them."""
+
 
 def linked_groups(count: int, pairs: Integers) -> Integers:
     """A group number for each of `count` items, the same for those that `pairs` link."""

@@ -125,6 +125,16 @@ class Stations:
         stations = self.having(effort, quantity=EFFORT)
         return stations.noting(*divided_twice(counts, effort, stations.effort_m2(effort)))
 
+    def valued(self, field: str) -> tuple[Stations, Floats]:
+        """The stations with a value, and those values: eggs per m², or an anomaly or the like.
+
+        A few negative numbers are codes for "missing". Many different ones are meant.
+        """
+        values = self.table.numbers(field)
+        if len(np.unique(values[values < 0])) > 3:
+            return (stations := self.having(field)), stations.table.numbers(field)
+        return (stations := self.counted(field)), stations.density(field)
+
     def counts(self, field: str) -> Floats:
         """The eggs of each `counted` station, in the area that `effort_m2` gives."""
         return self.table.numbers(field)

@@ -1,44 +1,57 @@
-"""Stations together with the sea that they stand for."""
+"""One survey: its tows, what they caught, and the water that they stand for."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
+from scipy.spatial import cKDTree
 
 from ..base.arrays import Floats, Integers, Mask
-from ..base.errors import InputError
-from ..base.notes import Note, Notes, info, warning
+from ..base.notes import Note, Notes
 from ..base.table import Table
-from ..base.text import number, percent, tr
 from ..base.units import KM_PER_NMI, M2_PER_KM2
-from .coast import cut_at_coast
+from .boundary import find_boundary
+from .checks.tows import missing_zeros, repeated_tows, stray_positions
 from .frame import Frame
 from .grid import Grid
+from .groups import Groups, find_groups, revisit_notes
 from .layers import Features
-from .outline import Outline, around_scatter, around_transects
+from .places import TIE_BREAK_KM
+from .polygons import land_around, merged_area, surroundings
 from .stations import Stations
+from .strata import Stratum, check_stratum_count, refuse_overlap
 from .tiles import Tiles, spawning_stations
-from .transects import NO_TRANSECT, find_transects, is_straight, members, sites, split_labelled
 
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """Shapes are in the stations' frame. `transects` numbers each station's, or is −1."""
+    """Arrays have a row for each station, and shapes are in the stations' frame.
+
+    `transects` is −1 off any transect. `stratum` names a field. `groups` are the surveys that
+    the stations seem to be, if they are several.
+    """
 
     stations: Stations
+    eggs: Floats
+    effort_m2: Floats
     boundary: shapely.Geometry
     transects: Integers
     land: shapely.Geometry
+    stratum: str | None = None
+    groups: Groups | None = None
     notes: Notes = ()
 
     @classmethod
     def of(
         cls,
         stations: Stations,
+        eggs: ArrayLike | None = None,
+        effort_m2: ArrayLike = 1.0,
         *,
         boundary: shapely.Geometry | None = None,
         land: shapely.Geometry | None = None,
@@ -46,21 +59,37 @@ class Survey:
         transect: str | None = None,
         stratum: str | None = None,
     ) -> Survey:
-        """A given boundary is used as it is; without one, it is drawn and cut at the `land`."""
+        """Check the tows, and draw a boundary unless one is given. Without `eggs`, only that."""
+        if stratum is not None and eggs is not None:
+            check_stratum_count(len(members := stations.groups(stratum)))
+            refuse_overlap(stations.xy, members, stratum)
         land = shapely.Polygon() if land is None else land
-        places, site = sites(stations.xy)
-        lines, notes = _transects(stations, places, site, transect, stratum)
-        if boundary is None:
-            outline = _outline(places, lines)
-            boundary = outline.polygon
-            notes += (_describe(outline, lines), *_left_out(outline))
-            if clip_to_coast:
-                boundary, coastal = cut_at_coast(outline, stations, land)
-                notes += coastal
+        sea, transects, drawn = find_boundary(
+            stations,
+            boundary,
+            land,
+            clip_to_coast=clip_to_coast,
+            transect=transect,
+            stratum=stratum,
+        )
+        caught, effort = (
+            np.broadcast_to(np.asarray(x, dtype=float), len(stations))
+            for x in (np.nan if eggs is None else eggs, effort_m2)
+        )
+        groups = find_groups(stations.table, stations.xy)
+        survey = cls(stations, caught, effort, sea, transects, land, stratum, groups)
+        return replace(survey, notes=(*stations.notes, *survey._checks(), *drawn))
+
+    def _checks(self) -> Iterator[Note]:
+        stations = self.stations
+        repeats = [*repeated_tows(stations, self.eggs)]
+        are_copies = any(note.code == "duplicate_rows" for note in repeats)
+        if self.groups is not None:
+            yield self.groups.note
         else:
-            notes += _check_cover(stations, boundary) + _check_land(boundary, land)
-        transects = np.full(len(stations), NO_TRANSECT) if lines is None else lines[site]
-        return cls(stations, boundary, transects, land, (*stations.notes, *notes))
+            yield from () if are_copies else revisit_notes(stations.table, stations.xy)
+            yield from (*repeats, *stray_positions(stations))
+        yield from missing_zeros(self.density)
 
     @property
     def frame(self) -> Frame:
@@ -70,28 +99,57 @@ class Survey:
     def area_km2(self) -> float:
         return float(self.boundary.area)
 
+    @property
+    def density(self) -> Floats:
+        """Eggs per m²."""
+        return self.eggs / self.effort_m2
+
     @cached_property
     def tiles(self) -> Tiles:
         return Tiles.of(self.stations.xy, self.boundary)
 
+    @property
+    def tile_total(self) -> float:
+        """Σ tile area × density."""
+        return self.tiles.mean(self.density) * self.area_km2 * M2_PER_KM2
+
+    @cached_property
+    def spawning(self) -> Mask:
+        """The stations of the spawning area."""
+        return spawning_stations(self.tiles, self.stations.xy, self.transects, self.eggs > 0)
+
+    @cached_property
+    def spawning_area(self) -> shapely.Geometry:
+        return self.tiles.merged(self.spawning)
+
+    @cached_property
+    def strata(self) -> tuple[Stratum, ...]:
+        """Each has the tiles of its stations. One without eggs has no spawning area."""
+        everyone, tiles = {"": np.ones(len(self.stations), dtype=bool)}, self.tiles.area_km2
+        members = everyone if self.stratum is None else self.stations.groups(self.stratum)
+        xy = self.stations.xy
+        return tuple(Stratum(*x, tiles, xy, self._spawning_among) for x in members.items())
+
+    def _spawning_among(self, members: Mask) -> Mask:
+        inside = members & self.spawning & (self.tiles.area_km2 > 0)
+        return inside & self.eggs[inside].any()
+
+    def split(self, xy: Floats) -> list[Integers]:
+        """The rows of the points in each stratum, which is that of their nearest station."""
+        if self.stratum is None:
+            return [np.arange(len(xy))]
+        nearest = cKDTree(self.stations.xy).query(xy + TIE_BREAK_KM)[1]
+        return [np.flatnonzero(stratum.member[nearest]) for stratum in self.strata]
+
     def grid(self, cell_km: float | None = None) -> Grid:
         return Grid.over(self.frame, self.boundary, cell_km)
 
-    def total(self, density: Floats) -> float:
-        """Σ tile area × density per m²."""
-        return self.tiles.mean(density) * self.area_km2 * M2_PER_KM2
-
-    def spawning(self, has_eggs: Mask) -> Mask:
-        """The stations of the spawning area."""
-        return spawning_stations(self.tiles, self.stations.xy, self.transects, has_eggs)
-
     def take(self, rows: Mask) -> Survey:
         """Some of the stations, standing for the same boundary."""
-        return replace(self, stations=self.stations.take(rows), transects=self.transects[rows])
-
-    def part(self, rows: Mask) -> Survey:
-        """Some of the stations, standing for their own tiles: a stratum."""
-        return replace(self.take(rows), boundary=self.tiles.merged(rows))
+        if rows.all():
+            return self
+        arrays = {name: getattr(self, name)[rows] for name in ("eggs", "effort_m2", "transects")}
+        return replace(self, stations=self.stations.take(rows), groups=None, **arrays)
 
     def area_features(self, shape: shapely.Geometry) -> Features:
         """A shape in km, such as the boundary, as one feature with its area."""
@@ -100,124 +158,48 @@ class Survey:
         table = Table({"area_km2": areas, "area_nmi2": areas / KM_PER_NMI**2})
         return Features(self.frame, "polygon", shapes, table)
 
+    def tile_features(self, **columns: Floats) -> Features:
+        """A tile for each station that has one, with the station's fields."""
+        tiles = self.tiles
+        table = self.stations.table.plus(**columns, area_km2=tiles.area_km2, spawning=self.spawning)
+        kept = tiles.area_km2 > 0
+        return Features(self.frame, "polygon", tiles.polygons[tiles.place[kept]], table.take(kept))
 
-def _transects(
-    stations: Stations, places: Floats, site: Integers, field: str | None, stratum: str | None
-) -> tuple[Integers | None, Notes]:
-    """The transect of each distinct site."""
-    if field is None:
-        return find_transects(places), ()
-    if (unlabelled := stations.table.labels(field) == "").any():
-        text = tr(
-            "Field “{field}” is empty at {rows}, so it was not used. Transects were sought from "
-            "the positions.",
-            field=field,
-            rows=stations.table.name_rows(unlabelled),
+
+@dataclass(frozen=True, eq=False)
+class SurveyArea:
+    """What a user says of a survey's water, in degrees, before there is a frame to draw it in.
+
+    `land` gives at least the land that reaches a box. `boundary` is a layer's table, its shapes
+    and its name.
+    """
+
+    land: Callable[[shapely.Geometry], Sequence[shapely.Geometry]]
+    boundary: tuple[Table, Sequence[shapely.Geometry | None], str] | None = None
+    clip_to_coast: bool = True
+    transect: str | None = None
+    stratum: str | None = None
+
+    def survey(
+        self, stations: Stations, eggs: Floats | None = None, effort_m2: ArrayLike = 1.0
+    ) -> Survey:
+        frame, boundary = stations.frame, None
+        if self.boundary is not None:
+            _, boundary, repairs = merged_area(*self.boundary, frame)
+            stations = stations.noting(*repairs)
+        extent = shapely.multipoints(stations.xy) if boundary is None else boundary
+        return Survey.of(
+            stations,
+            eggs,
+            effort_m2,
+            boundary=boundary,
+            land=land_around(frame, extent, self.land(surroundings(frame, extent))),
+            clip_to_coast=self.clip_to_coast,
+            transect=self.transect,
+            stratum=self.stratum,
         )
-        return find_transects(places), (warning(text),)
-    keys = np.zeros(len(stations), dtype=int)
-    for name in filter(None, (stratum, field)):
-        groups = stations.groups(name)
-        keys = keys * len(groups) + np.argmax(list(groups.values()), axis=0)
-    labels = np.full(len(places), keys.max())
-    np.minimum.at(labels, site, keys)
-    lines = split_labelled(places, labels) if np.bincount(labels).max() <= 2000 else labels
-    on_lines = sum(
-        len(rows) for rows in members(lines) if len(rows) > 1 and is_straight(places[rows], 0.35)
-    )
-    if on_lines < 0.7 * len(places):
-        text = tr(
-            "Stations with the same value of “{field}” do not lie on lines, so that field was "
-            "not used. Transects were sought from the positions.",
-            field=field,
-        )
-        return find_transects(places), (warning(text),)
-    if (named := len(set(labels))) < (found := len(set(lines))):
-        text = tr(
-            "Field “{field}” names {named} {named:transect|transects}, but the stations lie on "
-            "{found} separate lines, which are kept apart.",
-            field=field,
-            named=named,
-            found=found,
-        )
-        return lines, (warning(text),)
-    return lines, ()
 
-
-def _outline(places: Floats, transects: Integers | None) -> Outline:
-    outline = None if transects is None else around_transects(places, transects)
-    drift = float(np.clip(1 / len(places), 0.02, 0.1))  # About one station spacing.
-    if outline is None and (len(places) < 3 or is_straight(places, drift)):
-        raise InputError(
-            tr(
-                "The stations lie on one line or at one place, so the width of the survey is "
-                "unknown. Give a boundary polygon (BOUNDARY)."
-            )
-        )
-    return outline or around_scatter(places)
-
-
-def _describe(outline: Outline, transects: Integers | None) -> Note:
-    if transects is None or outline.transect_spacing_km is None:
-        text = tr(
-            "The stations form no parallel transects. The boundary follows the outermost "
-            "stations, half the local spacing (about {spacing} km) outside them.",
-            spacing=number(outline.station_spacing_km, 3),
-        )
-    else:
-        text = tr(
-            "The boundary was drawn around {count} transects about {apart} km apart, with "
-            "stations about {spacing} km apart.",
-            count=len(members(transects)),
-            apart=number(outline.transect_spacing_km, 3),
-            spacing=number(outline.station_spacing_km, 3),
-        )
-    return info(text)
-
-
-def _left_out(outline: Outline) -> Iterator[Note]:
-    """Sea that positions alone cannot show to be part of the survey, or not."""
-    if (parts := shapely.get_num_geometries(outline.polygon)) > 1:
-        text = tr(
-            "The stations lie in {count} separate groups, and the sea between these is not "
-            "counted. If it should be, give a boundary polygon (BOUNDARY).",
-            count=parts,
-        )
-        yield warning(text)
-    elif (notches := outline.notches_km2) > 0.2 * outline.polygon.area:
-        text = tr(
-            "About {area} km² beyond the ends of short transects, between longer ones, is not "
-            "counted. If the short ones only add detail, give a boundary polygon (BOUNDARY).",
-            area=number(notches, 3),
-        )
-        yield warning(text)
-
-
-def _check_cover(stations: Stations, boundary: shapely.Geometry) -> Notes:
-    shapely.prepare(boundary)
-    outside = ~shapely.dwithin(boundary, shapely.points(stations.xy), 0.01)
-    if outside.all():
-        raise InputError(
-            tr("No station lies inside the boundary. Check both layers and their CRS.")
-        )
-    if not outside.any():
-        return ()
-    text = tr(
-        "{count} of {total} stations {count:lies|lie} outside the boundary, and "
-        "{count:counts|count} only for the nearby water inside it: {rows}.",
-        count=int(outside.sum()),
-        total=len(stations),
-        rows=stations.table.name_rows(outside),
-    )
-    return (warning(text),)
-
-
-def _check_land(boundary: shapely.Geometry, land: shapely.Geometry) -> Notes:
-    """Two coasts seldom agree exactly, so a sliver of land is no fault."""
-    share = boundary.intersection(land).area / boundary.area
-    text = tr(
-        "Land covers {share} of the given boundary, which is used as it is, so the totals count "
-        "eggs there too. Cut the land out of it, unless the coast that was used is too coarse.",
-        share=percent(share),
-    )
-    return (warning(text),) if share > 0.02 else ()
+    def counted(self, stations: Stations, count: str, effort: str | None = None) -> Survey:
+        """The survey of the stations that have this count or density, and this effort."""
+        stations = stations.counted(count, effort=effort)
+        return self.survey(stations, stations.counts(count), stations.effort_m2(effort))

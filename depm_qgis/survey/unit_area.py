@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -18,8 +17,7 @@ from ..sheets.sheet import Sheet
 
 def named_area_m2(field: str) -> float | None:
     """10 for `eggs_10m2`. The 2 of `day2_m2` is no area: areas are powers of ten, or nets'."""
-    name = re.sub(r"(?<=\d0)_(?=\d)", " ", field)  # `stage_10_10m2` is not per 0.10 m².
-    area = per_m2(Sheet(Table({}), {}, ()), name)
+    area = per_m2(Sheet(Table({}), {}, ()), field)
     return area if area and (area < 1 or np.log10(area) % 1 == 0) else None
 
 

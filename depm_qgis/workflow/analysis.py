@@ -1,10 +1,10 @@
-"""From a survey to its three totals; with stages to P0, and with adults to biomass."""
+"""From a survey to a total by each estimator; with stages to P0, and with adults to biomass."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import TypeVar
 
 import numpy as np
 import shapely
@@ -13,26 +13,20 @@ from ..adults.analysis import AdultSurvey, analyse_adults
 from ..adults.biomass import SurveyBiomass, spawning_biomass
 from ..base.arrays import Floats
 from ..base.errors import FitError, InputError
-from ..base.estimate import Estimate
-from ..base.notes import Note, Notes, info, warning
-from ..base.progress import Progress, part, silent
-from ..base.text import percent, tr
+from ..base.notes import Note, Notes, info, ranked, serious, warning
+from ..base.progress import Progress, part, silent, steps
+from ..base.text import tr
 from ..eggs.estimators import AGEING_OF
 from ..eggs.production import EggProduction, ProductionOptions, egg_production
 from ..eggs.stratum_fit import FitOptions
 from ..eggs.surface import ProductionSurface, SurfaceOptions, production_surface
 from ..eggs.tows import StagedTows
+from ..estimators import ESTIMATORS
+from ..estimators.interface import Map
 from ..surfaces.covariates import Covariate, pair_rasters
-from ..surfaces.kriged import KrigedSurvey, krige_survey
-from ..surfaces.smoothed import SmoothedSurvey, smooth_survey
 from ..survey.grid import Grid
 from ..survey.survey import Survey
-from ..survey.tile_totals import Tessellation
 from .request import Request
-
-T = TypeVar("T")
-_KRIGING_GAP = 0.2
-"""Kriging and tiles weigh stations much alike, so totals this far apart need a look."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,97 +42,70 @@ class Spawning:
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """A map that the data could not support is None, and `notes` says why."""
+    """`maps` are by estimator. A note tells of any that the data could not support."""
 
-    tiled: Tessellation
-    kriged: KrigedSurvey | None
-    smoothed: SmoothedSurvey | None
+    survey: Survey
+    maps: Mapping[str, Map]
     spawning: Spawning | None
     notes: Notes
 
     @property
-    def survey(self) -> Survey:
-        return self.tiled.survey
-
-    @property
-    def totals(self) -> dict[str, Estimate]:
-        """Eggs in the water by each method. The tiles' error rests on the kriging's variogram."""
-        totals = {"tiles": Estimate(self.tiled.total)}
-        if self.kriged is not None:
-            totals |= {"tiles": self.kriged.tile_total, "kriging": self.kriged.total}
-        if self.smoothed is not None:
-            totals["gam"] = self.smoothed.total
-        return totals
+    def rasters(self) -> dict[str, Map]:
+        """The maps of the estimators that write rasters."""
+        return {name: x for name, x in self.maps.items() if x.fit.estimator.titles().density}
 
     @property
     def spawning_area(self) -> shapely.Geometry:
         """With stages, that of the egg production, which finds it stratum by stratum."""
-        if self.spawning is None:
-            return self.tiled.spawning_area
+        if (
+            self.spawning is None
+            or (self.spawning.production.spawning == self.survey.spawning).all()
+        ):
+            return self.survey.spawning_area
         return self.survey.tiles.merged(self.spawning.production.spawning)
 
     @property
     def mapped_densities(self) -> Floats:
-        """The cells of both maps, from which all maps of density take the same colours."""
-        cells = [x.estimate.values for x in (self.kriged, self.smoothed) if x is not None]
-        return np.concatenate(cells) if cells else self.tiled.density
+        """The cells of all rasters of density, from which all maps take the same colours."""
+        cells = [mapped.estimate.values for mapped in self.rasters.values()]
+        return np.concatenate(cells) if cells else self.survey.density
 
 
-def analyse(survey: Survey, request: Request, progress: Progress = silent) -> Analysis:
-    """`survey` holds the stations that `request.usable` keeps."""
-    stations, grid = survey.stations, survey.grid(request.cell_km)
-    notes: list[Note] = [*survey.notes]
-    covariates = _covariates(survey, request, notes)
-    effort_m2, spawning, start = stations.effort_m2(request.effort), None, 0.0
-    if request.effort is None:
-        text = tr("No area sampled (EFFORT) was given, so counts are taken to be eggs per m².")
-        notes.append(warning(text))
-    if request.tow_fields is None or request.species is None:
-        eggs = stations.table.numbers(str(request.count))
-    else:
-        # First, since it has the most ways to refuse its input.
-        tows, start = StagedTows.read(survey, request.tow_fields, request.species), 0.5
-        spawning = _spawning(tows, request, grid, covariates, notes, part(progress, 0, start))
-        eggs = tows.count
-    tiled, maps = Tessellation.of(survey, eggs / effort_m2), part(progress, start, 1)
-    notes += tiled.notes
-    kriged = _if_possible(
-        tr("The kriged map and total are left out."),
-        lambda: krige_survey(
-            survey, tiled.density, grid, None, part(maps, 0, 0.5), stratum=request.stratum
-        ),
-        notes,
+def analyse(request: Request, progress: Progress = silent) -> Analysis:
+    survey, tows = request.survey()
+    grid, notes = survey.grid(request.cell_km), [*survey.notes]
+    covariates, paired = pair_rasters(
+        survey.stations, request.covariates, request.covariate_rasters
     )
-    smoothed = _if_possible(
-        tr("The GAM map and total are left out."),
-        lambda: smooth_survey(survey, eggs, effort_m2, grid, covariates, None, part(maps, 0.5, 1)),
-        notes,
-    )
-    if kriged is not None:
-        notes += _beside_tiles(kriged.total.value, tiled.total)
-    return Analysis(tiled, kriged, smoothed, spawning, tuple(dict.fromkeys(notes)))
-
-
-def _covariates(survey: Survey, request: Request, notes: list[Note]) -> tuple[Covariate, ...]:
-    fields = [Covariate(request.temperature)] if request.temperature else []
-    fields += [Covariate(request.depth, is_depth=True)] if request.depth else []
-    covariates, paired = pair_rasters(survey.stations, fields, request.rasters)
     notes += paired
-    return covariates
+    if request.effort is None and survey.stations.unit_m2 == 1:
+        text = tr("No area sampled (EFFORT) was given, so counts are taken to be eggs per m².")
+        notes.append(serious("no_effort", text))
+    # First, since it has the most ways to refuse its input.
+    spawning = tows and _spawning(tows, request, grid, covariates, notes, part(progress, 0, 0.5))
+    maps = {}
+    for kind, step in steps(ESTIMATORS, part(progress, 0.5 if tows else 0, 1)):
+        text = tr("The map and total by {method} are left out.", method=kind.titles().after_by)
+        with _or_else(text, notes):
+            fit = kind.usual(covariates).fit(survey, part(step, 0, 0.5))
+            maps[kind.name] = fit.grid(request.cell_km, part(step, 0.5, 1))
+            notes += maps[kind.name].notes
+    return Analysis(survey, maps, spawning, ranked(notes))
 
 
 def _spawning(
     tows: StagedTows,
     request: Request,
     grid: Grid,
-    covariates: tuple[Covariate, ...],
+    covariates: Sequence[Covariate],
     notes: list[Note],
     progress: Progress,
 ) -> Spawning:
-    adults = biomass = None
+    adults = biomass = surface = None
     if request.adults is not None:
+        table, lonlat = request.adults
         adults = analyse_adults(
-            request.adults, lonlat=request.adult_lonlat, progress=part(progress, 0, 0.05)
+            table, options=request.adult_options, lonlat=lonlat, progress=part(progress, 0, 0.05)
         )
     options = ProductionOptions(request.method, FitOptions(request.mortality))
     production = egg_production(tows, options, part(progress, 0.05, 0.3))
@@ -147,33 +114,18 @@ def _spawning(
         eggs_per_day = {row.stratum: row.total for row in production.rows if row.chosen}
         biomass = spawning_biomass(eggs_per_day, adults.parameters, year=request.year)
         text = tr("Biomass rests on the production of the mortality curve, not on that of the map.")
-        notes += [*adults.notes, *biomass.notes, info(text)]
+        notes += [*adults.notes, *biomass.notes, info("biomass_source", text)]
     mapping = SurfaceOptions(AGEING_OF[request.method], mortality=request.mortality)
-    surface = _if_possible(
-        tr("The map of egg production is left out."),
-        lambda: production_surface(tows, grid, covariates, mapping, part(progress, 0.3, 1)),
-        notes,
-    )
+    with _or_else(tr("The map of egg production is left out."), notes):
+        surface = production_surface(tows, grid, covariates, mapping, part(progress, 0.3, 1))
+        notes += surface.notes
     return Spawning(tows, production, surface, adults, biomass)
 
 
-def _if_possible(failure: str, model: Callable[[], T], notes: list[Note]) -> T | None:
+@contextmanager
+def _or_else(loss: str, notes: list[Note]) -> Iterator[None]:
     """One map that the data cannot support must not cost the user the others."""
     try:
-        result = model()
+        yield
     except (FitError, InputError) as error:
-        notes.append(warning(f"{failure} {error}"))
-        return None
-    notes += getattr(result, "notes", ())
-    return result
-
-
-def _beside_tiles(kriged: float, tiles: float) -> Notes:
-    if tiles == 0 or abs(kriged / tiles - 1) < _KRIGING_GAP:
-        return ()
-    text = tr(
-        "The kriged total is {share} of the tile-weighted one. Look for rich stations with large "
-        "or small tiles, and for parts of the boundary that are far from any station.",
-        share=percent(kriged / tiles, 0),
-    )
-    return (warning(text),)
+        notes.append(warning("map_left_out", loss + f" {error}"))

@@ -58,7 +58,7 @@ class _Layers:
 
 def check_folder(path: Path, request: Request, *, with_project: bool) -> None:
     """Refuse now, before the long work, what `ResultsFolder` would refuse after it."""
-    absent = set() if request.stratum else {"strata"}
+    absent = set() if request.area.stratum else {"strata"}
     if not request.stages:
         absent |= {"cohorts", "gam_production", *(x for x in raster_titles() if "production" in x)}
     if request.adults is None:

@@ -3,14 +3,19 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from pathlib import Path
 
 from ..base.estimate import Estimate
 from ..base.notes import Notes, warning
 from ..base.table import Table
 from ..base.text import listing, number, percent, tr
-from ..base.units import M2_PER_KM2
 from ..eggs.cohort_table import cohort_features
+from ..eggs.surface import ProductionSurface
+from ..estimators import ESTIMATORS
+from ..estimators.interface import Estimator, Map
+from ..estimators.kriging.fit import KrigingEstimator, weighting_table
+from ..estimators.zones import total_columns
 from ..survey.grid import Surface
 from ..survey.layers import Features
 from .analysis import Analysis
@@ -28,41 +33,41 @@ def raster_titles() -> dict[str, str]:
         "production": tr("Egg production (P0)"),
         "production_error": tr("Error of P0"),
         "production_extrapolation": tr("Extrapolation of P0"),
-        "kriging": tr("Kriged density"),
-        "kriging_error": tr("Kriging error"),
-        "gam": tr("GAM density"),
-        "gam_error": tr("GAM error"),
-        "gam_extrapolation": tr("GAM extrapolation"),
+        **dict(title for kind in ESTIMATORS for title in _raster_titles(kind)),
     }
 
 
+def _raster_titles(kind: type[Estimator]) -> Iterator[tuple[str, str]]:
+    if (titles := kind.titles()).density:
+        yield kind.name, titles.density
+        yield f"{kind.name}_error", titles.error
+        yield f"{kind.name}_extrapolation", tr("{method} extrapolation", method=titles.alone)
+
+
 def rasters(analysis: Analysis) -> dict[str, Surface]:
-    surface = analysis.spawning.surface if analysis.spawning else None
-    found: dict[str, Surface] = {}
-    for name, result in (
-        ("production", surface),
-        ("kriging", analysis.kriged),
-        ("gam", analysis.smoothed),
-    ):
-        if result is not None:
-            found |= {name: result.estimate, f"{name}_error": result.error}
-            if hasattr(result, "flags"):
-                found[f"{name}_extrapolation"] = result.flags
-    return found
+    maps: dict[str, Map | ProductionSurface] = {**analysis.rasters}
+    if analysis.spawning and analysis.spawning.surface:
+        maps = {"production": analysis.spawning.surface, **maps}
+    return {
+        name + suffix: surface
+        for name, x in maps.items()
+        for suffix, surface in (("", x.estimate), ("_error", x.error), ("_extrapolation", x.flags))
+        if surface is not None
+    }
 
 
 def layers(analysis: Analysis) -> dict[str, Features | Table]:
     """The GeoPackage's layers and tables, by name."""
-    survey, tiled, spawning = analysis.survey, analysis.tiled, analysis.spawning
+    survey, spawning = analysis.survey, analysis.spawning
     found: dict[str, Features | Table] = {
-        "stations": survey.stations.features(**{DENSITY: tiled.density}),
+        "stations": survey.stations.features(**{DENSITY: survey.density}),
         "boundary": survey.area_features(survey.boundary),
         "spawning_area": survey.area_features(analysis.spawning_area),
-        "tiles": tiled.features(**{DENSITY: tiled.density}),
+        "tiles": survey.tile_features(**{DENSITY: survey.density}),
         "totals": totals_table(analysis),
     }
-    if analysis.kriged is not None and analysis.kriged.strata:
-        found["strata"] = analysis.kriged.summary()
+    if (kriged := analysis.maps.get(KrigingEstimator.name)) and kriged.strata:
+        found["strata"] = weighting_table(kriged)
     if spawning is None:
         return found
     found["cohorts"] = cohort_features(spawning.tows, spawning.production.cohorts)
@@ -79,18 +84,8 @@ def layers(analysis: Analysis) -> dict[str, Features | Table]:
 def totals_table(analysis: Analysis) -> Table:
     area_km2 = analysis.survey.area_km2
     return Table.from_rows(
-        {
-            "format_version": FORMAT_VERSION,
-            "estimator": name,
-            "area_km2": area_km2,
-            "mean": total.value / (area_km2 * M2_PER_KM2),
-            "total": total.value,
-            "se": total.se,
-            "cv": total.cv,
-            "low": total.low,
-            "high": total.high,
-        }
-        for name, total in analysis.totals.items()
+        {"format_version": FORMAT_VERSION, "estimator": name, **total_columns(area_km2, x.mean)}
+        for name, x in analysis.maps.items()
     )
 
 
@@ -98,15 +93,14 @@ def numbers(analysis: Analysis) -> dict[str, float]:
     """By the names of the algorithm's outputs. What could not be estimated is NaN."""
     found = {
         "AREA_KM2": analysis.survey.area_km2,
-        "SPAWNING_AREA_KM2": analysis.tiled.spawning_area_km2,
+        "SPAWNING_AREA_KM2": analysis.spawning_area.area,
     }
-    for name in ("tiles", "kriging", "gam"):
-        total = analysis.totals.get(name, Estimate(math.nan))
+    for name in (kind.name for kind in ESTIMATORS):
+        total = analysis.maps[name].total if name in analysis.maps else Estimate(math.nan)
         found |= {f"TOTAL_{name.upper()}": total.value, f"TOTAL_{name.upper()}_CV": total.cv}
     if (spawning := analysis.spawning) is not None:
         whole = spawning.production.whole
         found |= {
-            "SPAWNING_AREA_KM2": whole.spawning_area_km2,
             "P0": whole.p0.value,
             "Z": whole.z.value,
             "TOTAL_PRODUCTION": whole.total.value,
@@ -119,15 +113,15 @@ def numbers(analysis: Analysis) -> dict[str, float]:
 
 
 def number_labels() -> dict[str, str]:
+    totals = {}
+    for kind in ESTIMATORS:
+        name, method = f"TOTAL_{kind.name.upper()}", kind.titles().after_by
+        totals[name] = tr("Total eggs, by {method}", method=method)
+        totals[f"{name}_CV"] = tr("CV of the total by {method}", method=method)
     return {
         "AREA_KM2": tr("Survey area (km²)"),
         "SPAWNING_AREA_KM2": tr("Spawning area (km²)"),
-        "TOTAL_TILES": tr("Total eggs, by tiles"),
-        "TOTAL_TILES_CV": tr("CV of the total by tiles"),
-        "TOTAL_KRIGING": tr("Total eggs, by kriging"),
-        "TOTAL_KRIGING_CV": tr("CV of the total by kriging"),
-        "TOTAL_GAM": tr("Total eggs, by GAM"),
-        "TOTAL_GAM_CV": tr("CV of the total by GAM"),
+        **totals,
         "P0": tr("P0 in the spawning area (eggs/m²/day)"),
         "Z": tr("Mortality Z (per day)"),
         "TOTAL_PRODUCTION": tr("Daily egg production (eggs/day)"),

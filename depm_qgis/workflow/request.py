@@ -1,52 +1,75 @@
-"""What a user asks of the whole-survey analysis."""
+"""What a user asks of the whole-survey analysis, through QGIS, the command or the library."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from os import PathLike
+from typing import Any, get_args
 
+from ..adults.options import AdultOptions
 from ..base.arrays import Floats
 from ..base.clock import TimeFormat
 from ..base.errors import InputError
+from ..base.limits import check_choice
 from ..base.table import Table
 from ..base.text import tr
 from ..eggs.decay import Mortality
-from ..eggs.estimators import Method
-from ..eggs.species import Species
-from ..eggs.tows import TowFields
-from ..surfaces.covariates import Raster
+from ..eggs.estimators import AGEING_OF, Method
+from ..eggs.species_file import PRESETS, chosen_species
+from ..eggs.tows import StagedTows, TowFields
+from ..surfaces.covariates import Covariate, Raster
+from ..survey.groups import of_year
 from ..survey.stations import Stations
+from ..survey.survey import Survey, SurveyArea
+
+_DATA = ("stations", "area", "adults", "adult_options", "covariate_rasters")
 
 
 @dataclass(frozen=True, eq=False)
 class Request:
-    """The stations' fields by their parts, and all else but where the survey was."""
+    """The data, which each front end reads in its own way, and the plain parameters by name."""
+
+    stations: Stations
+    area: SurveyArea
+    adults: tuple[Table, Floats | None] | None = None
+    """With each row's longitude and latitude, if they have shapes."""
+    adult_options: AdultOptions = field(default_factory=AdultOptions)
+    covariate_rasters: Sequence[Raster] = ()
 
     count: str | None = None
-    stages: tuple[str, ...] = ()
+    stages: Sequence[str] = ()
     effort: str | None = None
     temperature: str | None = None
     depth: str | None = None
     time: str | None = None
-    stratum: str | None = None
-    utc_offset_h: float | None = None
+    utc_offset: float | None = None
     time_format: TimeFormat = "auto"
-    species: Species | None = None
+    species: str | None = None
+    incubation_model: str | PathLike[str] | None = None
+    peak_hour: float | None = None
+    peak_sd: float | None = None
     method: Method = "multinomial_glm"
-    mortality: Mortality = field(default_factory=Mortality)
-    adults: Table | None = None
-    adult_lonlat: Floats | None = None
+    fixed_z: float | None = None
+    prior_z: float | None = None
+    z_sd: float | None = None
     year: int | None = None
-    rasters: Sequence[Raster] = ()
     cell_km: float | None = None
 
+    @classmethod
+    def of(cls, parameter: Callable[[str], Any], **data: Any) -> Request:
+        """`parameter` gives the value of that name, or None where the user left it out."""
+        values = {x.name: parameter(x.name) for x in fields(cls) if x.name not in _DATA}
+        given = {name: value for name, value in values.items() if value is not None}
+        return cls(**data, adult_options=AdultOptions.of(parameter), **given)
+
     def __post_init__(self) -> None:
+        check_choice("method", self.method, tuple(AGEING_OF))
+        check_choice("time_format", self.time_format, get_args(TimeFormat))
+        check_choice("species", self.species, (None, *PRESETS))
         if self.count is None and not self.stages:
             raise InputError(tr("Give the egg count (COUNT) or the eggs in each stage (STAGES)."))
-        if self.stages and self.species is None:
-            raise InputError(
-                tr("To age the stages, give a species (SPECIES) or a model (INCUBATION_MODEL).")
-            )
         if self.stages and not (self.temperature and self.time):
             raise InputError(
                 tr("To age the stages, give the temperature (TEMPERATURE) and the time (TIME).")
@@ -58,29 +81,33 @@ class Request:
                     "eggs in each stage (STAGES) too."
                 )
             )
+        for name in filter(None, (self.temperature, self.depth)):
+            self.stations.table.read_numbers(name)  # A misspelt field must not just cost the GAM.
+
+    @cached_property
+    def mortality(self) -> Mortality:
+        return Mortality.given(self.fixed_z, self.prior_z, self.z_sd)
 
     @property
-    def tow_fields(self) -> TowFields | None:
-        """None where the eggs were not staged."""
-        if not (self.stages and self.temperature and self.time):
-            return None
-        return TowFields(
-            stages=self.stages,
-            temperature=self.temperature,
-            time=self.time,
-            effort=self.effort,
-            count=self.count,
-            stratum=self.stratum,
-            utc_offset_h=self.utc_offset_h,
-            time_format=self.time_format,
-        )
+    def covariates(self) -> list[Covariate]:
+        depth = [Covariate(self.depth, is_depth=True)] if self.depth else []
+        return [Covariate(self.temperature), *depth] if self.temperature else depth
 
-    def usable(self, stations: Stations) -> Stations:
-        """The stations whose egg density is known. Draw the survey from these."""
-        for name in filter(None, (self.temperature, self.depth)):
-            stations.table.read_numbers(name)  # A misspelt field must not just cost us the GAM.
-        if self.stratum is not None:
-            stations.groups(self.stratum)
-        if self.tow_fields is not None:
-            return self.tow_fields.usable(stations)
-        return stations.counted(str(self.count), effort=self.effort)
+    def survey(self) -> tuple[Survey, StagedTows | None]:
+        """Of the year's stations whose egg density is known, and their stages if they have any."""
+        stations = self.stations if self.year is None else of_year(self.stations, self.year)
+        if not (self.stages and self.temperature and self.time):
+            return self.area.counted(stations, str(self.count), self.effort), None
+        species = chosen_species(self.species, self.incubation_model)
+        columns = TowFields(
+            tuple(self.stages),
+            self.temperature,
+            self.time,
+            self.effort,
+            self.count,
+            self.utc_offset,
+            self.time_format,
+        )
+        species = species.with_peak(self.peak_hour, self.peak_sd)
+        tows = StagedTows.read(stations, columns, species, self.area.survey)
+        return tows.survey, tows

@@ -1,6 +1,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 from qgis.core import Qgis
 
@@ -85,7 +86,9 @@ class CohortProduction(Algorithm):
             raise InputError(tr("The cohorts have no positions, so give {area}.", area=parameter))
         else:
             cohorts, tows = located_cohorts(given.stations("COHORTS"), fields)
-            survey = survey_form.read_survey(given, tows)
+            water = replace(survey_form.read_area(given), stratum=cohorts.fields.stratum)
+            survey = water.survey(tows, cohorts.density)
+            log.say(*survey.notes)
             result = production_in_survey(cohorts, survey, curve, options, progress)
         log.say(*result.notes)
         out.layer("OUTPUT", result.table)

@@ -5,11 +5,11 @@ from ...depm_qgis.base.text import tr
 from ...depm_qgis.eggs.cohort_table import cohort_features
 from ...depm_qgis.eggs.estimators import AGEING_OF
 from ...depm_qgis.eggs.surface import SurfaceOptions, production_surface
+from ...depm_qgis.estimators.gam.model import GamOptions
 from ...depm_qgis.report.eggs.surface import surface_report
 from ...depm_qgis.report.eggs.wording import method_labels
-from ...depm_qgis.report.gams import family_labels
+from ...depm_qgis.report.estimators.gam import family_labels
 from ...depm_qgis.surfaces.covariates_predictors import flag_labels
-from ...depm_qgis.surfaces.smoothed_model import GamOptions
 from ..shared import covariates, egg_form, styles, survey_form
 from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
 from . import production_form

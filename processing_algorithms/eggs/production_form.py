@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from ...depm_qgis.base.errors import InputError
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.eggs.bootstrap import Bootstrap
 from ...depm_qgis.eggs.decay import Mortality
@@ -25,11 +24,7 @@ def declare_mortality(form: Form) -> None:
 
 
 def read_mortality(given: Inputs) -> Mortality:
-    fixed, prior = given.optional_number("FIXED_Z"), given.optional_number("PRIOR_Z")
-    if fixed is not None and prior is not None:
-        raise InputError(tr("Give a fixed Z (FIXED_Z) or a prior Z (PRIOR_Z), not both."))
-    sd = given.optional_number("Z_SD") or 0.0
-    return Mortality(fixed, sd) if prior is None else Mortality(prior, sd, is_prior=True)
+    return Mortality.given(*map(given.optional_number, ("FIXED_Z", "PRIOR_Z", "Z_SD")))
 
 
 def declare_larvae(form: Form) -> None:

@@ -47,15 +47,10 @@ class StageProduction(Algorithm):
         form.number_outputs(STATION_MEAN=tr("Plain mean of the stations (eggs/m²/day)"))
 
     def compute(self, given: Inputs, out: Outputs, log: Log) -> Results:
-        count, effort = given.text("COUNT"), given.optional_text("EFFORT")
         temperatures = given.text("TEMPERATURE"), *given.fields("SECOND_TEMPERATURE")
         a, b, z = map(given.number, ("DURATION_A", "DURATION_B", "FIXED_Z"))
-        stations = given.stations().counted(count, effort=effort)
         result = stage_production(
-            survey_form.read_survey(given, stations),
-            stations.table.numbers(count) / stations.effort_m2(effort),
-            StageDuration(a, b, temperatures, z),
-            given.optional_text("STRATUM"),
+            survey_form.read_survey(given), StageDuration(a, b, temperatures, z)
         )
         log.say(*result.notes)
         out.layer("OUTPUT", result.features(), styles.stations("production", tr("eggs/m²/day")))

@@ -2,9 +2,9 @@ from __future__ import annotations
 
 from ...depm_qgis.base.progress import part
 from ...depm_qgis.base.text import tr
-from ...depm_qgis.report.gams import comparison_report
-from ...depm_qgis.surfaces.smoothed_comparison import compare_models
-from ..shared import styles
+from ...depm_qgis.estimators.gam.comparison import compare_models
+from ...depm_qgis.report.estimators.gam import comparison_report
+from ..shared import styles, survey_form
 from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
 from . import gam_form
 
@@ -36,19 +36,13 @@ class CompareGams(Algorithm):
         form.text_outputs(MODEL=tr("Chosen model"))
 
     def compute(self, given: Inputs, out: Outputs, log: Log) -> Results:
-        asked = gam_form.read_gam(given)
-        comparison = compare_models(
-            asked.survey,
-            asked.eggs,
-            asked.effort_m2,
-            asked.covariates,
-            asked.options,
-            given.integer("FOLDS"),
-            part(log.progress, 0, 0.95),
-        )
+        survey = survey_form.read_survey(given)
+        gam, folds = gam_form.read_gam(given, survey), given.integer("FOLDS")
+        progress = part(log.progress, 0, 0.95)
+        comparison = compare_models(survey, gam.covariates, gam.options, folds, progress)
         log.say(*comparison.notes)
         out.layer("OUTPUT", comparison.table)
-        folds = comparison.survey.stations.features(fold=comparison.folds + 1)
-        out.layer("STATION_FOLDS", folds, styles.categories("fold"))
+        stations = comparison.survey.stations.features(fold=comparison.folds + 1)
+        out.layer("STATION_FOLDS", stations, styles.categories("fold"))
         out.report(lambda: comparison_report(comparison))
         return {"MODEL": comparison.chosen}

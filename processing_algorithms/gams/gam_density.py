@@ -1,14 +1,10 @@
 from __future__ import annotations
 
-from dataclasses import replace
-
 from ...depm_qgis.base.progress import part
 from ...depm_qgis.base.text import tr
-from ...depm_qgis.report.gams import gam_report
-from ...depm_qgis.surfaces.covariates_predictors import flag_labels
-from ...depm_qgis.surfaces.smoothed import SmoothedSurvey, smooth_survey
-from ...depm_qgis.surfaces.smoothed_checks import terms_table
-from ..shared import covariates, styles, survey_form
+from ...depm_qgis.estimators.gam.checks import terms_table
+from ...depm_qgis.report.estimators.gam import gam_report
+from ..shared import covariates, estimator_form, styles, survey_form
 from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
 from . import gam_form
 
@@ -62,59 +58,26 @@ class GamDensity(Algorithm):
         help = tr("Each term's degrees of freedom, its test, and the check of its basis size.")
         form.layer_output("TERMS", tr("GAM terms"), help, "table", by_default=False)
         form.report()
+        estimator_form.declare_numbers(form, tr("GAM mean (eggs/m²)"))
         form.number_outputs(
-            MEAN=tr("GAM mean (eggs/m²)"),
-            TOTAL=tr("Total eggs"),
-            CV=tr("CV of the total"),
-            LOW=tr("Lower 95% limit of the total"),
-            HIGH=tr("Upper 95% limit of the total"),
             TOTAL_TILES=tr("Total eggs, by tiles"),
-            AREA_KM2=tr("Survey area (km²)"),
             EXTRAPOLATED_SHARE=tr("Share of the total from extrapolated cells"),
             DEVIANCE_EXPLAINED=tr("Deviance explained, as a fraction"),
             EDF=tr("Effective degrees of freedom"),
         )
 
     def compute(self, given: Inputs, out: Outputs, log: Log) -> Results:
-        asked = gam_form.read_gam(given)
-        survey = asked.survey
-        targets = given.stations("TARGETS", survey.frame) if given.has("TARGETS") else None
-        smoothed = smooth_survey(
-            survey,
-            asked.eggs,
-            asked.effort_m2,
-            survey.grid(given.optional_number("CELL_KM")),
-            asked.covariates,
-            replace(asked.options, clamp=given.switch("CLAMP"), restrain=given.switch("RESTRAIN")),
-            part(log.progress, 0, 0.85),
-        )
-        log.say(*smoothed.notes)
-        units = "" if asked.options.is_presence else tr("eggs/m²")
-        if targets is not None:
-            predictions, notes = smoothed.predict(targets, part(log.progress, 0.85, 0.9))
-            log.say(*notes)
-            out.layer("PREDICTIONS", predictions, styles.graduated_points("estimate", units))
-        style = styles.probability() if asked.options.is_presence else styles.density(units)
-        out.raster("OUTPUT", smoothed.estimate, style)
-        out.raster("ERROR", smoothed.error, styles.error(units))
-        out.raster("EXTRAPOLATION", smoothed.flags, styles.flags(flag_labels()))
-        out.layer("RESIDUALS", smoothed.residuals(), styles.residuals("residual"))
-        out.layer("TERMS", terms_table(smoothed.checks.terms if smoothed.checks else ()))
-        out.report(lambda: gam_report(smoothed))
-        return _numbers(smoothed)
-
-
-def _numbers(smoothed: SmoothedSurvey) -> Results:
-    fit, total = smoothed.fit, smoothed.total
-    return {
-        "MEAN": smoothed.mean.value,
-        "TOTAL": total.value,
-        "CV": total.cv,
-        "LOW": total.low,
-        "HIGH": total.high,
-        "TOTAL_TILES": smoothed.tile_total,
-        "AREA_KM2": smoothed.survey.area_km2,
-        "EXTRAPOLATED_SHARE": smoothed.extrapolation.total_share,
-        "DEVIANCE_EXPLAINED": None if fit is None else fit.deviance_explained,
-        "EDF": None if fit is None else fit.edf,
-    }
+        survey = survey_form.read_survey(given)
+        limits = {"clamp": given.switch("CLAMP"), "restrain": given.switch("RESTRAIN")}
+        fit = gam_form.read_gam(given, survey, **limits).fit(survey, part(log.progress, 0, 0.4))
+        mapped = estimator_form.write_map(fit, given, out)
+        out.layer("RESIDUALS", fit.residuals(), styles.residuals("residual"))
+        out.layer("TERMS", terms_table(fit.checks.terms if fit.checks else ()))
+        out.report(lambda: gam_report(mapped))
+        return {
+            **estimator_form.numbers(mapped),
+            "TOTAL_TILES": fit.tile_total,
+            "EXTRAPOLATED_SHARE": mapped.extrapolation.total_share,
+            "DEVIANCE_EXPLAINED": fit.gam and fit.gam.deviance_explained,
+            "EDF": fit.gam and fit.gam.edf,
+        }

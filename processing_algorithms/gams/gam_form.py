@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-from ...depm_qgis.base.arrays import Floats
 from ...depm_qgis.base.errors import InputError
 from ...depm_qgis.base.text import tr
+from ...depm_qgis.estimators.gam.fit import GamEstimator
+from ...depm_qgis.estimators.gam.model import GamOptions
 from ...depm_qgis.gam.terms import Constraint
-from ...depm_qgis.report.gams import family_labels
-from ...depm_qgis.surfaces.smoothed import Covariate, GamOptions
+from ...depm_qgis.report.estimators.gam import family_labels
+from ...depm_qgis.surfaces.covariates import Covariate
 from ...depm_qgis.survey.survey import Survey
 from ..shared import covariates, survey_form
 from ..shared.form import Form
@@ -20,15 +21,6 @@ _CONSTRAINTS: dict[str, Constraint] = {
     "DECREASING": "decreasing",
     "CONCAVE": "concave",
 }
-
-
-@dataclass(frozen=True, eq=False)
-class Asked:
-    survey: Survey
-    eggs: Floats
-    effort_m2: Floats
-    covariates: tuple[Covariate, ...]
-    options: GamOptions
 
 
 def declare_gam(form: Form) -> None:
@@ -47,9 +39,7 @@ def declare_gam(form: Form) -> None:
         _declare_engine(form)
 
 
-def read_gam(given: Inputs) -> Asked:
-    count, effort = given.text("COUNT"), given.optional_text("EFFORT")
-    survey = survey_form.read_survey(given, given.stations().counted(count, effort=effort))
+def read_gam(given: Inputs, survey: Survey, **more_options: bool) -> GamEstimator:
     along_shore = given.switch("ALONG_SHORE") or given.has("SHORE")
     options = GamOptions(
         family=given.choice("FAMILY"),
@@ -58,13 +48,13 @@ def read_gam(given: Inputs) -> Asked:
         covariate_k=given.optional_integer("COVARIATE_K"),
         shore=survey_form.read_shore(given, survey) if along_shore else None,
         engine=given.choice("ENGINE"),
+        **more_options,
     )
-    stations = survey.stations
-    chosen = covariates.read_covariates(given, stations, given.optional_text("DEPTH"))
+    count = given.text("COUNT")
+    chosen = covariates.read_covariates(given, survey.stations, given.optional_text("DEPTH"))
     if count in (covariate.field for covariate in chosen):
         raise InputError(tr("“{field}” is the count, and cannot be a covariate too.", field=count))
-    eggs = stations.table.numbers(count)
-    return Asked(survey, eggs, stations.effort_m2(effort), _constrained(given, chosen), options)
+    return GamEstimator(options, _constrained(given, chosen))
 
 
 def _declare_smoothing(form: Form) -> None:

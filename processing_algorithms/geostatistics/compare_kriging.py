@@ -1,8 +1,9 @@
 from __future__ import annotations
 
 from ...depm_qgis.base.text import tr
-from ...depm_qgis.report.kriging import comparison_report
-from ...depm_qgis.surfaces.kriged_model import KrigingModel
+from ...depm_qgis.estimators.kriging.model import KrigingModel
+from ...depm_qgis.report.estimators.kriging import comparison_report
+from ...depm_qgis.survey.checks.tows import repeated_tows
 from ..shared import covariates, survey_form
 from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
 from . import kriging_form
@@ -44,10 +45,9 @@ class CompareKriging(Algorithm):
     def compute(self, given: Inputs, out: Outputs, log: Log) -> Results:
         value = given.text("VALUE")
         options = kriging_form.read_options(given, compare_neighbourhoods=True)
-        stations = given.stations().having(value)
-        log.say(*stations.notes)
+        stations, values = given.stations().valued(value)
+        log.say(*stations.notes, *repeated_tows(stations, values))
         drift = covariates.read_covariates(given, stations)
-        values = stations.table.numbers(value)
         model = KrigingModel.fit(stations, values, options, drift, log.progress)
         log.say(*model.notes)
         out.layer("OUTPUT", model.choice.table())

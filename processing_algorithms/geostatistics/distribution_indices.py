@@ -3,8 +3,8 @@ from __future__ import annotations
 from ...depm_qgis.base.errors import InputError
 from ...depm_qgis.base.progress import part, tracked
 from ...depm_qgis.base.text import tr
+from ...depm_qgis.estimators.distribution import distributions
 from ...depm_qgis.report.distribution import distribution_report
-from ...depm_qgis.surfaces.distribution import distributions
 from ...depm_qgis.survey.survey import Survey
 from ..shared import styles, survey_form
 from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
@@ -37,8 +37,7 @@ class DistributionIndices(Algorithm):
         form.report()
 
     def compute(self, given: Inputs, out: Outputs, log: Log) -> Results:
-        value = given.text("VALUE")
-        result = distributions(_surveys(given, value), value, part(log.progress, 0.5, 0.9))
+        result = distributions(_surveys(given), part(log.progress, 0.5, 0.9))
         log.say(*result.notes)
         out.layer("OUTPUT", result.centres(), styles.categories("period"))
         out.layer("ELLIPSES", result.ellipses(), styles.categories("period"))
@@ -46,8 +45,8 @@ class DistributionIndices(Algorithm):
         return {}
 
 
-def _surveys(given: Inputs, value: str) -> dict[str, Survey]:
-    stations = given.stations().counted(value)
+def _surveys(given: Inputs) -> dict[str, Survey]:
+    stations = given.stations().counted(given.text("VALUE"))
     if not given.has("YEAR"):
         return {"all": survey_form.read_survey(given, stations)}
     surveys, periods = {}, list(stations.groups(given.text("YEAR")).items())

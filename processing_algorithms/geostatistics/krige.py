@@ -2,9 +2,9 @@ from __future__ import annotations
 
 from ...depm_qgis.base.progress import part
 from ...depm_qgis.base.text import tr
-from ...depm_qgis.report.kriging import kriging_report
-from ...depm_qgis.surfaces.kriged import krige_survey
-from ..shared import covariates, styles, survey_form
+from ...depm_qgis.estimators.kriging.fit import KrigingEstimator, weighting_table
+from ...depm_qgis.report.estimators.kriging import kriging_report
+from ..shared import covariates, estimator_form, survey_form
 from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
 from . import kriging_form
 
@@ -44,49 +44,24 @@ class Krige(Algorithm):
         form.layer_output("SUMMARY", tr("Kriged totals"), help, "table", by_default=False)
         kriging_form.declare_residuals(form, by_default=False)
         form.report()
-        form.number_outputs(
-            MEAN=tr("Kriged mean (eggs/m²)"),
-            TOTAL=tr("Total eggs"),
-            CV=tr("CV of the total"),
-            LOW=tr("Lower 95% limit of the total"),
-            HIGH=tr("Upper 95% limit of the total"),
-            AREA_KM2=tr("Survey area (km²)"),
-            LOO_MSE=tr("Mean squared error of cross-validation"),
-        )
+        estimator_form.declare_numbers(form, tr("Kriged mean (eggs/m²)"))
+        form.number_outputs(LOO_MSE=tr("Mean squared error of cross-validation"))
         kriging_form.declare_variogram_outputs(form)
 
     def compute(self, given: Inputs, out: Outputs, log: Log) -> Results:
-        value, units = given.text("VALUE"), tr("eggs/m²")
         search = given.switch("CHOOSE_SEARCH")
         options = kriging_form.read_options(given, compare_neighbourhoods=search)
-        survey = survey_form.read_survey(given, given.stations().having(value))
-        targets = given.stations("TARGETS", survey.frame) if given.has("TARGETS") else None
-        kriged = krige_survey(
-            survey,
-            survey.stations.table.numbers(value),
-            survey.grid(given.optional_number("CELL_KM")),
-            options,
-            part(log.progress, 0, 0.85),
-            covariates=covariates.read_covariates(given, survey.stations),
-            stratum=given.optional_text("STRATUM"),
-        )
-        log.say(*kriged.notes)
-        if targets is not None:
-            predictions, notes = kriged.at(targets, part(log.progress, 0.85, 0.9))
-            log.say(*notes)
-            out.layer("PREDICTIONS", predictions, styles.graduated_points("estimate", units))
-        out.raster("OUTPUT", kriged.estimate, styles.density(units))
-        out.raster("ERROR", kriged.error, styles.error(units))
-        out.layer("SUMMARY", kriged.summary())
-        kriging_form.write_residuals(out, kriged.model)
-        out.report(lambda: kriging_report(kriged))
+        stations, values = given.stations().valued(given.text("VALUE"))
+        survey = survey_form.read_area(given).survey(stations, values)
+        log.say(*survey.notes)
+        estimator = KrigingEstimator(options, covariates.read_covariates(given, stations))
+        fit = estimator.fit(survey, part(log.progress, 0, 0.4))
+        mapped = estimator_form.write_map(fit, given, out)
+        out.layer("SUMMARY", weighting_table(mapped))
+        kriging_form.write_residuals(out, fit.model)
+        out.report(lambda: kriging_report(mapped))
         return {
-            "MEAN": kriged.mean.value,
-            "TOTAL": kriged.total.value,
-            "CV": kriged.total.cv,
-            "LOW": kriged.total.low,
-            "HIGH": kriged.total.high,
-            "AREA_KM2": survey.area_km2,
-            "LOO_MSE": kriged.loo_mse,
-            **kriging_form.variogram_results(kriged.model.variogram),
+            **estimator_form.numbers(mapped),
+            "LOO_MSE": fit.model.choice.validation.mse,
+            **kriging_form.variogram_results(fit.model.variogram),
         }

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from ...depm_qgis.base.text import tr
+from ...depm_qgis.estimators.kriging.model import KrigingModel
 from ...depm_qgis.geostat.choice import ALL_POINTS_UP_TO, USUAL_NEIGHBOURS, KrigingOptions
 from ...depm_qgis.geostat.empirical import ESTIMATORS, USUAL_LAGS
 from ...depm_qgis.geostat.fitting import Held
 from ...depm_qgis.geostat.model import MODELS, USUAL_SMOOTHNESS, Variogram, model_labels
-from ...depm_qgis.report.variograms import estimator_labels
-from ...depm_qgis.surfaces.kriged_model import KrigingModel
+from ...depm_qgis.report.estimators.variograms import estimator_labels
 from ..shared import covariates, styles
 from ..shared.algorithm import Form, Inputs, Outputs, Results
 

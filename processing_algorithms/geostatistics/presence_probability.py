@@ -2,9 +2,9 @@ from __future__ import annotations
 
 from ...depm_qgis.base.progress import part
 from ...depm_qgis.base.text import tr
-from ...depm_qgis.report.kriging import presence_report
-from ...depm_qgis.surfaces.kriged_presence import krige_presence
-from ..shared import covariates, styles, survey_form
+from ...depm_qgis.estimators.kriging.presence import PresenceEstimator
+from ...depm_qgis.report.estimators.kriging import presence_report
+from ..shared import covariates, estimator_form, survey_form
 from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
 from . import kriging_form
 
@@ -42,27 +42,14 @@ class PresenceProbability(Algorithm):
         )
 
     def compute(self, given: Inputs, out: Outputs, log: Log) -> Results:
-        value, options = given.text("VALUE"), kriging_form.read_options(given)
-        survey = survey_form.read_survey(given, given.stations().counted(value))
-        targets = given.stations("TARGETS", survey.frame) if given.has("TARGETS") else None
-        presence = krige_presence(
-            survey,
-            survey.stations.table.numbers(value),
-            survey.grid(given.optional_number("CELL_KM")),
-            options,
-            part(log.progress, 0, 0.85),
-            threshold=given.number("THRESHOLD"),
-            covariates=covariates.read_covariates(given, survey.stations),
-        )
-        log.say(*presence.notes)
-        if targets is not None:
-            predictions, notes = presence.at(targets, part(log.progress, 0.85, 0.9))
-            log.say(*notes)
-            out.layer("PREDICTIONS", predictions, styles.graduated_points("probability"))
-        out.raster("OUTPUT", presence.probability, styles.probability())
-        out.report(lambda: presence_report(presence))
+        options, threshold = kriging_form.read_options(given), given.number("THRESHOLD")
+        survey = survey_form.read_survey(given)
+        drift = covariates.read_covariates(given, survey.stations)
+        fit = PresenceEstimator(options, drift, threshold).fit(survey, part(log.progress, 0, 0.4))
+        mapped = estimator_form.write_map(fit, given, out)
+        out.report(lambda: presence_report(mapped, threshold))
         return {
-            "POSITIVE_AREA_KM2": presence.positive_area_km2,
+            "POSITIVE_AREA_KM2": mapped.total.value,
             "AREA_KM2": survey.area_km2,
-            "BRIER_SCORE": presence.brier_score,
+            "BRIER_SCORE": fit.brier_score,
         }

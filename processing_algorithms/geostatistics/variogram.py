@@ -1,8 +1,8 @@
 from __future__ import annotations
 
 from ...depm_qgis.base.text import tr
-from ...depm_qgis.report.variograms import estimator_labels, variogram_report
-from ...depm_qgis.surfaces.variography import VariogramOptions, study_variogram
+from ...depm_qgis.estimators.kriging.variography import VariogramOptions, study_variogram
+from ...depm_qgis.report.estimators.variograms import estimator_labels, variogram_report
 from ..shared import survey_form
 from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
 from . import kriging_form
@@ -55,9 +55,9 @@ class FitVariogram(Algorithm):
             binning=given.choice("BINNING"),
             engine=given.choice("ENGINE"),
         )
-        stations = given.stations().having(value)
+        stations, values = given.stations().valued(value)
         log.say(*stations.notes)
-        study = study_variogram(stations, stations.table.numbers(value), options, log.progress)
+        study = study_variogram(stations, values, options, log.progress)
         log.say(*study.notes)
         out.layer("OUTPUT", study.table())
         out.report(lambda: variogram_report(study, value))

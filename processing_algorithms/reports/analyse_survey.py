@@ -82,15 +82,25 @@ class AnalyseSurvey(TwoStepAlgorithm):
         help = tr("How eggs are aged and the mortality curve is fitted. The report compares all.")
         form.choice("METHOD", tr("Method of egg production"), help, method_labels())
         production_form.declare_mortality(form)
-        help = tr("Labels the result for a series, and picks among adults of several years.")
+        adult_form.declare_codes(form)
+        adult_form.declare_follicle_scale(form)
+        adult_form.declare_selection(form)
+        help = tr(
+            "Where the stations or the adults are of several years, only this year's are used. It "
+            "also labels the result for a series."
+        )
         form.number("YEAR", tr("Year"), help, whole=True)
         help = tr("Add the maps and tables to the open project, in a group of their own.")
         form.switch("LOAD_RESULTS", tr("Load the results"), help, default=True)
 
     def first_step(self, given: Inputs, out: Outputs, log: Log) -> LastStep:
-        stations = given.stations()  # Before the adults, since the results take its CRS.
-        request = _read_request(given)
-        survey = survey_form.read_survey(given, request.usable(stations))
+        request = Request.of(
+            given.plain,
+            stations=given.stations(),  # First, since the results take its CRS.
+            area=survey_form.read_area(given),
+            adults=adult_form.read_adults(given) if given.has("ADULTS") else None,
+            covariate_rasters=covariates.read_rasters(given),
+        )
         path = Path(given.read("FileOutput", "OUTPUT_FOLDER"))
         # Before the long work, all that could refuse it.
         out.refuse_input(Source(path / products.GEOPACKAGE))
@@ -98,9 +108,8 @@ class AnalyseSurvey(TwoStepAlgorithm):
         report, *_ = (
             out.claim(path / x) for x in (products.REPORT, products.PROJECT, products.MAP)
         )
-        analysis = analyse(survey, request, part(log.progress, 0, 0.75))
-        notes = (*analysis.notes, *products.leftovers(analysis, path))
-        log.say(*sorted(notes, key=lambda note: note.is_warning))  # Warnings beside the results.
+        analysis = analyse(request, part(log.progress, 0, 0.75))
+        log.say(*analysis.notes, *products.leftovers(analysis, path))
         folder = SurveyFolder.write(analysis, path, given, out)
         log.progress(0.8)
         html = out.html(survey_report(analysis))
@@ -124,6 +133,7 @@ class AnalyseSurvey(TwoStepAlgorithm):
 
 
 def _log_results(log: Log, lines: list[str]) -> None:
+    log.show_notes()
     html = "<br>".join(map(escape, lines))
     log.feedback.pushFormattedMessage(f"<br><b>{html}</b><br>", "\n".join(lines))
 
@@ -137,27 +147,3 @@ def _announce(headline: str, report: Path, *, warned: bool) -> None:
     html = f'{escape(headline)} &nbsp; <a href="{escape(address)}">{escape(label)}</a>'
     level = Qgis.MessageLevel.Warning if warned else Qgis.MessageLevel.Success
     utils.iface.messageBar().pushMessage("DEPM", html, level, _ANNOUNCED_S)
-
-
-def _read_request(given: Inputs) -> Request:
-    stages = tuple(given.fields("STAGES"))
-    adults, adult_lonlat = adult_form.read_adults(given) if given.has("ADULTS") else (None, None)
-    return Request(
-        count=given.optional_text("COUNT"),
-        stages=stages,
-        effort=given.optional_text("EFFORT"),
-        temperature=given.optional_text("TEMPERATURE"),
-        depth=given.optional_text("DEPTH"),
-        time=given.optional_text("TIME"),
-        stratum=given.optional_text("STRATUM"),
-        utc_offset_h=given.optional_number("UTC_OFFSET"),
-        time_format=given.choice("TIME_FORMAT"),
-        species=egg_form.read_model_with_peak(given) if stages else None,
-        method=given.choice("METHOD"),
-        mortality=production_form.read_mortality(given),
-        adults=adults,
-        adult_lonlat=adult_lonlat,
-        year=given.optional_integer("YEAR"),
-        rasters=covariates.read_rasters(given),
-        cell_km=given.optional_number("CELL_KM"),
-    )

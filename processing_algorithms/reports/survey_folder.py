@@ -11,6 +11,7 @@ import shapely
 from ...depm_qgis.base.arrays import Floats
 from ...depm_qgis.base.files import same_file
 from ...depm_qgis.base.text import tr
+from ...depm_qgis.estimators import ESTIMATORS
 from ...depm_qgis.surfaces.covariates_predictors import flag_labels
 from ...depm_qgis.survey.layers import Features
 from ...depm_qgis.survey.survey import Survey
@@ -95,7 +96,7 @@ class SurveyFolder:
     def _panels(self) -> list[Panel]:
         """The stations' circles have a map of their own, since they would hide a raster."""
         stations, dots, boundary = (self.entries[x] for x in ("stations", "positions", "boundary"))
-        rasters = (self.entries.get(f"{name}.tif") for name in ("kriging", "gam", "production"))
+        rasters = (self.entries.get(f"{name}.tif") for name in _map_titles())
         maps = [Panel(raster.title, [raster, dots, boundary]) for raster in rasters if raster]
         return [Panel(stations.title, [stations, boundary]), *maps]
 
@@ -135,9 +136,14 @@ def _layer_entry(name: str, has_shapes: bool, among: Floats) -> Entry:
     return Entry(GEOPACKAGE, name, title, tr("Survey"), style, name == "boundary")
 
 
+def _map_titles() -> dict[str, str]:
+    titles = {kind.name: kind.titles().alone for kind in ESTIMATORS}
+    return {**titles, "production": tr("Egg production")}
+
+
 def _raster_entry(name: str, among: Floats, *, visible: bool) -> Entry:
     model, _, kind = name.partition("_")
-    group = {"production": tr("Egg production"), "kriging": tr("Kriging"), "gam": tr("GAM")}[model]
+    group = _map_titles()[model]
     units = tr("eggs/m²/day") if model == "production" else tr("eggs/m²")
     style = {
         "": styles.density(units, None if model == "production" else among),

@@ -5,7 +5,6 @@ from __future__ import annotations
 from qgis.core import Qgis
 
 from ...depm_qgis.adults.fields import SPELLINGS, Chosen
-from ...depm_qgis.adults.legend import Codes
 from ...depm_qgis.adults.options import AdultOptions
 from ...depm_qgis.base.arrays import Floats
 from ...depm_qgis.base.table import Table
@@ -67,12 +66,7 @@ def declare_selection(form: Form) -> None:
 
 def read_options(given: Inputs) -> AdultOptions:
     """The codes, the scale of follicles and the selection, as far as they were declared."""
-    legends = ("SEX_CODES", "OVARY_CODES", "FOLLICLE_CODES", "SAMPLING_CODES")
-    return AdultOptions(
-        codes=Codes(*(given.optional_text(name) or "" for name in legends)),
-        follicle_scale=given.choice("FOLLICLE_SCALE") or "auto",
-        min_fish=given.optional_integer("MIN_FISH") or 0,
-    )
+    return AdultOptions.of(given.plain)
 
 
 def read_adults(given: Inputs) -> tuple[Table, Floats | None]:

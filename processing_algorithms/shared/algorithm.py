@@ -103,12 +103,15 @@ class Algorithm(QgsProcessingAlgorithm):
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback | None,
     ) -> dict[str, Any]:
-        log = Log(feedback or QgsProcessingFeedback())
+        names = {definition.name() for definition in self.parameterDefinitions()}
+        log = Log(feedback or QgsProcessingFeedback(), names)
         given = Inputs(self, parameters, context, log)
         out = Outputs(given, Staging())
-        with plain_errors(), out.staging.guard():
-            values = self.compute(given, out, log)
-            return self.conclude(values, given, out)
+        try:
+            with plain_errors(), out.staging.guard():
+                return self.conclude(self.compute(given, out, log), given, out)
+        finally:
+            log.show_notes()
 
     def conclude(self, values: Results, given: Inputs, out: Outputs) -> dict[str, Any]:
         """Put the results in place, and give every output."""

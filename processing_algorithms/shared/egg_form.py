@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from ...depm_qgis.base.errors import InputError
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.eggs.ageing import Cuts
 from ...depm_qgis.eggs.species import PEAK_SD_RANGE_H, Species
-from ...depm_qgis.eggs.species_file import preset, read_species
+from ...depm_qgis.eggs.species_file import chosen_species
 from ...depm_qgis.eggs.tows import StagedTows, TowFields
 from . import survey_form
 from .form import Form
@@ -104,17 +103,7 @@ def _declare_cuts(form: Form) -> None:
 
 def read_model(given: Inputs) -> Species:
     """The species or the user's own model, as it was published or saved."""
-    if given.has("INCUBATION_MODEL"):
-        return read_species(given.path("INCUBATION_MODEL"))
-    if not given.has("SPECIES"):
-        raise InputError(
-            tr(
-                "To age eggs, choose {species} or give {model}.",
-                species=given.label("SPECIES"),
-                model=given.label("INCUBATION_MODEL"),
-            )
-        )
-    return preset(given.choice("SPECIES"))
+    return chosen_species(given.choice("SPECIES"), given.plain("INCUBATION_MODEL"))
 
 
 def read_model_with_peak(given: Inputs) -> Species:
@@ -130,7 +119,6 @@ def read_fields(given: Inputs) -> TowFields:
         time=given.text("TIME"),
         effort=given.optional_text("EFFORT"),
         count=given.optional_text("COUNT"),
-        stratum=given.optional_text("STRATUM"),
         utc_offset_h=given.optional_number("UTC_OFFSET"),
         time_format=given.choice("TIME_FORMAT") or "auto",
     )
@@ -139,8 +127,7 @@ def read_fields(given: Inputs) -> TowFields:
 def read_tows(given: Inputs) -> StagedTows:
     """The staged stations and their survey. Their notes are said, in case the fit then fails."""
     species, fields = read_model_with_peak(given), read_fields(given)
-    survey = survey_form.read_survey(given, fields.usable(given.stations()))
-    tows = StagedTows.read(survey, fields, species)
+    tows = StagedTows.read(given.stations(), fields, species, survey_form.read_area(given).survey)
     given.log.say(*tows.notes)
     return tows
 

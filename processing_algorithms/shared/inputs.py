@@ -51,6 +51,9 @@ class Inputs:
         self._snapshots = vars(algorithm).pop("snapshots")  # Not kept: they hold files open.
         self._readings: dict[str, tuple[Reading, list[Any]]] = {}
 
+    def declares(self, name: str) -> bool:
+        return self.algorithm.parameterDefinition(name) is not None
+
     def has(self, name: str) -> bool:
         """Whether the parameter is declared and has a value, be it the default."""
         definition = self.algorithm.parameterDefinition(name)
@@ -126,6 +129,22 @@ class Inputs:
         if not self.has(name):
             return None
         return self.algorithm.parameterDefinition(name).metadata()["names"][self.read("Enum", name)]
+
+    def plain(self, name: str) -> Any:
+        """A number, switch, choice, path, text or list of fields, or None if it was left out.
+
+        The name may be in lower case, as the library has it.
+        """
+        if not self.has(name := name.upper()):
+            return None
+        definition = self.algorithm.parameterDefinition(name)
+        if definition.type() == "field" and definition.allowMultiple():
+            return self.fields(name)
+        if definition.type() == "number":
+            is_whole = definition.dataType() == Qgis.ProcessingNumberParameterType.Integer
+            return self.integer(name) if is_whole else self.number(name)
+        readers = {"boolean": self.switch, "enum": self.choice, "file": self.path}
+        return readers.get(definition.type(), self.text)(name)
 
     def path(self, name: str) -> Path:
         self.require(name)

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Container
+
 from qgis.core import QgsProcessingFeedback
 
 from ...depm_qgis.base.errors import Cancelled
-from ...depm_qgis.base.notes import Note
+from ...depm_qgis.base.notes import Note, Notes, ranked
 from ...depm_qgis.base.text import tr
 
 
 class Log:
-    def __init__(self, feedback: QgsProcessingFeedback) -> None:
-        self.feedback = feedback
-        self.notes: list[Note] = []
+    def __init__(self, feedback: QgsProcessingFeedback, parameters: Container[str] = ()) -> None:
+        """Advice is given only on these `parameters`, which are those of the user's dialog."""
+        self.feedback, self._parameters = feedback, parameters
+        self.notes: Notes = ()
+        self._shown: set[Note] = set()
 
     def progress(self, fraction: float) -> None:
         """The library's `Progress` callback."""
@@ -24,10 +28,11 @@ class Log:
             raise Cancelled(tr("Cancelled. Earlier results are unchanged."))
 
     def say(self, *notes: Note) -> None:
-        """Show each note once, and keep it for the report."""
-        for note in notes:
-            if note not in self.notes:
-                self.notes.append(note)
-                (self.feedback.pushWarning if note.is_warning else self.feedback.pushInfo)(
-                    note.text
-                )
+        """Keep notes for the log and the report."""
+        self.notes = ranked([*self.notes, *(x.for_parameters(self._parameters) for x in notes)])
+
+    def show_notes(self) -> None:
+        """As a run ends, well or not, so that those which change the answer can come first."""
+        for note in (note for note in self.notes if note not in self._shown):
+            (self.feedback.pushWarning if note.is_warning else self.feedback.pushInfo)(note.text)
+        self._shown.update(self.notes)

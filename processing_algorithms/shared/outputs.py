@@ -87,9 +87,9 @@ class Outputs:
         self.file("REPORT", lambda path: path.write_text(self.html(build()), encoding="utf-8"))
 
     def html(self, report: Report) -> str:
-        notes = (*self._log.notes, *report.notes)
+        self._log.say(*report.notes)
         settings = {**report.settings, **self._given.settings()}
-        return render(replace(report, notes=notes, settings=settings))
+        return render(replace(report, notes=self._log.notes, settings=settings))
 
     def claim(self, path: Path) -> Path:
         """Where to write what will become `path`, which no input or other output may be."""

@@ -8,7 +8,7 @@ from ...depm_qgis.base.notes import info, warning
 from ...depm_qgis.base.text import number, tr
 from ...depm_qgis.survey.shore import Shore, coastlines, stretch_beside
 from ...depm_qgis.survey.stations import Stations
-from ...depm_qgis.survey.survey import Survey
+from ...depm_qgis.survey.survey import Survey, SurveyArea
 from .form import Form
 from .inputs import Inputs
 
@@ -70,19 +70,22 @@ def declare_boundary(form: Form, of: str = "STATIONS") -> None:
         declare_outline(form, of)
 
 
-def read_survey(given: Inputs, stations: Stations) -> Survey:
-    """The survey that these usable stations make. Its notes and theirs are said."""
-    given.log.say(*stations.notes)
-    boundary = given.area("BOUNDARY", stations.frame)[1] if given.has("BOUNDARY") else None
-    extent = shapely.multipoints(stations.xy) if boundary is None else boundary
-    survey = Survey.of(
-        stations,
-        boundary=boundary,
-        land=given.land(stations.frame, extent),
-        clip_to_coast=given.switch("CLIP_TO_COAST"),
-        transect=given.optional_text("TRANSECT"),
-        stratum=given.optional_text("STRATUM"),
+def read_area(given: Inputs) -> SurveyArea:
+    """Read the stations first, since results take the CRS of the first layer that is read."""
+    return SurveyArea(
+        given.land_in_degrees,
+        (*given.features("BOUNDARY"), given.label("BOUNDARY")) if given.has("BOUNDARY") else None,
+        given.switch("CLIP_TO_COAST"),
+        given.optional_text("TRANSECT"),
+        given.optional_text("STRATUM"),
     )
+
+
+def read_survey(given: Inputs, stations: Stations | None = None) -> Survey:
+    """The survey of `VALUE`, or of `COUNT` and `EFFORT`. Its notes are said."""
+    stations = stations or given.stations()
+    count = given.text("VALUE" if given.declares("VALUE") else "COUNT")
+    survey = read_area(given).counted(stations, count, given.optional_text("EFFORT"))
     given.log.say(*survey.notes)
     return survey
 

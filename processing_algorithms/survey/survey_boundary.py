@@ -30,6 +30,8 @@ class SurveyBoundary(Algorithm):
         form.number_outputs(AREA_KM2=tr("Survey area (km²)"))
 
     def compute(self, given: Inputs, out: Outputs, log: Log) -> Results:
-        survey = survey_form.read_survey(given, given.stations())
+        stations = given.stations()
+        survey = survey_form.read_area(given).survey(stations)
+        log.say(*survey.notes)
         out.layer("OUTPUT", survey.area_features(survey.boundary), styles.boundary())
         return {"AREA_KM2": survey.area_km2}

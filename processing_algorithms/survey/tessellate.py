@@ -1,9 +1,10 @@
 from __future__ import annotations
 
+from ...depm_qgis.base.progress import part
 from ...depm_qgis.base.text import tr
-from ...depm_qgis.report.survey import tiles_report
-from ...depm_qgis.survey.tile_totals import Tessellation
-from ..shared import styles, survey_form
+from ...depm_qgis.estimators.tiles import TileEstimator
+from ...depm_qgis.report.estimators.tiles import tiles_report
+from ..shared import estimator_form, styles, survey_form
 from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
 
 
@@ -18,7 +19,7 @@ class Tessellate(Algorithm):
             "Tows at one position share their tile's area. The spawning area is the tiles with "
             "eggs and the empty tiles that they enclose, such as an empty station between two "
             "with eggs on its transect.\n\n"
-            "This total needs no model. For its uncertainty, use “Analyse survey”."
+            "This total needs no model. Its CV and interval come from a fitted variogram."
         )
 
     def declare(self, form: Form) -> None:
@@ -32,27 +33,19 @@ class Tessellate(Algorithm):
         help = tr("The tiles with eggs and those that they enclose, as one feature.")
         form.layer_output("SPAWNING_AREA", tr("Spawning area"), help, "polygon")
         form.report()
-        form.number_outputs(
-            AREA_KM2=tr("Survey area (km²)"),
-            SPAWNING_AREA_KM2=tr("Spawning area (km²)"),
-            MEAN=tr("Tile-weighted mean (eggs/m²)"),
-            TOTAL=tr("Total eggs"),
-        )
+        estimator_form.declare_numbers(form, tr("Tile-weighted mean (eggs/m²)"))
+        form.number_outputs(SPAWNING_AREA_KM2=tr("Spawning area (km²)"))
 
     def compute(self, given: Inputs, out: Outputs, log: Log) -> Results:
-        value = given.text("VALUE")
-        survey = survey_form.read_survey(given, given.stations().counted(value))
-        tiled = Tessellation.of(survey, survey.stations.table.numbers(value))
-        log.say(*tiled.notes)
-        log.progress(0.5)
-        out.layer("OUTPUT", tiled.features(), styles.tiles(value, tr("eggs/m²")))
-        out.layer(
-            "SPAWNING_AREA", survey.area_features(tiled.spawning_area), styles.spawning_area()
-        )
-        out.report(lambda: tiles_report(tiled))
-        return {
-            "AREA_KM2": survey.area_km2,
-            "SPAWNING_AREA_KM2": tiled.spawning_area_km2,
-            "MEAN": tiled.mean,
-            "TOTAL": tiled.total,
-        }
+        survey = survey_form.read_survey(given)
+        fit = TileEstimator().fit(survey, part(log.progress, 0, 0.5))
+        mapped = fit.grid(progress=part(log.progress, 0.5, 0.85))
+        log.say(*mapped.notes)
+        value, per_m2 = given.text("VALUE"), {}
+        if survey.stations.unit_m2 != 1:
+            value, per_m2 = "eggs_m2", {"eggs_m2": survey.density}
+        out.layer("OUTPUT", survey.tile_features(**per_m2), styles.tiles(value, tr("eggs/m²")))
+        area = survey.spawning_area
+        out.layer("SPAWNING_AREA", survey.area_features(area), styles.spawning_area())
+        out.report(lambda: tiles_report(mapped))
+        return {**estimator_form.numbers(mapped), "SPAWNING_AREA_KM2": area.area}

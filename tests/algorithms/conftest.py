@@ -20,6 +20,17 @@ link_as_package(_HOME)
 sys.path.insert(0, str(_HOME))
 
 
+def _keep_notes(log_class):
+    """Leave a run's notes on its feedback, which QGIS gives only their text."""
+    show = log_class.show_notes
+
+    def show_and_keep(log):
+        show(log)
+        log.feedback.notes = log.notes or getattr(log.feedback, "notes", ())
+
+    log_class.show_notes = show_and_keep
+
+
 @pytest.fixture(scope="session", autouse=True)
 def plugin():
     os.environ["QGIS_CUSTOM_CONFIG_PATH"] = str(_HOME / "config")
@@ -33,6 +44,7 @@ def plugin():
     plugin = depm.classFactory(None)
     plugin.initProcessing()
     depm.processing_algorithms.plugin.set_language("en")
+    _keep_notes(depm.processing_algorithms.shared.log.Log)
     yield plugin
     QgsProject.instance().clear()
     plugin.unload()

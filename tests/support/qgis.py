@@ -64,7 +64,7 @@ def delimited(path, x=None, y=None):
 class Feedback(core.QgsProcessingFeedback):
     def __init__(self):
         super().__init__()
-        self.warnings, self.infos = [], []
+        self.warnings, self.infos, self.notes = [], [], ()
 
     def pushWarning(self, text):
         self.warnings.append(text)
@@ -87,6 +87,11 @@ class Run:
     @property
     def warnings(self):
         return "\n".join(self.feedback.warnings)
+
+    @property
+    def notes(self):
+        """For `noted` and `warned`, in the order of the log."""
+        return self.feedback.notes
 
     @property
     def log(self):

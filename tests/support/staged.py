@@ -1,5 +1,7 @@
 """Staged surveys simulated egg by egg, sharing no integral with the code that they test."""
 
+from functools import partial
+
 import numpy as np
 import shapely
 
@@ -60,11 +62,11 @@ def staged_columns(xy, p0=even, seed=0, z=0.6, species=NORTH, temperature=None):
     return {**columns, "larvae": larvae, "T": temperature, "hour": hour, "effort": effort}
 
 
-def tows_of(xy, columns, species=NORTH, **more):
+def tows_of(xy, columns, species=NORTH, stratum=None, **more):
     stages = tuple(f"E{stage + 1}" for stage in range(species.stages))
     fields = TowFields(stages, "T", "hour", "effort", **more)
-    survey = Survey.of(fields.usable(stations_at(xy, **columns)), boundary=SEA)
-    return StagedTows.read(survey, fields, species)
+    draw = partial(Survey.of, boundary=SEA, stratum=stratum)
+    return StagedTows.read(stations_at(xy, **columns), fields, species, draw)
 
 
 def staged_tows(p0=even, seed=0, xy=None, **options):

@@ -15,7 +15,7 @@ from ...base.table import Table
 from ...base.text import number, percent, tr
 from ..document import Block, Facts, Listing, Plot, Report, Section
 from ..figures import BLUE, GREY, VERMILION, new_figure
-from ..survey import CLARAMUNT
+from ..references import CLARAMUNT
 from . import SANTANDER
 from .fecundity import draw_lines
 

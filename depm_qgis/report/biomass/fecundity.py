@@ -14,7 +14,7 @@ from ...base.table import Table
 from ...base.text import number, percent, tr
 from ..document import Block, Listing, Plot, Report, Section
 from ..figures import COLOURS, literal, new_figure
-from ..survey import CLARAMUNT
+from ..references import CLARAMUNT
 
 _MOST_IN_LEGEND = 14
 

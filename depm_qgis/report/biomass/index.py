@@ -8,7 +8,7 @@ from ...adults.index import Index
 from ...base.text import tr
 from ..document import Block, Facts, Listing, Plot, Report, Section
 from ..figures import BLUE, GREY, VERMILION, new_figure
-from ..survey import CLARAMUNT
+from ..references import CLARAMUNT
 
 
 def index_report(index: Index) -> Report:

@@ -6,7 +6,7 @@ from ...adults.mapping import BiomassMap
 from ...base.text import percent, tr
 from ..document import Facts, Plot, Report, Section
 from ..maps import surface_maps
-from ..survey import CLARAMUNT
+from ..references import CLARAMUNT
 
 
 def map_report(result: BiomassMap) -> Report:

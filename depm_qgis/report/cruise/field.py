@@ -16,7 +16,7 @@ from ...survey.grid import Surface
 from ..document import Block, Facts, Listing, Plot, Report, Section
 from ..figures import BLUE, GREY, VERMILION, new_figure
 from ..maps import surface_map
-from ..survey import CLARAMUNT
+from ..references import CLARAMUNT
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

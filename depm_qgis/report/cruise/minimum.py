@@ -11,7 +11,7 @@ from ...base.text import number, percent, tr
 from ...cruise.minimum import MinimumStations
 from ..document import Block, Listing, Plot, Report, Section
 from ..figures import BLUE, GREY, VERMILION, new_figure
-from ..survey import CLARAMUNT
+from ..references import CLARAMUNT
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

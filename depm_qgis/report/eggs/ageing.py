@@ -13,7 +13,7 @@ from ...eggs.peak import PeakFit, around
 from ...eggs.tows import StagedEggs
 from ..document import Facts, Plot, Report, Section
 from ..figures import BLUE, GREY, VERMILION, new_figure
-from ..survey import CLARAMUNT
+from ..references import CLARAMUNT
 from . import wording
 
 

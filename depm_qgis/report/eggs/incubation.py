@@ -11,7 +11,7 @@ from ...eggs.incubation import Incubation
 from ...eggs.species import Species
 from ..document import Facts, Listing, Plot, Report, Section
 from ..figures import COLOURS, GREY, new_figure
-from ..survey import CLARAMUNT
+from ..references import CLARAMUNT
 
 
 def incubation_report(incubation: Incubation) -> Report:

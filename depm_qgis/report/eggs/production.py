@@ -17,7 +17,7 @@ from ...eggs.stratum_fit import StratumFit
 from ...eggs.summary import Production, to_table
 from ..document import Block, Facts, Listing, Plot, Report, Section
 from ..figures import BLUE, GREY, VERMILION, literal, new_figure
-from ..survey import CLARAMUNT
+from ..references import CLARAMUNT
 from . import wording
 
 _MOST_PANELS = 8

@@ -11,7 +11,7 @@ from ...gam.summary import Effect, partial_effects, summarise_terms
 from ...gam.terms import Smooth
 from ...surfaces.covariates_predictors import flag_labels
 from ..document import Block, Facts, Plot, Report, Section
-from ..gams import REFERENCES, terms_section
+from ..estimators.gam import REFERENCES, terms_section
 from ..maps import surface_map, surface_maps
 from . import wording
 from .production import production_listing

@@ -63,6 +63,8 @@ def _stations(given: Inputs, window: Window, store: Path, over_raster: bool) -> 
             given.require("STATIONS")
         return {}
     stations = given.stations(frame=window.frame)
+    if given.has("VALUE"):
+        stations = stations.reading(given.text("VALUE"))
     given.log.say(*stations.notes)
     groups = stations.groups(given.text("GROUP")) if given.has("GROUP") else {}
     _check_panels(len(groups))

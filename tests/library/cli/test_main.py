@@ -73,7 +73,7 @@ def test_stages_without_a_species_choose_the_eggs_to_map(tmp_path):
 def test_adults_may_be_a_layer(tmp_path):
     place = gpd.GeoSeries.from_xy([-70.7], [-18.4], crs=4326).to_crs(32719)
     gpd.GeoDataFrame({"haul": ["7"]}, geometry=place).to_file(tmp_path / "fish.gpkg")
-    table, lonlat, _ = read_adults(Namespace(adults=tmp_path / "fish.gpkg"))
+    (table, lonlat), _ = read_adults(Namespace(adults=tmp_path / "fish.gpkg"))
     assert table.cells("haul") == ["7"]
     assert lonlat[0] == pytest.approx([-70.7, -18.4])
 

@@ -19,12 +19,12 @@ from depm_qgis.cruise.spacings import Design
 from depm_qgis.cruise.tally import pooled
 from depm_qgis.cruise.trial import Sampling, Trial
 from depm_qgis.cruise.waters import Waters
+from depm_qgis.estimators.kriging.model import KrigingModel
 from depm_qgis.geostat.choice import KrigingOptions
 from depm_qgis.geostat.fitting import Held
 from depm_qgis.geostat.interval import regional_means
 from depm_qgis.geostat.model import Variogram
 from depm_qgis.geostat.region import Region
-from depm_qgis.surfaces.kriged_model import KrigingModel
 from depm_qgis.survey.survey import Survey
 from tests.support.data import ROOT
 from tests.support.surveys import stations_at

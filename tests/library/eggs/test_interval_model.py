@@ -1,5 +1,7 @@
 """The half-day interval model, against Santander et al. (1984) and a simulated truth."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from scipy import integrate
@@ -106,10 +108,9 @@ def simulated_tows(celsius, hours=(0, 24)):
     hour, temperature, north = rng.uniform(*hours, 900), np.full(900, celsius), xy[:, 1] > 0
     eggs = Spawning(species, 0.6, evenness=50).tow(rng, 200 * north, temperature, hour)
     stages = {f"stage_{i}": column for i, column in enumerate(eggs.T, 1)}
-    survey = Survey.of(stations_at(xy, sst=temperature, hour=hour, region=north * 1, **stages))
-    return StagedTows.read(
-        survey, TowFields(tuple(stages), "sst", "hour", stratum="region"), species
-    )
+    stations = stations_at(xy, sst=temperature, hour=hour, region=north * 1, **stages)
+    fields = TowFields(tuple(stages), "sst", "hour")
+    return StagedTows.read(stations, fields, species, partial(Survey.of, stratum="region"))
 
 
 def test_staged_tows_give_the_simulated_production():

@@ -9,8 +9,8 @@ from depm_qgis.eggs.production import ProductionOptions, egg_production
 from depm_qgis.eggs.species_file import preset
 from depm_qgis.eggs.stratum_fit import FitOptions
 from depm_qgis.eggs.surface import SurfaceOptions, production_surface
+from depm_qgis.estimators.gam.model import GamOptions
 from depm_qgis.surfaces.covariates import Covariate
-from depm_qgis.surfaces.smoothed_model import GamOptions
 from tests.support.staged import (
     STAGES,
     coastal,

@@ -62,10 +62,10 @@ def test_shuffled_values_have_no_structure():
 
 @pytest.mark.parametrize(
     ("name", "points"),
-    [("18_likelihood_geostatistics_north", 245), ("20_likelihood_geostatistics_centre_south", 193)],
+    [("18_likelihood_geostatistics_north", 310), ("20_likelihood_geostatistics_centre_south", 193)],
 )
 def test_published_criteria_follow_from_the_likelihood(name, points):
-    """The counts of positive stations are not printed; these are what the BICs imply."""
+    """The counts of positive stations are those of Tables 1 and 2, for 2002."""
     table = read_csv(PUBLISHED / f"chile2007/table{name}.csv")
     for prefix in ("", "nonspatial_"):
         names = ("log_likelihood", "n_parameters", "aic", "bic")

@@ -3,10 +3,11 @@ import pytest
 
 from depm_qgis.base.errors import InputError
 from depm_qgis.base.table import Table
+from depm_qgis.estimators.gam.fit import GamEstimator
+from depm_qgis.estimators.gam.model import GamOptions
 from depm_qgis.surfaces.covariates import Covariate, Raster, pair_rasters
 from depm_qgis.surfaces.covariates_interpolation import Interpolator
 from depm_qgis.surfaces.covariates_predictors import Flag, Predictors
-from depm_qgis.surfaces.smoothed import GamOptions, smooth_survey
 from depm_qgis.survey.survey import Survey
 from tests.support.surveys import OPEN_SEA, lattice, stations_at
 
@@ -81,10 +82,10 @@ def test_cells_in_a_gap_and_beyond_are_flagged_with_their_share():
     """Stations at 12-13 and 17-18 °C, under a raster of 10-22 °C."""
     rng = np.random.default_rng(1)
     sst = np.concatenate([np.linspace(12, 13, 30), np.linspace(17, 18, 30)])[rng.permutation(60)]
-    survey, eggs = Survey.of(stations_at(XY, sst=sst)), rng.poisson(np.exp(sst / 4)) * 1.0
+    survey = Survey.of(stations_at(XY, sst=sst), rng.poisson(np.exp(sst / 4)))
     covariate, grid = Covariate("sst", raster("sst", lambda x, y: 16 + y / 10)), survey.grid(2)
     held, free = (
-        smooth_survey(survey, eggs, np.ones(60), grid, [covariate], GamOptions(clamp=clamp))
+        GamEstimator(GamOptions(clamp=clamp), [covariate]).fit(survey).grid(2)
         for clamp in (True, False)
     )
     t, density = 16 + grid.xy[:, 1] / 10, held.estimate.values

@@ -9,7 +9,7 @@ from shapely import box
 from depm_qgis.base.errors import InputError, LimitError
 from depm_qgis.survey.grid import Grid, Surface
 from depm_qgis.survey.survey import Survey
-from depm_qgis.survey.tile_totals import Tessellation
+from tests.support.notes import warned
 from tests.support.surveys import OPEN_SEA, lattice, stations_at
 
 L_WITH_ISLAND = box(0, 0, 100, 100) - box(50, 50, 100, 100) - box(20, 20, 30, 30)
@@ -31,16 +31,16 @@ def test_one_straight_transect_in_a_given_boundary():
 
 def test_tows_at_one_position_share_their_tile():
     xy = np.vstack([lattice(), lattice()[14] + 0.0007])
-    tiled = Tessellation.of(Survey.of(stations_at(xy)), np.append(np.zeros(60), 40))
-    assert tiled.total == pytest.approx(20 * 160e6, rel=1e-4)
-    assert tiled.spawning_area_km2 == pytest.approx(160, rel=1e-4)
-    assert "2 tows share a position" in tiled.notes[0].text
+    survey = Survey.of(stations_at(xy), np.append(np.zeros(60), 40))
+    assert survey.tile_total == pytest.approx(20 * 160e6, rel=1e-4)
+    assert survey.spawning_area.area == pytest.approx(160, rel=1e-4)
+    assert warned(survey)["repeated_positions"].rows == (15, 61)
 
 
 def spawning(picture, bearing):
     eggs = np.array([[cell == "x" for cell in row] for row in picture.split()])
-    survey = Survey.of(stations_at(lattice(*eggs.shape, bearing=bearing)))
-    inside = survey.spawning(eggs.ravel()).reshape(eggs.shape)
+    survey = Survey.of(stations_at(lattice(*eggs.shape, bearing=bearing)), eggs.ravel())
+    inside = survey.spawning.reshape(eggs.shape)
     return " ".join("".join(".x"[int(cell)] for cell in row) for row in inside)
 
 
@@ -54,8 +54,8 @@ def test_spawning_area_takes_in_what_it_encloses(bearing):
 def test_spawning_area_without_transects_fills_its_holes():
     xy = np.random.default_rng(2).uniform(-50, 50, (600, 2))
     radius = np.hypot(*xy.T)
-    survey = Survey.of(stations_at(xy))
-    assert np.array_equal(survey.spawning((radius > 20) & (radius < 35)), radius < 35)
+    survey = Survey.of(stations_at(xy), (radius > 20) & (radius < 35))
+    assert np.array_equal(survey.spawning, radius < 35)
 
 
 def test_a_boundary_elsewhere_is_refused():

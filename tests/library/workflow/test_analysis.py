@@ -6,13 +6,12 @@ import pytest
 from depm_qgis.base.table import Table
 from depm_qgis.survey.frame import Frame
 from depm_qgis.survey.stations import Stations
-from depm_qgis.survey.survey import Survey
+from depm_qgis.survey.survey import SurveyArea
 from depm_qgis.workflow import products
 from depm_qgis.workflow.analysis import analyse
 from depm_qgis.workflow.request import Request
+from tests.support.notes import warned
 from tests.support.surveys import lattice
-
-REQUEST = Request(count="eggs", effort="m2", temperature="sst", cell_km=3)
 
 
 def made_up(seed):
@@ -31,7 +30,8 @@ def made_up(seed):
 
 def analysed(xy, table, longitude=-75):
     stations = Stations.locate(table, Frame(longitude, -30).to_lonlat(xy))
-    return analyse(Survey.of(REQUEST.usable(stations)), REQUEST)
+    fields = {"count": "eggs", "effort": "m2", "temperature": "sst"}
+    return analyse(Request(stations, SurveyArea(lambda box: ()), cell_km=3, **fields))
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -54,6 +54,8 @@ def test_order_and_longitude_change_nothing_and_effort_scales(seed):
 def test_a_gam_that_cannot_be_fitted_costs_no_other_total():
     xy, table = made_up(0)
     analysis = analysed(xy, table.plus(sst=[None] * len(xy)))
-    assert analysis.totals["kriging"].value == pytest.approx(analysis.tiled.total, rel=0.05)
+    assert analysis.maps["kriging"].total.value == pytest.approx(
+        analysis.survey.tile_total, rel=0.05
+    )
     assert np.isnan(products.numbers(analysis)["TOTAL_GAM"])
-    assert any("GAM map and total are left out" in note.text for note in analysis.notes)
+    assert warned(analysis)["map_left_out"].values["method"] == "GAM"

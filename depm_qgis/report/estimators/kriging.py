@@ -6,70 +6,61 @@ import math
 
 from matplotlib.figure import Figure
 
-from ..base.arrays import Floats
-from ..base.text import listing, number, percent, tr
-from ..geostat.model import model_labels
-from ..geostat.neighbourhood import Neighbourhood
-from ..geostat.validation import Validation
-from ..surfaces.kriged import KrigedSurvey
-from ..surfaces.kriged_model import KrigingModel
-from ..surfaces.kriged_presence import Presence
-from .document import Block, Facts, Listing, Plot, Report, Section
-from .figures import BLUE, GREY, VERMILION, new_figure
-from .maps import surface_map, surface_maps
-from .survey import CLARAMUNT
+from ...base.arrays import Floats
+from ...base.text import listing, number, percent, tr
+from ...estimators.interface import Map
+from ...estimators.kriging.fit import KrigingFit, flooring, weighting_table
+from ...estimators.kriging.model import KrigingModel
+from ...estimators.kriging.presence import PresenceFit
+from ...geostat.model import model_labels
+from ...geostat.neighbourhood import Neighbourhood
+from ...geostat.validation import Validation
+from ..document import Block, Facts, Listing, Plot, Report, Section
+from ..figures import BLUE, GREY, VERMILION, new_figure
+from ..maps import surface_map
+from ..references import CLARAMUNT, RIVOIRARD
+from .chapter import Chapter, chapter, map_blocks
 from .variograms import CRESSIE, estimator_labels, variogram_facts, variogram_plot
 
-RIVOIRARD = (
-    "Rivoirard, J., J. Simmonds, K. G. Foote, P. Fernandes and N. Bez (2000). Geostatistics for "
-    "Estimating Fish Abundance. Blackwell Science."
-)
 JOURNEL = (
     "Journel, A. G. (1983). Nonparametric estimation of spatial distributions. Mathematical "
     "Geology 15: 445–468."
 )
-REFERENCES = (CLARAMUNT, CRESSIE, RIVOIRARD)
 
 
-def kriging_report(kriged: KrigedSurvey) -> Report:
+def kriging_report(mapped: Map[KrigingFit]) -> Report:
+    survey, own = mapped.fit.survey, kriging_chapter(mapped.fit, mapped, None)
     results: Facts = {
-        tr("Total eggs"): kriged.total,
-        tr("Kriged mean (eggs/m²)"): kriged.mean,
-        tr("Survey area (km²)"): kriged.survey.area_km2,
-        tr("Stations used"): len(kriged.survey.stations),
+        tr("Total eggs"): mapped.total,
+        tr("Kriged mean (eggs/m²)"): mapped.mean,
+        tr("Survey area (km²)"): survey.area_km2,
+        tr("Stations used"): len(survey.stations),
     }
-    sections = kriging_sections(kriged)
-    return Report(tr("Kriging"), [results], sections, kriging_methods(kriged), REFERENCES)
+    sections = [own.maps[0], _totals_section(mapped), *own.checks]
+    return Report(tr("Kriging"), [results], sections, own.methods, own.references)
 
 
-def kriging_sections(kriged: KrigedSurvey) -> list[Section]:
-    model = kriged.model
-    return [map_section(kriged), totals_section(kriged), *model_sections(model)]
-
-
-def map_section(kriged: KrigedSurvey, among: Floats | None = None) -> Section:
-    figure = surface_maps(
-        [
-            (kriged.estimate, tr("Kriged density (eggs/m²)"), "density"),
-            (kriged.error, tr("Standard error (eggs/m²)"), "error"),
-        ],
-        kriged.survey,
-        among=among,
-    )
+@chapter.register(KrigingFit)
+def kriging_chapter(fit: KrigingFit, mapped: Map, among: Floats | None) -> Chapter:
     caption = tr(
         "The kriging error follows the layout of the stations, and not their values: true errors "
         "are larger than this in rich water, and smaller in empty water."
     )
-    flooring = {
-        tr("Cell size (km)"): kriged.estimate.grid.cell_km,
-        tr("Cells floored at zero"): kriged.floored_cells,
-        tr("Eggs that flooring would add"): kriged.added_by_flooring,
+    cells, eggs = flooring(mapped)
+    facts = {
+        tr("Cell size (km)"): mapped.grid.cell_km,
+        tr("Cells floored at zero"): cells,
+        tr("Eggs that flooring would add"): eggs,
     }
-    return Section(tr("Kriged map"), [Plot(figure, caption), flooring])
+    maps = [Section(tr("Kriged map"), [*map_blocks(mapped, caption, among), facts])]
+    maps += [_totals_section(mapped)] if mapped.strata else []
+    summary = tr("Densities were also mapped by ordinary kriging, whose error is found likewise.")
+    references = (CLARAMUNT, CRESSIE, RIVOIRARD)
+    return Chapter(maps, model_sections(fit.model), summary, _methods(mapped), references)
 
 
-def totals_section(kriged: KrigedSurvey) -> Section:
-    table = kriged.summary()
+def _totals_section(mapped: Map[KrigingFit]) -> Section:
+    table = weighting_table(mapped)
     words = {"kriging": tr("Kriging"), "tiles": tr("Tiles"), "mean": tr("Equal")}
     shown = table.plus(
         zone=[tr("Whole survey") if name == "total" else name for name in table["stratum"]],
@@ -77,7 +68,7 @@ def totals_section(kriged: KrigedSurvey) -> Section:
         cv_text=[percent(cv) for cv in table.numbers("cv")],
         stationary_text=[percent(cv) for cv in table.numbers("stationary_cv")],
     )
-    strata = {"zone": tr("Stratum"), "area_km2": tr("Area (km²)")} if kriged.strata else {}
+    strata = {"zone": tr("Stratum"), "area_km2": tr("Area (km²)")} if mapped.strata else {}
     headings = {
         **strata,
         "weights": tr("Weights"),
@@ -152,17 +143,18 @@ def comparison_report(model: KrigingModel) -> Report:
     return Report(title, [results], sections, model_methods(model), [CLARAMUNT, CRESSIE])
 
 
-def presence_report(presence: Presence) -> Report:
+def presence_report(mapped: Map[PresenceFit], threshold: float) -> Report:
+    presence = mapped.fit
     results = {
-        tr("Expected area with eggs (km²)"): presence.positive_area_km2,
+        tr("Expected area with eggs (km²)"): mapped.total.value,
         tr("Survey area (km²)"): presence.survey.area_km2,
         tr("Brier score in cross-validation (0 is perfect)"): presence.brier_score,
         tr("Brier score of one probability everywhere"): presence.brier_score_without_map,
     }
-    figure = surface_map(presence.probability, tr("Probability"), presence.survey, "probability")
+    figure = surface_map(mapped.estimate, tr("Probability"), presence.survey, "probability")
     caption = tr(
         "The probability that a tow would find more than {threshold} eggs/m².",
-        threshold=number(presence.threshold),
+        threshold=number(threshold),
     )
     method = tr(
         "Stations above the threshold count as 1 and the others as 0. Kriging these gives a "
@@ -174,9 +166,9 @@ def presence_report(presence: Presence) -> Report:
     return Report(tr("Probability of eggs"), [results], sections, methods, references)
 
 
-def kriging_methods(kriged: KrigedSurvey) -> list[str]:
-    methods = model_methods(kriged.model)
-    if kriged.strata:
+def _methods(mapped: Map[KrigingFit]) -> list[str]:
+    methods = model_methods(mapped.fit.model)
+    if mapped.strata:
         text = tr(
             "Each stratum is the tiles of its stations, and was kriged from them alone. The "
             "variogram and its cross-validation are those of the whole survey."
@@ -187,7 +179,7 @@ def kriging_methods(kriged: KrigedSurvey) -> list[str]:
         "area. Their variance is the estimation variance over the whole area (Rivoirard et al. "
         "2000), for kriging, tile and equal weights alike."
     )
-    if kriged.model.choice.rescaled_by is not None:
+    if mapped.fit.model.choice.rescaled_by is not None:
         text += " " + tr(
             "The scaling and the interval are this plugin's own method. Since eggs vary most where "
             "they are most abundant, that variance was scaled by the squared cross-validation "

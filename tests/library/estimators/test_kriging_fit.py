@@ -3,14 +3,16 @@ import pytest
 import shapely
 
 from depm_qgis.base.errors import Cancelled, FitError, InputError
+from depm_qgis.base.progress import part, silent
+from depm_qgis.estimators.kriging.fit import KrigingEstimator, flooring, weighting_table
 from depm_qgis.geostat.choice import KrigingOptions
 from depm_qgis.geostat.field import gaussian_fields
 from depm_qgis.geostat.fitting import Held
 from depm_qgis.geostat.model import Variogram
 from depm_qgis.surfaces.covariates import Covariate
-from depm_qgis.surfaces.kriged import krige_survey
 from depm_qgis.survey.frame import Frame
 from depm_qgis.survey.survey import Survey
+from tests.support.notes import warned
 from tests.support.surveys import OPEN_SEA, lattice, stations_at
 
 XY = lattice(8, 12)
@@ -21,23 +23,33 @@ PATCHY = np.random.default_rng(0).gamma(
 
 
 def kriged(
-    values, xy=XY, options=None, cell_km=4, boundary=BOX, frame=OPEN_SEA, fields=None, **more
+    values,
+    xy=XY,
+    options=None,
+    cell_km=4,
+    boundary=BOX,
+    frame=OPEN_SEA,
+    fields=None,
+    stratum=None,
+    covariates=(),
+    progress=silent,
 ):
-    survey = Survey.of(stations_at(xy, frame, **(fields or {})), boundary=boundary)
-    values = np.asarray(values, dtype=float)
-    return krige_survey(survey, values, survey.grid(cell_km), options, **more)
+    stations = stations_at(xy, frame, **(fields or {}))
+    survey = Survey.of(stations, values, boundary=boundary, stratum=stratum)
+    estimator = KrigingEstimator(options or KrigingOptions(), covariates)
+    return estimator.fit(survey, part(progress, 0, 0.5)).grid(cell_km, part(progress, 0.5, 1))
 
 
 def given(*held, model="exponential", **more):
     return KrigingOptions(model, held=Held(*held), **more)
 
 
-def warnings(result):
-    return "\n".join(note.text for note in result.notes if note.is_warning)
+def by_tiles(result):
+    return result.fit.weighted_means(result.whole.zone)["tiles"]
 
 
 def numbers(result):
-    return [*vars(result.total).values(), *vars(result.tile_total).values()]
+    return [*vars(result.total).values(), *vars(by_tiles(result).estimate).values()]
 
 
 def test_row_order_and_longitude_change_nothing():
@@ -59,8 +71,10 @@ def test_results_scale_with_the_values(factor):
 def test_own_variogram_gives_the_textbook_variance():
     result = kriged(PATCHY, options=given(400, 0, 30))
     assert result.mean.value == pytest.approx(PATCHY.mean())
-    assert result.summary().numbers("cv") == pytest.approx([20 / 96**0.5 / PATCHY.mean()] * 3)
-    assert "error map and the CV are off" in warnings(result)
+    assert weighting_table(result).numbers("cv") == pytest.approx(
+        [20 / 96**0.5 / PATCHY.mean()] * 3
+    )
+    assert "variogram_scale_off" in warned(result)
 
 
 def test_flooring_touches_only_the_raster_and_is_reported():
@@ -68,43 +82,44 @@ def test_flooring_touches_only_the_raster_and_is_reported():
     values[5] = 1000
     options = given(0, 5e4, 25, model="spherical")
     result = kriged(values, lattice(4, 4, 10, 10), options, 1, square)
-    raw = result.model.choice.kriging.predict(result.estimate.grid.xy).estimate
+    raw = result.fit.model.choice.kriging.predict(result.estimate.grid.xy).estimate
     assert result.estimate.values.min() == 0
-    assert result.floored_cells == (raw < 0).sum() > 0
+    assert flooring(result)[0] == (raw < 0).sum() > 0
     assert result.mean.value == pytest.approx(raw.mean())
     floored_total = result.estimate.values.mean() * 1600e6
-    assert result.total.value + result.added_by_flooring == pytest.approx(floored_total)
-    assert "floored at 0" in warnings(result)
-    assert "only 1 station carries the total" in warnings(result)
+    assert result.total.value + flooring(result)[1] == pytest.approx(floored_total)
+    assert "cells_floored" in warned(result)
+    assert "few_effective_stations" in warned(result)
+    assert by_tiles(result).carriers == pytest.approx(1)
 
 
 def test_negative_values_are_not_floored():
     result = kriged(XY[:, 0])
     assert result.estimate.values.min() < -40
     assert result.mean.low < 0 < result.mean.high
-    assert "negative values" in warnings(result)
+    assert "negative_values" in warned(result)
 
 
 @pytest.mark.parametrize("gap_km", [0, 0.001])
 def test_tows_at_one_spot_are_averaged_and_named(gap_km):
     xy, values = np.vstack([XY, XY[:1] + np.array([gap_km, 0])]), np.r_[0, PATCHY[1:], 40]
     result = kriged(values, xy, given(0, 900, 20, model="gaussian"))
-    assert result.model.sample.values[result.model.sample.place[0]] == 20
+    assert result.fit.model.sample.values[result.fit.model.sample.place[0]] == 20
     assert np.isfinite(result.estimate.values + result.error.values).all()
-    assert "row 1, row 97" in warnings(result)
+    assert warned(result.fit.survey)["repeated_positions"].rows == (1, 97)
 
 
 def test_wild_overshoot_is_called_out():
     xy, values = np.vstack([XY, XY[40] + 0.03]), np.append(PATCHY, 0)
     result = kriged(values, xy, given(0, 900, 20, model="gaussian"))
     assert result.estimate.values.max() > 5 * values.max()
-    assert "Do not use this map" in warnings(result)
+    assert "kriging_overshoots" in warned(result)
 
 
 def test_shuffled_values_have_no_structure():
     shuffled = np.random.default_rng(2).permutation(PATCHY)
-    assert "no spatial structure" in warnings(kriged(shuffled))
-    assert warnings(kriged(PATCHY)) == ""
+    assert "no_spatial_structure" in warned(kriged(shuffled))
+    assert not warned(kriged(PATCHY))
 
 
 @pytest.mark.parametrize("options", [None, given(1, 9, 30), given(None, None, 30, max_points=8)])
@@ -113,7 +128,7 @@ def test_constant_values_give_a_flat_map(level, options):
     result = kriged(np.full(len(XY), level), options=options)
     assert set(result.estimate.values) == {level}
     assert result.total.value == pytest.approx(level * BOX.area * 1e6)
-    assert ("flat" if level else "No eggs") in warnings(result)
+    assert ("constant_values" if level else "no_eggs") in warned(result)
 
 
 @pytest.mark.parametrize("count", [2, 3, 4, 6, 9])
@@ -122,7 +137,7 @@ def test_a_handful_of_stations_gives_a_wide_interval_and_a_warning(count):
     result = kriged(np.arange(count) * 5, rng.uniform(-40, 40, (count, 2)))
     assert 0 < result.total.low < result.total.value < result.total.high
     assert result.total.cv > 0.1
-    assert f"Only {count} positions" in warnings(result)
+    assert warned(result)["few_positions"].values["count"] == count
 
 
 def test_perfect_cross_validation_of_a_few_twins_is_not_certainty():
@@ -142,12 +157,12 @@ def test_strata_are_kriged_apart_and_add_up():
     fields = {"zone": np.where(north, "north", "south")}
     result = kriged(PATCHY * north, fields=fields, stratum="zone")
     rich, empty = result.strata
-    assert (rich.area_km2, rich.stations) == pytest.approx((BOX.area / 2, 48))
-    assert vars(empty.total("kriging")) == {"value": 0, "se": 0, "low": 0, "high": 0}
+    assert (rich.zone.share, rich.zone.member.sum()) == pytest.approx((1 / 2, 48))
+    assert vars(empty.estimate) == {"value": 0, "se": 0, "low": 0, "high": 0}
     assert not result.estimate.values[result.estimate.grid.xy[:, 1] < 0].any()
-    assert rich.total("kriging").value == pytest.approx(result.total.value)
-    assert rich.total("kriging").se == pytest.approx(result.total.se, rel=0.1)
-    assert result.tile_total.value == pytest.approx(result.survey.total(PATCHY * north))
+    assert rich.estimate.value == pytest.approx(result.total.value)
+    assert rich.estimate.se == pytest.approx(result.total.se, rel=0.1)
+    assert by_tiles(result).estimate.value == pytest.approx(np.mean(PATCHY * north))
 
 
 def test_one_position_in_two_strata_is_refused():
@@ -161,12 +176,12 @@ def test_drift_explains_what_position_cannot():
     warmth = rng.uniform(14, 18, len(XY))
     values, fields = 30 * warmth + rng.normal(0, 1, len(XY)), {"sst": [None, *warmth[1:]]}
     result = kriged(values, fields=fields, covariates=[Covariate("sst")])
-    assert result.loo_mse == pytest.approx(1, rel=0.4)
-    assert "row 1" in warnings(result)
+    assert result.fit.model.choice.validation.mse == pytest.approx(1, rel=0.4)
+    assert (1,) in [note.rows for note in warned(result).values()]
     targets = stations_at(np.array([[3.0, 3], [500, 0]]), sst=[15, 25])
-    points, notes = result.at(targets)
+    points, notes = result.fit.at(targets)
     assert points.table.numbers("estimate") == pytest.approx([450, 30 * warmth.max()], abs=2)
-    assert "outside the survey boundary" in notes[0].text
+    assert warned(notes)["targets_extrapolated"].rows == (2,)
 
 
 def test_cancelling_stops_the_work_and_progress_only_rises():
@@ -187,7 +202,7 @@ def test_error_follows_the_rich_water_where_sampling_is_uneven():
     kept = north | (np.arange(len(XY)) % 4 == 1)
     noise = rng.gamma(4, 1, len(XY))
     for rich, low, high in ((north, 0.3, 0.8), (~north, 1.3, 3)):
-        mean = kriged((noise * np.where(rich, 50, 1))[kept], XY[kept]).whole.means["tiles"]
+        mean = by_tiles(kriged((noise * np.where(rich, 50, 1))[kept], XY[kept]))
         assert low < mean.estimate.se / mean.stationary_se < high
 
 

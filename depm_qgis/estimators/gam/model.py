@@ -7,18 +7,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..base.arrays import Floats
-from ..base.errors import InputError
-from ..base.notes import Notes, info, warning
-from ..base.progress import Progress
-from ..base.text import tr
-from ..gam.model import Gam, fit_gam
-from ..gam.pygam_engine import fit_pygam, require_pygam
-from ..gam.smoothness import Criterion
-from ..gam.terms import Smooth
-from ..survey.shore import Shore
-from .covariates import Covariate
-from .covariates_predictors import Predictors
+from ...base.arrays import Floats
+from ...base.errors import InputError
+from ...base.notes import Notes, info, warning
+from ...base.progress import Progress
+from ...base.text import tr
+from ...gam.model import Gam, fit_gam
+from ...gam.pygam_engine import fit_pygam, require_pygam
+from ...gam.smoothness import Criterion
+from ...gam.terms import Smooth
+from ...surfaces.covariates import Covariate
+from ...surfaces.covariates_predictors import Predictors
+from ...survey.shore import Shore
+from ...survey.survey import Survey
 
 FEWEST_POSITIVE = 5
 """With eggs at fewer stations than this, any slope can run off to infinity."""
@@ -66,10 +67,11 @@ class Counts:
     options: GamOptions
 
     @classmethod
-    def of(
-        cls, predictors: Predictors, eggs: Floats, effort_m2: Floats, options: GamOptions
-    ) -> Counts:
-        return cls(predictors, eggs[predictors.usable], effort_m2[predictors.usable], options)
+    def of(cls, survey: Survey, covariates: Sequence[Covariate], options: GamOptions) -> Counts:
+        options.check(covariates)
+        predictors = Predictors.of(survey.stations, covariates, options.shore)
+        usable = predictors.usable
+        return cls(predictors, survey.eggs[usable], survey.effort_m2[usable], options)
 
     @property
     def response(self) -> Floats:
@@ -93,7 +95,7 @@ class Counts:
     def terms(self) -> tuple[list[Smooth], Notes]:
         """Position, then each covariate; or fewer, if too few stations inform them."""
         if self.informative < FEWEST_POSITIVE:
-            return [], (warning(self._flat()),) if self.informative else ()
+            return [], (warning("gam_flat", self._flat()),) if self.informative else ()
         options, count = self.options, len(self.eggs)
         covariate_k = options.covariate_k or int(np.clip(count // 8, 4, 10))
         space_k = options.space_k or min(usual_space_k(count), _PER_POSITIVE * self.informative)
@@ -106,7 +108,7 @@ class Counts:
             count=self.informative,
             needed=_PER_TERM * len(terms),
         )
-        return terms[:1], (warning(text),)
+        return terms[:1], (warning("gam_position_only", text),)
 
     def for_terms(self, terms: Sequence[Smooth]) -> Counts:
         """Without the covariates that these terms leave out, which cannot be extrapolated in."""
@@ -135,13 +137,13 @@ class Counts:
                 "dispersion for counts either, so this plugin estimated smoothness and dispersion "
                 "on pygam's bases."
             )
-            notes.append(info(text))
+            notes.append(info("pygam_splines", text))
         if self.options.family == "negative_binomial" and 0 < self.eggs.max() < 1:
             text = tr(
                 "Every count is below 1. The negative binomial takes them as numbers of eggs, and "
                 "its errors will be too large. Give the counts themselves, or choose Tweedie."
             )
-            notes.append(warning(text))
+            notes.append(warning("counts_below_one", text))
         return tuple(notes)
 
     def _flat(self) -> str:

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..base.table import Table
-from ..base.text import number, tr
-from ..geostat.empirical import Lags, VariogramMap
-from ..geostat.model import Variogram, model_labels
-from ..surfaces.variography import Variography
-from .document import Facts, Listing, Plot, Report, Section
-from .figures import BLUE, COLOURS, GREY, VERMILION, new_figure
+from ...base.table import Table
+from ...base.text import number, tr
+from ...estimators.kriging.variography import Variography
+from ...geostat.empirical import Lags, VariogramMap
+from ...geostat.model import Variogram, model_labels
+from ..document import Facts, Listing, Plot, Report, Section
+from ..figures import BLUE, COLOURS, GREY, VERMILION, new_figure
 
 CRESSIE = (
     "Cressie, N. (1985). Fitting variogram models by weighted least squares. Mathematical Geology "

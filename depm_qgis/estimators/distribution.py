@@ -44,14 +44,12 @@ class Distributions:
         return Features(self.frame, "polygon", shapes, self.table.take(has_eggs))
 
 
-def distributions(
-    surveys: Mapping[str, Survey], field: str, progress: Progress = silent
-) -> Distributions:
-    """Of the density in `field`, weighting each station by its tile. The surveys share a frame."""
+def distributions(surveys: Mapping[str, Survey], progress: Progress = silent) -> Distributions:
+    """Each station weighs as its tile. The surveys share a frame."""
     found, rows = {}, []
     for period, survey in tracked(list(surveys.items()), progress):
-        density, areas = survey.stations.table.numbers(field), survey.tiles.area_km2
-        total = survey.total(density)
+        density, areas = survey.density, survey.tiles.area_km2
+        total = survey.tile_total
         found[period] = Distribution.of(survey.stations.xy, density, areas) if total > 0 else None
         row = {"period": period, "stations": len(density), "area_km2": survey.area_km2}
         rows.append({**row, "total": total, **_indices(found[period], survey.frame)})

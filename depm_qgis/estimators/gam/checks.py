@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import special, stats
 
-from ..base.arrays import Floats
-from ..base.notes import Notes, warning
-from ..base.progress import Progress
-from ..base.table import Table
-from ..base.text import number, tr
-from ..gam.model import Gam
-from ..gam.summary import Effect, TermSummary, partial_effects, summarise_terms
-from ..geostat.empirical import Lags, PairSums, even_edges
-from ..geostat.sample import Sample
+from ...base.arrays import Floats
+from ...base.notes import Note, warning
+from ...base.progress import Progress
+from ...base.table import Table
+from ...base.text import number, tr
+from ...gam.model import Gam
+from ...gam.summary import Effect, TermSummary, partial_effects, summarise_terms
+from ...geostat.empirical import Lags, PairSums, even_edges
+from ...geostat.sample import Sample
 
 _CLUSTERED = 3.0
 """The residuals' clustering, in standard errors, above which they are not independent."""
@@ -54,27 +55,24 @@ class Checks:
         )
 
     @property
-    def notes(self) -> Notes:
-        texts = [
-            tr(
+    def notes(self) -> Iterator[Note]:
+        for summary in (summary for summary in self.terms if summary.is_cramped):
+            text = tr(
                 "The term {term} uses {edf} of its {size} degrees of freedom and leaves pattern "
-                "in the residuals, so its basis may be too small. See whether a larger one "
-                "changes the result.",
+                "in the residuals, so its basis may be too small.",
                 term=summary.term.label,
                 edf=number(summary.edf, 3),
                 size=summary.size,
             )
-            for summary in self.terms
-            if summary.is_cramped
-        ]
+            advice = tr("See whether a larger one changes the result.")
+            yield warning("basis_too_small", text).advising(SPACE_K=advice)
         if self.clustering > _CLUSTERED:
-            texts.append(
-                tr(
-                    "Neighbouring stations have similar residuals, so the GAM misses patches. Its "
-                    "tests of terms are too confident. Try a larger spatial basis, or kriging."
-                )
+            text = tr(
+                "Neighbouring stations have similar residuals, so the GAM misses patches. Its "
+                "tests of terms are too confident."
             )
-        return tuple(map(warning, texts))
+            advice = tr("Try a larger spatial basis, or kriging.")
+            yield warning("gam_misses_patches", text).advising(SPACE_K=advice)
 
 
 def _clustering(residuals: Sample) -> float:

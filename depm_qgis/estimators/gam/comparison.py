@@ -9,26 +9,24 @@ from itertools import combinations
 
 import numpy as np
 
-from ..base.arrays import Floats, Integers
-from ..base.errors import FitError
-from ..base.limits import check_limit
-from ..base.notes import Note, Notes, info, warning
-from ..base.progress import Progress, part, silent
-from ..base.table import Table
-from ..base.text import tr
-from ..gam.families import Presence, QuasiPoisson
-from ..gam.model import Gam
-from ..gam.terms import Smooth
-from ..gam.validation import held_out
-from ..survey.survey import Survey
-from ..survey.transects import NO_TRANSECT
-from .covariates import Covariate
-from .covariates_predictors import Predictors
-from .smoothed_model import FEWEST_POSITIVE, Counts, GamOptions
-from .smoothed_total import HEADROOM
+from ...base.arrays import Floats, Integers
+from ...base.errors import FitError
+from ...base.limits import check_limit
+from ...base.notes import Note, Notes, info, warning
+from ...base.progress import Progress, part, silent, steps
+from ...base.table import Table
+from ...base.text import tr
+from ...gam.families import Presence, QuasiPoisson
+from ...gam.model import Gam
+from ...gam.terms import Smooth
+from ...gam.validation import held_out
+from ...surfaces.covariates import Covariate
+from ...survey.survey import Survey
+from ..folds import spatial_blocks
+from .model import FEWEST_POSITIVE, Counts, GamOptions
+from .total import HEADROOM
 
 MAX_COVARIATES = 10
-_BLOCKS_PER_FOLD = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,8 +44,6 @@ class Comparison:
 
 def compare_models(
     survey: Survey,
-    eggs: Floats,
-    effort_m2: Floats,
     covariates: Sequence[Covariate],
     options: GamOptions | None = None,
     fold_count: int = 5,
@@ -60,12 +56,10 @@ def compare_models(
     best, that error being of the paired differences between blocks (after Breiman et al. 1984).
     """
     options = options or GamOptions()
-    options.check(covariates)
     check_limit(len(covariates), MAX_COVARIATES, tr("covariates"), tr("Compare fewer at a time."))
-    predictors = Predictors.of(survey.stations, covariates, options.shore)
-    counts = Counts.of(predictors, eggs, effort_m2, options)
-    survey = survey.take(predictors.usable)
-    blocks, by_transect = _blocks(survey, fold_count)
+    counts = Counts.of(survey, covariates, options)
+    survey = survey.take(counts.predictors.usable)
+    blocks, by_transect = spatial_blocks(survey, fold_count)
     folds = blocks % fold_count
     terms, notes = counts.terms()
     if counts.informative < 2 * FEWEST_POSITIVE or len(set(folds[counts.eggs > 0])) < 2:
@@ -77,38 +71,22 @@ def compare_models(
         )
     candidates = [[terms[0], *others] for others in _subsets(terms[1:])]
     rows, losses = [], []
-    for i, candidate in enumerate(candidates):
-        step = part(progress, i / len(candidates), (i + 1) / len(candidates))
+    for candidate, step in steps(candidates, progress):
         fit = counts.fit(candidate, part(step, 0, 0.2))
         notes += fit.notes
         rows.append(_describe(candidate, fit))
         losses.append(_held_out_loss(counts, fit, folds, part(step, 0.2, 1)))
     table, chosen = _ranked(rows, np.array(losses), blocks)
     notes += (*counts.notes, _verdict(chosen, len(candidates)))
-    return Comparison(survey, options, folds, by_transect, table, chosen, predictors.notes + notes)
+    return Comparison(
+        survey, options, folds, by_transect, table, chosen, counts.predictors.notes + notes
+    )
 
 
 def _subsets(terms: Sequence[Smooth]) -> list[tuple[Smooth, ...]]:
     """Smallest first: none, each alone, all but each, and all. For three, that is every set."""
     sizes = {size for size in (0, 1, len(terms) - 1, len(terms)) if size >= 0}
     return [subset for size in sorted(sizes) for subset in combinations(terms, size)]
-
-
-def _blocks(survey: Survey, fold_count: int) -> tuple[Integers, bool]:
-    """Whole transects in their order along the survey, or else squares: numbered so that
-    the remainders by `fold_count` part neighbours.
-    """
-    xy, transects = survey.stations.xy, survey.transects
-    names, transect = np.unique(transects, return_inverse=True)
-    if NO_TRANSECT not in names and len(names) >= fold_count:
-        centres = np.column_stack([np.bincount(transect, axis) for axis in xy.T])
-        centres /= np.bincount(transect)[:, None]
-        along = centres[:, np.argmax(np.ptp(centres, axis=0))]
-        return np.argsort(np.argsort(along))[transect], True
-    side_km = math.sqrt(survey.area_km2 / (_BLOCKS_PER_FOLD * fold_count))
-    column, row = ((xy - xy.min(axis=0)) / side_km + 1e-6).astype(int).T
-    shift = 2 if fold_count > 2 else 1
-    return column + row * (shift + fold_count * (column.max() + 1)), False
 
 
 def _describe(terms: Sequence[Smooth], fit: Gam) -> dict[str, object]:

@@ -7,22 +7,23 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..base.arrays import Floats
-from ..base.errors import EngineError, InputError
-from ..base.notes import Note, Notes, info, warning
-from ..base.progress import Progress, part, silent
-from ..base.table import Table
-from ..base.text import number, tr
-from ..geostat.choice import LEAST_FOR_ANISOTROPY, usual_neighbourhood
-from ..geostat.empirical import ESTIMATORS, SECTORS, Lags, PairSums, VariogramMap, even_edges
-from ..geostat.fitting import Held, fit_variogram, misfit
-from ..geostat.kriging import Kriging
-from ..geostat.model import MODELS, Variogram, require_built_in
-from ..geostat.sample import Sample
-from ..geostat.skgstat_engine import GENTON_PAIRS, PairList
-from ..geostat.validation import Validation
-from ..survey.stations import Stations
-from .kriged_notes import FEW_PLACES, describe, sample_notes
+from ...base.arrays import Floats
+from ...base.errors import EngineError, InputError
+from ...base.notes import Note, Notes, info, warning
+from ...base.progress import Progress, part, silent
+from ...base.table import Table
+from ...base.text import number, tr
+from ...geostat.choice import LEAST_FOR_ANISOTROPY, usual_neighbourhood
+from ...geostat.empirical import ESTIMATORS, SECTORS, Lags, PairSums, VariogramMap, even_edges
+from ...geostat.fitting import Held, fit_variogram, misfit
+from ...geostat.kriging import Kriging
+from ...geostat.model import MODELS, Variogram, require_built_in
+from ...geostat.sample import Sample
+from ...geostat.skgstat_engine import GENTON_PAIRS, PairList
+from ...geostat.validation import Validation
+from ...survey.checks.tows import repeated_tows
+from ...survey.stations import Stations
+from .notes import FEW_PLACES, describe, structure_notes
 
 
 @dataclass(frozen=True)
@@ -98,7 +99,8 @@ def study_variogram(
     fits = tuple(sorted(((v, misfit(v, used)) for v in fitted), key=lambda x: round(x[1], 6)))
     best = fits[0][0]
     notes = (
-        *sample_notes(stations, sample),
+        *repeated_tows(stations, values),
+        *structure_notes(sample),
         *_fit_notes(sample, best, overall, options),
         *_anisotropy_hint(sample, best, sectors, options),
         *_scale_warning(sample, best, part(progress, 0.7, 0.85)),

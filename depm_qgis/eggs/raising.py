@@ -1,4 +1,4 @@
-"""The sea that each tow stands for, stratum by stratum."""
+"""From a stratum's aged tows to all of its tows."""
 
 from __future__ import annotations
 
@@ -8,63 +8,14 @@ import numpy as np
 
 from ..base.arrays import Floats, Mask
 from ..base.errors import FitError
-from ..base.limits import check_limit
 from ..base.notes import Note, Notes, info, warning
 from ..base.text import percent, tr
-from ..survey.survey import Survey
-
-MAX_STRATA = 100
+from ..survey.strata import Stratum
 
 
-@dataclass(frozen=True, eq=False)
-class Stratum:
-    """Arrays have a row for every tow of the survey. `xy` is None for tows without positions."""
-
-    name: str
-    member: Mask
-    spawning: Mask
-    tile_km2: Floats
-    xy: Floats | None
-
-    @property
-    def area_km2(self) -> float:
-        return float(self.tile_km2[self.member].sum())
-
-    @property
-    def spawning_area_km2(self) -> float:
-        return float(self.tile_km2[self.spawning].sum())
-
-    def about(self, text: str) -> str:
-        """A message, with the name of the stratum if it has one."""
-        return tr("Stratum “{name}”: {text}", name=self.name, text=text) if self.name else text
-
-    def warning(self, text: str) -> Note:
-        return warning(self.about(text))
-
-    def emptiness(self) -> Note:
-        return self.warning(tr("No eggs were caught, so egg production is 0 and Z is unknown."))
-
-
-def strata_of(survey: Survey, has_eggs: Mask, field: str | None) -> tuple[Stratum, ...]:
-    """Strata share the survey's tiles, so their areas add up to its own."""
-    groups = {"": np.ones_like(has_eggs)} if field is None else survey.stations.groups(field)
-    check_strata(len(groups))
-    tiles = survey.tiles.area_km2
-    spawning = survey.spawning(has_eggs) & (tiles > 0)
-    return tuple(
-        Stratum(
-            name,
-            rows,
-            spawning & rows & (has_eggs & spawning)[rows].any(),
-            tiles,
-            survey.stations.xy,
-        )
-        for name, rows in groups.items()
-    )
-
-
-def check_strata(count: int) -> None:
-    check_limit(count, MAX_STRATA, tr("strata"), tr("Check the stratum field (STRATUM)."))
+def no_production(stratum: Stratum) -> Note:
+    text = tr("No eggs were caught, so egg production is 0 and Z is unknown.")
+    return warning("no_production", stratum.about(text))
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,21 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..base.arrays import Floats
-from ..base.estimate import Estimate
-from ..base.text import number, percent, tr
-from ..gam.families import NegativeBinomial, Tweedie
-from ..gam.model import Gam
-from ..gam.summary import Effect, TermSummary
-from ..surfaces.covariates_predictors import flag_labels
-from ..surfaces.smoothed import SmoothedSurvey
-from ..surfaces.smoothed_checks import Checks, terms_table
-from ..surfaces.smoothed_comparison import Comparison
-from ..surfaces.smoothed_model import GamOptions
-from .document import Block, Facts, Listing, Plot, Report, Section
+from ...base.arrays import Floats
+from ...base.estimate import Estimate
+from ...base.text import number, percent, tr
+from ...estimators.gam.checks import Checks, terms_table
+from ...estimators.gam.comparison import Comparison
+from ...estimators.gam.fit import GamFit
+from ...estimators.gam.model import GamOptions
+from ...estimators.interface import Map
+from ...gam.families import NegativeBinomial, Tweedie
+from ...gam.model import Gam
+from ...gam.summary import Effect, TermSummary
+from ..document import Block, Facts, Listing, Plot, Report, Section
+from ..references import CLARAMUNT
+from .chapter import Chapter, chapter, map_blocks
 from .gam_figures import comparison_figure, effects_figure, residuals_figure
-from .maps import SurfaceKind, surface_map, surface_maps
-from .survey import CLARAMUNT
 
 REFERENCES = (
     CLARAMUNT,
@@ -39,19 +39,14 @@ def family_labels() -> dict[str, str]:
     }
 
 
-def gam_report(smoothed: SmoothedSurvey) -> Report:
-    presence = smoothed.options.is_presence
-    return Report(
-        tr("GAM of spawning habitat") if presence else tr("GAM of egg density"),
-        [gam_facts(smoothed)],
-        gam_sections(smoothed),
-        gam_methods(smoothed),
-        REFERENCES,
-    )
+def gam_report(mapped: Map[GamFit]) -> Report:
+    own, presence = gam_chapter(mapped.fit, mapped, None), mapped.fit.is_probability
+    title = tr("GAM of spawning habitat") if presence else tr("GAM of egg density")
+    return Report(title, [_facts(mapped)], [*own.maps, *own.checks], own.methods, REFERENCES)
 
 
-def gam_facts(smoothed: SmoothedSurvey) -> Facts:
-    if smoothed.options.is_presence:
+def _facts(mapped: Map[GamFit]) -> Facts:
+    if mapped.fit.is_probability:
         labels = (
             tr("Area with eggs, by GAM (km²)"),
             tr("Area with eggs, by tiles (km²)"),
@@ -59,49 +54,30 @@ def gam_facts(smoothed: SmoothedSurvey) -> Facts:
         )
     else:
         labels = (tr("Total eggs, by GAM"), tr("Total eggs, by tiles"), tr("Mean (eggs/m²)"))
-    values: tuple[float | Estimate, ...] = (smoothed.total, smoothed.tile_total, smoothed.mean)
+    values: tuple[float | Estimate, ...] = (mapped.total, mapped.fit.tile_total, mapped.mean)
     return {
         **dict(zip(labels, values, strict=True)),
-        tr("Share of the total from extrapolated cells"): percent(
-            smoothed.extrapolation.total_share
-        ),
-        tr("Survey area (km²)"): smoothed.survey.area_km2,
-        tr("Stations used"): len(smoothed.survey.stations),
+        tr("Share of the total from extrapolated cells"): percent(mapped.extrapolation.total_share),
+        tr("Survey area (km²)"): mapped.fit.survey.area_km2,
+        tr("Stations used"): len(mapped.fit.survey.stations),
     }
 
 
-def gam_sections(smoothed: SmoothedSurvey, among: Floats | None = None) -> list[Section]:
-    """The maps; then, if there was anything to fit, the terms and the residuals."""
-    sections, fit, checks = [map_section(smoothed, among)], smoothed.fit, smoothed.checks
-    if fit is not None and checks is not None:
-        sections += [terms_section(fit, checks.terms, checks.effects), _residuals(fit, checks)]
-    return sections
-
-
-def map_section(smoothed: SmoothedSurvey, among: Floats | None = None) -> Section:
-    presence, survey = smoothed.options.is_presence, smoothed.survey
-    title = tr("Probability of eggs") if presence else tr("GAM density (eggs/m²)")
-    kind: SurfaceKind = "probability" if presence else "density"
-    figure = surface_maps(
-        [(smoothed.estimate, title, kind), (smoothed.error, tr("Standard error"), "error")],
-        survey,
-        among=among,
-    )
+@chapter.register(GamFit)
+def gam_chapter(fit: GamFit, mapped: Map, among: Floats | None) -> Chapter:
     caption = tr(
         "The expected value in each cell, and its standard error. Single tows scatter around it "
         "more widely. Dots are stations."
     )
-    blocks: list[Block] = [Plot(figure, caption)]
-    if smoothed.extrapolation.area_share > 0:
-        figure = surface_map(smoothed.flags, tr("Extrapolation"), survey, "flags", flag_labels())
-        caption = tr(
-            "Where the GAM goes beyond what was sampled: {area} of the area, with {share} of the "
-            "total.",
-            area=percent(smoothed.extrapolation.area_share),
-            share=percent(smoothed.extrapolation.total_share),
-        )
-        blocks.append(Plot(figure, caption))
-    return Section(tr("GAM map"), blocks)
+    maps, checks = [Section(tr("GAM map"), map_blocks(mapped, caption, among))], []
+    if fit.gam is not None and fit.checks is not None:
+        terms = terms_section(fit.gam, fit.checks.terms, fit.checks.effects)
+        checks = [terms, _residuals(fit.gam, fit.checks)]
+    summary = tr(
+        "The GAM relates the counts to position and to any covariates by thin-plate splines "
+        "(Wood 2003), with the area sampled as an offset."
+    )
+    return Chapter(maps, checks, summary, _methods(fit), REFERENCES)
 
 
 def terms_section(fit: Gam, terms: tuple[TermSummary, ...], effects: Sequence[Effect]) -> Section:
@@ -135,10 +111,10 @@ def fit_facts(fit: Gam) -> Facts:
     return {**facts, "GCV": fit.gcv, "AIC": fit.aic}
 
 
-def gam_methods(smoothed: SmoothedSurvey) -> list[str]:
-    if smoothed.fit is None:
+def _methods(fit: GamFit) -> list[str]:
+    if fit.gam is None:
         return [tr("No GAM was fitted, since all its stations were alike.")]
-    terms = [basis.term.label for basis in smoothed.fit.layout.bases]
+    terms = [basis.term.label for basis in fit.gam.layout.bases]
     formula = tr("The linear predictor was {formula}.", formula=" + ".join(["1", *terms]))
     total = tr(
         "The total is the mean of the cells times the survey area. Its standard error comes from "
@@ -146,7 +122,7 @@ def gam_methods(smoothed: SmoothedSurvey) -> list[str]:
         "larger. By this plugin's own method, the CV and the interval also allow for the "
         "difference between the fitted and the observed eggs at the stations."
     )
-    return [_model_method(smoothed.options), formula, total]
+    return [_model_method(fit.options), formula, total]
 
 
 def comparison_report(comparison: Comparison) -> Report:

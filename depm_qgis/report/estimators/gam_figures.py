@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..base.arrays import Floats
-from ..base.table import Table
-from ..base.text import tr
-from ..gam.summary import Effect
-from ..surfaces.smoothed_checks import Checks
-from .figures import BLUE, GREY, VERMILION, literal, new_figure
+from ...base.arrays import Floats
+from ...base.table import Table
+from ...base.text import tr
+from ...estimators.gam.checks import Checks
+from ...gam.summary import Effect
+from ..figures import BLUE, GREY, VERMILION, literal, new_figure
 
 
 def effects_figure(effects: Sequence[Effect], effect_label: str) -> Figure:

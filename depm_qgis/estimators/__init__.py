@@ -1,0 +1,12 @@
+"""The ways from a survey's tows to a map of egg density and a total.
+
+To add one, write its class, give it a chapter in `report/estimators`, and list it here.
+"""
+
+from .gam.fit import GamEstimator
+from .interface import Estimator
+from .kriging.fit import KrigingEstimator
+from .tiles import TileEstimator
+
+ESTIMATORS: tuple[type[Estimator], ...] = (TileEstimator, KrigingEstimator, GamEstimator)
+"""Those of the whole-survey analysis, in the order of its report."""

@@ -1,0 +1,1 @@
+"""Kriging a survey's densities, or the presence of eggs."""

@@ -1,0 +1,110 @@
+"""A survey's kriging model: chosen, validated, and ready to predict anywhere."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from ...base.arrays import Floats, Mask
+from ...base.notes import Notes
+from ...base.progress import Progress, silent
+from ...gam.terms import Data
+from ...geostat.choice import Choice, KrigingOptions, choose_kriging
+from ...geostat.interval import RegionalMean, regional_means
+from ...geostat.model import Variogram
+from ...geostat.region import Region
+from ...geostat.sample import Sample
+from ...surfaces.covariates import Covariate
+from ...surfaces.covariates_predictors import Predictors
+from ...survey.layers import Features
+from ...survey.stations import Stations
+from ...survey.survey import Survey
+from ..zones import Zone
+from .notes import choice_notes, structure_notes
+
+
+@dataclass(frozen=True, eq=False)
+class KrigingModel:
+    """`stations` are the `usable` ones of those given: all, unless some lack a covariate."""
+
+    stations: Stations
+    usable: Mask
+    predictors: Predictors | None
+    options: KrigingOptions
+    choice: Choice
+    notes: Notes
+
+    @classmethod
+    def fit(
+        cls,
+        stations: Stations,
+        values: Floats,
+        options: KrigingOptions | None = None,
+        covariates: Sequence[Covariate] = (),
+        progress: Progress = silent,
+    ) -> KrigingModel:
+        """Ordinary kriging, or kriging with the `covariates` as external drift."""
+        options = options or KrigingOptions()
+        predictors = Predictors.of(stations, covariates) if covariates else None
+        usable = predictors.usable if predictors else np.ones(len(stations), dtype=bool)
+        stations, drift = stations.take(usable), None
+        if predictors:
+            names = [covariate.label for covariate in predictors.covariates]
+            drift = _columns(names, predictors.data, len(stations))
+        sample = Sample.of(stations.xy, values[usable], drift)
+        choice = choose_kriging(sample, options, progress)
+        said = (*structure_notes(sample), *choice_notes(choice, options))
+        notes = (*(predictors.notes if predictors else ()), *said)
+        varying = predictors if predictors and predictors.covariates else None
+        return cls(stations, usable, varying, options, choice, notes)
+
+    @property
+    def sample(self) -> Sample:
+        return self.choice.kriging.sample
+
+    @property
+    def variogram(self) -> Variogram:
+        """As it is used, after any rescaling."""
+        return self.choice.kriging.variogram
+
+    @property
+    def drift_names(self) -> list[str]:
+        return [c.label for c in self.predictors.covariates] if self.predictors else []
+
+    def drift(self, data: Data, count: int) -> Floats:
+        """A column for each covariate among the variables of so many points."""
+        return _columns(self.drift_names, data, count)
+
+    def means(self, zone: Zone, weights: Floats, progress: Progress) -> list[RegionalMean]:
+        """The zone's mean by each row of `weights`, which have a column for each location."""
+        region = Region.of(zone.shape, len(np.unique(self.sample.place[zone.member])))
+        data = self.predictors.at(region.xy).data if self.predictors else {}
+        drift = np.average(self.drift(data, len(region.xy)), axis=0, weights=region.node_shares)
+        return regional_means(self.choice, weights, region, drift, progress)
+
+    def residuals(self) -> Features:
+        """The stations with their leave-one-out values. Tows at one place share theirs."""
+        validation, place = self.choice.validation, self.sample.place
+        return self.stations.features(
+            estimate=validation.estimate[place],
+            se=validation.se[place],
+            residual=validation.residual[place],
+            z_score=validation.standardised[place],
+        )
+
+
+_USUAL_MODELS: WeakKeyDictionary[Survey, KrigingModel] = WeakKeyDictionary()
+
+
+def usual_model(survey: Survey, progress: Progress = silent) -> KrigingModel:
+    """With all left to the data. Tiles and kriging both need it, so a survey keeps it."""
+    if survey not in _USUAL_MODELS:
+        _USUAL_MODELS[survey] = KrigingModel.fit(survey.stations, survey.density, progress=progress)
+    return _USUAL_MODELS[survey]
+
+
+def _columns(names: Sequence[str], data: Data, count: int) -> Floats:
+    return np.array([data[name] for name in names]).reshape(len(names), count).T
