@@ -11,7 +11,6 @@ from qgis.core import Qgis, QgsApplication, QgsMessageLog
 from ..depm_qgis.base.text import set_language, tr
 from .batch import default_the_timestamp
 from .requirements import why_not
-from .shared.resources import RESOURCES
 
 
 class Plugin:
@@ -25,7 +24,7 @@ class Plugin:
         if self.provider is not None or self._obstacle:
             return
         locale = QgsApplication.instance().translation() or QgsApplication.locale()
-        set_language(locale, RESOURCES / "translations")
+        set_language(locale)
         self._obstacle = why_not()
         if self._obstacle:  # `qgis_process` prints what is critical.
             QgsMessageLog.logMessage(self._obstacle, "DEPM", Qgis.MessageLevel.Critical, False)

@@ -3,9 +3,10 @@
 import ast
 from string import Formatter
 
+import polib
 import pytest
 
-from tools.translations import LANGUAGES, calls, catalogues, sources, wanted
+from tools.translations import calls, catalogues, messages
 
 
 def placeholders(text):
@@ -13,19 +14,18 @@ def placeholders(text):
 
 
 def test_every_message_is_a_literal_and_is_given_its_values():
-    for source, _, _ in sources():
-        for call in calls(source):
-            given = {keyword.arg for keyword in call.keywords}
-            needed = placeholders(ast.literal_eval(call.args[0]))
-            assert None in given or needed <= given, f"{source}:{call.lineno}"
+    for source, call in calls():
+        given = {keyword.arg for keyword in call.keywords}
+        needed = placeholders(ast.literal_eval(call.args[0]))
+        assert None in given or needed <= given, f"{source}:{call.lineno}"
 
 
-@pytest.mark.parametrize("language", LANGUAGES)
-def test_every_message_is_translated_and_nothing_else(language):
-    found = {message: path for path, texts in catalogues(language).items() for message in texts}
-    assert found == wanted(language)
-    for catalogue in catalogues(language).values():
-        for message, text in catalogue.items():
-            assert text, message
-            assert placeholders(text) == placeholders(message), message
-            assert text.count("\n") == message.count("\n"), message
+@pytest.mark.parametrize("path", catalogues(), ids=lambda path: path.parts[-3])
+def test_every_message_is_translated_and_compiled_and_nothing_else(path):
+    texts = {entry.msgid: entry.msgstr for entry in polib.pofile(str(path))}
+    assert texts.keys() == messages().keys()
+    for message, text in texts.items():
+        assert text, message
+        assert placeholders(text) == placeholders(message), message
+        assert text.count("\n") == message.count("\n"), message
+    assert {x.msgid: x.msgstr for x in polib.mofile(str(path.with_suffix(".mo")))} == texts

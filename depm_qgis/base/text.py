@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import json
+import gettext
 import math
 import re
 from collections import ChainMap
@@ -12,25 +12,20 @@ from string import Formatter
 from types import MappingProxyType
 from typing import Any
 
-_LIBRARY_TRANSLATIONS = Path(__file__).parent.parent / "data" / "translations"
-_catalogue: dict[str, str] = {}
-_language = "en"
+DOMAIN = "depm"
+LOCALES = Path(__file__).parent.parent / "data" / "locale"
+_catalogue = gettext.NullTranslations()
 
 
-def set_language(locale: str, *more_translations: Path) -> None:
+def set_language(locale: str) -> None:
     """Speak the language of `locale` (such as `es_CL`), or English if we do not have it."""
-    global _language
-    wanted = locale[:2].lower()
-    _catalogue.clear()
-    for folder in (_LIBRARY_TRANSLATIONS, *more_translations):
-        for path in sorted(folder.glob(f"{wanted}/*.json")) if wanted.isalpha() else ():
-            _catalogue.update(json.loads(path.read_text(encoding="utf-8")))
-    _language = wanted if _catalogue else "en"
+    global _catalogue
+    _catalogue = gettext.translation(DOMAIN, LOCALES, [locale[:2].lower()], fallback=True)
 
 
 def language() -> str:
     """The two-letter code of the language in use."""
-    return _language
+    return _catalogue.info().get("language", "en")
 
 
 class _Plurals(Formatter):
@@ -79,7 +74,7 @@ def tr(message: str, /, **values: object) -> str:
     Pass a literal, so that the catalogue's test finds it, and call at the time of use rather
     than on import, when the language is not yet set.
     """
-    text = _Plurals().format(_catalogue.get(message) or message, **values)
+    text = _Plurals().format(_catalogue.gettext(message), **values)
     return Text(text, values) if values else text
 
 

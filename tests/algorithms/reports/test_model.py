@@ -35,16 +35,14 @@ def test_its_species_are_those_of_the_algorithm(model):
     assert ours == theirs
 
 
-def test_it_opens_in_the_users_language(tmp_path):
-    (tmp_path / "xx").mkdir()
-    (tmp_path / "xx/all.json").write_text(json.dumps({"Whole chain": "Cadena"}))
-    set_language("xx", tmp_path)
+def test_it_opens_in_the_users_language():
+    set_language("es")
     try:
         model = read_model()
     finally:
         set_language("en")
     step = model.childAlgorithm("krige")
-    assert (model.name(), step.description()) == ("Cadena", step.algorithm().displayName())
+    assert (model.name(), step.description()) == ("Cadena completa", step.algorithm().displayName())
     assert len(model.destinationParameterDefinitions()) == 7
 
 
