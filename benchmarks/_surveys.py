@@ -11,11 +11,11 @@ from scipy.special import ndtri
 
 from depm_qgis.base.table import Table
 from depm_qgis.base.units import M2_PER_KM2
-from depm_qgis.eggs.species_file import preset
-from depm_qgis.eggs.tows import StagedTows, TowFields
+from depm_qgis.eggs.ageing.tows import StagedTows, TowFields
+from depm_qgis.eggs.incubation.species_file import preset
 from depm_qgis.examples.eggs import Spawning
-from depm_qgis.geostat.field import Fields, gaussian_fields
-from depm_qgis.geostat.model import Variogram
+from depm_qgis.stats.geostat.field import Fields, gaussian_fields
+from depm_qgis.stats.geostat.model import Variogram
 from depm_qgis.survey.frame import Frame
 from depm_qgis.survey.stations import Stations
 from depm_qgis.survey.survey import Survey

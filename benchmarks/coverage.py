@@ -15,7 +15,7 @@ import numpy as np
 from depm_qgis.base.errors import FitError
 from depm_qgis.base.estimate import Estimate
 from depm_qgis.base.notes import Notes
-from depm_qgis.eggs.production import ProductionOptions, egg_production
+from depm_qgis.eggs.production.from_stages import ProductionOptions, egg_production
 from depm_qgis.estimators import ESTIMATORS
 
 from ._surveys import KINDS, simulated

@@ -10,17 +10,17 @@ from itertools import islice
 import numpy as np
 
 from depm_qgis.base.table import Table
-from depm_qgis.cruise.egg_fields import EggFields
-from depm_qgis.cruise.egg_model import EggModel
-from depm_qgis.cruise.estimators import Covariances
-from depm_qgis.cruise.layout import random_starts
-from depm_qgis.cruise.plan import plan_transects
-from depm_qgis.cruise.spacings import Design
-from depm_qgis.cruise.trial import Sampling, Trial
-from depm_qgis.cruise.waters import Waters
+from depm_qgis.cruise.planning.area import Waters
+from depm_qgis.cruise.planning.layout import random_starts
+from depm_qgis.cruise.planning.plan import plan_transects
+from depm_qgis.cruise.planning.spacings import Design
+from depm_qgis.cruise.simulation.egg_fields import EggFields
+from depm_qgis.cruise.simulation.egg_model import EggModel
+from depm_qgis.cruise.simulation.estimators import Covariances
+from depm_qgis.cruise.simulation.trial import Sampling, Trial
 from depm_qgis.estimators.kriging.fit import KrigingEstimator
 from depm_qgis.estimators.tiles import TileEstimator
-from depm_qgis.geostat.model import Variogram
+from depm_qgis.stats.geostat.model import Variogram
 from depm_qgis.survey.grid import Grid
 from depm_qgis.survey.stations import Stations
 from depm_qgis.survey.survey import Survey

@@ -9,10 +9,10 @@ import subprocess
 import numpy as np
 
 from benchmarks._timing import best_seconds
+from depm_qgis.estimators.covariates.sources import Covariate
 from depm_qgis.estimators.gam.fit import GamEstimator
-from depm_qgis.gam.model import fit_gam
-from depm_qgis.gam.terms import Smooth
-from depm_qgis.surfaces.covariates import Covariate
+from depm_qgis.stats.gam.model import fit_gam
+from depm_qgis.stats.gam.terms import Smooth
 from depm_qgis.survey.stations import Stations
 from depm_qgis.survey.survey import Survey
 from tests.support.data import read_csv, shared_file

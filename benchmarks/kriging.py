@@ -17,11 +17,11 @@ import shapely
 from benchmarks._timing import best_seconds
 from depm_qgis.base.table import Table
 from depm_qgis.estimators.kriging.fit import KrigingEstimator
-from depm_qgis.geostat.field import gaussian_fields
-from depm_qgis.geostat.kriging import Kriging
-from depm_qgis.geostat.model import Variogram
-from depm_qgis.geostat.neighbourhood import Neighbourhood
-from depm_qgis.geostat.sample import Sample
+from depm_qgis.stats.geostat.field import gaussian_fields
+from depm_qgis.stats.geostat.kriging import Kriging
+from depm_qgis.stats.geostat.model import Variogram
+from depm_qgis.stats.geostat.neighbourhood import Neighbourhood
+from depm_qgis.stats.geostat.sample import Sample
 from depm_qgis.survey.frame import Frame
 from depm_qgis.survey.stations import Stations
 from depm_qgis.survey.survey import Survey

@@ -14,14 +14,14 @@ import numpy as np
 
 from depm_qgis.base.errors import FitError
 from depm_qgis.base.table import Table
-from depm_qgis.eggs.bootstrap import Bootstrap
-from depm_qgis.eggs.production import ProductionOptions, egg_production
-from depm_qgis.eggs.species_file import preset
-from depm_qgis.eggs.stratum_fit import FitOptions
-from depm_qgis.eggs.summary import Production
-from depm_qgis.eggs.surface import production_surface
-from depm_qgis.eggs.tows import StagedTows
-from depm_qgis.surfaces.covariates import Covariate
+from depm_qgis.eggs.ageing.tows import StagedTows
+from depm_qgis.eggs.incubation.species_file import preset
+from depm_qgis.eggs.production.bootstrap import Bootstrap
+from depm_qgis.eggs.production.from_stages import ProductionOptions, egg_production
+from depm_qgis.eggs.production.stratum_fit import FitOptions
+from depm_qgis.eggs.production.summary import Production
+from depm_qgis.eggs.surface.mapping import production_surface
+from depm_qgis.estimators.covariates.sources import Covariate
 from depm_qgis.survey.stations import Stations
 
 from ._surveys import FIELDS, KINDS, SPECIES, Z_PER_DAY, Trial, simulated

@@ -10,14 +10,14 @@ from itertools import islice
 
 import numpy as np
 
-from depm_qgis.cruise.egg_fields import EggFields
-from depm_qgis.cruise.egg_model import EggModel
-from depm_qgis.cruise.simulation import simulate_designs
-from depm_qgis.cruise.spacings import Design
-from depm_qgis.cruise.waters import Waters
-from depm_qgis.geostat.field import gaussian_fields
-from depm_qgis.geostat.gstools_engine import covariance_model
-from depm_qgis.geostat.model import Variogram
+from depm_qgis.cruise.planning.area import Waters
+from depm_qgis.cruise.planning.spacings import Design
+from depm_qgis.cruise.simulation.designs import simulate_designs
+from depm_qgis.cruise.simulation.egg_fields import EggFields
+from depm_qgis.cruise.simulation.egg_model import EggModel
+from depm_qgis.stats.geostat.field import gaussian_fields
+from depm_qgis.stats.geostat.gstools_engine import covariance_model
+from depm_qgis.stats.geostat.model import Variogram
 from depm_qgis.survey.grid import Grid
 
 from ._timing import best_seconds

@@ -16,7 +16,7 @@ from .base.errors import DepmError
 from .base.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from .frames import Results, analyse, example, read_stations, read_table
+    from .api import Results, analyse, example, read_stations, read_table
 
 __all__ = [
     "DepmError",
@@ -33,6 +33,6 @@ def __getattr__(name: str) -> object:
     """Import on use, since the plugin must load in a QGIS that has no geopandas."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from . import frames
+    from . import api
 
-    return getattr(frames, name)
+    return getattr(api, name)

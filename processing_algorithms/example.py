@@ -9,10 +9,10 @@ from typing import Any
 from qgis.core import QgsVectorLayer
 
 from ..depm_qgis.base.errors import InputError
-from ..depm_qgis.base.files import staged
 from ..depm_qgis.base.text import tr
-from .shared import styles
-from .shared.reading import built_in_land
+from ..depm_qgis.io.storage.files import staged
+from . import styles
+from .layers.reading import built_in_land
 
 _SHIPPED = Path(__file__).parents[1] / "depm_qgis/data/examples"
 _ROLE = "depm/example"

@@ -16,7 +16,7 @@ from qgis.PyQt.QtWidgets import QMenu
 from ..depm_qgis.base.errors import DepmError, InputError
 from ..depm_qgis.base.text import tr
 from .example import example_parameters, load_example, load_peru
-from .shared.resources import ICON
+from .framework.resources import ICON
 from .whole_chain import read_model
 
 

@@ -7,7 +7,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..depm_qgis.base.version import VERSION
 from . import biomass, cruise, eggs, gams, geostatistics, reports, reproduction, survey
-from .shared.resources import ICON
+from .framework.resources import ICON
 
 _GROUPS = (reports, survey, geostatistics, gams, eggs, biomass, cruise, reproduction)
 

@@ -8,7 +8,7 @@ from qgis.core import QgsProcessingModelAlgorithm
 
 from ..depm_qgis.base.errors import InputError
 from ..depm_qgis.base.text import tr
-from .shared.resources import MODEL
+from .framework.resources import MODEL
 
 
 def read_model() -> Any:

@@ -11,7 +11,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from depm_qgis.eggs.species_file import PRESETS
+from depm_qgis.eggs.incubation.species_file import PRESETS
 from depm_qgis.examples.anchoveta import FIELDS, FOLDER, SPECIES, STAGES, beside_truth
 
 from . import package

@@ -9,8 +9,8 @@ import numpy as np
 import pyogrio.raw
 import shapely
 
+from depm_qgis.survey.boundary.world import LAND_FILE, STEP_DEGREES
 from depm_qgis.survey.polygons import polygons_in
-from depm_qgis.survey.world import LAND_FILE, STEP_DEGREES
 
 
 def main() -> None:

@@ -1,1 +1,1 @@
-"""From samples of adult fish to their daily specific fecundity, and on to spawning biomass."""
+"""From samples of adult fish to their daily specific fecundity."""

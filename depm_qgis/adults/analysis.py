@@ -16,19 +16,20 @@ from ..base.notes import Note, Notes, info, warning
 from ..base.progress import Progress, part, silent, tracked
 from ..base.table import Table
 from ..base.text import number, tr
-from ..sheets.names import key
+from ..io.fish.fields import Chosen, Sheet
+from ..io.fish.fish import Fish, read_fish, require_batches, with_examined
+from ..io.fish.groups import TOTAL
+from ..io.fish.selection import select
+from ..io.values.names import key
 from ..survey.frame import Frame
 from ..survey.layers import Features
 from .averaging import Averaged, average_fish, less_formalin
 from .curves import Curve
-from .fields import Chosen, Sheet
-from .fish import Fish, read_fish, require_batches, with_examined
+from .estimates import Stratum, pool_stratum
 from .hauls import Hauls, find_hauls, find_positions, read_samples
 from .options import AdultOptions
-from .parameters import FORMAT_VERSION, NAMES, POWERS, SIZE_FIELDS, TOTAL, Parameters, labels
+from .parameters import FORMAT_VERSION, NAMES, POWERS, SIZE_FIELDS, Parameters, labels
 from .pooling import HaulMeans
-from .selection import select
-from .stratum import Stratum, pool_stratum
 
 MAX_GROUPS = 500
 
@@ -203,7 +204,9 @@ def _read_sample(table: Table | None, fields: Chosen | None, options: AdultOptio
     except InputError as error:
         raise InputError(tr("In the fecundity sample: {text}", text=error)) from None
     notes = (*sheet.notes, *sample.notes)
-    said = [replace(n, text=tr("In the fecundity sample: {text}", text=n.text)) for n in notes]
+    said = [
+        replace(n, message=tr("In the fecundity sample: {text}", text=n.message)) for n in notes
+    ]
     return replace(sample, notes=tuple(said))
 
 

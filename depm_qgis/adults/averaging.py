@@ -10,8 +10,8 @@ import numpy as np
 from ..base.arrays import Floats, Integers, Mask
 from ..base.notes import Notes, warning
 from ..base.text import tr
+from ..io.fish.fish import Fish
 from .curves import Curve, extrapolation, fecundity_doubts, fit_curves, predicted
-from .fish import Fish
 from .hauls import Samples, read_fractions, usable_criteria
 from .options import AdultOptions
 from .pooling import HaulMeans

@@ -19,12 +19,12 @@ from ..base.notes import Notes, info, warning
 from ..base.progress import Progress, silent, tracked
 from ..base.table import Table
 from ..base.text import listing, natural_order, percent, tr
+from ..io.fish.fields import Chosen, Sheet
+from ..io.fish.fish import Fish, read_fish, require_batches
+from ..io.fish.follicles import Scale
+from ..io.fish.legend import Codes
 from .components import Components, variance_components
 from .curves import fecundity_doubts
-from .fields import Chosen, Sheet
-from .fish import Fish, read_fish, require_batches
-from .follicles import Scale
-from .legend import Codes
 from .regression import FEWEST_FISH, Regression, can_regress, regress
 
 MAX_GROUPS = 60

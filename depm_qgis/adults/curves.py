@@ -10,10 +10,11 @@ from ..base.arrays import Floats, Mask
 from ..base.errors import FitError
 from ..base.notes import Notes, info, warning
 from ..base.text import listing, number, percent, tr
-from .fields import Sheet
-from .fish import Fish
+from ..io.fish.fields import Sheet
+from ..io.fish.fish import Fish
+from ..io.fish.groups import TOTAL
 from .hauls import Group
-from .parameters import TOTAL, group_title
+from .parameters import group_title
 from .regression import FEWEST_FISH, Form, Regression, can_regress, regress
 
 FEWEST_FOR_STRATUM = 15

@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..base import quantities
 from ..base.arrays import Floats, Integers, Mask
 from ..base.errors import InputError
 from ..base.notes import Notes, info, warning
 from ..base.table import Table
 from ..base.text import listing, natural_order, tr
-from ..sheets.position_fields import find_angle_fields
-from ..sheets.positions import PositionOptions, read_positions
-from .fields import Sheet
-from .parameters import TOTAL
+from ..io.fish.fields import Sheet
+from ..io.fish.groups import TOTAL
+from ..io.stations.positions import PositionOptions, read_positions
+from ..io.tables.position_fields import find_angle_fields
+from ..io.values import quantities
 from .pooling import HaulMeans
 from .spawning import Criterion, DayCounts
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from typing import Any, get_args
 
 from ..base.limits import check_choice
-from .follicles import Scale
-from .legend import Codes
+from ..io.fish.follicles import Scale
+from ..io.fish.legend import Codes
 from .regression import Form
 from .spawning import Criterion
 

@@ -15,10 +15,10 @@ from ..base.errors import InputError
 from ..base.estimate import Estimate
 from ..base.table import Table
 from ..base.text import listing, tr
+from ..io.fish.groups import TOTAL, optional_numbers, read_years
 
 FORMAT_VERSION = 1
-TOTAL = "total"
-"""The `stratum` of a row that stands for the whole survey."""
+
 
 NAMES = ("weight_g", "sex_ratio", "fecundity", "spawning_fraction")
 POWERS = np.array([-1.0, 1.0, 1.0, 1.0])
@@ -110,17 +110,6 @@ class Parameters:
 def check_version(table: Table) -> None:
     """Refuse a table of adults or biomass that a later release wrote."""
     table.refuse_newer(FORMAT_VERSION)
-
-
-def optional_numbers(table: Table, field: str | None, absent: float = math.nan) -> Floats:
-    """A field's numbers, or `absent` throughout if the table lacks it."""
-    return table.numbers(str(field)) if field in table else np.full(len(table), absent)
-
-
-def read_years(table: Table, field: str | None) -> list[int | None]:
-    years = optional_numbers(table, field)
-    table.refuse(years % 1 > 0, str(field), tr("is not a whole year"))
-    return [None if math.isnan(year) else int(year) for year in years]
 
 
 def read_parameters(table: Table) -> tuple[Parameters, ...]:

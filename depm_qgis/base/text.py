@@ -7,13 +7,14 @@ import math
 import re
 from collections import ChainMap
 from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
 from string import Formatter
 from types import MappingProxyType
 from typing import Any
 
+from .paths import DATA
+
 DOMAIN = "depm"
-LOCALES = Path(__file__).parent.parent / "data" / "locale"
+LOCALES = DATA / "locale"
 _catalogue = gettext.NullTranslations()
 
 

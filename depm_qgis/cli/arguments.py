@@ -6,11 +6,11 @@ import argparse
 from pathlib import Path
 from typing import Any, get_args
 
-from ..adults.follicles import Scale
-from ..base.clock import TimeFormat
 from ..base.version import VERSION
-from ..eggs.estimators import AGEING_OF
-from ..eggs.species_file import PRESETS
+from ..eggs.incubation.species_file import PRESETS
+from ..eggs.production.methods import AGEING_OF
+from ..io.fish.follicles import Scale
+from ..io.values.clock import TimeFormat
 
 
 def parser() -> argparse.ArgumentParser:

@@ -15,29 +15,26 @@ import geopandas as gpd
 import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 
+from ..api.convert import WGS84
+from ..api.inputs import adults_of, stations_of
 from ..base.arrays import Floats
 from ..base.errors import InputError
-from ..base.files import side_files
 from ..base.notes import Notes
 from ..base.progress import Progress
 from ..base.table import Table
 from ..base.text import listing, tr
-from ..frames.convert import WGS84
-from ..frames.inputs import adults_of, stations_of
-from ..sheets import (
-    CountOptions,
-    EffortOptions,
-    ImportOptions,
-    PositionOptions,
-    SheetOptions,
-    read_sheet,
-)
-from ..sheets.names import named_field
-from ..sheets.roles import Roles
-from ..sheets.stages import listed_stage_fields
+from ..io.stations.counts import CountOptions
+from ..io.stations.effort import EffortOptions
+from ..io.stations.positions import PositionOptions
+from ..io.stations.reading import ImportOptions
+from ..io.stations.roles import Roles
+from ..io.stations.stages import listed_stage_fields
+from ..io.storage.files import side_files
+from ..io.tables.sheet import SheetOptions, read_sheet
+from ..io.values.names import named_field
+from ..survey.boundary.world import world_land
 from ..survey.importing import import_stations
 from ..survey.stations import Stations
-from ..survey.world import world_land
 
 _LAYER_ENDINGS = (".gpkg", ".shp", ".geojson", ".json", ".fgb")
 _ONLY_NAMED = ("temperature", "depth", "transect", "stratum")

@@ -10,14 +10,14 @@ from pathlib import Path
 
 from tqdm import tqdm
 
+from ..api.inputs import request_of
+from ..api.results import Results
 from ..base.errors import DepmError, InputError, OutputError
-from ..base.files import input_refused, same_file, staged
 from ..base.progress import Progress
 from ..base.text import set_language, tr
 from ..examples import anchoveta
-from ..frames.inputs import request_of
-from ..frames.results import Results
-from ..sheets import Roles
+from ..io.stations.roles import Roles
+from ..io.storage.files import input_refused, same_file, staged
 from ..workflow import products
 from ..workflow.analysis import analyse
 from ..workflow.folder import check_folder

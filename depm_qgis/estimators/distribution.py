@@ -12,7 +12,7 @@ from ..base.notes import Notes, warning
 from ..base.progress import Progress, silent, tracked
 from ..base.table import Table
 from ..base.text import listing, number, tr
-from ..geostat.indices import Distribution
+from ..stats.geostat.indices import Distribution
 from ..survey.frame import Frame
 from ..survey.layers import Features
 from ..survey.survey import Survey

@@ -7,9 +7,9 @@ import math
 import numpy as np
 
 from ..base.arrays import Integers
-from ..survey.places import centres
+from ..stats.locations import centres
+from ..survey.boundary.transects import NO_TRANSECT
 from ..survey.survey import Survey
-from ..survey.transects import NO_TRANSECT
 
 _BLOCKS_PER_FOLD = 6
 

@@ -23,14 +23,14 @@ from ..base.progress import Progress, part, silent, steps
 from ..base.table import Table
 from ..base.text import tr
 from ..base.units import M2_PER_KM2
-from ..gam.terms import Data, take
-from ..geostat.validation import Validation
-from ..surfaces.covariates import Covariate
-from ..surfaces.covariates_predictors import Extrapolation, Located, Predictors
+from ..stats.gam.terms import Data, take
+from ..stats.geostat.validation import Validation
 from ..survey.grid import Grid, Surface
 from ..survey.layers import Features
 from ..survey.stations import Stations
 from ..survey.survey import Survey
+from .covariates.predictors import Extrapolation, Located, Predictors
+from .covariates.sources import Covariate
 from .folds import spatial_blocks
 from .notes import WIDE_GAP, far_from_tiles, no_eggs
 from .zones import Zone, zones_of

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from ..base.arrays import Floats
 from ..base.notes import Note, warning
 from ..base.text import listing, number, percent, tr
-from ..geostat.interval import LEAST_CARRIERS, RegionalMean
+from ..stats.geostat.interval import LEAST_EFFECTIVE_N, RegionalMean
 
 WIDE_GAP = 0.2
 """A total that departs from the tile-weighted one by more than this share needs a look."""
@@ -40,7 +40,7 @@ def interval_notes(whole: RegionalMean, strata: Mapping[str, RegionalMean]) -> I
             "In effect fewer than {count} stations carry the total. With eggs so patchy, or "
             "stations so few, a survey easily misses the richest water: the true total lies above "
             "the 95% intervals of the tile and kriging totals more often than it should.",
-            count=round(LEAST_CARRIERS),
+            count=round(LEAST_EFFECTIVE_N),
         )
         yield warning("few_effective_stations", text)
     if doubtful := [name for name, mean in strata.items() if mean.is_doubtful]:

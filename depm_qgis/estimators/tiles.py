@@ -14,8 +14,8 @@ from ..base.estimate import Estimate
 from ..base.notes import Note, warning
 from ..base.progress import Progress, silent
 from ..base.text import number, percent, tr
-from ..gam.terms import Data
-from ..geostat.interval import RegionalMean
+from ..stats.gam.terms import Data
+from ..stats.geostat.interval import RegionalMean
 from ..survey.survey import Survey
 from .interface import Estimator, Fit, Map, Sweep, Titles
 from .kriging.model import KrigingModel, usual_model
@@ -51,20 +51,20 @@ class TileFit(Fit):
 
     def sweep(self, stratum: int, xy: Floats, data: Data, progress: Progress) -> Sweep:
         """The error of taking a point for its nearest station is √(2γ)."""
-        stations, place = self.survey.stations.xy, self.survey.tiles.place
+        stations, location = self.survey.stations.xy, self.survey.tiles.location
         nearest = cKDTree(stations).query(xy)[1]
-        density = np.bincount(place, self.survey.density) / np.bincount(place)
+        density = np.bincount(location, self.survey.density) / np.bincount(location)
         se = np.full(len(xy), np.nan)
         if self.model is not None:
             se = np.sqrt(2 * self.model.variogram.semivariance(*(xy - stations[nearest]).T))
-        return Sweep(density[place[nearest]], se, np.empty(0))
+        return Sweep(density[location[nearest]], se, np.empty(0))
 
     def mean_of(self, zone: Zone, progress: Progress) -> Estimate:
         weights = zone.station_weights(self.survey.tiles.area_km2)
         if self.model is None:
             return Estimate(float(weights @ self.survey.density))
-        by_place = np.bincount(self.model.sample.place, weights)
-        [self.means[zone]] = self.model.means(zone, by_place[None], progress)
+        by_location = np.bincount(self.model.sample.location, weights)
+        [self.means[zone]] = self.model.means(zone, by_location[None], progress)
         return self.means[zone].estimate
 
     def map_notes(self, mapped: Map) -> Iterator[Note]:

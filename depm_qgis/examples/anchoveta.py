@@ -6,32 +6,32 @@ import datetime as dt
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import shapely
 from scipy import ndimage
 
-from ..adults.biomass import TONNES_PER_G
 from ..base.arrays import Floats
+from ..base.paths import DATA
 from ..base.table import Table
 from ..base.text import number, tr
 from ..base.units import KM_PER_NMI, M2_PER_KM2
-from ..eggs.species_file import preset
-from ..geostat.field import gaussian_fields
-from ..geostat.model import Variogram
+from ..biomass.parker import TONNES_PER_G
+from ..eggs.incubation.species_file import preset
+from ..stats.geostat.field import gaussian_fields
+from ..stats.geostat.model import Variogram
+from ..survey.boundary.world import world_land
 from ..survey.frame import Frame
 from ..survey.grid import Grid
 from ..survey.polygons import land_around
 from ..survey.stations import Stations
 from ..survey.survey import Survey
-from ..survey.world import world_land
 from ..workflow.products import number_labels
 from .adults import simulate_adults
 from .eggs import Spawning
 
-FOLDER = Path(__file__).parent.parent / "data" / "examples" / "anchoveta"
+FOLDER = DATA / "examples" / "anchoveta"
 SPECIES = "anchoveta_north"
 STAGES = tuple(f"stage_{stage}" for stage in range(1, 12))
 FIELDS = {

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..base.arrays import Floats, Integers
 from ..base.units import HOURS_PER_DAY
-from ..eggs.species import Species
+from ..eggs.incubation.species import Species
 
 _NIGHTS = np.arange(-1, 6)
 """Tonight's spawning and that of the nights before, back to beyond any hatching age."""

@@ -1,1 +1,1 @@
-"""Generalised additive models. Start at `model.fit_gam`."""
+"""The names for fitting a GAM to plain arrays that the manual teaches."""

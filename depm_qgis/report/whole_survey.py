@@ -9,11 +9,11 @@ from ..base.text import percent, tr
 from ..workflow.analysis import Analysis, Spawning
 from ..workflow.products import totals_table
 from .biomass import adults, total
-from .document import Block, Listing, Plot, Report, Section
+from .document.parts import Block, Listing, Plot, Report, Section
 from .eggs import production, surface, wording
 from .estimators import chapter
 from .estimators.tiles import survey_facts
-from .maps import stations_and_tiles
+from .maps.survey_maps import stations_and_tiles
 
 
 def survey_report(analysis: Analysis) -> Report:

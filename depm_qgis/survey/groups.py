@@ -15,10 +15,10 @@ from ..base.errors import InputError
 from ..base.notes import Note, Severity, info, warning
 from ..base.table import Table
 from ..base.text import listing, natural_order, tr
-from ..sheets import vocabulary
-from ..sheets.dates import is_date
-from ..sheets.moments import TimeFields, read_moments
-from ..sheets.names import key, words
+from ..io.values import vocabulary
+from ..io.values.dates import is_date
+from ..io.values.moments import TimeFields, read_moments
+from ..io.values.names import key, words
 from .overlap import Footprint, revisited_sites
 from .stations import Stations
 

@@ -15,9 +15,9 @@ from ..base.notes import Note, Notes, info, warning
 from ..base.progress import Progress, part, silent
 from ..base.table import Table
 from ..base.text import listing, tr
-from ..sheets.positions import Positions, swap_advice
-from ..sheets.roles import Roles
-from ..sheets.stations import ImportOptions, read_station_sheet
+from ..io.stations.positions import Positions, swap_advice
+from ..io.stations.reading import ImportOptions, read_station_sheet
+from ..io.stations.roles import Roles
 from .globe import distance_km, far_from_rest, near_land, on_sphere, point_features
 from .layers import Features
 from .stations import Stations

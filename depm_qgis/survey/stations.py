@@ -13,13 +13,13 @@ from ..base.arrays import Floats, Integers, Mask
 from ..base.errors import InputError
 from ..base.limits import MAX_STATIONS, check_limit
 from ..base.notes import Note, Notes, warning
-from ..base.quantities import EFFORT, EGGS, Quantity
 from ..base.table import Column, Table
 from ..base.text import natural_order, number, tr
-from ..sheets.kinds import kind_of
+from ..io.stations.unit_area import divided_twice, named_area_m2, unit_area_m2
+from ..io.values.kinds import kind_of
+from ..io.values.quantities import EFFORT, EGGS, Quantity
 from .frame import Frame
 from .layers import Features
-from .unit_area import divided_twice, named_area_m2, unit_area_m2
 
 MAX_REACH_KM = 4000.0
 """Beyond this distance from its centre, the frame distorts distances by more than 5%."""

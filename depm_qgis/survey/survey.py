@@ -15,13 +15,13 @@ from ..base.arrays import Floats, Integers, Mask
 from ..base.notes import Note, Notes
 from ..base.table import Table
 from ..base.units import KM_PER_NMI, M2_PER_KM2
-from .boundary import find_boundary
+from ..stats.locations import TIE_BREAK_KM
+from .boundary.drawing import find_boundary
 from .checks.tows import missing_zeros, repeated_tows, stray_positions
 from .frame import Frame
 from .grid import Grid
 from .groups import Groups, find_groups, revisit_notes
 from .layers import Features
-from .places import TIE_BREAK_KM
 from .polygons import land_around, merged_area, surroundings
 from .stations import Stations
 from .strata import Stratum, check_stratum_count, refuse_overlap
@@ -163,7 +163,9 @@ class Survey:
         tiles = self.tiles
         table = self.stations.table.plus(**columns, area_km2=tiles.area_km2, spawning=self.spawning)
         kept = tiles.area_km2 > 0
-        return Features(self.frame, "polygon", tiles.polygons[tiles.place[kept]], table.take(kept))
+        return Features(
+            self.frame, "polygon", tiles.polygons[tiles.location[kept]], table.take(kept)
+        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,9 +12,9 @@ from scipy.spatial import Voronoi
 from ..base.arrays import Floats, Integers, Mask
 from ..base.errors import FitError
 from ..base.text import number, tr
-from .places import distinct_places
+from ..stats.locations import distinct_locations
+from .boundary.transects import axis_of, members
 from .polygons import polygons_in, union
-from .transects import axis_of, members
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,13 +22,13 @@ class Tiles:
     """A polygon for each distinct place, and the place of each station."""
 
     polygons: Any
-    place: Integers
+    location: Integers
 
     @classmethod
     def of(cls, xy: Floats, boundary: shapely.Geometry, *, check: bool = True) -> Tiles:
         """The check takes most of the time, so simulations of many layouts go without it."""
-        places, place = distinct_places(xy)
-        cells = _cells(places, boundary)
+        locations, location = distinct_locations(xy)
+        cells = _cells(locations, boundary)
         shapely.prepare(boundary)
         on_edge = ~shapely.contains_properly(boundary, cells)
         cells[on_edge] = shapely.intersection(cells[on_edge], boundary)
@@ -36,12 +36,12 @@ class Tiles:
             cells[i] = shapely.MultiPolygon(list(polygons_in(cells[i])))
         if check:
             _check_partition(cells, boundary)
-        return cls(cells, place)
+        return cls(cells, location)
 
     @property
     def area_km2(self) -> Floats:
         """Each station's area. Tows at one place share their tile's equally."""
-        return (shapely.area(self.polygons) / np.bincount(self.place))[self.place]
+        return (shapely.area(self.polygons) / np.bincount(self.location))[self.location]
 
     def mean(self, values: Floats) -> float:
         """Σ area × value / Σ area."""
@@ -49,17 +49,17 @@ class Tiles:
 
     def merged(self, stations: Mask) -> shapely.Geometry:
         """The tiles of these stations as one shape."""
-        return union(self.polygons[np.unique(self.place[stations])])
+        return union(self.polygons[np.unique(self.location[stations])])
 
 
-def _cells(places: Floats, boundary: shapely.Geometry) -> Any:
+def _cells(locations: Floats, boundary: shapely.Geometry) -> Any:
     """Four far points close the outer cells, and let any layout through, even a single line."""
-    corners = np.vstack([places, np.reshape(boundary.bounds, (2, 2))])
+    corners = np.vstack([locations, np.reshape(boundary.bounds, (2, 2))])
     centre, reach = corners.mean(axis=0), 10 * np.ptp(corners, axis=0).max()
     far = centre + reach * np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]])
-    diagram = Voronoi(np.vstack([places, far]))
-    regions = [diagram.regions[i] for i in diagram.point_region[: len(places)]]
-    owner = np.repeat(np.arange(len(places)), [len(region) for region in regions])
+    diagram = Voronoi(np.vstack([locations, far]))
+    regions = [diagram.regions[i] for i in diagram.point_region[: len(locations)]]
+    owner = np.repeat(np.arange(len(locations)), [len(region) for region in regions])
     vertices = diagram.vertices[np.concatenate(regions)]
     return shapely.convex_hull(shapely.multipoints(vertices, indices=owner))
 
@@ -90,7 +90,7 @@ def spawning_stations(tiles: Tiles, xy: Floats, transects: Integers, has_eggs: M
         along = xy[rows] @ axis_of(xy[rows])
         if len(positive := along[has_eggs[rows]]):
             inside[rows] |= (positive.min() <= along) & (along <= positive.max())
-    inside = np.isin(tiles.place, tiles.place[inside])
+    inside = np.isin(tiles.location, tiles.location[inside])
     if inside.all() or not inside.any():
         return inside
     # Shrunk a little, so that tiles which only meet at a corner are no path.
@@ -99,4 +99,4 @@ def spawning_stations(tiles: Tiles, xy: Floats, transects: Integers, has_eggs: M
     whole = polygons_in(tiles.merged(np.ones_like(inside)))
     edge = shapely.multilinestrings(shapely.get_exterior_ring(whole))
     enclosed = shapely.multipolygons(empty[shapely.distance(empty, edge) > 2 * margin])
-    return inside | shapely.intersects(tiles.polygons, enclosed)[tiles.place]
+    return inside | shapely.intersects(tiles.polygons, enclosed)[tiles.location]

@@ -10,20 +10,20 @@ import numpy as np
 import shapely
 
 from ..adults.analysis import AdultSurvey, analyse_adults
-from ..adults.biomass import SurveyBiomass, spawning_biomass
 from ..base.arrays import Floats
 from ..base.errors import FitError, InputError
 from ..base.notes import Note, Notes, info, ranked, serious, warning
 from ..base.progress import Progress, part, silent, steps
 from ..base.text import tr
-from ..eggs.estimators import AGEING_OF
-from ..eggs.production import EggProduction, ProductionOptions, egg_production
-from ..eggs.stratum_fit import FitOptions
-from ..eggs.surface import ProductionSurface, SurfaceOptions, production_surface
-from ..eggs.tows import StagedTows
+from ..biomass.parker import SurveyBiomass, spawning_biomass
+from ..eggs.ageing.tows import StagedTows
+from ..eggs.production.from_stages import EggProduction, ProductionOptions, egg_production
+from ..eggs.production.methods import AGEING_OF
+from ..eggs.production.stratum_fit import FitOptions
+from ..eggs.surface.mapping import ProductionSurface, SurfaceOptions, production_surface
 from ..estimators import ESTIMATORS
+from ..estimators.covariates.sources import Covariate, pair_rasters
 from ..estimators.interface import Map
-from ..surfaces.covariates import Covariate, pair_rasters
 from ..survey.grid import Grid
 from ..survey.survey import Survey
 from .request import Request

@@ -14,10 +14,10 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ..base import geopackage
 from ..base.errors import OutputError
-from ..base.files import cannot_write, recover
 from ..base.text import listing, tr
+from ..io.storage import geopackage
+from ..io.storage.files import cannot_write, recover
 from .products import FORMAT_VERSION, GEOPACKAGE, MAP, PROJECT, REPORT, raster_titles
 from .request import Request
 

@@ -10,8 +10,8 @@ from ..base.estimate import Estimate
 from ..base.notes import Notes, warning
 from ..base.table import Table
 from ..base.text import listing, number, percent, tr
-from ..eggs.cohort_table import cohort_features
-from ..eggs.surface import ProductionSurface
+from ..eggs.ageing.cohort_table import cohort_features
+from ..eggs.surface.mapping import ProductionSurface
 from ..estimators import ESTIMATORS
 from ..estimators.interface import Estimator, Map
 from ..estimators.kriging.fit import KrigingEstimator, weighting_table

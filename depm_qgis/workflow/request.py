@@ -10,16 +10,16 @@ from typing import Any, get_args
 
 from ..adults.options import AdultOptions
 from ..base.arrays import Floats
-from ..base.clock import TimeFormat
 from ..base.errors import InputError
 from ..base.limits import check_choice
 from ..base.table import Table
 from ..base.text import tr
-from ..eggs.decay import Mortality
-from ..eggs.estimators import AGEING_OF, Method
-from ..eggs.species_file import PRESETS, chosen_species
-from ..eggs.tows import StagedTows, TowFields
-from ..surfaces.covariates import Covariate, Raster
+from ..eggs.ageing.tows import StagedTows, TowFields
+from ..eggs.incubation.species_file import PRESETS, chosen_species
+from ..eggs.production.decay import Mortality
+from ..eggs.production.methods import AGEING_OF, Method
+from ..estimators.covariates.sources import Covariate, Raster
+from ..io.values.clock import TimeFormat
 from ..survey.groups import of_year
 from ..survey.stations import Stations
 from ..survey.survey import Survey, SurveyArea

@@ -1,6 +1,6 @@
 """Adults and spawning biomass."""
 
-from ..shared.algorithm import Algorithm
+from ..framework.algorithm import Algorithm
 from .adult_parameters import AdultParameters
 from .assessment_index import AssessmentIndex
 from .biomass import Biomass

@@ -9,8 +9,9 @@ from ...depm_qgis.adults.trends import find_trends, trend_table
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.report.biomass.adults import adults_report, criterion_labels
 from ...depm_qgis.survey.layers import Features
-from ..shared import adult_form, styles
-from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from .. import styles
+from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..parameters import adults as adult_form
 
 
 class AdultParameters(Algorithm):

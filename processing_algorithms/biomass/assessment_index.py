@@ -1,9 +1,9 @@
 from __future__ import annotations
 
-from ...depm_qgis.adults.index import assessment_index
 from ...depm_qgis.base.text import tr
+from ...depm_qgis.biomass.index import assessment_index
 from ...depm_qgis.report.biomass.index import index_report
-from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
 
 
 class AssessmentIndex(Algorithm):

@@ -2,14 +2,14 @@ from __future__ import annotations
 
 import math
 
-from ...depm_qgis.adults.biomass import spawning_biomass
 from ...depm_qgis.adults.parameters import NAMES, labels, read_parameters
 from ...depm_qgis.base.errors import InputError
 from ...depm_qgis.base.estimate import Estimate
 from ...depm_qgis.base.text import tr
-from ...depm_qgis.eggs.summary import read_chosen
+from ...depm_qgis.biomass.parker import spawning_biomass
+from ...depm_qgis.eggs.production.summary import read_chosen
 from ...depm_qgis.report.biomass.total import biomass_report
-from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
 
 _LARGEST_CV = {"TOTAL_PRODUCTION": 3.0, **dict.fromkeys(map(str.upper, NAMES), 1.0)}
 """A larger CV is surely a percentage. The mean of what cannot be negative has a CV of 1 at most."""

@@ -2,13 +2,13 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingParameterRasterLayer
 
-from ...depm_qgis.adults.mapping import map_biomass
 from ...depm_qgis.base.text import tr
-from ...depm_qgis.eggs.summary import read_chosen, whole_survey
+from ...depm_qgis.biomass.mapping import map_biomass
+from ...depm_qgis.eggs.production.summary import read_chosen, whole_survey
 from ...depm_qgis.report.biomass.mapping import map_report
-from ..shared import styles
-from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
-from ..shared.surfaces import read_surface
+from .. import styles
+from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..layers.surfaces import read_surface
 
 
 class BiomassMap(Algorithm):

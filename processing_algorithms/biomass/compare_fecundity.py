@@ -3,8 +3,8 @@ from __future__ import annotations
 from ...depm_qgis.adults.comparison import compare_fecundity
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.report.biomass.fecundity import comparison_report
-from ..shared import adult_form
-from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..parameters import adults as adult_form
 
 
 class CompareFecundity(Algorithm):

@@ -1,10 +1,11 @@
 from __future__ import annotations
 
 from ...depm_qgis.base.text import tr
-from ...depm_qgis.cruise.past_survey import PastSurvey
+from ...depm_qgis.cruise.simulation.past_survey import PastSurvey
 from ...depm_qgis.report.cruise.field import likelihood_report
-from ..shared import field_form, survey_form
-from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..parameters import egg_field as field_form
+from ..parameters import survey as survey_form
 
 
 class LikelihoodGeostatistics(Algorithm):

@@ -4,10 +4,10 @@ import math
 
 from ...depm_qgis.base.errors import InputError
 from ...depm_qgis.base.text import tr
-from ...depm_qgis.cruise.minimum import Catches, minimum_stations, survey_catches
+from ...depm_qgis.cruise.planning.minimum import Catches, minimum_stations, survey_catches
 from ...depm_qgis.report.cruise.minimum import minimum_report
-from ..shared import survey_form
-from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..parameters import survey as survey_form
 
 _TYPED = ("MEAN", "SD", "K")
 

@@ -3,12 +3,12 @@ from __future__ import annotations
 import numpy as np
 
 from ...depm_qgis.base.text import tr
-from ...depm_qgis.cruise.layout import Denser, random_starts
-from ...depm_qgis.cruise.plan import plan_transects
-from ...depm_qgis.cruise.spacings import Design
+from ...depm_qgis.cruise.planning.layout import Denser, random_starts
+from ...depm_qgis.cruise.planning.plan import plan_transects
+from ...depm_qgis.cruise.planning.spacings import Design
 from ...depm_qgis.report.cruise.plan import plan_report
-from ..shared import plan_form
-from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..parameters import plan as plan_form
 
 
 class PlanTransects(Algorithm):

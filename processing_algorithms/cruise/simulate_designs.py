@@ -5,15 +5,16 @@ from itertools import product
 from ...depm_qgis.base.notes import warning
 from ...depm_qgis.base.progress import part
 from ...depm_qgis.base.text import tr
-from ...depm_qgis.cruise.adaptive import OffshoreRule
-from ...depm_qgis.cruise.advice import Advice, Goal
-from ...depm_qgis.cruise.simulation import check_request, simulate_designs, suitable_cell_km
-from ...depm_qgis.cruise.spacings import KM_PER_UNIT, Design, read_spacings
-from ...depm_qgis.cruise.trial import Sampling
+from ...depm_qgis.cruise.planning.spacings import KM_PER_UNIT, Design, read_spacings
+from ...depm_qgis.cruise.simulation.adaptive import OffshoreRule
+from ...depm_qgis.cruise.simulation.advice import Advice, Goal
+from ...depm_qgis.cruise.simulation.designs import check_request, simulate_designs, suitable_cell_km
+from ...depm_qgis.cruise.simulation.trial import Sampling
 from ...depm_qgis.report.cruise.designs import designs_report, estimator_names
 from ...depm_qgis.survey.grid import Grid
-from ..shared import field_form, plan_form
-from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..parameters import egg_field as field_form
+from ..parameters import plan as plan_form
 
 
 class SimulateDesigns(Algorithm):

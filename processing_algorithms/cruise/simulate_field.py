@@ -4,8 +4,10 @@ from ...depm_qgis.base.progress import part
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.report.cruise.field import field_report
 from ...depm_qgis.survey.grid import Grid
-from ..shared import field_form, styles, survey_form
-from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from .. import styles
+from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..parameters import egg_field as field_form
+from ..parameters import survey as survey_form
 
 
 class SimulateField(Algorithm):

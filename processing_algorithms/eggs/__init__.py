@@ -1,6 +1,6 @@
 """Egg ageing and daily egg production."""
 
-from ..shared.algorithm import Algorithm
+from ..framework.algorithm import Algorithm
 from .age_eggs import AgeEggs
 from .cohort_production import CohortProduction
 from .egg_production import EggProduction

@@ -2,12 +2,12 @@ from __future__ import annotations
 
 from ...depm_qgis.base.progress import part
 from ...depm_qgis.base.text import tr
-from ...depm_qgis.eggs.aged_eggs import age_eggs
-from ...depm_qgis.eggs.cohort_table import cohort_features
-from ...depm_qgis.eggs.tows import StagedEggs
+from ...depm_qgis.eggs.ageing.cohort_table import cohort_features
+from ...depm_qgis.eggs.ageing.tows import StagedEggs
+from ...depm_qgis.eggs.production.aged_eggs import age_eggs
 from ...depm_qgis.report.eggs.ageing import ageing_report
-from ..shared import egg_form
-from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..parameters import eggs as egg_form
 from . import production_form
 
 

@@ -9,16 +9,16 @@ from ...depm_qgis.base.errors import InputError
 from ...depm_qgis.base.progress import part
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.base.units import HOURS_PER_DAY
-from ...depm_qgis.eggs.cohort_production import (
+from ...depm_qgis.eggs.ageing.cohort_table import CohortFields
+from ...depm_qgis.eggs.production.from_cohorts import (
     located_cohorts,
     production_in_area,
     production_in_survey,
 )
-from ...depm_qgis.eggs.cohort_table import CohortFields
 from ...depm_qgis.report.eggs.production import production_report
 from ...depm_qgis.report.eggs.wording import curve_labels
-from ..shared import survey_form
-from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..parameters import survey as survey_form
 from . import production_form
 
 

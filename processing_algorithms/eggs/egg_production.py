@@ -2,13 +2,15 @@ from __future__ import annotations
 
 from ...depm_qgis.base.progress import part
 from ...depm_qgis.base.text import tr
-from ...depm_qgis.eggs.cohort_table import cohort_features
-from ...depm_qgis.eggs.production import ProductionOptions, egg_production
+from ...depm_qgis.eggs.ageing.cohort_table import cohort_features
+from ...depm_qgis.eggs.production.from_stages import ProductionOptions, egg_production
 from ...depm_qgis.report.eggs.ageing import ageing_section
 from ...depm_qgis.report.eggs.production import production_report
 from ...depm_qgis.report.eggs.wording import method_labels
-from ..shared import egg_form, styles, survey_form
-from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from .. import styles
+from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..parameters import eggs as egg_form
+from ..parameters import survey as survey_form
 from . import production_form
 
 

@@ -1,13 +1,13 @@
 from __future__ import annotations
 
 from ...depm_qgis.base.text import tr
-from ...depm_qgis.eggs.experiment import Experiment, ExperimentFields
-from ...depm_qgis.eggs.incubation import IncubationOptions, fit_incubation
-from ...depm_qgis.eggs.species import Peak
-from ...depm_qgis.eggs.species_file import MAX_STAGES, species_json
+from ...depm_qgis.eggs.incubation.experiment import Experiment, ExperimentFields
+from ...depm_qgis.eggs.incubation.models import IncubationOptions, fit_incubation
+from ...depm_qgis.eggs.incubation.species import Peak
+from ...depm_qgis.eggs.incubation.species_file import MAX_STAGES, species_json
 from ...depm_qgis.report.eggs.incubation import incubation_report
-from ..shared import egg_form
-from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..parameters import eggs as egg_form
 
 
 class FitIncubation(Algorithm):

@@ -2,16 +2,19 @@ from __future__ import annotations
 
 from ...depm_qgis.base.progress import part
 from ...depm_qgis.base.text import tr
-from ...depm_qgis.eggs.cohort_table import cohort_features
-from ...depm_qgis.eggs.estimators import AGEING_OF
-from ...depm_qgis.eggs.surface import SurfaceOptions, production_surface
+from ...depm_qgis.eggs.ageing.cohort_table import cohort_features
+from ...depm_qgis.eggs.production.methods import AGEING_OF
+from ...depm_qgis.eggs.surface.mapping import SurfaceOptions, production_surface
+from ...depm_qgis.estimators.covariates.predictors import flag_labels
 from ...depm_qgis.estimators.gam.model import GamOptions
 from ...depm_qgis.report.eggs.surface import surface_report
 from ...depm_qgis.report.eggs.wording import method_labels
 from ...depm_qgis.report.estimators.gam import family_labels
-from ...depm_qgis.surfaces.covariates_predictors import flag_labels
-from ..shared import covariates, egg_form, styles, survey_form
-from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from .. import styles
+from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..parameters import covariates
+from ..parameters import eggs as egg_form
+from ..parameters import survey as survey_form
 from . import production_form
 
 

@@ -1,9 +1,10 @@
 from __future__ import annotations
 
 from ...depm_qgis.base.text import tr
-from ...depm_qgis.eggs.interval_tows import half_day_totals
-from ..shared import egg_form, survey_form
-from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ...depm_qgis.eggs.half_day.from_tows import half_day_totals
+from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..parameters import eggs as egg_form
+from ..parameters import survey as survey_form
 
 
 class HalfDayTotals(Algorithm):

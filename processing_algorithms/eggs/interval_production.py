@@ -1,10 +1,10 @@
 from __future__ import annotations
 
 from ...depm_qgis.base.text import tr
-from ...depm_qgis.eggs.interval_model import interval_production
-from ...depm_qgis.eggs.interval_totals import CALVET_M2, read_totals
-from ...depm_qgis.report.intervals import interval_report
-from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ...depm_qgis.eggs.half_day.model import interval_production
+from ...depm_qgis.eggs.half_day.totals import CALVET_M2, read_totals
+from ...depm_qgis.report.eggs.half_day import interval_report
+from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
 
 
 class IntervalProduction(Algorithm):

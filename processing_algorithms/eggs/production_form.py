@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from ...depm_qgis.base.text import tr
-from ...depm_qgis.eggs.bootstrap import Bootstrap
-from ...depm_qgis.eggs.decay import Mortality
-from ...depm_qgis.eggs.larvae import Larvae
-from ...depm_qgis.eggs.stratum_fit import FitOptions
-from ...depm_qgis.eggs.summary import Production
-from ..shared import styles
-from ..shared.algorithm import Form, Inputs, Results
-from ..shared.loading import Style
+from ...depm_qgis.eggs.ageing.larvae import Larvae
+from ...depm_qgis.eggs.production.bootstrap import Bootstrap
+from ...depm_qgis.eggs.production.decay import Mortality
+from ...depm_qgis.eggs.production.stratum_fit import FitOptions
+from ...depm_qgis.eggs.production.summary import Production
+from .. import styles
+from ..framework.algorithm import Form, Inputs, Results
+from ..layers.loading import Style
 
 
 def declare_mortality(form: Form) -> None:

@@ -1,11 +1,12 @@
 from __future__ import annotations
 
-from ...depm_qgis.base.clock import read_clock
 from ...depm_qgis.base.text import tr
-from ...depm_qgis.eggs.peak import StageAge, first_stage_age, spawning_peak
+from ...depm_qgis.eggs.ageing.peak import StageAge, first_stage_age, spawning_peak
+from ...depm_qgis.io.values.clock import read_clock
 from ...depm_qgis.report.eggs.ageing import peak_report
-from ..shared import egg_form, survey_form
-from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..parameters import eggs as egg_form
+from ..parameters import survey as survey_form
 
 
 class SpawningPeak(Algorithm):

@@ -1,10 +1,12 @@
 from __future__ import annotations
 
 from ...depm_qgis.base.text import tr
-from ...depm_qgis.eggs.stage_duration import StageDuration, stage_production
+from ...depm_qgis.eggs.production.stage_duration import StageDuration, stage_production
 from ...depm_qgis.report.eggs.stage_duration import stage_report
-from ..shared import egg_form, styles, survey_form
-from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from .. import styles
+from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..parameters import eggs as egg_form
+from ..parameters import survey as survey_form
 from . import production_form
 
 

@@ -1,6 +1,6 @@
 """GAM surfaces of egg density."""
 
-from ..shared.algorithm import Algorithm
+from ..framework.algorithm import Algorithm
 from .compare_gams import CompareGams
 from .gam_density import GamDensity
 

@@ -4,8 +4,9 @@ from ...depm_qgis.base.progress import part
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.estimators.gam.comparison import compare_models
 from ...depm_qgis.report.estimators.gam import comparison_report
-from ..shared import styles, survey_form
-from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from .. import styles
+from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..parameters import survey as survey_form
 from . import gam_form
 
 

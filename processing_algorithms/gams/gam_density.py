@@ -4,8 +4,11 @@ from ...depm_qgis.base.progress import part
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.estimators.gam.checks import terms_table
 from ...depm_qgis.report.estimators.gam import gam_report
-from ..shared import covariates, estimator_form, styles, survey_form
-from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from .. import styles
+from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..parameters import covariates
+from ..parameters import estimators as estimator_form
+from ..parameters import survey as survey_form
 from . import gam_form
 
 

@@ -6,15 +6,16 @@ from dataclasses import replace
 
 from ...depm_qgis.base.errors import InputError
 from ...depm_qgis.base.text import tr
+from ...depm_qgis.estimators.covariates.sources import Covariate
 from ...depm_qgis.estimators.gam.fit import GamEstimator
 from ...depm_qgis.estimators.gam.model import GamOptions
-from ...depm_qgis.gam.terms import Constraint
 from ...depm_qgis.report.estimators.gam import family_labels
-from ...depm_qgis.surfaces.covariates import Covariate
+from ...depm_qgis.stats.gam.terms import Constraint
 from ...depm_qgis.survey.survey import Survey
-from ..shared import covariates, survey_form
-from ..shared.form import Form
-from ..shared.inputs import Inputs
+from ..framework.form import Form
+from ..framework.inputs import Inputs
+from ..parameters import covariates
+from ..parameters import survey as survey_form
 
 _CONSTRAINTS: dict[str, Constraint] = {
     "INCREASING": "increasing",

@@ -1,6 +1,6 @@
 """Variograms and kriging."""
 
-from ..shared.algorithm import Algorithm
+from ..framework.algorithm import Algorithm
 from .compare_kriging import CompareKriging
 from .distribution_indices import DistributionIndices
 from .krige import Krige

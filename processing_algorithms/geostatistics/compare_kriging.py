@@ -4,8 +4,9 @@ from ...depm_qgis.base.text import tr
 from ...depm_qgis.estimators.kriging.model import KrigingModel
 from ...depm_qgis.report.estimators.kriging import comparison_report
 from ...depm_qgis.survey.checks.tows import repeated_tows
-from ..shared import covariates, survey_form
-from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..parameters import covariates
+from ..parameters import survey as survey_form
 from . import kriging_form
 
 

@@ -4,10 +4,11 @@ from ...depm_qgis.base.errors import InputError
 from ...depm_qgis.base.progress import part, tracked
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.estimators.distribution import distributions
-from ...depm_qgis.report.distribution import distribution_report
+from ...depm_qgis.report.survey.distribution import distribution_report
 from ...depm_qgis.survey.survey import Survey
-from ..shared import styles, survey_form
-from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from .. import styles
+from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..parameters import survey as survey_form
 
 
 class DistributionIndices(Algorithm):

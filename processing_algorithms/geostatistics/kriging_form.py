@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.estimators.kriging.model import KrigingModel
-from ...depm_qgis.geostat.choice import ALL_POINTS_UP_TO, USUAL_NEIGHBOURS, KrigingOptions
-from ...depm_qgis.geostat.empirical import ESTIMATORS, USUAL_LAGS
-from ...depm_qgis.geostat.fitting import Held
-from ...depm_qgis.geostat.model import MODELS, USUAL_SMOOTHNESS, Variogram, model_labels
 from ...depm_qgis.report.estimators.variograms import estimator_labels
-from ..shared import covariates, styles
-from ..shared.algorithm import Form, Inputs, Outputs, Results
+from ...depm_qgis.stats.geostat.choice import ALL_POINTS_UP_TO, USUAL_NEIGHBOURS, KrigingOptions
+from ...depm_qgis.stats.geostat.empirical import ESTIMATORS, USUAL_LAGS
+from ...depm_qgis.stats.geostat.fitting import FixedParameters
+from ...depm_qgis.stats.geostat.model import MODELS, USUAL_SMOOTHNESS, Variogram, model_labels
+from .. import styles
+from ..framework.algorithm import Form, Inputs, Outputs, Results
+from ..parameters import covariates
 
 
 def declare_model(form: Form, help: str, *, of_engines: bool = True) -> None:
@@ -18,7 +19,7 @@ def declare_model(form: Form, help: str, *, of_engines: bool = True) -> None:
     form.choice("MODEL", tr("Variogram model"), help, {"auto": tr("Automatic"), **models})
 
 
-def declare_held(form: Form) -> None:
+def declare_fixed(form: Form) -> None:
     """The parameters of the variogram, each of which is estimated if it is left out."""
     help = tr("The variance between tows made side by side. Left out, it is estimated.")
     form.number("NUGGET", tr("Nugget"), help, low=0)
@@ -50,7 +51,7 @@ def declare_kriging(form: Form) -> None:
         form, tr("Automatic takes the one that best predicts each station from the rest.")
     )
     with form.advanced():
-        declare_held(form)
+        declare_fixed(form)
         _declare_search(form)
         help = tr(
             "Fields such as temperature or depth, on which the value depends along a straight "
@@ -105,17 +106,17 @@ def declare_variogram_outputs(form: Form) -> None:
     )
 
 
-def read_held(given: Inputs) -> Held:
+def read_fixed(given: Inputs) -> FixedParameters:
     names = ("NUGGET", "PARTIAL_SILL", "RANGE_KM", "BEARING", "ANISOTROPY")
     fixed = {name.lower(): given.optional_number(name) for name in names}
-    return Held(**fixed, smoothness=given.number("SMOOTHNESS"))
+    return FixedParameters(**fixed, smoothness=given.number("SMOOTHNESS"))
 
 
 def read_options(given: Inputs, *, compare_neighbourhoods: bool = False) -> KrigingOptions:
     return KrigingOptions(
         model=given.choice("MODEL"),
         estimator=given.choice("ESTIMATOR"),
-        held=read_held(given),
+        fixed=read_fixed(given),
         max_points=given.optional_integer("MAX_POINTS"),
         radius_km=given.optional_number("RADIUS_KM"),
         sectors=given.optional_integer("SECTORS"),

@@ -4,8 +4,10 @@ from ...depm_qgis.base.progress import part
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.estimators.kriging.presence import PresenceEstimator
 from ...depm_qgis.report.estimators.kriging import presence_report
-from ..shared import covariates, estimator_form, survey_form
-from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..parameters import covariates
+from ..parameters import estimators as estimator_form
+from ..parameters import survey as survey_form
 from . import kriging_form
 
 

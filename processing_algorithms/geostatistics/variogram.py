@@ -3,8 +3,8 @@ from __future__ import annotations
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.estimators.kriging.variography import VariogramOptions, study_variogram
 from ...depm_qgis.report.estimators.variograms import estimator_labels, variogram_report
-from ..shared import survey_form
-from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..parameters import survey as survey_form
 from . import kriging_form
 
 
@@ -32,7 +32,7 @@ class FitVariogram(Algorithm):
         help = tr("Fit one model to all directions, with a long range and a short one across it.")
         form.switch("ANISOTROPIC", tr("Let the range depend on direction"), help)
         with form.advanced():
-            kriging_form.declare_held(form)
+            kriging_form.declare_fixed(form)
             kriging_form.declare_lags(form)
             _declare_engine(form)
         help = tr(
@@ -48,7 +48,7 @@ class FitVariogram(Algorithm):
         options = VariogramOptions(
             estimator=given.choice("ESTIMATOR"),
             model=given.choice("MODEL"),
-            held=kriging_form.read_held(given),
+            fixed=kriging_form.read_fixed(given),
             anisotropic=given.switch("ANISOTROPIC"),
             max_lag_km=given.optional_number("MAX_LAG_KM"),
             lags=given.integer("LAGS"),

@@ -17,10 +17,13 @@ from ...depm_qgis.workflow.analysis import analyse
 from ...depm_qgis.workflow.folder import check_folder
 from ...depm_qgis.workflow.request import Request
 from ..eggs import production_form
-from ..shared import adult_form, covariates, egg_form, survey_form
-from ..shared.algorithm import Form, Inputs, Log, Outputs, Results
-from ..shared.sources import Source
-from ..shared.two_steps import LastStep, TwoStepAlgorithm
+from ..framework.algorithm import Form, Inputs, Log, Outputs, Results
+from ..framework.two_steps import LastStep, TwoStepAlgorithm
+from ..layers.sources import Source
+from ..parameters import adults as adult_form
+from ..parameters import covariates
+from ..parameters import eggs as egg_form
+from ..parameters import survey as survey_form
 from .survey_folder import SurveyFolder
 
 _ANNOUNCED_S = 60

@@ -9,14 +9,14 @@ from qgis import core
 from qgis.core import Qgis
 
 from ...depm_qgis.base.text import tr
-from ...depm_qgis.report.classes import kind_titles
-from ..shared.algorithm import Form, Inputs, Log, Outputs, Results
-from ..shared.entries import load_entries
-from ..shared.layouts.content import plan_map
-from ..shared.layouts.export import Format, export
-from ..shared.layouts.report_layout import MapPlan, add_layout
-from ..shared.project import private_project
-from ..shared.two_steps import LastStep, TwoStepAlgorithm
+from ...depm_qgis.report.maps.classes import kind_titles
+from ..framework.algorithm import Form, Inputs, Log, Outputs, Results
+from ..framework.two_steps import LastStep, TwoStepAlgorithm
+from ..layers.entries import load_entries
+from ..layouts.content import plan_map
+from ..layouts.export import Format, export
+from ..layouts.project import private_project
+from ..layouts.report_layout import MapPlan, add_layout
 
 _FORMATS: dict[str, Format] = {"OUTPUT": "pdf", "SVG": "svg", "PNG": "png"}
 

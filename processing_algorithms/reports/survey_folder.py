@@ -9,23 +9,23 @@ from typing import Any
 import shapely
 
 from ...depm_qgis.base.arrays import Floats
-from ...depm_qgis.base.files import same_file
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.estimators import ESTIMATORS
-from ...depm_qgis.surfaces.covariates_predictors import flag_labels
+from ...depm_qgis.estimators.covariates.predictors import flag_labels
+from ...depm_qgis.io.storage.files import same_file
 from ...depm_qgis.survey.layers import Features
 from ...depm_qgis.survey.survey import Survey
 from ...depm_qgis.workflow import products
 from ...depm_qgis.workflow.analysis import Analysis
 from ...depm_qgis.workflow.folder import ResultsFolder
 from ...depm_qgis.workflow.products import DENSITY, GEOPACKAGE
+from .. import styles
 from ..eggs.production_form import cohort_style
-from ..shared import styles
-from ..shared.algorithm import Inputs, Outputs
-from ..shared.entries import Entry, Warn, load_entries
-from ..shared.loading import Style
-from ..shared.project import Panel, write_project
-from ..shared.writing import VectorData, write_raster
+from ..framework.algorithm import Inputs, Outputs
+from ..layers.entries import Entry, Warn, load_entries
+from ..layers.loading import Style
+from ..layers.writing import VectorData, write_raster
+from ..layouts.project import Panel, write_project
 
 _FOLDER = "depm/folder"
 """A property of the group that holds a run's layers."""

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.reproduction.fish import Females
-from ..shared.form import Form
-from ..shared.inputs import Inputs
+from ..framework.form import Form
+from ..framework.inputs import Inputs
 
 
 def fish_field(form: Form, name: str, label: str, help: str, *, optional: bool = True) -> None:

@@ -7,7 +7,7 @@ from ...depm_qgis.base.text import tr
 from ...depm_qgis.report.reproduction.closure import closure_report
 from ...depm_qgis.reproduction.weekly.closure import closure_dates
 from ...depm_qgis.reproduction.weekly.rule import ClosureRule, MonthDay
-from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
 from . import _forms
 
 _USUAL = ClosureRule()

@@ -5,8 +5,8 @@ from ...depm_qgis.report.reproduction.maturity import maturity_report
 from ...depm_qgis.reproduction.maturity.areas import join_to_areas
 from ...depm_qgis.reproduction.maturity.fit import Maturity, fit_maturity
 from ...depm_qgis.reproduction.maturity.samples import MaturityFields, read_classes
-from ..shared import styles
-from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from .. import styles
+from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
 from . import _forms
 from ._forms import fish_field
 

@@ -6,7 +6,7 @@ from ...depm_qgis.reproduction.feedback.analysis import analyse_feedback
 from ...depm_qgis.reproduction.feedback.models import FORMS
 from ...depm_qgis.reproduction.feedback.ranking import Candidates
 from ...depm_qgis.reproduction.feedback.series import Series, read_series
-from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
 
 _USUAL = Candidates()
 

@@ -6,7 +6,7 @@ from ...depm_qgis.report.reproduction.season import season_report, shape_names
 from ...depm_qgis.reproduction.season.curve import FALL, PEAK_DAY
 from ...depm_qgis.reproduction.season.fit import fit_season
 from ...depm_qgis.reproduction.season.samples import SeasonFields, read_daily_means
-from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
 from . import _forms
 from ._forms import fish_field
 

@@ -1,12 +1,13 @@
 from __future__ import annotations
 
 from ...depm_qgis.base.text import tr
-from ...depm_qgis.report.checks import review_report
-from ...depm_qgis.sheets import Roles
+from ...depm_qgis.io.stations.roles import Roles
+from ...depm_qgis.report.survey.checks import review_report
 from ...depm_qgis.survey.checks import MAX_SPEED_KNOTS, check_survey, problem_titles
 from ...depm_qgis.survey.globe import extent
-from ..shared import styles, survey_form
-from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from .. import styles
+from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..parameters import survey as survey_form
 
 
 class CheckSurvey(Algorithm):

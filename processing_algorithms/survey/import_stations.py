@@ -1,10 +1,15 @@
 from __future__ import annotations
 
 from ...depm_qgis.base.text import tr
-from ...depm_qgis.sheets import CountOptions, EffortOptions, ImportOptions, PositionOptions
+from ...depm_qgis.io.stations.counts import CountOptions
+from ...depm_qgis.io.stations.effort import EffortOptions
+from ...depm_qgis.io.stations.positions import PositionOptions
+from ...depm_qgis.io.stations.reading import ImportOptions
 from ...depm_qgis.survey.importing import import_stations
-from ..shared import egg_form, sheet_form, styles
-from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from .. import styles
+from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..parameters import eggs as egg_form
+from ..parameters import sheet as sheet_form
 
 
 class ImportStations(Algorithm):

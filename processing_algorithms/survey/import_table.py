@@ -1,9 +1,9 @@
 from __future__ import annotations
 
 from ...depm_qgis.base.text import tr
-from ...depm_qgis.sheets import read_sheet
-from ..shared import sheet_form
-from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ...depm_qgis.io.tables.sheet import read_sheet
+from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..parameters import sheet as sheet_form
 
 
 class ImportTable(Algorithm):

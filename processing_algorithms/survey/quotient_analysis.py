@@ -1,10 +1,10 @@
 from __future__ import annotations
 
 from ...depm_qgis.base.text import tr
-from ...depm_qgis.report.survey import quotient_report
+from ...depm_qgis.report.survey.quotient import quotient_report
 from ...depm_qgis.survey.quotient import quotients
-from ..shared import survey_form
-from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..parameters import survey as survey_form
 
 
 class QuotientAnalysis(Algorithm):

@@ -5,8 +5,9 @@ import shapely
 from ...depm_qgis.base.table import Table
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.survey.layers import Features
-from ..shared import styles, survey_form
-from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from .. import styles
+from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..parameters import survey as survey_form
 
 
 class ShoreCoordinates(Algorithm):

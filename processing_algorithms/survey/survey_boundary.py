@@ -1,8 +1,9 @@
 from __future__ import annotations
 
 from ...depm_qgis.base.text import tr
-from ..shared import styles, survey_form
-from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from .. import styles
+from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..parameters import survey as survey_form
 
 
 class SurveyBoundary(Algorithm):

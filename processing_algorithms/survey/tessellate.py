@@ -4,8 +4,10 @@ from ...depm_qgis.base.progress import part
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.estimators.tiles import TileEstimator
 from ...depm_qgis.report.estimators.tiles import tiles_report
-from ..shared import estimator_form, styles, survey_form
-from ..shared.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from .. import styles
+from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..parameters import estimators as estimator_form
+from ..parameters import survey as survey_form
 
 
 class Tessellate(Algorithm):

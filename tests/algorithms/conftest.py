@@ -44,7 +44,7 @@ def plugin():
     plugin = depm.classFactory(None)
     plugin.initProcessing()
     depm.processing_algorithms.plugin.set_language("en")
-    _keep_notes(depm.processing_algorithms.shared.log.Log)
+    _keep_notes(depm.processing_algorithms.framework.log.Log)
     yield plugin
     QgsProject.instance().clear()
     plugin.unload()

@@ -5,8 +5,8 @@ import re
 import numpy as np
 import pytest
 
+from depm_qgis.report.estimators.tiles import tiles_report
 from depm_qgis.report.reproduction.feedback import feedback_report
-from depm_qgis.report.survey import tiles_report
 from depm_qgis.report.whole_survey import survey_report
 from depm_qgis.reproduction.feedback.analysis import analyse_feedback
 from depm_qgis.reproduction.feedback.series import Series
@@ -44,7 +44,7 @@ def analysis():
 
 
 def test_the_tiles_are_the_sources_and_the_spawning_area_is_ours(analysis):
-    report = tiles_report(analysis.tiled)
+    report = tiles_report(analysis.maps["tiles"])
     assert "Claramunt" in sentences_on("nearest to it", report)[0]
     assert is_ours("enclose", report)
 

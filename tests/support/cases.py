@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from qgis import core
 
-from depm_qgis.eggs.species_file import preset
+from depm_qgis.eggs.incubation.species_file import preset
 from depm_qgis.examples.eggs import Spawning
 from tests.support.adults import PERU, columns, simulated, stacked
 from tests.support.qgis import delimited, layer_of, points, points_km, polygon_km, run, table

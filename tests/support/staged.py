@@ -5,8 +5,8 @@ from functools import partial
 import numpy as np
 import shapely
 
-from depm_qgis.eggs.species_file import preset
-from depm_qgis.eggs.tows import StagedTows, TowFields
+from depm_qgis.eggs.ageing.tows import StagedTows, TowFields
+from depm_qgis.eggs.incubation.species_file import preset
 from depm_qgis.survey.survey import Survey
 from tests.support.data import PUBLISHED, read_csv
 from tests.support.surveys import stations_at

@@ -13,10 +13,10 @@ from ...base.notes import Note, warning
 from ...base.progress import Progress
 from ...base.table import Table
 from ...base.text import number, tr
-from ...gam.model import Gam
-from ...gam.summary import Effect, TermSummary, partial_effects, summarise_terms
-from ...geostat.empirical import Lags, PairSums, even_edges
-from ...geostat.sample import Sample
+from ...stats.gam.model import Gam
+from ...stats.gam.summary import Effect, TermSummary, partial_effects, summarise_terms
+from ...stats.geostat.empirical import Lags, PairSums, even_edges
+from ...stats.geostat.sample import Sample
 
 _CLUSTERED = 3.0
 """The residuals' clustering, in standard errors, above which they are not independent."""

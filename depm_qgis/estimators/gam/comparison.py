@@ -16,12 +16,12 @@ from ...base.notes import Note, Notes, info, warning
 from ...base.progress import Progress, part, silent, steps
 from ...base.table import Table
 from ...base.text import tr
-from ...gam.families import Presence, QuasiPoisson
-from ...gam.model import Gam
-from ...gam.terms import Smooth
-from ...gam.validation import held_out
-from ...surfaces.covariates import Covariate
+from ...stats.gam.families import Presence, QuasiPoisson
+from ...stats.gam.model import Gam
+from ...stats.gam.terms import Smooth
+from ...stats.gam.validation import held_out
 from ...survey.survey import Survey
+from ..covariates.sources import Covariate
 from ..folds import spatial_blocks
 from .model import FEWEST_POSITIVE, Counts, GamOptions
 from .total import HEADROOM

@@ -14,12 +14,12 @@ from ...base.notes import Note, warning
 from ...base.progress import Progress, part, silent
 from ...base.table import Table
 from ...base.text import tr
-from ...gam.model import Gam
-from ...gam.terms import Data
-from ...surfaces.covariates import Covariate
-from ...surfaces.covariates_predictors import Located
+from ...stats.gam.model import Gam
+from ...stats.gam.terms import Data
 from ...survey.layers import Features
 from ...survey.survey import Survey
+from ..covariates.predictors import Located
+from ..covariates.sources import Covariate
 from ..interface import Estimator, Fit, Map, Sweep, Titles
 from ..notes import WIDE_GAP
 from ..zones import Zone

@@ -12,14 +12,14 @@ from ...base.errors import InputError
 from ...base.notes import Notes, info, warning
 from ...base.progress import Progress
 from ...base.text import tr
-from ...gam.model import Gam, fit_gam
-from ...gam.pygam_engine import fit_pygam, require_pygam
-from ...gam.smoothness import Criterion
-from ...gam.terms import Smooth
-from ...surfaces.covariates import Covariate
-from ...surfaces.covariates_predictors import Predictors
+from ...stats.gam.model import Gam, fit_gam
+from ...stats.gam.pygam_engine import fit_pygam, require_pygam
+from ...stats.gam.smoothness import Criterion
+from ...stats.gam.terms import Smooth
 from ...survey.shore import Shore
 from ...survey.survey import Survey
+from ..covariates.predictors import Predictors
+from ..covariates.sources import Covariate
 
 FEWEST_POSITIVE = 5
 """With eggs at fewer stations than this, any slope can run off to infinity."""

@@ -12,8 +12,8 @@ from ...base.arrays import Floats, Mask
 from ...base.estimate import Estimate, Prediction
 from ...base.notes import Note, warning
 from ...base.text import number, percent, tr
-from ...gam.model import Gam
-from ...geostat.interval import LEAST_CARRIERS
+from ...stats.gam.model import Gam
+from ...stats.geostat.interval import LEAST_EFFECTIVE_N
 
 LARGEST_MISFIT = 0.15
 """How far, on the log scale, the eggs that a map puts at the stations may be from those caught."""
@@ -130,7 +130,7 @@ def interval_notes(fit: Gam, raising: Floats, factor: float) -> Iterator[Note]:
         yield warning("gam_interpolates", text).advising(
             SPACE_K=tr("Use REML, or a smaller basis.")
         )
-    elif raised.sum() ** 2 < LEAST_CARRIERS * (raised @ raised):
+    elif raised.sum() ** 2 < LEAST_EFFECTIVE_N * (raised @ raised):
         text = tr(
             "Few stations carry most of the eggs. A GAM then tends to run low, and the truth lies "
             "above its 95% interval more often than it should."

@@ -17,13 +17,13 @@ from ...base.progress import Progress, silent
 from ...base.table import Table
 from ...base.text import tr
 from ...base.units import M2_PER_KM2
-from ...gam.terms import Data
-from ...geostat.choice import KrigingOptions
-from ...geostat.interval import RegionalMean
-from ...geostat.kriging import Kriging
-from ...surfaces.covariates import Covariate
+from ...stats.gam.terms import Data
+from ...stats.geostat.choice import KrigingOptions
+from ...stats.geostat.interval import RegionalMean
+from ...stats.geostat.kriging import Kriging
 from ...survey.strata import Stratum
 from ...survey.survey import Survey
+from ..covariates.sources import Covariate
 from ..interface import Estimator, Fit, Map, Sweep, Titles
 from ..notes import WIDE_GAP, interval_notes
 from ..zones import Zone, total_columns
@@ -64,11 +64,11 @@ class KrigingFit(Fit):
         return 0 if self.survey.density.min() >= 0 else -math.inf, math.inf
 
     def sweep(self, stratum: int, xy: Floats, data: Data, progress: Progress) -> Sweep:
-        (places, kriging), weights = self._systems[stratum], np.zeros(len(self.model.sample))
+        (locations, kriging), weights = self._systems[stratum], np.zeros(len(self.model.sample))
         if not len(xy):
             return Sweep(np.empty(0), np.empty(0), weights)
         drift = self.model.drift(data, len(xy))
-        found, weights[places] = kriging.predict_with_weights(xy, drift, progress)
+        found, weights[locations] = kriging.predict_with_weights(xy, drift, progress)
         return Sweep(found.estimate, found.se, weights)
 
     def mean_of(self, zone: Zone, progress: Progress) -> Estimate:
@@ -83,8 +83,10 @@ class KrigingFit(Fit):
                         "Stratum “{name}” holds no cell. Use smaller cells.", name=stratum.name
                     )
                     raise InputError(text)
-            tiles, place = self.survey.tiles.area_km2, self.model.sample.place
-            others = (np.bincount(place, zone.station_weights(x)) for x in (tiles, tiles * 0 + 1))
+            tiles, location = self.survey.tiles.area_km2, self.model.sample.location
+            others = (
+                np.bincount(location, zone.station_weights(x)) for x in (tiles, tiles * 0 + 1)
+            )
             kriged, tiled, plain = self.model.means(
                 zone, np.array([zone.gradient, *others]), progress
             )
@@ -122,11 +124,11 @@ class KrigingFit(Fit):
 
     def _system(self, stratum: Stratum) -> tuple[Integers, Kriging]:
         """A stratum's locations, and the predictor that knows only them."""
-        kriging, place = self.model.choice.kriging, self.model.sample.place
-        places = np.unique(place[stratum.member])
+        kriging, location = self.model.choice.kriging, self.model.sample.location
+        locations = np.unique(location[stratum.member])
         if stratum.member.all():
-            return places, kriging
-        if (shared := np.isin(place, places) & ~stratum.member).any():
+            return locations, kriging
+        if (shared := np.isin(location, locations) & ~stratum.member).any():
             raise InputError(
                 tr(
                     "Stratum “{name}” shares a position with a station of another stratum: "
@@ -136,7 +138,7 @@ class KrigingFit(Fit):
                 )
             )
         try:
-            return places, replace(kriging, sample=kriging.sample.take(places))
+            return locations, replace(kriging, sample=kriging.sample.take(locations))
         except FitError as error:
             raise FitError(stratum.about(str(error))) from None
 

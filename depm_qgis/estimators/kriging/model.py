@@ -11,17 +11,17 @@ import numpy as np
 from ...base.arrays import Floats, Mask
 from ...base.notes import Notes
 from ...base.progress import Progress, silent
-from ...gam.terms import Data
-from ...geostat.choice import Choice, KrigingOptions, choose_kriging
-from ...geostat.interval import RegionalMean, regional_means
-from ...geostat.model import Variogram
-from ...geostat.region import Region
-from ...geostat.sample import Sample
-from ...surfaces.covariates import Covariate
-from ...surfaces.covariates_predictors import Predictors
+from ...stats.gam.terms import Data
+from ...stats.geostat.choice import Choice, KrigingOptions, choose_kriging
+from ...stats.geostat.interval import RegionalMean, regional_means
+from ...stats.geostat.model import Variogram
+from ...stats.geostat.region import Region
+from ...stats.geostat.sample import Sample
 from ...survey.layers import Features
 from ...survey.stations import Stations
 from ...survey.survey import Survey
+from ..covariates.predictors import Predictors
+from ..covariates.sources import Covariate
 from ..zones import Zone
 from .notes import choice_notes, structure_notes
 
@@ -80,19 +80,19 @@ class KrigingModel:
 
     def means(self, zone: Zone, weights: Floats, progress: Progress) -> list[RegionalMean]:
         """The zone's mean by each row of `weights`, which have a column for each location."""
-        region = Region.of(zone.shape, len(np.unique(self.sample.place[zone.member])))
+        region = Region.of(zone.shape, len(np.unique(self.sample.location[zone.member])))
         data = self.predictors.at(region.xy).data if self.predictors else {}
         drift = np.average(self.drift(data, len(region.xy)), axis=0, weights=region.node_shares)
         return regional_means(self.choice, weights, region, drift, progress)
 
     def residuals(self) -> Features:
         """The stations with their leave-one-out values. Tows at one place share theirs."""
-        validation, place = self.choice.validation, self.sample.place
+        validation, location = self.choice.validation, self.sample.location
         return self.stations.features(
-            estimate=validation.estimate[place],
-            se=validation.se[place],
-            residual=validation.residual[place],
-            z_score=validation.standardised[place],
+            estimate=validation.estimate[location],
+            se=validation.se[location],
+            residual=validation.residual[location],
+            z_score=validation.standardised[location],
         )
 
 

@@ -10,13 +10,13 @@ from scipy.spatial import cKDTree
 from ...base.arrays import Floats
 from ...base.notes import Note, info, serious, warning
 from ...base.text import number, percent, tr
-from ...geostat.choice import ALL_POINTS_UP_TO, Choice, KrigingOptions
-from ...geostat.kriging import Kriging
-from ...geostat.model import Variogram, model_labels
-from ...geostat.sample import Sample
+from ...stats.geostat.choice import ALL_POINTS_UP_TO, Choice, KrigingOptions
+from ...stats.geostat.kriging import Kriging
+from ...stats.geostat.model import Variogram, model_labels
+from ...stats.geostat.sample import Sample
 from ..notes import no_eggs
 
-FEW_PLACES = 30
+FEW_LOCATIONS = 30
 LEAST_STRUCTURE = 3.0
 """Moran's I must stand this many standard errors above chance."""
 
@@ -102,14 +102,14 @@ def _origin(choice: Choice, options: KrigingOptions) -> Iterator[Note]:
         )
         yield info("variogram_rescaled", text)
     count = len(choice.kriging.sample)
-    if not options.held.is_complete and count < FEW_PLACES:
+    if not options.fixed.is_complete and count < FEW_LOCATIONS:
         text = tr(
             "Only {count} positions were sampled, too few for a reliable variogram. Take the map "
             "and its errors as rough.",
             count=count,
         )
         yield warning("few_positions", text)
-    if not options.held.is_complete and choice.best.estimator is None:
+    if not options.fixed.is_complete and choice.best.estimator is None:
         text = tr(
             "Too few pairs of nearby stations differ to fit a variogram, so the stations were "
             "taken to be independent. You may give the nugget, partial sill and range."

@@ -13,17 +13,17 @@ from ...base.notes import Note, Notes, info, warning
 from ...base.progress import Progress, part, silent
 from ...base.table import Table
 from ...base.text import number, tr
-from ...geostat.choice import LEAST_FOR_ANISOTROPY, usual_neighbourhood
-from ...geostat.empirical import ESTIMATORS, SECTORS, Lags, PairSums, VariogramMap, even_edges
-from ...geostat.fitting import Held, fit_variogram, misfit
-from ...geostat.kriging import Kriging
-from ...geostat.model import MODELS, Variogram, require_built_in
-from ...geostat.sample import Sample
-from ...geostat.skgstat_engine import GENTON_PAIRS, PairList
-from ...geostat.validation import Validation
+from ...stats.geostat.choice import LEAST_FOR_ANISOTROPY, usual_neighbourhood
+from ...stats.geostat.empirical import ESTIMATORS, SECTORS, Lags, PairSums, VariogramMap, even_edges
+from ...stats.geostat.fitting import FixedParameters, fit_variogram, misfit
+from ...stats.geostat.kriging import Kriging
+from ...stats.geostat.model import MODELS, Variogram, require_built_in
+from ...stats.geostat.sample import Sample
+from ...stats.geostat.skgstat_engine import GENTON_PAIRS, PairList
+from ...stats.geostat.validation import Validation
 from ...survey.checks.tows import repeated_tows
 from ...survey.stations import Stations
-from .notes import FEW_PLACES, describe, structure_notes
+from .notes import FEW_LOCATIONS, describe, structure_notes
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class VariogramOptions:
 
     estimator: str = "classical"
     model: str = "auto"
-    held: Held = field(default_factory=Held)
+    fixed: FixedParameters = field(default_factory=FixedParameters)
     anisotropic: bool = False
     max_lag_km: float | None = None
     lags: int | None = None
@@ -92,10 +92,10 @@ def study_variogram(
     edges = even_edges(sample, options.max_lag_km, options.lags)
     lags = _lags_by_directions(sample, edges, options, part(progress, 0, 0.7))
     overall, sectors = lags(1), lags(SECTORS)
-    anisotropic = options.anisotropic or options.held.asks_anisotropy
+    anisotropic = options.anisotropic or options.fixed.asks_anisotropy
     models = MODELS if options.model == "auto" else (options.model,)
     used = sectors if anisotropic else overall
-    fitted = (fit_variogram(used, model, options.held) for model in models)
+    fitted = (fit_variogram(used, model, options.fixed) for model in models)
     fits = tuple(sorted(((v, misfit(v, used)) for v in fitted), key=lambda x: round(x[1], 6)))
     best = fits[0][0]
     notes = (
@@ -139,14 +139,17 @@ def _fit_notes(
     sample: Sample, variogram: Variogram, lags: Lags, options: VariogramOptions
 ) -> Iterator[Note]:
     yield info(tr("Variogram: {variogram}.", variogram=describe(variogram)))
-    if len(sample) < FEW_PLACES:
+    if len(sample) < FEW_LOCATIONS:
         text = tr(
             "Only {count} positions were sampled, too few for a reliable variogram.",
             count=len(sample),
         )
         yield warning(text)
     reach_km = float(lags.distance_km.max())
-    if options.held.range_km is None and variogram.range_km * variogram.anisotropy > 1.5 * reach_km:
+    if (
+        options.fixed.range_km is None
+        and variogram.range_km * variogram.anisotropy > 1.5 * reach_km
+    ):
         text = tr(
             "The variogram is still rising at {reach} km, its longest lag. The fitted curve holds "
             "that far, but its range and sill are extrapolated. To see more, lengthen the "
@@ -162,10 +165,10 @@ def _fit_notes(
 def _anisotropy_hint(
     sample: Sample, variogram: Variogram, sectors: Lags, options: VariogramOptions
 ) -> Iterator[Note]:
-    held = replace(options.held, range_km=None)
-    if options.anisotropic or held.asks_anisotropy or len(sample) < LEAST_FOR_ANISOTROPY:
+    fixed = replace(options.fixed, range_km=None)
+    if options.anisotropic or fixed.asks_anisotropy or len(sample) < LEAST_FOR_ANISOTROPY:
         return
-    rival = fit_variogram(sectors, variogram.model, held)
+    rival = fit_variogram(sectors, variogram.model, fixed)
     if rival.anisotropy < 0.5 and misfit(rival, sectors) < 0.6 * misfit(variogram, sectors):
         text = tr(
             "The range depends on direction: it is longest along bearing {bearing}°, and {ratio} "

@@ -13,9 +13,9 @@ from ...adults.parameters import NAMES, Parameters, labels
 from ...adults.trends import Trend
 from ...base.table import Table
 from ...base.text import number, percent, tr
-from ..document import Block, Facts, Listing, Plot, Report, Section
-from ..figures import BLUE, GREY, VERMILION, new_figure
-from ..references import CLARAMUNT
+from ..document.figures import BLUE, GREY, VERMILION, new_figure
+from ..document.parts import Block, Facts, Listing, Plot, Report, Section
+from ..document.references import CLARAMUNT
 from . import SANTANDER
 from .fecundity import draw_lines
 

@@ -12,9 +12,9 @@ from ...adults.components import Components
 from ...adults.regression import Regression
 from ...base.table import Table
 from ...base.text import number, percent, tr
-from ..document import Block, Listing, Plot, Report, Section
-from ..figures import COLOURS, literal, new_figure
-from ..references import CLARAMUNT
+from ..document.figures import COLOURS, literal, new_figure
+from ..document.parts import Block, Listing, Plot, Report, Section
+from ..document.references import CLARAMUNT
 
 _MOST_IN_LEGEND = 14
 

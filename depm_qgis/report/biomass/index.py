@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...adults.index import Index
 from ...base.text import tr
-from ..document import Block, Facts, Listing, Plot, Report, Section
-from ..figures import BLUE, GREY, VERMILION, new_figure
-from ..references import CLARAMUNT
+from ...biomass.index import Index
+from ..document.figures import BLUE, GREY, VERMILION, new_figure
+from ..document.parts import Block, Facts, Listing, Plot, Report, Section
+from ..document.references import CLARAMUNT
 
 
 def index_report(index: Index) -> Report:

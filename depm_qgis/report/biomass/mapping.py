@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from ...adults.mapping import BiomassMap
 from ...base.text import percent, tr
-from ..document import Facts, Plot, Report, Section
-from ..maps import surface_maps
-from ..references import CLARAMUNT
+from ...biomass.mapping import BiomassMap
+from ..document.parts import Facts, Plot, Report, Section
+from ..document.references import CLARAMUNT
+from ..maps.survey_maps import surface_maps
 
 
 def map_report(result: BiomassMap) -> Report:

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...adults.biomass import Biomass, SurveyBiomass
 from ...adults.parameters import labels
 from ...base.text import number, percent, tr
-from ..document import Block, Facts, Listing, Plot, Report, Section
-from ..figures import BLUE, GREEN, GREY, new_figure
+from ...biomass.parker import Biomass, SurveyBiomass
+from ..document.figures import BLUE, GREEN, GREY, new_figure
+from ..document.parts import Block, Facts, Listing, Plot, Report, Section
 from .adults import REFERENCES, parameter_blocks
 
 

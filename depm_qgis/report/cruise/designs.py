@@ -10,15 +10,15 @@ from matplotlib.ticker import PercentFormatter
 from ...base.estimate import Estimate
 from ...base.table import Table
 from ...base.text import number, percent, tr
-from ...cruise.advice import Advice
-from ...cruise.past_survey import PastSurvey
-from ...cruise.plan import Plan
-from ...cruise.simulation import Simulation
-from ...cruise.spacings import unit_name
-from ...cruise.tally import Outcome
+from ...cruise.planning.plan import Plan
+from ...cruise.planning.spacings import unit_name
+from ...cruise.simulation.advice import Advice
+from ...cruise.simulation.designs import Simulation
+from ...cruise.simulation.past_survey import PastSurvey
+from ...cruise.simulation.tally import Outcome
 from ...survey.grid import Surface
-from ..document import Block, Facts, Listing, Plot, Report, Section
-from ..figures import COLOURS, GREY, new_figure
+from ..document.figures import COLOURS, GREY, new_figure
+from ..document.parts import Block, Facts, Listing, Plot, Report, Section
 from .field import FIELD_REFERENCES, field_methods, field_section, fit_section
 from .plan import plan_facts, ship_method, track_section
 

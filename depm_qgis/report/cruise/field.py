@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...base.text import number, percent, tr
-from ...cruise.egg_fields import EggFields
-from ...cruise.egg_model import EggModel
-from ...cruise.past_survey import PastSurvey
-from ...geostat.model import Variogram
+from ...cruise.simulation.egg_fields import EggFields
+from ...cruise.simulation.egg_model import EggModel
+from ...cruise.simulation.past_survey import PastSurvey
+from ...stats.geostat.model import Variogram
 from ...survey.grid import Surface
-from ..document import Block, Facts, Listing, Plot, Report, Section
-from ..figures import BLUE, GREY, VERMILION, new_figure
-from ..maps import surface_map
-from ..references import CLARAMUNT
+from ..document.figures import BLUE, GREY, VERMILION, new_figure
+from ..document.parts import Block, Facts, Listing, Plot, Report, Section
+from ..document.references import CLARAMUNT
+from ..maps.survey_maps import surface_map
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -8,10 +8,10 @@ import numpy as np
 from matplotlib.ticker import FuncFormatter
 
 from ...base.text import number, percent, tr
-from ...cruise.minimum import MinimumStations
-from ..document import Block, Listing, Plot, Report, Section
-from ..figures import BLUE, GREY, VERMILION, new_figure
-from ..references import CLARAMUNT
+from ...cruise.planning.minimum import MinimumStations
+from ..document.figures import BLUE, GREY, VERMILION, new_figure
+from ..document.parts import Block, Listing, Plot, Report, Section
+from ..document.references import CLARAMUNT
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from ...base.text import number, tr
-from ...cruise.plan import Plan, Ship
-from ...cruise.waypoints import transect_sheet
-from ..document import Facts, Listing, Plot, Report, Section
-from ..maps import track_map
+from ...cruise.planning.plan import Plan, Ship
+from ...cruise.planning.waypoints import transect_sheet
+from ..document.parts import Facts, Listing, Plot, Report, Section
+from ..maps.survey_maps import track_map
 
 
 def plan_report(plan: Plan) -> Report:

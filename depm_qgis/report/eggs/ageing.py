@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...base.clock import clock_text
 from ...base.text import percent, tr
 from ...base.units import HOURS_PER_DAY
-from ...eggs.aged_eggs import AgedEggs
-from ...eggs.ageing import Cohorts
-from ...eggs.peak import PeakFit, around
-from ...eggs.tows import StagedEggs
-from ..document import Facts, Plot, Report, Section
-from ..figures import BLUE, GREY, VERMILION, new_figure
-from ..references import CLARAMUNT
+from ...eggs.ageing.cohorts import Cohorts
+from ...eggs.ageing.peak import PeakFit, around
+from ...eggs.ageing.tows import StagedEggs
+from ...eggs.production.aged_eggs import AgedEggs
+from ...io.values.clock import clock_text
+from ..document.figures import BLUE, GREY, VERMILION, new_figure
+from ..document.parts import Facts, Plot, Report, Section
+from ..document.references import CLARAMUNT
 from . import wording
 
 

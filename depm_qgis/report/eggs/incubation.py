@@ -6,12 +6,12 @@ import numpy as np
 
 from ...base.arrays import Floats
 from ...base.text import number, tr
-from ...eggs.age_smooth import smooth_ages_h
-from ...eggs.incubation import Incubation
-from ...eggs.species import Species
-from ..document import Facts, Listing, Plot, Report, Section
-from ..figures import COLOURS, GREY, new_figure
-from ..references import CLARAMUNT
+from ...eggs.incubation.age_smooth import smooth_ages_h
+from ...eggs.incubation.models import Incubation
+from ...eggs.incubation.species import Species
+from ..document.figures import COLOURS, GREY, new_figure
+from ..document.parts import Facts, Listing, Plot, Report, Section
+from ..document.references import CLARAMUNT
 
 
 def incubation_report(incubation: Incubation) -> Report:

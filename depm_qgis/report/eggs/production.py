@@ -10,14 +10,14 @@ import numpy as np
 from ...base.table import Table
 from ...base.text import percent, tr
 from ...base.units import HOURS_PER_DAY
-from ...eggs.age_classes import age_classes
-from ...eggs.ageing import Cohorts
-from ...eggs.production import EggProduction
-from ...eggs.stratum_fit import StratumFit
-from ...eggs.summary import Production, to_table
-from ..document import Block, Facts, Listing, Plot, Report, Section
-from ..figures import BLUE, GREY, VERMILION, literal, new_figure
-from ..references import CLARAMUNT
+from ...eggs.ageing.age_classes import age_classes
+from ...eggs.ageing.cohorts import Cohorts
+from ...eggs.production.from_stages import EggProduction
+from ...eggs.production.stratum_fit import StratumFit
+from ...eggs.production.summary import Production, to_table
+from ..document.figures import BLUE, GREY, VERMILION, literal, new_figure
+from ..document.parts import Block, Facts, Listing, Plot, Report, Section
+from ..document.references import CLARAMUNT
 from . import wording
 
 _MOST_PANELS = 8

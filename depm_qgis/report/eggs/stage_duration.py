@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from ...base.text import tr
-from ...eggs.stage_duration import StageProduction
-from ..document import Block, Facts, Plot, Report, Section
-from ..maps import tiles_map
+from ...eggs.production.stage_duration import StageProduction
+from ..document.parts import Block, Facts, Plot, Report, Section
+from ..maps.survey_maps import tiles_map
 from .production import production_listing
 
 

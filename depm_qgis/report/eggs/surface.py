@@ -5,14 +5,14 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ...base.text import percent, tr
-from ...eggs.surface import ProductionSurface
-from ...gam.model import Gam
-from ...gam.summary import Effect, partial_effects, summarise_terms
-from ...gam.terms import Smooth
-from ...surfaces.covariates_predictors import flag_labels
-from ..document import Block, Facts, Plot, Report, Section
+from ...eggs.surface.mapping import ProductionSurface
+from ...estimators.covariates.predictors import flag_labels
+from ...stats.gam.model import Gam
+from ...stats.gam.summary import Effect, partial_effects, summarise_terms
+from ...stats.gam.terms import Smooth
+from ..document.parts import Block, Facts, Plot, Report, Section
 from ..estimators.gam import REFERENCES, terms_section
-from ..maps import surface_map, surface_maps
+from ..maps.survey_maps import surface_map, surface_maps
 from . import wording
 from .production import production_listing
 

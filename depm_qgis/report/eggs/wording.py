@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from ...base.text import tr
-from ...eggs.ageing import AgeingRule
-from ...eggs.decay import Mortality
-from ...eggs.stratum_fit import FitOptions
+from ...eggs.ageing.cohorts import AgeingRule
+from ...eggs.production.decay import Mortality
+from ...eggs.production.stratum_fit import FitOptions
 
 
 def method_labels() -> dict[str, str]:

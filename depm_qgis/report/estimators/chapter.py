@@ -8,10 +8,10 @@ from functools import singledispatch
 
 from ...base.arrays import Floats
 from ...base.text import percent, tr
+from ...estimators.covariates.predictors import flag_labels
 from ...estimators.interface import Fit, Map
-from ...surfaces.covariates_predictors import flag_labels
-from ..document import Block, Plot, Section
-from ..maps import Panel, SurfaceKind, surface_map, surface_maps
+from ..document.parts import Block, Plot, Section
+from ..maps.survey_maps import Panel, SurfaceKind, surface_map, surface_maps
 
 
 @dataclass(frozen=True)

@@ -12,11 +12,11 @@ from ...estimators.gam.comparison import Comparison
 from ...estimators.gam.fit import GamFit
 from ...estimators.gam.model import GamOptions
 from ...estimators.interface import Map
-from ...gam.families import NegativeBinomial, Tweedie
-from ...gam.model import Gam
-from ...gam.summary import Effect, TermSummary
-from ..document import Block, Facts, Listing, Plot, Report, Section
-from ..references import CLARAMUNT
+from ...stats.gam.families import NegativeBinomial, Tweedie
+from ...stats.gam.model import Gam
+from ...stats.gam.summary import Effect, TermSummary
+from ..document.parts import Block, Facts, Listing, Plot, Report, Section
+from ..document.references import CLARAMUNT
 from .chapter import Chapter, chapter, map_blocks
 from .gam_figures import comparison_figure, effects_figure, residuals_figure
 

@@ -12,8 +12,8 @@ from ...base.arrays import Floats
 from ...base.table import Table
 from ...base.text import tr
 from ...estimators.gam.checks import Checks
-from ...gam.summary import Effect
-from ..figures import BLUE, GREY, VERMILION, literal, new_figure
+from ...stats.gam.summary import Effect
+from ..document.figures import BLUE, GREY, VERMILION, literal, new_figure
 
 
 def effects_figure(effects: Sequence[Effect], effect_label: str) -> Figure:

@@ -12,13 +12,13 @@ from ...estimators.interface import Map
 from ...estimators.kriging.fit import KrigingFit, flooring, weighting_table
 from ...estimators.kriging.model import KrigingModel
 from ...estimators.kriging.presence import PresenceFit
-from ...geostat.model import model_labels
-from ...geostat.neighbourhood import Neighbourhood
-from ...geostat.validation import Validation
-from ..document import Block, Facts, Listing, Plot, Report, Section
-from ..figures import BLUE, GREY, VERMILION, new_figure
-from ..maps import surface_map
-from ..references import CLARAMUNT, RIVOIRARD
+from ...stats.geostat.model import model_labels
+from ...stats.geostat.neighbourhood import Neighbourhood
+from ...stats.geostat.validation import Validation
+from ..document.figures import BLUE, GREY, VERMILION, new_figure
+from ..document.parts import Block, Facts, Listing, Plot, Report, Section
+from ..document.references import CLARAMUNT, RIVOIRARD
+from ..maps.survey_maps import surface_map
 from .chapter import Chapter, chapter, map_blocks
 from .variograms import CRESSIE, estimator_labels, variogram_facts, variogram_plot
 

@@ -9,9 +9,9 @@ from ...base.text import tr
 from ...estimators.interface import Map
 from ...estimators.tiles import TileFit
 from ...survey.survey import Survey
-from ..document import Facts, Plot, Report, Section
-from ..maps import tiles_map
-from ..references import CLARAMUNT, RIVOIRARD
+from ..document.parts import Facts, Plot, Report, Section
+from ..document.references import CLARAMUNT, RIVOIRARD
+from ..maps.survey_maps import tiles_map
 from .chapter import Chapter, chapter
 
 

@@ -10,10 +10,10 @@ from matplotlib.figure import Figure
 from ...base.table import Table
 from ...base.text import number, tr
 from ...estimators.kriging.variography import Variography
-from ...geostat.empirical import Lags, VariogramMap
-from ...geostat.model import Variogram, model_labels
-from ..document import Facts, Listing, Plot, Report, Section
-from ..figures import BLUE, COLOURS, GREY, VERMILION, new_figure
+from ...stats.geostat.empirical import Lags, VariogramMap
+from ...stats.geostat.model import Variogram, model_labels
+from ..document.figures import BLUE, COLOURS, GREY, VERMILION, new_figure
+from ..document.parts import Facts, Listing, Plot, Report, Section
 
 CRESSIE = (
     "Cressie, N. (1985). Fitting variogram models by weighted least squares. Mathematical Geology "

@@ -13,8 +13,8 @@ from matplotlib.patches import Patch
 from ...base.text import number, tr
 from ...reproduction.weekly.closure import ClosedSeason, Closures
 from ...reproduction.weekly.rule import ClosureRule
-from ..document import Block, Listing, Plot, Report, Section
-from ..figures import BLUE, COLOURS, GREY, VERMILION, new_figure
+from ..document.figures import BLUE, COLOURS, GREY, VERMILION, new_figure
+from ..document.parts import Block, Listing, Plot, Report, Section
 from .parts import SUBPESCA, in_words, label_dates, label_years
 
 _DAY = dt.timedelta(days=1)

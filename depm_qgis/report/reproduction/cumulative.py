@@ -6,8 +6,8 @@ import numpy as np
 
 from ...base.text import tr
 from ...reproduction.weekly.cumulative import CumulativeSeasons
-from ..document import Block, Listing, Plot, Report, Section
-from ..figures import BLUE, GREY, new_figure
+from ..document.figures import BLUE, GREY, new_figure
+from ..document.parts import Block, Listing, Plot, Report, Section
 from . import parts
 
 

@@ -10,8 +10,8 @@ from ...base.arrays import Floats
 from ...base.text import number, percent, tr
 from ...reproduction.feedback.analysis import Feedback
 from ...reproduction.feedback.models import Model, Term
-from ..document import Block, Facts, Listing, Plot, Report, Section
-from ..figures import BLUE, GREY, VERMILION, new_figure
+from ..document.figures import BLUE, GREY, VERMILION, new_figure
+from ..document.parts import Block, Facts, Listing, Plot, Report, Section
 from . import parts
 
 _MODELS_SHOWN = 15

@@ -6,8 +6,8 @@ import numpy as np
 
 from ...base.text import tr
 from ...reproduction.weekly.indices import WeeklyIndices
-from ..document import Listing, Plot, Report, Section
-from ..figures import BLUE, new_figure
+from ..document.figures import BLUE, new_figure
+from ..document.parts import Listing, Plot, Report, Section
 from .parts import SUBPESCA, label_dates
 
 

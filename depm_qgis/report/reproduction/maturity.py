@@ -6,8 +6,8 @@ import numpy as np
 
 from ...base.text import number, tr
 from ...reproduction.maturity.fit import ALL_GROUPS, Maturity
-from ..document import Facts, Listing, Plot, Report, Section
-from ..figures import BLUE, GREY, VERMILION, literal, new_figure
+from ..document.figures import BLUE, GREY, VERMILION, literal, new_figure
+from ..document.parts import Facts, Listing, Plot, Report, Section
 from .parts import MOST_PANELS, PAYA, in_words, panel_remark
 
 _MOST_CURVES = 200

@@ -15,8 +15,8 @@ from ...base.estimate import Estimate
 from ...base.table import Table
 from ...base.text import number, tr
 from ...reproduction.regression import Line
-from ..document import Listing
-from ..figures import VERMILION, new_figure
+from ..document.figures import VERMILION, new_figure
+from ..document.parts import Listing
 
 PAYA = (
     "Payá, I. (2020). Modelamiento jerárquico de la madurez y época de desove de merluza de cola "

@@ -7,8 +7,8 @@ import numpy as np
 from ...base.text import tr
 from ...reproduction.season.curve import FALL, HEIGHT, PEAK_DAY, RISE, index_at
 from ...reproduction.season.fit import Season
-from ..document import Block, Facts, Listing, Plot, Report, Section
-from ..figures import BLUE, GREY, new_figure
+from ..document.figures import BLUE, GREY, new_figure
+from ..document.parts import Block, Facts, Listing, Plot, Report, Section
 from . import parts
 
 

@@ -12,7 +12,7 @@ from ...base.errors import InputError
 from ...base.notes import Notes, info, warning
 from ...base.table import Table
 from ...base.text import listing, tr
-from ...sheets.names import key
+from ...io.values.names import key
 from ...survey.layers import Features
 from ...survey.polygons import merged_area
 from .fit import Maturity

@@ -11,9 +11,9 @@ from ...base.arrays import Floats, Integers
 from ...base.errors import InputError
 from ...base.limits import check_limit
 from ...base.notes import Notes, info, warning
-from ...base.quantities import POSITIVE
 from ...base.table import Table
 from ...base.text import listing, natural_order, number, tr
+from ...io.values.quantities import POSITIVE
 from ..fish import Females, catch_dates, mature_flag, select_fish, within
 from ..selection import Selection
 

@@ -10,9 +10,9 @@ from ...base.arrays import Floats, Integers
 from ...base.errors import InputError
 from ...base.limits import check_limit
 from ...base.notes import Notes, info, warning
-from ...base.quantities import GONAD_INDEX, MINUS_CODES
 from ...base.table import Table
 from ...base.text import number, tr
+from ...io.values.quantities import GONAD_INDEX, MINUS_CODES
 from ..fish import Dates, Females, catch_dates, gonad_weights, long_enough, select_fish, within
 from ..selection import Selection
 from .daily import DailyMeans

@@ -14,9 +14,9 @@ import numpy as np
 from ...base.arrays import Floats
 from ...base.errors import InputError
 from ...base.notes import Note, Notes, info, warning
-from ...base.quantities import GONAD_INDEX, PERCENTAGE
 from ...base.table import Table
 from ...base.text import listing, number, tr
+from ...io.values.quantities import GONAD_INDEX, PERCENTAGE
 from .rule import ClosureRule
 from .weeks import WEEK, mondays_from, name_weeks, read_weeks
 

@@ -18,9 +18,9 @@ from ...base.arrays import Floats
 from ...base.errors import FitError
 from ...base.notes import Note, Notes, warning
 from ...base.progress import Progress, silent, tracked
-from ...base.quantities import AMOUNT
 from ...base.table import Table
 from ...base.text import listing, tr
+from ...io.values.quantities import AMOUNT
 from ..regression import Line, fit_line
 from .weeks import WEEK, monday_of, mondays_from, name_weeks, read_weeks
 

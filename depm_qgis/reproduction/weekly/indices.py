@@ -12,9 +12,9 @@ from ...base.arrays import Floats, Integers, Mask
 from ...base.errors import InputError
 from ...base.limits import check_limit
 from ...base.notes import Note, Notes, info, warning
-from ...base.quantities import Quantity
 from ...base.table import Table
 from ...base.text import number, tr
+from ...io.values.quantities import Quantity
 from ..fish import (
     Females,
     active_flag,

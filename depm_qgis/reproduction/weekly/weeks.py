@@ -13,9 +13,9 @@ from ...base.arrays import Floats
 from ...base.errors import InputError
 from ...base.limits import check_limit
 from ...base.notes import Notes
-from ...base.quantities import Quantity
 from ...base.table import Table
 from ...base.text import listing, tr
+from ...io.values.quantities import Quantity
 from ..selection import Selection
 
 MAX_YEARS = 200

@@ -17,8 +17,8 @@ from ...base.notes import Notes, info, warning
 from ...base.progress import Progress, part, silent
 from ...base.table import Table
 from ...base.text import listing, tr
-from ...sheets.moments import TimeFields, read_moments
-from ...sheets.roles import Roles, recognise
+from ...io.stations.roles import Roles, recognise
+from ...io.values.moments import TimeFields, read_moments
 from ..globe import point_features
 from ..layers import Features
 from .problem import Problem, each, problem_titles

@@ -10,7 +10,7 @@ from scipy.spatial import cKDTree
 from ...base.arrays import Floats, Mask
 from ...base.notes import Note, serious, warning
 from ...base.text import tr
-from ..places import distinct_places
+from ...stats.locations import distinct_locations
 from ..stations import Stations
 
 _FEWEST = 10
@@ -20,11 +20,11 @@ _SLIPS = np.array([step for size in (1, -1, 2, -2, 10, -10) for step in ((size, 
 
 def repeated_tows(stations: Stations, eggs: Floats) -> Iterator[Note]:
     """True replicates differ in their catch, unless it is nothing or next to nothing."""
-    place = distinct_places(stations.xy)[1]
-    if not (repeated := np.bincount(place)[place] > 1).any():
+    location = distinct_locations(stations.xy)[1]
+    if not (repeated := np.bincount(location)[location] > 1).any():
         return
-    copies = np.ones(len(place), dtype=bool)
-    copies[np.unique(np.column_stack([place, eggs]), axis=0, return_index=True)[1]] = False
+    copies = np.ones(len(location), dtype=bool)
+    copies[np.unique(np.column_stack([location, eggs]), axis=0, return_index=True)[1]] = False
     telling = repeated & (eggs > 0)
     if (copies & telling).sum() >= max(0.35 * telling.sum(), 3):
         text = tr(
@@ -73,13 +73,13 @@ def stray_positions(stations: Stations) -> Iterator[Note]:
 
 def _isolated(xy: Floats) -> Mask:
     """Far further from every other position than those nearest to it are from theirs."""
-    places, place = distinct_places(xy)
-    if len(places) < _FEWEST:
+    locations, location = distinct_locations(xy)
+    if len(locations) < _FEWEST:
         return np.zeros(len(xy), dtype=bool)
-    distance, nearest = cKDTree(places).query(places, 6)
+    distance, nearest = cKDTree(locations).query(locations, 6)
     around = np.median(distance[nearest[:, 1:], 2], axis=1)
     usual = np.quantile(distance[:, 1], 0.9)
-    return (distance[:, 1] > 3 * np.maximum(around, usual))[place]
+    return (distance[:, 1] > 3 * np.maximum(around, usual))[location]
 
 
 def _slipped(stations: Stations) -> Mask:

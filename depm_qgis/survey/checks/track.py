@@ -13,9 +13,9 @@ from ...base.progress import Progress, tracked
 from ...base.table import Table
 from ...base.text import number, tr
 from ...base.units import KM_PER_NMI
-from ...sheets.moments import Moments
+from ...io.values.moments import Moments
+from ...stats.locations import distinct_locations
 from ..globe import distance_km, far_from_rest, near_land, on_sphere
-from ..places import distinct_places
 from .problem import Problem, each
 
 # Logs round positions and times; without this slack, two tows at one station would be a sprint.
@@ -30,8 +30,8 @@ def place_problems(
     message = tr("Check the position for a lost sign, swapped coordinates or a typing error.")
     yield from each(far_from_rest(lonlat), "far_from_rest", message)
     placed = np.flatnonzero(~np.isnan(lonlat[:, 0]))
-    places = distinct_places(on_sphere(lonlat[placed]))[1].tolist() if len(placed) else []
-    for index, first in _repeats(zip(placed.tolist(), places, strict=True)):
+    locations = distinct_locations(on_sphere(lonlat[placed]))[1].tolist() if len(placed) else []
+    for index, first in _repeats(zip(placed.tolist(), locations, strict=True)):
         message = tr("It has the same position as {other}.", other=_name(table, first))
         yield Problem(index, "repeated_position", message)
 

@@ -7,12 +7,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...base.arrays import Floats, Mask
-from ...base.quantities import EGGS
 from ...base.table import Table
 from ...base.text import number, tr
-from ...base.thousands import Thousands
-from ...sheets.kinds import kind_of
-from ...sheets.roles import Roles
+from ...io.stations.roles import Roles
+from ...io.values.kinds import kind_of
+from ...io.values.quantities import EGGS
+from ...io.values.thousands import Thousands
 from .problem import Problem, each
 
 SEA_TEMPERATURES_C = (-2.0, 35.0)

@@ -4,7 +4,7 @@ import shapely
 from osgeo import gdal
 from qgis.core import QgsProcessingException
 
-from depm_qgis.eggs.species_file import preset
+from depm_qgis.eggs.incubation.species_file import preset
 from depm_qgis.examples.adults import simulate_adults
 from depm_qgis.examples.eggs import Spawning
 from depm_qgis.survey.grid import Grid, Surface
@@ -23,7 +23,7 @@ def dsf(north_km):
 
 @pytest.fixture
 def raster(tmp_path):
-    from depm.processing_algorithms.shared.writing import write_raster
+    from depm.processing_algorithms.layers.writing import write_raster
 
     write_raster(tmp_path / "p0 año.tif", Surface(GRID, P0), "P0")
     return str(tmp_path / "p0 año.tif")

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from qgis.core import QgsProcessingException
 
-from depm_qgis.eggs.species_file import preset
+from depm_qgis.eggs.incubation.species_file import preset
 from depm_qgis.examples.eggs import Spawning
 from tests.support.adults import PERU
 from tests.support.qgis import TEMPORARY, points_km, run, table

@@ -6,7 +6,7 @@ import pytest
 from qgis import core
 
 from depm_qgis.examples.anchoveta import FIELDS, FOLDER, STAGES
-from depm_qgis.sheets import read_sheet
+from depm_qgis.io.tables.sheet import read_sheet
 from tests.support.qgis import Feedback, delimited, points, points_km, run
 from tests.support.surveys import lattice
 

@@ -5,8 +5,8 @@ import gc
 import pytest
 from qgis import core
 
+from depm.processing_algorithms.layouts import project as project_files
 from depm.processing_algorithms.reports import analyse_survey, survey_folder
-from depm.processing_algorithms.shared import project as project_files
 from tests.algorithms.reports.test_analyse_survey import EGGS, XY, analyse, layer
 from tests.support.cases import algorithm
 from tests.support.disk import first_release, lock_open_files, query, size_limit, snapshot
@@ -120,7 +120,9 @@ def test_a_disk_that_fills_after_the_worker_changes_nothing(
 def test_a_run_whose_last_step_never_comes_leaves_nothing(folder, monkeypatch):
     before = snapshot(folder)
     monkeypatch.setattr(analyse_survey.AnalyseSurvey, "postProcessAlgorithm", lambda *_: {})
-    monkeypatch.setattr("depm.processing_algorithms.shared.two_steps.on_main_thread", lambda: False)
+    monkeypatch.setattr(
+        "depm.processing_algorithms.framework.two_steps.on_main_thread", lambda: False
+    )
     analyse(folder, 2 * EGGS, **QUICK)
     gc.collect()
     assert snapshot(folder) == before

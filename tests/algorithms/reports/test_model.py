@@ -6,7 +6,7 @@ from qgis import core
 
 from depm.depm_qgis.base.text import set_language
 from depm.processing_algorithms.example import load_example
-from depm.processing_algorithms.shared.resources import MODEL
+from depm.processing_algorithms.framework.resources import MODEL
 from depm.processing_algorithms.whole_chain import read_model
 from tests.support.data import ROOT
 from tests.support.qgis import TEMPORARY

@@ -11,10 +11,10 @@ from qgis import core
 from depm.depm_qgis.survey.grid import Surface
 from depm.depm_qgis.survey.layers import Features
 from depm.depm_qgis.survey.survey import Survey
-from depm.processing_algorithms.shared import styles
-from depm.processing_algorithms.shared.project import Entry, Panel, load_entries, write_project
-from depm.processing_algorithms.shared.reading import wgs84
-from depm.processing_algorithms.shared.writing import VectorData, write_raster
+from depm.processing_algorithms import styles
+from depm.processing_algorithms.layers.reading import wgs84
+from depm.processing_algorithms.layers.writing import VectorData, write_raster
+from depm.processing_algorithms.layouts.project import Entry, Panel, load_entries, write_project
 from tests.support.qgis import TEMPORARY, Feedback, points_km
 from tests.support.surveys import lattice, stations_at
 

@@ -12,17 +12,17 @@ from qgis import core
 from qgis.PyQt.QtCore import QThread
 from qgis.PyQt.QtGui import QImage
 
-from depm.depm_qgis.report.classes import LAND, classify
+from depm.depm_qgis.report.maps.classes import LAND, classify
 from depm.depm_qgis.survey.frame import Frame
 from depm.depm_qgis.survey.grid import Grid, Surface
+from depm.processing_algorithms import styles
+from depm.processing_algorithms.framework.threads import on_main_thread
+from depm.processing_algorithms.layers.writing import write_raster
+from depm.processing_algorithms.layouts.export import export
+from depm.processing_algorithms.layouts.items import lettering
+from depm.processing_algorithms.layouts.page import Page
 from depm.processing_algorithms.reports import report_map
-from depm.processing_algorithms.shared import styles
-from depm.processing_algorithms.shared.layouts.export import export
-from depm.processing_algorithms.shared.layouts.items import lettering
-from depm.processing_algorithms.shared.layouts.page import Page
-from depm.processing_algorithms.shared.styles.rasters import draw_classes
-from depm.processing_algorithms.shared.threads import on_main_thread
-from depm.processing_algorithms.shared.writing import write_raster
+from depm.processing_algorithms.styles.rasters import draw_classes
 from tests.support.disk import size_limit, snapshot
 from tests.support.qgis import layer_of, points, points_km, polygon_km, run
 from tests.support.surveys import OPEN_SEA, lattice

@@ -4,11 +4,11 @@ import shapely
 from qgis import core
 from qgis.PyQt.QtCore import QSize
 
-from depm.depm_qgis.report.classes import NOTHING, classify
+from depm.depm_qgis.report.maps.classes import NOTHING, classify
 from depm.depm_qgis.survey.grid import Grid, Surface
-from depm.processing_algorithms.shared import styles
-from depm.processing_algorithms.shared.loading import apply_style
-from depm.processing_algorithms.shared.writing import write_raster
+from depm.processing_algorithms import styles
+from depm.processing_algorithms.layers.loading import apply_style
+from depm.processing_algorithms.layers.writing import write_raster
 from tests.support.qgis import layer_of, points, points_km
 from tests.support.surveys import OPEN_SEA, lattice
 

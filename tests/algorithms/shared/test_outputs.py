@@ -181,7 +181,7 @@ def test_the_earlier_layer_outlives_a_writer_that_fails_after_deleting_it(
         database.DeleteLayer(name)
         raise RuntimeError("database or disk is full")
 
-    monkeypatch.setattr("depm.processing_algorithms.shared.gdal_files._copy_features", fail)
+    monkeypatch.setattr("depm.processing_algorithms.layers.gdal_files._copy_features", fail)
     with pytest.raises(core.QgsProcessingException, match="disk is full"):
         tessellate(stations, OUTPUT=into(path, "tiles"))
     assert query(path, "SELECT count(*) FROM tiles") == [(60,)]

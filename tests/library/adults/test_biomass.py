@@ -3,10 +3,10 @@ import math
 import numpy as np
 import pytest
 
-from depm_qgis.adults.biomass import spawning_biomass
 from depm_qgis.adults.parameters import Parameters
 from depm_qgis.base.errors import InputError
 from depm_qgis.base.estimate import Estimate
+from depm_qgis.biomass.parker import spawning_biomass
 from tests.support.adults import said, warned
 
 approx = pytest.approx

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from depm_qgis.adults.analysis import analyse_adults
-from depm_qgis.adults.legend import Codes
 from depm_qgis.adults.options import AdultOptions
 from depm_qgis.base.errors import InputError
 from depm_qgis.base.table import Table
+from depm_qgis.io.fish.legend import Codes
 from tests.support.adults import changed, said, simulated, stacked, warned
 
 FISH = simulated(hauls=8)

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from depm_qgis.adults.index import assessment_index
 from depm_qgis.base.errors import InputError
 from depm_qgis.base.table import Table
+from depm_qgis.biomass.index import assessment_index
 from tests.support.adults import changed, warned
 from tests.support.data import PUBLISHED, read_csv
 

@@ -3,10 +3,10 @@ import pytest
 import shapely
 
 from depm_qgis.adults.analysis import analyse_adults
-from depm_qgis.adults.mapping import map_biomass
 from depm_qgis.base.errors import InputError
 from depm_qgis.base.estimate import Estimate
 from depm_qgis.base.table import Table
+from depm_qgis.biomass.mapping import map_biomass
 from depm_qgis.survey.grid import Grid, Surface
 from depm_qgis.survey.stations import Stations
 from tests.support.adults import changed, warned

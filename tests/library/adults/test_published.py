@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 
 from depm_qgis.adults.analysis import analyse_adults
-from depm_qgis.adults.biomass import spawning_biomass
-from depm_qgis.adults.fields import Sheet
-from depm_qgis.adults.fish import read_fish
 from depm_qgis.adults.options import AdultOptions
 from depm_qgis.adults.parameters import Parameters
 from depm_qgis.adults.regression import p_value, regress
 from depm_qgis.adults.spawning import DayCounts
 from depm_qgis.base.estimate import Estimate
+from depm_qgis.biomass.parker import spawning_biomass
+from depm_qgis.io.fish.fields import Sheet
+from depm_qgis.io.fish.fish import read_fish
 from tests.support.adults import peru, warned
 from tests.support.data import PUBLISHED, read_csv
 

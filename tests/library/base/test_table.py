@@ -5,9 +5,9 @@ import pytest
 
 from depm_qgis.base.errors import InputError
 from depm_qgis.base.estimate import Estimate
-from depm_qgis.base.spreadsheets import without_formulas
 from depm_qgis.base.table import Table
 from depm_qgis.base.text import number
+from depm_qgis.io.storage.spreadsheets import without_formulas
 
 
 def test_rows_keep_their_numbers():

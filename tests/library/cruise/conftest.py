@@ -1,7 +1,7 @@
 import pytest
 
-from depm_qgis.cruise.egg_fields import EggFields
-from depm_qgis.cruise.waters import Waters
+from depm_qgis.cruise.planning.area import Waters
+from depm_qgis.cruise.simulation.egg_fields import EggFields
 from depm_qgis.survey.grid import Grid
 
 

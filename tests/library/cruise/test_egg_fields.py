@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from depm_qgis.base.errors import EngineError, InputError
-from depm_qgis.cruise.egg_fields import cells_at
-from depm_qgis.cruise.egg_model import EggModel
-from depm_qgis.cruise.past_survey import PastSurvey
-from depm_qgis.geostat.model import Variogram
-from depm_qgis.geostat.sample import Sample
+from depm_qgis.cruise.simulation.egg_fields import cells_at
+from depm_qgis.cruise.simulation.egg_model import EggModel
+from depm_qgis.cruise.simulation.past_survey import PastSurvey
+from depm_qgis.stats.geostat.model import Variogram
+from depm_qgis.stats.geostat.sample import Sample
 from tests.support.surveys import lattice, stations_at
 
 LEVEL, PATCHES = Variogram("exponential", 0.1, 0.4, 20), Variogram("exponential", 0.1, 0.9, 50)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from depm_qgis.base.errors import FitError, InputError
-from depm_qgis.cruise.minimum import Catches, minimum_stations, survey_catches
+from depm_qgis.cruise.planning.minimum import Catches, minimum_stations, survey_catches
 from tests.support.data import PUBLISHED, read_csv
 from tests.support.surveys import lattice, stations_at
 

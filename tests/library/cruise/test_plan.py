@@ -8,14 +8,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from depm_qgis.base.errors import InputError, LimitError
-from depm_qgis.cruise.layout import Denser, lay_out, random_starts
-from depm_qgis.cruise.plan import Ship, plan_transects
-from depm_qgis.cruise.spacings import Design
-from depm_qgis.cruise.waters import Waters
-from depm_qgis.cruise.waypoints import degrees_minutes, gpx, waypoint_sheet
+from depm_qgis.cruise.planning.area import Waters
+from depm_qgis.cruise.planning.layout import Denser, lay_out, random_starts
+from depm_qgis.cruise.planning.plan import Ship, plan_transects
+from depm_qgis.cruise.planning.spacings import Design
+from depm_qgis.cruise.planning.waypoints import degrees_minutes, gpx, waypoint_sheet
+from depm_qgis.survey.boundary.world import world_land
 from depm_qgis.survey.frame import Frame
 from depm_qgis.survey.polygons import land_around
-from depm_qgis.survey.world import world_land
 from tests.support.surveys import OPEN_SEA
 
 BOX = shapely.box(-40, -60, 40, 60)

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from scipy.stats import variation
 
-from depm_qgis.cruise.egg_model import EggModel
-from depm_qgis.geostat.model import Variogram
+from depm_qgis.cruise.simulation.egg_model import EggModel
+from depm_qgis.stats.geostat.model import Variogram
 from tests.support.data import PUBLISHED, read_csv
 
 REFERENCE_FIELDS = 1000

@@ -7,24 +7,24 @@ import numpy as np
 import pytest
 
 from depm_qgis.base.errors import Cancelled, InputError, LimitError
-from depm_qgis.cruise.adaptive import OffshoreRule
-from depm_qgis.cruise.advice import Advice, Goal
-from depm_qgis.cruise.egg_fields import cells_at
-from depm_qgis.cruise.egg_model import EggModel
-from depm_qgis.cruise.estimators import Covariances
-from depm_qgis.cruise.layout import lay_out
-from depm_qgis.cruise.plan import plan_transects
-from depm_qgis.cruise.simulation import simulate_designs
-from depm_qgis.cruise.spacings import Design
-from depm_qgis.cruise.tally import pooled
-from depm_qgis.cruise.trial import Sampling, Trial
-from depm_qgis.cruise.waters import Waters
+from depm_qgis.cruise.planning.area import Waters
+from depm_qgis.cruise.planning.layout import lay_out
+from depm_qgis.cruise.planning.plan import plan_transects
+from depm_qgis.cruise.planning.spacings import Design
+from depm_qgis.cruise.simulation.adaptive import OffshoreRule
+from depm_qgis.cruise.simulation.advice import Advice, Goal
+from depm_qgis.cruise.simulation.designs import simulate_designs
+from depm_qgis.cruise.simulation.egg_fields import cells_at
+from depm_qgis.cruise.simulation.egg_model import EggModel
+from depm_qgis.cruise.simulation.estimators import Covariances
+from depm_qgis.cruise.simulation.tally import pooled
+from depm_qgis.cruise.simulation.trial import Sampling, Trial
 from depm_qgis.estimators.kriging.model import KrigingModel
-from depm_qgis.geostat.choice import KrigingOptions
-from depm_qgis.geostat.fitting import Held
-from depm_qgis.geostat.interval import regional_means
-from depm_qgis.geostat.model import Variogram
-from depm_qgis.geostat.region import Region
+from depm_qgis.stats.geostat.choice import KrigingOptions
+from depm_qgis.stats.geostat.fitting import FixedParameters
+from depm_qgis.stats.geostat.interval import regional_means
+from depm_qgis.stats.geostat.model import Variogram
+from depm_qgis.stats.geostat.region import Region
 from depm_qgis.survey.survey import Survey
 from tests.support.data import ROOT
 from tests.support.surveys import stations_at
@@ -71,13 +71,14 @@ def test_estimates_and_intervals_are_those_of_an_analysis(rectangle, nugget):
 
     survey = Survey.of(stations_at(plan.layout.xy, waters.frame), boundary=waters.boundary)
     options = KrigingOptions(
-        "exponential", held=Held(variogram.nugget, variogram.partial_sill, variogram.range_km)
+        "exponential",
+        fixed=FixedParameters(variogram.nugget, variogram.partial_sill, variogram.range_km),
     )
     choice = KrigingModel.fit(survey.stations, values, options).choice
     region = Region.of(waters.boundary)
     weights = np.array(
         [
-            np.bincount(choice.kriging.sample.place, survey.tiles.area_km2) / survey.area_km2,
+            np.bincount(choice.kriging.sample.location, survey.tiles.area_km2) / survey.area_km2,
             choice.kriging.mean_weights(survey.grid(0.5).xy),
         ]
     )

@@ -6,11 +6,11 @@ from scipy import integrate, stats
 
 from depm_qgis.base.errors import FitError, InputError
 from depm_qgis.base.table import Table
-from depm_qgis.eggs.aged_eggs import age_eggs
-from depm_qgis.eggs.kernel import StageKernel
-from depm_qgis.eggs.peak import spawning_peak
-from depm_qgis.eggs.timing import best_clock_shift_h
-from depm_qgis.eggs.tows import StagedEggs, TowFields
+from depm_qgis.eggs.ageing.kernel import StageKernel
+from depm_qgis.eggs.ageing.peak import spawning_peak
+from depm_qgis.eggs.ageing.timing import best_clock_shift_h
+from depm_qgis.eggs.ageing.tows import StagedEggs, TowFields
+from depm_qgis.eggs.production.aged_eggs import age_eggs
 from tests.support.staged import NORTH, STAGES, grid, staged_columns, staged_tows, warnings_of
 from tests.support.surveys import stations_at
 

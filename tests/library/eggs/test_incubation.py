@@ -5,15 +5,15 @@ import pytest
 
 from depm_qgis.base.errors import DepmError, InputError
 from depm_qgis.base.table import Table
-from depm_qgis.eggs.age_smooth import smooth_ages_h
-from depm_qgis.eggs.development import LoCurve, MeanAges
-from depm_qgis.eggs.experiment import Experiment, ExperimentFields
-from depm_qgis.eggs.incubation import IncubationOptions, fit_incubation
-from depm_qgis.eggs.lo_fit import fit_combined, fit_per_stage, fit_spread
-from depm_qgis.eggs.multinomial_fit import fit_multinomial
-from depm_qgis.eggs.production import egg_production
-from depm_qgis.eggs.species import Peak
-from depm_qgis.eggs.species_file import PRESETS, preset, read_species, species_json
+from depm_qgis.eggs.incubation.age_smooth import smooth_ages_h
+from depm_qgis.eggs.incubation.development import LoCurve, MeanAges
+from depm_qgis.eggs.incubation.experiment import Experiment, ExperimentFields
+from depm_qgis.eggs.incubation.lo_fit import fit_combined, fit_per_stage, fit_spread
+from depm_qgis.eggs.incubation.models import IncubationOptions, fit_incubation
+from depm_qgis.eggs.incubation.multinomial_fit import fit_multinomial
+from depm_qgis.eggs.incubation.species import Peak
+from depm_qgis.eggs.incubation.species_file import PRESETS, preset, read_species, species_json
+from depm_qgis.eggs.production.from_stages import egg_production
 from tests.support.data import PUBLISHED, read_csv
 from tests.support.staged import NORTH, even, r_values, staged_tows, true_total, warnings_of
 

@@ -8,12 +8,12 @@ from scipy import integrate
 
 from depm_qgis.base.errors import DepmError, FitError
 from depm_qgis.base.table import Table
-from depm_qgis.eggs.interval_model import FITTED, CategoryTotals, interval_production
-from depm_qgis.eggs.interval_totals import read_totals
-from depm_qgis.eggs.interval_tows import half_day_totals
-from depm_qgis.eggs.species_file import preset
-from depm_qgis.eggs.summary import read_chosen
-from depm_qgis.eggs.tows import StagedTows, TowFields
+from depm_qgis.eggs.ageing.tows import StagedTows, TowFields
+from depm_qgis.eggs.half_day.from_tows import half_day_totals
+from depm_qgis.eggs.half_day.model import FITTED, CategoryTotals, interval_production
+from depm_qgis.eggs.half_day.totals import read_totals
+from depm_qgis.eggs.incubation.species_file import preset
+from depm_qgis.eggs.production.summary import read_chosen
 from depm_qgis.examples.eggs import Spawning
 from depm_qgis.survey.survey import Survey
 from tests.support.adults import changed, peru, warned

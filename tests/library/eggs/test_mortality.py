@@ -6,14 +6,20 @@ import pytest
 from depm_qgis.base.errors import FitError, InputError
 from depm_qgis.base.estimate import Estimate
 from depm_qgis.base.table import Table
-from depm_qgis.eggs.bootstrap import Bootstrap
-from depm_qgis.eggs.cohort_production import production_in_area
-from depm_qgis.eggs.cohort_table import CohortFields, CohortTable
-from depm_qgis.eggs.decay import Mortality
-from depm_qgis.eggs.estimators import CohortFit
-from depm_qgis.eggs.fit_errors import area_ratio_growth
-from depm_qgis.eggs.stratum_fit import FitOptions
-from depm_qgis.eggs.summary import UNKNOWN, Production, read_chosen, to_table, whole_survey
+from depm_qgis.eggs.ageing.cohort_table import CohortFields, CohortTable
+from depm_qgis.eggs.production.bootstrap import Bootstrap
+from depm_qgis.eggs.production.decay import Mortality
+from depm_qgis.eggs.production.fit_errors import area_ratio_growth
+from depm_qgis.eggs.production.from_cohorts import production_in_area
+from depm_qgis.eggs.production.methods import CohortFit
+from depm_qgis.eggs.production.stratum_fit import FitOptions
+from depm_qgis.eggs.production.summary import (
+    UNKNOWN,
+    Production,
+    read_chosen,
+    to_table,
+    whole_survey,
+)
 from tests.support.data import PUBLISHED, read_csv
 from tests.support.staged import r_values, warnings_of
 

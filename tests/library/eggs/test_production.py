@@ -2,15 +2,15 @@ import numpy as np
 import pytest
 
 from depm_qgis.base.errors import FitError, InputError
-from depm_qgis.eggs.bootstrap import Bootstrap
-from depm_qgis.eggs.decay import Mortality
-from depm_qgis.eggs.larvae import Larvae
-from depm_qgis.eggs.production import ProductionOptions, egg_production
-from depm_qgis.eggs.species_file import preset
-from depm_qgis.eggs.stratum_fit import FitOptions
-from depm_qgis.eggs.surface import SurfaceOptions, production_surface
+from depm_qgis.eggs.ageing.larvae import Larvae
+from depm_qgis.eggs.incubation.species_file import preset
+from depm_qgis.eggs.production.bootstrap import Bootstrap
+from depm_qgis.eggs.production.decay import Mortality
+from depm_qgis.eggs.production.from_stages import ProductionOptions, egg_production
+from depm_qgis.eggs.production.stratum_fit import FitOptions
+from depm_qgis.eggs.surface.mapping import SurfaceOptions, production_surface
+from depm_qgis.estimators.covariates.sources import Covariate
 from depm_qgis.estimators.gam.model import GamOptions
-from depm_qgis.surfaces.covariates import Covariate
 from tests.support.staged import (
     STAGES,
     coastal,

@@ -3,10 +3,10 @@ import pytest
 import shapely
 
 from depm_qgis.base.errors import FitError
+from depm_qgis.estimators.covariates.sources import Covariate
 from depm_qgis.estimators.gam.comparison import compare_models
 from depm_qgis.estimators.gam.fit import GamEstimator
 from depm_qgis.estimators.gam.model import GamOptions
-from depm_qgis.surfaces.covariates import Covariate
 from depm_qgis.survey.survey import Survey
 from tests.support.notes import warned
 from tests.support.surveys import lattice, stations_at

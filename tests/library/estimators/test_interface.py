@@ -11,7 +11,7 @@ from depm_qgis.base.progress import silent
 from depm_qgis.estimators import ESTIMATORS
 from depm_qgis.estimators.interface import Estimator, Fit, Sweep, Titles
 from depm_qgis.estimators.tiles import TileEstimator
-from depm_qgis.report.html import render
+from depm_qgis.report.document.html import render
 from depm_qgis.report.whole_survey import survey_report
 from depm_qgis.survey.survey import Survey, SurveyArea
 from depm_qgis.workflow import analysis, products

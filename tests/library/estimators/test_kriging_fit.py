@@ -4,12 +4,12 @@ import shapely
 
 from depm_qgis.base.errors import Cancelled, FitError, InputError
 from depm_qgis.base.progress import part, silent
+from depm_qgis.estimators.covariates.sources import Covariate
 from depm_qgis.estimators.kriging.fit import KrigingEstimator, flooring, weighting_table
-from depm_qgis.geostat.choice import KrigingOptions
-from depm_qgis.geostat.field import gaussian_fields
-from depm_qgis.geostat.fitting import Held
-from depm_qgis.geostat.model import Variogram
-from depm_qgis.surfaces.covariates import Covariate
+from depm_qgis.stats.geostat.choice import KrigingOptions
+from depm_qgis.stats.geostat.field import gaussian_fields
+from depm_qgis.stats.geostat.fitting import FixedParameters
+from depm_qgis.stats.geostat.model import Variogram
 from depm_qgis.survey.frame import Frame
 from depm_qgis.survey.survey import Survey
 from tests.support.notes import warned
@@ -40,8 +40,8 @@ def kriged(
     return estimator.fit(survey, part(progress, 0, 0.5)).grid(cell_km, part(progress, 0.5, 1))
 
 
-def given(*held, model="exponential", **more):
-    return KrigingOptions(model, held=Held(*held), **more)
+def given(*fixed, model="exponential", **more):
+    return KrigingOptions(model, fixed=FixedParameters(*fixed), **more)
 
 
 def by_tiles(result):
@@ -90,7 +90,7 @@ def test_flooring_touches_only_the_raster_and_is_reported():
     assert result.total.value + flooring(result)[1] == pytest.approx(floored_total)
     assert "cells_floored" in warned(result)
     assert "few_effective_stations" in warned(result)
-    assert by_tiles(result).carriers == pytest.approx(1)
+    assert by_tiles(result).effective_n == pytest.approx(1)
 
 
 def test_negative_values_are_not_floored():
@@ -104,7 +104,7 @@ def test_negative_values_are_not_floored():
 def test_tows_at_one_spot_are_averaged_and_named(gap_km):
     xy, values = np.vstack([XY, XY[:1] + np.array([gap_km, 0])]), np.r_[0, PATCHY[1:], 40]
     result = kriged(values, xy, given(0, 900, 20, model="gaussian"))
-    assert result.fit.model.sample.values[result.fit.model.sample.place[0]] == 20
+    assert result.fit.model.sample.values[result.fit.model.sample.location[0]] == 20
     assert np.isfinite(result.estimate.values + result.error.values).all()
     assert warned(result.fit.survey)["repeated_positions"].rows == (1, 97)
 

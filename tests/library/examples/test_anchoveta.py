@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 
-from depm_qgis.eggs.species_file import preset
+from depm_qgis.eggs.incubation.species_file import preset
 from depm_qgis.examples.anchoveta import FOLDER, SEED, simulate_survey
 from depm_qgis.examples.eggs import Spawning
 from tests.support.data import read_csv

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from matplotlib.colors import to_rgba_array
 
-from depm_qgis.report.classes import (
+from depm_qgis.report.maps.classes import (
     NOTHING,
     Circles,
     category_colours,

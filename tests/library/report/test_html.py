@@ -1,9 +1,9 @@
 from depm_qgis.base.estimate import Estimate
 from depm_qgis.base.notes import info, warning
 from depm_qgis.base.table import Table
-from depm_qgis.report.document import Listing, Plot, Report, Section
-from depm_qgis.report.figures import literal, new_figure
-from depm_qgis.report.html import render
+from depm_qgis.report.document.figures import literal, new_figure
+from depm_qgis.report.document.html import render
+from depm_qgis.report.document.parts import Listing, Plot, Report, Section
 
 
 def test_users_text_stays_text_everywhere():

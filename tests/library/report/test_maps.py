@@ -5,10 +5,11 @@ from matplotlib.colors import to_rgb
 
 from depm_qgis.base.errors import InputError
 from depm_qgis.base.units import KM_PER_NMI
-from depm_qgis.report import isobaths, maps
-from depm_qgis.report.chart import Window, latitude_label, longitude_label
-from depm_qgis.report.classes import LAND, classify
-from depm_qgis.report.locator import coarse_land, region_around
+from depm_qgis.report.maps import isobaths
+from depm_qgis.report.maps import survey_maps as maps
+from depm_qgis.report.maps.chart import Window, latitude_label, longitude_label
+from depm_qgis.report.maps.classes import LAND, classify
+from depm_qgis.report.maps.locator import coarse_land, region_around
 from depm_qgis.survey.frame import Frame
 from depm_qgis.survey.grid import Surface
 from depm_qgis.survey.survey import Survey

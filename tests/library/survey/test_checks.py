@@ -6,7 +6,7 @@ import shapely
 
 from depm_qgis.base.errors import InputError
 from depm_qgis.base.table import Table
-from depm_qgis.sheets import Roles
+from depm_qgis.io.stations.roles import Roles
 from depm_qgis.survey.checks import check_survey
 from tests.support.sheets import said
 

@@ -8,7 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from depm_qgis.base.errors import InputError
-from depm_qgis.sheets import CountOptions, EffortOptions, ImportOptions, PositionOptions, Roles
+from depm_qgis.io.stations.counts import CountOptions
+from depm_qgis.io.stations.effort import EffortOptions
+from depm_qgis.io.stations.positions import PositionOptions
+from depm_qgis.io.stations.reading import ImportOptions
+from depm_qgis.io.stations.roles import Roles
 from depm_qgis.survey.importing import import_stations
 from tests.support.data import shared_file
 from tests.support.sheets import CLEAN, CLEAN_LONLAT, said, text_file

@@ -21,7 +21,7 @@ def test_tiles_part_any_boundary(seed, count):
     xy = xy[shapely.contains_xy(L_WITH_ISLAND, *xy.T)][:count]
     tiles = Survey.of(stations_at(xy), boundary=L_WITH_ISLAND).tiles
     assert tiles.area_km2.sum() == pytest.approx(7400)
-    assert shapely.contains_xy(tiles.polygons[tiles.place], *xy.T).all()
+    assert shapely.contains_xy(tiles.polygons[tiles.location], *xy.T).all()
 
 
 def test_one_straight_transect_in_a_given_boundary():

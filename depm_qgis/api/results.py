@@ -1,0 +1,106 @@
+"""An analysis as frames and arrays, and as files."""
+
+from __future__ import annotations
+
+import shutil
+import tempfile
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyogrio
+import rasterio
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from ..base.arrays import Floats
+from ..io.storage.files import cannot_write, staged
+from ..report.document.html import render
+from ..report.whole_survey import survey_report
+from ..survey.grid import NO_DATA, Surface
+from ..survey.layers import own_columns
+from ..workflow import products
+from ..workflow.analysis import Analysis
+from ..workflow.folder import ResultsFolder
+from .convert import to_frame
+
+
+class Results:
+    """What `analyse` found. Its names are those of the plugin's outputs and files."""
+
+    def __init__(self, analysis: Analysis, crs: Any, settings: Mapping[str, str]) -> None:
+        self._analysis, self._crs, self._settings = analysis, crs, settings
+
+    @property
+    def numbers(self) -> dict[str, float]:
+        """`TOTAL_KRIGING`, `P0`, `BIOMASS_T` and the like."""
+        return products.numbers(self._analysis)
+
+    @property
+    def warnings(self) -> list[str]:
+        """What bears on whether the numbers can be trusted."""
+        return [note.text for note in self._analysis.notes if note.is_warning]
+
+    @cached_property
+    def layers(self) -> dict[str, pd.DataFrame]:
+        """GeoDataFrames in the stations' CRS, and plain frames for the tables."""
+        found = products.layers(self._analysis)
+        return {name: to_frame(result, self._crs) for name, result in found.items()}
+
+    @cached_property
+    def rasters(self) -> dict[str, tuple[Floats, rasterio.Affine, rasterio.CRS]]:
+        """Each raster's cells (NaN outside the boundary), its transform and its CRS."""
+        found = products.rasters(self._analysis)
+        return {name: (surface.image(), *_placing(surface)) for name, surface in found.items()}
+
+    def write(self, folder: str | PathLike[str]) -> Path:
+        """Write the GeoPackage, GeoTIFFs and report, all or none. Returns the report's path."""
+        folder, report = Path(folder), survey_report(self._analysis)
+        earlier = ResultsFolder(folder, self.rasters, self.layers, with_project=False)
+        stale = products.leftovers(self._analysis, folder, (products.PROJECT, products.MAP))
+        html = render(replace(report, notes=(*report.notes, *stale), settings=self._settings))
+        with staged() as staging, tempfile.TemporaryDirectory() as scratch:
+            # Not written in the folder, whose path pyogrio would cut at a `!`.
+            hidden, layers = staging.folder(folder), Path(scratch, products.GEOPACKAGE)
+            earlier.start_geopackage(layers)
+            for name, frame in self.layers.items():
+                _write_layer(layers, name, frame)
+            earlier.finish_geopackage(layers)
+            shutil.copyfile(layers, hidden / layers.name)
+            for name, surface in products.rasters(self._analysis).items():
+                _write_raster(hidden / f"{name}.tif", surface, products.raster_titles()[name])
+            (hidden / products.REPORT).write_text(html, encoding="utf-8")
+        return folder / products.REPORT
+
+
+def _placing(surface: Surface) -> tuple[rasterio.Affine, rasterio.CRS]:
+    grid = surface.grid
+    return rasterio.Affine.from_gdal(*grid.geotransform), rasterio.CRS.from_proj4(grid.frame.proj)
+
+
+def _write_layer(path: Path, name: str, frame: pd.DataFrame) -> None:
+    """The layer is read back, since GDAL keeps quiet when the disk fills as it closes a file."""
+    try:
+        pyogrio.write_dataframe(frame, path, name, layer_options=own_columns(frame.columns))
+        rows = pyogrio.read_dataframe(path, name, columns=[], fid_as_index=True)
+        is_indexed = pyogrio.read_info(path, name)["capabilities"]["fast_spatial_filter"]
+    except (DataLayerError, DataSourceError) as error:
+        raise cannot_write(path.name, str(error).rpartition("failed: ")[2]) from error
+    if len(rows) != len(frame) or (isinstance(frame, gpd.GeoDataFrame) and not is_indexed):
+        raise cannot_write(path.name)
+
+
+def _write_raster(path: Path, surface: Surface, title: str) -> None:
+    image, (transform, crs) = surface.image(), _placing(surface)
+    with rasterio.MemoryFile() as memory:
+        with memory.open(
+            "GTiff", *image.shape[::-1], 1, crs, transform, "float32", NO_DATA, compress="deflate"
+        ) as raster:
+            raster.write(np.where(np.isfinite(image), image, NO_DATA).astype(np.float32), 1)
+            raster.set_band_description(1, title)
+        path.write_bytes(memory.read())

@@ -1,0 +1,208 @@
+"""A map of biomass: the P0 surface over a smooth of the hauls' daily specific fecundity."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+from scipy.spatial import cKDTree
+
+from ..adults.parameters import NAMES, POWERS, SIZE_FIELDS, check_version
+from ..adults.pooling import HaulMeans
+from ..base.arrays import Floats, Mask
+from ..base.errors import FitError, InputError
+from ..base.estimate import Estimate
+from ..base.notes import Notes, info, warning
+from ..base.progress import Progress, part, silent
+from ..base.text import listing, number, percent, tr
+from ..base.units import M2_PER_KM2
+from ..io.fish.groups import read_years
+from ..stats.gam.model import Gam, fit_gam
+from ..stats.gam.terms import Smooth
+from ..stats.locations import distinct_locations
+from ..survey.grid import Surface
+from ..survey.stations import Stations
+from .parker import TONNES_PER_G
+
+FEWEST_HAULS = 15
+LARGEST_BASIS = 20
+FAR_KM = 100.0
+
+
+@dataclass(frozen=True, eq=False)
+class BiomassMap:
+    """`density` is in t/km². `uniform_t` is the biomass with one DSF for the whole survey."""
+
+    density: Surface
+    dsf: Surface
+    hauls: Stations
+    tonnes: Estimate
+    uniform_t: float
+    fit: Gam
+    p: float
+    notes: Notes
+
+
+def map_biomass(
+    p0: Surface,
+    hauls: Stations,
+    production: Estimate | None = None,
+    year: int | None = None,
+    progress: Progress = silent,
+) -> BiomassMap:
+    """`p0` is in eggs/m²/day, and `hauls` has the fields of `AdultSurvey.haul_table`.
+
+    Claramunt et al. (2007) propose this map. The smooth is scaled so that its mean over the hauls
+    is the survey's R F S / W, so a flat one gives Parker's biomass. `production` is the
+    surface's total in eggs per day, whose CV the biomass needs.
+    """
+    if not p0.values.any():
+        text = tr("The P0 raster has no eggs, so the spawning biomass is 0 and there is no map.")
+        raise InputError(text)
+    hauls = _of_year(hauls, year)
+    survey_dsf = float(np.prod([_means(hauls, name).mean for name in NAMES] ** POWERS))
+    hauls = hauls.without(np.isnan(hauls.table.numbers("dsf")), tr("a parameter is lacking"))
+    fit = _smooth(hauls, part(progress, 0, 0.4))
+    level = survey_dsf / np.average(fit.fitted, weights=fit.problem.weights)
+    smooth, held, gradient = _on_grid(fit, p0, part(progress, 0.4, 1))
+    density = p0.values / (level * smooth)  # g/m², which is t/km².
+    eggs, of_total = _total_eggs(p0, production)
+    value = TONNES_PER_G * eggs * density.sum() / p0.values.sum()
+    cv = math.hypot(production.cv if production else math.nan, _norm(fit, gradient))
+    p = _p_value(fit)
+    shares = density / density.sum()
+    notes = (*hauls.notes, *of_total, *_doubts(p0, hauls, shares, held, p))
+    return BiomassMap(
+        density=Surface(p0.grid, density),
+        dsf=Surface(p0.grid, level * smooth),
+        hauls=hauls,
+        tonnes=Estimate.lognormal(value, value * cv),
+        uniform_t=TONNES_PER_G * eggs / survey_dsf,
+        fit=fit,
+        p=p,
+        notes=notes,
+    )
+
+
+def _norm(fit: Gam, gradient: Floats) -> float:
+    return math.sqrt(max(float(gradient @ fit.covariance @ gradient), 0))
+
+
+def _of_year(hauls: Stations, year: int | None) -> Stations:
+    table = hauls.table
+    check_version(table)
+    if lacking := [name for name in (*NAMES, *SIZE_FIELDS.values(), "dsf") if name not in table]:
+        raise InputError(
+            tr(
+                "The hauls lack the fields {fields}. Give the layer of haul means that “Adult "
+                "parameters” writes (HAULS), saved as a GeoPackage.",
+                fields=listing(lacking),
+            )
+        )
+    years = read_years(table, "year")
+    known = sorted({own for own in years if own is not None})
+    if known and (year not in known if year is not None else len(known) > 1):
+        raise InputError(
+            tr("Give the egg survey's year (YEAR), one of: {years}.", years=listing(known))
+        )
+    return hauls.take(np.array(years) == year) if known and year is not None else hauls
+
+
+def _means(hauls: Stations, name: str) -> HaulMeans:
+    return HaulMeans.of(hauls.table.numbers(name), hauls.table.numbers(SIZE_FIELDS[name]))
+
+
+def _smooth(hauls: Stations, progress: Progress) -> Gam:
+    """Quasi-Poisson, since DSF follows a count of spawners and is 0 in some hauls."""
+    dsf, sizes = hauls.table.numbers("dsf"), _means(hauls, "spawning_fraction").sizes
+    locations = len(distinct_locations(hauls.xy)[0])
+    if locations < FEWEST_HAULS or np.count_nonzero(dsf) < FEWEST_HAULS / 2:
+        raise FitError(
+            tr(
+                "A map of fecundity needs hauls at {fewest} places or more, half of them with "
+                "spawners. There are {locations}, and {spawning} with spawners. Use “Spawning "
+                "biomass” instead.",
+                fewest=FEWEST_HAULS,
+                locations=locations,
+                spawning=np.count_nonzero(dsf),
+            )
+        )
+    terms = [Smooth(("x", "y"), k=min(locations // 3, LARGEST_BASIS))]
+    data, weights = dict(zip("xy", hauls.xy.T, strict=True)), sizes / sizes.mean()
+    return fit_gam(terms, data, dsf, family="quasipoisson", weights=weights, progress=progress)
+
+
+def _on_grid(fit: Gam, p0: Surface, progress: Progress) -> tuple[Floats, Mask, Floats]:
+    """The smooth, held within its values at the hauls; where it was held; and ∂ ln B / ∂β."""
+    if (p0.values < 0).any():
+        raise InputError(tr("The P0 raster has negative cells. Check that it is the P0 map."))
+    ends = fit.design(fit.data)[[fit.fitted.argmin(), fit.fitted.argmax()]]
+    lowest, highest = ends @ fit.coefficients
+    link, gradient = np.empty(len(p0.values)), np.zeros(len(fit.coefficients))
+    for rows, design in fit.design_blocks(dict(zip("xy", p0.grid.xy.T, strict=True)), progress):
+        link[rows] = design @ fit.coefficients
+        design[link[rows] < lowest], design[link[rows] > highest] = ends
+        gradient -= p0.values[rows] / np.exp(design @ fit.coefficients) @ design
+    smooth = np.exp(np.clip(link, lowest, highest))
+    return smooth, (link < lowest) | (link > highest), gradient / np.sum(p0.values / smooth)
+
+
+def _total_eggs(p0: Surface, production: Estimate | None) -> tuple[float, Notes]:
+    """The table's total where there is one, since it rests on the boundary's exact area."""
+    of_cells = float(p0.values.mean()) * p0.grid.area_km2 * M2_PER_KM2
+    if production is None:
+        text = tr(
+            "The total biomass has no CV, because the egg production's is unknown. Give the "
+            "production table that was written with the P0 raster (PRODUCTION)."
+        )
+        return of_cells, (warning(text),)
+    if abs(production.value - of_cells) > 0.1 * of_cells:
+        raise InputError(
+            tr(
+                "The P0 raster sums to {raster} eggs a day, but the production table to {table}. "
+                "Give the raster and the table of one run.",
+                raster=number(of_cells),
+                table=number(production.value),
+            )
+        )
+    return production.value, ()
+
+
+def _p_value(fit: Gam) -> float:
+    """An approximate F test against one DSF everywhere."""
+    explained, df = fit.deviance_explained, fit.edf - 1
+    if df < 0.01 or explained == 0:
+        return 1.0
+    f = explained / df / (max(1 - explained, 1e-12) / fit.residual_df)
+    return float(special.fdtrc(df, fit.residual_df, f))
+
+
+def _doubts(p0: Surface, hauls: Stations, shares: Floats, held: Mask, p: float) -> Notes:
+    far = float(shares[cKDTree(hauls.xy).query(p0.grid.xy)[0] > FAR_KM].sum())
+    if far > 0.99:
+        raise InputError(tr("No haul lies near the eggs. Check both layers and their CRS."))
+    notes = []
+    if far > 0.05:
+        text = tr(
+            "{share} of the biomass lies more than {distance} km from any haul.",
+            share=percent(far, 0),
+            distance=number(FAR_KM),
+        )
+        notes.append(warning(text))
+    if shares[held].sum() >= 0.001:
+        text = tr(
+            "In cells with {share} of the biomass, the smooth went beyond its values at the "
+            "hauls, and was held at the nearest of them.",
+            share=percent(float(shares[held].sum())),
+        )
+        notes.append(warning(text) if shares[held].sum() > 0.1 else info(text))
+    if p >= 0.05:
+        text = tr(
+            "The hauls do not show that fecundity changes with position (p = {p}). The pattern "
+            "of the smooth may be chance, so prefer the total of “Spawning biomass”.",
+            p=number(p, 2),
+        )
+        notes.append(warning(text))
+    return tuple(notes)

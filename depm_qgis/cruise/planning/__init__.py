@@ -1,0 +1,1 @@
+"""Stations, a track and ship days for one cruise."""

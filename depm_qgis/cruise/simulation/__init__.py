@@ -1,0 +1,1 @@
+"""The precision of designs, from surveys of simulated egg fields."""

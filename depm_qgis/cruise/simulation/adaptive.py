@@ -1,0 +1,54 @@
+"""The rule of real cruises: go on offshore until several stations in a row are empty."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...base.arrays import Mask
+from ...base.errors import InputError
+from ...base.text import tr
+from ..planning.layout import Layout
+from ..planning.track import TURN, Track
+
+
+@dataclass(frozen=True)
+class OffshoreRule:
+    """A transect ends at the boundary, or sooner once its last `empty_stations` had no eggs.
+
+    Its first `core_km` are always sampled; without that length, its inshore half is.
+    """
+
+    empty_stations: int
+    core_km: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.empty_stations < 1 or (self.core_km or 0) < 0:
+            raise InputError(tr("The offshore rule needs at least 1 empty station in a row."))
+
+    def stations_made(self, layout: Layout, has_eggs: Mask) -> Mask:
+        index = np.arange(len(layout))
+        starts = np.flatnonzero(np.diff(layout.transect, prepend=-1))
+        first, last = (
+            starts[layout.transect],
+            np.append(starts[1:], len(layout))[layout.transect] - 1,
+        )
+        if self.core_km is None:
+            core_is_done = 2 * (index - first + 1) > last - first
+        else:
+            core_is_done = layout.offshore_km[np.minimum(index + 1, last)] > self.core_km
+        last_eggs = np.maximum.accumulate(np.where(has_eggs, index, first - 1))
+        may_stop = core_is_done & (index - last_eggs >= self.empty_stations)
+        return (
+            index <= np.minimum.reduceat(np.where(may_stop, index, last), starts)[layout.transect]
+        )
+
+
+def shortened_km(track: Track, made: Mask) -> float:
+    """The track without the stations that were not made: straight across where they drop out."""
+    points = np.flatnonzero(track.station != TURN)
+    kept = np.flatnonzero(made[track.station[points]])
+    as_planned = np.diff(track.sailed_km[points[kept]])
+    straight = np.hypot(*np.diff(track.xy[points[kept]], axis=0).T)
+    return float(np.where(np.diff(kept) == 1, as_planned, straight).sum())

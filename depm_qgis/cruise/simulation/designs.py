@@ -1,0 +1,197 @@
+"""Surveying the same simulated fields with every design."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from ...base.arrays import Floats
+from ...base.errors import FitError, InputError
+from ...base.estimate import Estimate
+from ...base.limits import MAX_REPLICATES, check_limit
+from ...base.notes import Note, Notes, info, warning
+from ...base.progress import Progress, part, silent, tracked
+from ...base.text import number, percent, tr
+from ...stats.geostat.model import Variogram
+from ..planning.area import Waters
+from ..planning.layout import Start, check_design, random_starts
+from ..planning.plan import Ship, plan_transects
+from ..planning.spacings import Design
+from .egg_fields import EggFields
+from .estimators import Covariances
+from .tally import Outcome, Tally, pooled
+from .trial import Sampling, Trial
+
+STARTS = 16
+MAX_DESIGNS = 200
+MAX_STATIONS_IN_ONE = 20_000
+MAX_STATIONS_IN_ALL = 200_000
+_USUAL_MOST_CELLS = 300_000
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    """`days_by_start` has, for each design, its mean ship days from each of the `starts`."""
+
+    waters: Waters
+    fields: EggFields
+    ship: Ship
+    sampling: Sampling
+    replicates: int
+    true_mean: Estimate
+    outcomes: tuple[Outcome, ...]
+    starts: tuple[Start, ...]
+    days_by_start: dict[Design, Floats]
+    notes: Notes
+
+
+def simulate_designs(
+    waters: Waters,
+    fields: EggFields,
+    designs: Sequence[Design],
+    ship: Ship | None = None,
+    sampling: Sampling | None = None,
+    *,
+    replicates: int = 1000,
+    seed: int = 1,
+    progress: Progress = silent,
+) -> Simulation:
+    """Each design has the same few random starts, whose weights are worked out once.
+
+    Only sums are kept, so memory does not grow with the replicates.
+    """
+    ship, sampling, grid = ship or Ship(), sampling or Sampling(), fields.grid
+    check_request(waters, designs, replicates, grid.cell_km)
+    model = Covariances.on(fields.model.density_variogram(sampling.net_m2), grid)
+    starts = random_starts(min(STARTS, replicates), np.random.default_rng([seed, 2]))
+    preparing = 1000 / (1000 + replicates)
+    trials: list[list[Trial]] = [[] for _ in starts]
+    for i, design in tracked(
+        list(product(range(len(starts)), designs)), part(progress, 0, preparing)
+    ):
+        plan = plan_transects(waters, design, ship, start=starts[i], progress=part(progress, 0, 0))
+        trials[i].append(Trial.of(plan, sampling, model))
+    tally = Tally(trials)
+    true_mean = _survey(fields, tally, replicates, seed, part(progress, preparing, 1))
+    outcomes, days = tally.outcomes(), dict(zip(designs, tally.days_by_start(), strict=True))
+    notes = _notes(outcomes, fields, sampling, replicates, int(tally.fields.sum()))
+    return Simulation(
+        waters, fields, ship, sampling, replicates, true_mean, outcomes, starts, days, notes
+    )
+
+
+def _survey(
+    fields: EggFields, tally: Tally, replicates: int, seed: int, progress: Progress
+) -> Estimate:
+    """Add every field that has eggs to the tally, and give the mean density of all."""
+    # Apart, so that neither the designs nor their counts change the fields.
+    of_fields, of_counts = (np.random.default_rng([seed, use]) for use in (3, 4))
+    truths, drawn = np.zeros((2, len(tally.fields)))
+    for i, density in zip(
+        tracked(range(replicates), progress), fields.stream(of_fields), strict=False
+    ):
+        batch, truth = i % len(drawn), float(density[fields.grid.inside.ravel()].mean())
+        truths[batch] += truth
+        drawn[batch] += 1
+        if truth > 0:
+            tally.add(batch, density, truth, of_counts)
+    if np.count_nonzero(tally.fields) < 2:
+        raise FitError(tr("Hardly any simulated field has eggs. Raise the fraction with eggs."))
+    return pooled(truths[:, None], drawn)
+
+
+def check_request(
+    waters: Waters, designs: Sequence[Design], replicates: int, cell_km: float | None
+) -> None:
+    """Refuse, before any work, what does not fit the area, the cells or the memory."""
+    if replicates < 2:
+        raise InputError(tr("Use at least 2 replicates; a decision needs several hundred."))
+    check_limit(replicates, MAX_REPLICATES, tr("replicates"), tr("A few thousand are plenty."))
+    check_limit(len(designs), MAX_DESIGNS, tr("designs"), tr("List fewer spacings."))
+    finest = min(designs, key=_closest_km)
+    if cell_km is not None and _closest_km(finest) < cell_km:
+        raise InputError(
+            tr(
+                "The design {design} is finer than the cells of {size} km. Use cells of {finer} "
+                "km or less, or wider spacings.",
+                design=finest.label,
+                size=number(cell_km),
+                finer=number(_round_down(_closest_km(finest))),
+            )
+        )
+    for design in designs:
+        check_design(waters, design, most_stations=MAX_STATIONS_IN_ONE)
+    stations = sum(waters.boundary.area / (d.transect_km * d.station_km) for d in designs)
+    advice = tr("List fewer or wider spacings.")
+    check_limit(round(stations), MAX_STATIONS_IN_ALL, tr("stations in all designs"), advice)
+
+
+def suitable_cell_km(waters: Waters, designs: Sequence[Design], variogram: Variogram) -> float:
+    """Small enough to show the patches, and for a survey to leave nearly all cells unsampled."""
+    west, south, east, north = waters.boundary.bounds
+    affordable = math.sqrt((east - west) * (north - south) / _USUAL_MOST_CELLS)
+    wanted = min(
+        variogram.range_km * variogram.anisotropy / 4,
+        *(math.sqrt(d.transect_km * d.station_km) / 5 for d in designs),
+    )
+    return _round_down(min(max(wanted, affordable), *map(_closest_km, designs)))
+
+
+def _closest_km(design: Design) -> float:
+    return min(design.transect_km, design.station_km)
+
+
+def _round_down(size: float) -> float:
+    power = math.floor(math.log10(size))
+    sizes = (float(f"{step}e{power}") for step in (8, 6, 5, 4, 3, 2.5, 2, 1.5, 1, 0.8))
+    return next(round_size for round_size in sizes if round_size <= size)
+
+
+def _notes(
+    outcomes: Sequence[Outcome], fields: EggFields, sampling: Sampling, replicates: int, used: int
+) -> Notes:
+    notes: list[Note] = []
+    if used < replicates:
+        text = tr(
+            "{count} of {total} fields had no eggs at all, and {count:was|were} left out of the "
+            "comparison.",
+            count=replicates - used,
+            total=replicates,
+        )
+        notes.append(warning(text))
+    if (
+        noise := float(np.median([o.rmse.cv for o in outcomes if o.rmse.value] or 0))
+    ) > 0.1 or used < 100:
+        text = tr(
+            "With {count} fields, each CV is itself uncertain by about {share} of its value. Use "
+            "more replicates before deciding.",
+            count=used,
+            share=percent(noise, 0),
+        )
+        notes.append(warning(text))
+    densest = max(outcomes, key=lambda outcome: outcome.stations.value)
+    if (sampled := densest.stations.value / fields.grid.inside.sum()) > 0.1:
+        text = tr(
+            "The design {design} samples {share} of all cells, which makes its CV look better than "
+            "it would be at sea. Use smaller cells.",
+            design=densest.design.label,
+            share=percent(sampled, 0),
+        )
+        notes.append(warning(text))
+    if sampling.rule and not (len(fields.known_cells) and fields.patches):
+        text = tr(
+            "In these fields eggs are as likely far offshore as inshore, so the offshore rule "
+            "misses many. To judge it fairly, choose patchy zeros and put the eggs where a past "
+            "survey found them."
+        )
+        notes.append(warning(text))
+    published = tr(
+        "These CVs cannot be compared with the 1.26 and 0.95 that Claramunt et al. (2007) printed "
+        "for their simulated surveys. Those are what a block of adjacent cells gives; the designs "
+        "that they describe give errors of about 0.2 and 0.4."
+    )
+    return (*notes, info(published))

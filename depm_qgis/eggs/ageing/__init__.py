@@ -1,0 +1,1 @@
+"""From a tow's staged eggs to its daily cohorts."""

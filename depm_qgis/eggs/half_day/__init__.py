@@ -1,0 +1,1 @@
+"""Egg production by the half-day intervals of the Peruvian survey."""

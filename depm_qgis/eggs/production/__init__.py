@@ -1,0 +1,1 @@
+"""P0, Z and the total daily production of each stratum."""

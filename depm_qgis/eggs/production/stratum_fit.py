@@ -1,0 +1,151 @@
+"""One stratum's P0 and Z by one estimator."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...base.arrays import Floats, Integers, Mask
+from ...base.errors import FitError
+from ...base.estimate import Estimate
+from ...base.notes import Notes
+from ...base.progress import Progress, silent
+from ...base.text import number, tr
+from ...base.units import M2_PER_KM2
+from ...survey.strata import Stratum
+from .bootstrap import Bootstrap
+from .decay import Decay, Mortality, unsupported_z
+from .fit_errors import FEW_TOWS, FitErrors, Variance
+from .methods import Estimator, NoEggsOfAge
+from .raising import Raising, no_production
+from .summary import NOTHING, UNKNOWN, Production
+from .uncertainty import Spread, skew_doubts
+
+_IMPLAUSIBLE_Z = 4.0
+
+
+@dataclass(frozen=True)
+class FitOptions:
+    """A `bootstrap` gives the errors in place of `variance`."""
+
+    mortality: Mortality = field(default_factory=Mortality)
+    area_weights: bool = True
+    variance: Variance = "spatial"
+    bootstrap: Bootstrap | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Catch:
+    """Each tow's eggs of all ages per m², and whether they could be aged."""
+
+    density: Floats
+    aged: Mask
+
+
+@dataclass(frozen=True, eq=False)
+class StratumFit:
+    """`weight` is each tow's in the fit. `decay` is None where no egg could be used."""
+
+    stratum: Stratum
+    production: Production
+    weight: Floats
+    decay: Decay | None
+    notes: Notes
+
+
+def fit_stratum(
+    stratum: Stratum,
+    catch: Catch,
+    method: str,
+    estimator: Estimator,
+    options: FitOptions,
+    progress: Progress = silent,
+) -> StratumFit:
+    """Total production = P0 × the spawning area."""
+    weight = stratum.spawning * (stratum.tile_km2 if options.area_weights else 1.0)
+    areas = stratum.spawning_area_km2, stratum.area_km2
+    nothing = Production(stratum.name, method, NOTHING, UNKNOWN, *areas)
+    if not stratum.spawning.any():
+        return StratumFit(stratum, nothing, weight, None, (no_production(stratum),))
+    try:
+        errors = _fit(stratum, catch, weight, estimator, options.mortality)
+        spread, doubts = _spread(errors, catch, estimator, options, progress)
+    except NoEggsOfAge as error:
+        return StratumFit(stratum, nothing, weight, None, (stratum.warning(str(error)),))
+    except FitError as error:
+        raise FitError(stratum.about(str(error))) from None
+    decay, raising = errors.decay, errors.raising
+    total, z = spread.total(raising.factor * decay.p0 * areas[0] * M2_PER_KM2), spread.z(decay.z)
+    model_cv = errors.by("model")[0].log_se
+    production = Production(stratum.name, method, total, z, *areas, model_cv=model_cv)
+    doubts += [] if options.mortality.is_fixed else mortality_doubts(z)
+    doubts += sample_doubts(errors.positive, weight * catch.density)
+    notes = (*raising.notes(stratum), *map(stratum.warning, doubts))
+    return StratumFit(stratum, production, weight, decay, notes)
+
+
+def _fit(
+    stratum: Stratum, catch: Catch, weight: Floats, estimator: Estimator, mortality: Mortality
+) -> FitErrors:
+    raising = Raising.of(weight, catch.density, catch.aged)
+    decay = estimator.fit(weight, mortality)
+    positive = int(np.sum(stratum.spawning & catch.aged & (catch.density > 0)))
+    if positive < 3 and mortality.z is None:
+        raise unsupported_z()
+    return FitErrors(stratum, weight, positive, decay, raising, mortality)
+
+
+def _spread(
+    errors: FitErrors, catch: Catch, estimator: Estimator, options: FitOptions, progress: Progress
+) -> tuple[Spread, list[str]]:
+    if options.bootstrap is None:
+        return errors.by(options.variance)
+
+    def estimate(times_drawn: Integers) -> tuple[float, float]:
+        weight = errors.weight * times_drawn
+        factor = Raising.of(weight, catch.density, catch.aged).factor
+        again = estimator.fit(weight, options.mortality, errors.decay)
+        return factor * again.p0, again.z
+
+    xy = errors.stratum.xy
+    keys = np.column_stack([catch.density] if xy is None else [catch.density, xy])
+    variances, doubts = options.bootstrap.variances(errors.weight > 0, keys, estimate, progress)
+    return errors.of_random_tows(variances), doubts
+
+
+def mortality_doubts(z: Estimate) -> list[str]:
+    """What to warn of in an estimate of Z."""
+    if z.value < 0:
+        text = tr(
+            "Mortality Z is negative ({z} per day), which cannot be, so production is probably too "
+            "low. Give a fixed Z (FIXED_Z), such as 0 or one from earlier surveys.",
+            z=number(z.value, 3),
+        )
+    elif z.low <= 0:
+        text = tr(
+            "Mortality Z ({z} per day) is not significantly above zero: its 95% interval is {low} "
+            "to {high}. A Z from earlier surveys would steady the estimate of production.",
+            z=number(z.value, 3),
+            low=number(z.low, 3),
+            high=number(z.high, 3),
+        )
+    elif z.value > _IMPLAUSIBLE_Z:
+        text = tr(
+            "Mortality Z is {z} per day, at which almost no egg would live a day. Check the "
+            "times and the stages, or give a fixed Z (FIXED_Z).",
+            z=number(z.value, 3),
+        )
+    else:
+        return []
+    return [text]
+
+
+def sample_doubts(positive: int, parts: Floats) -> list[str]:
+    """What to warn of, given the fitted tows with eggs and each tow's part of all the eggs."""
+    text = tr(
+        "Only {count} {count:station has|stations have} eggs that can be aged, so P0 and its "
+        "interval are rough.",
+        count=positive,
+    )
+    return [text] if positive < FEW_TOWS else skew_doubts(parts)

@@ -1,0 +1,156 @@
+"""A map of daily egg production from a GAM of the daily cohorts, with its total."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ...base.errors import InputError
+from ...base.notes import Notes
+from ...base.progress import Progress, part, silent
+from ...base.table import Table
+from ...base.text import tr
+from ...base.units import M2_PER_KM2
+from ...estimators.covariates.predictors import Extrapolation, Predictors
+from ...estimators.covariates.sources import Covariate
+from ...estimators.gam.model import GamOptions
+from ...estimators.notes import far_from_tiles
+from ...stats.gam.terms import Smooth, take
+from ...survey.grid import Grid, Surface
+from ..ageing.cohorts import Ageing, AgeingRule, Cohorts, Cuts
+from ..ageing.larvae import Larvae
+from ..ageing.tows import StagedTows
+from ..production.aged_eggs import ageing_notes
+from ..production.bootstrap import Bootstrap
+from ..production.decay import Mortality
+from ..production.summary import Production, to_table, whole_survey
+from .model import AGE
+from .stratum import StratumSurface, SurfaceFitter
+
+_MORTALITY_K = 5
+
+
+@dataclass(frozen=True)
+class SurfaceOptions:
+    """`z_covariate` names the covariate that mortality varies with."""
+
+    ageing: AgeingRule = "multinomial"
+    gam: GamOptions = field(default_factory=GamOptions)
+    mortality: Mortality = field(default_factory=Mortality)
+    z_covariate: str | None = None
+    cuts: Cuts = field(default_factory=Cuts)
+    larvae: Larvae | None = None
+    bootstrap: Bootstrap | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class ProductionSurface:
+    """`estimate` and `error` are in eggs per m² and day, and `mortality` is Z per day."""
+
+    tows: StagedTows
+    options: SurfaceOptions
+    strata: tuple[StratumSurface, ...]
+    cohorts: Cohorts
+    estimate: Surface
+    error: Surface
+    mortality: Surface
+    flags: Surface
+    extrapolation: Extrapolation
+    notes: Notes
+
+    @property
+    def whole(self) -> Production:
+        """All strata together: `.total`, `.z` and `.p0`."""
+        return whole_survey([stratum.production for stratum in self.strata])
+
+    @property
+    def table(self) -> Table:
+        """The production table, which biomass reads."""
+        return to_table([stratum.production for stratum in self.strata])
+
+    @property
+    def tile_total(self) -> float:
+        """Σ tile area × each tow's own production, which needs no surface."""
+        return sum(s.tile_mean * s.production.area_km2 * M2_PER_KM2 for s in self.strata)
+
+
+def production_surface(
+    tows: StagedTows,
+    grid: Grid,
+    covariates: Sequence[Covariate] = (),
+    options: SurfaceOptions | None = None,
+    progress: Progress = silent,
+) -> ProductionSurface:
+    """Fit each stratum's cohorts, from all its stations, and predict P0 over its cells."""
+    options, stations = options or SurfaceOptions(), tows.survey.stations
+    predictors = Predictors.of(stations, covariates, options.gam.shore)
+    cells = predictors.at(grid.xy, clamp=options.gam.clamp, progress=part(progress, 0, 0.1))
+    aged, of_larvae = _ager(tows, options, part(progress, 0.1, 0.15))
+    fitter = SurfaceFitter(
+        tows,
+        aged,
+        predictors,
+        predictors.at(stations.xy, stations.table).data,
+        _mortality_terms(predictors, options),
+        options.gam,
+        options.mortality,
+        options.bootstrap,
+    )
+    strata = tows.survey.strata
+    nearest = cKDTree(stations.xy).query(grid.xy)[1]
+    maps, fits, cohorts = np.empty((3, len(grid.xy))), [], []
+    for done, stratum in enumerate(strata):
+        step = part(part(progress, 0.15, 1), done / len(strata), (done + 1) / len(strata))
+        own = np.flatnonzero(stratum.member[nearest])
+        fit, maps[:, own] = fitter.fit(stratum, take(cells.data, own), step)
+        fits.append(fit)
+        rows = aged(0.0 if math.isnan(z := fit.production.z.value) else z)
+        cohorts.append(rows.take(stratum.member[rows.tow]))
+    estimate, error, mortality = (Surface(grid, values) for values in maps)
+    extrapolation = cells.extrapolation(estimate.values)
+    notes = (
+        *ageing_notes(tows, options.cuts),
+        *of_larvae,
+        *grid.notes,
+        *predictors.notes,
+        *cells.notes,
+        *(note for fit in fits for note in fit.notes),
+        *extrapolation.notes,
+    )
+    flags, every = Surface(grid, cells.flags.astype(float)), cohorts[0].plus(*cohorts[1:])
+    result = ProductionSurface(
+        tows, options, tuple(fits), every, estimate, error, mortality, flags, extrapolation, notes
+    )
+    gap = far_from_tiles(tr("GAM"), result.whole.total.value, result.tile_total)
+    return replace(result, notes=(*notes, *gap))
+
+
+def _ager(
+    tows: StagedTows, options: SurfaceOptions, progress: Progress
+) -> tuple[Callable[[float], Cohorts], Notes]:
+    ageing, everywhere = Ageing(tows, options.cuts, progress), np.ones_like(tows.aged)
+    larvae, notes = options.larvae.cohorts(tows, everywhere) if options.larvae else (None, ())
+    return lambda z: ageing.cohorts(options.ageing, z).plus(larvae), notes
+
+
+def _mortality_terms(predictors: Predictors, options: SurfaceOptions) -> list[Smooth]:
+    if options.z_covariate is None:
+        return []
+    if options.mortality.z is not None:
+        raise InputError(
+            tr("Z cannot both be given and vary with a covariate (Z_COVARIATE). Choose one.")
+        )
+    labels = [c.label for c in predictors.covariates if c.name == options.z_covariate]
+    if not labels:
+        raise InputError(
+            tr(
+                "Z can only vary with a covariate whose values differ between stations, and "
+                "“{name}” is not one.",
+                name=options.z_covariate,
+            )
+        )
+    return [Smooth(labels[0], _MORTALITY_K, by=AGE)]

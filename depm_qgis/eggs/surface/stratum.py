@@ -1,0 +1,224 @@
+"""One stratum's part of the production surface."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...base.arrays import Floats, Integers, Mask
+from ...base.errors import FitError
+from ...base.notes import Note, Notes, warning
+from ...base.progress import Progress, blocks, part, tracked
+from ...base.text import listing, number, percent, tr
+from ...base.units import M2_PER_KM2
+from ...estimators.covariates.predictors import Predictors
+from ...estimators.gam.model import Counts, GamOptions
+from ...stats.gam.terms import Smooth, take
+from ...survey.strata import Stratum
+from ..ageing.cohorts import Cohorts
+from ..ageing.tows import StagedTows
+from ..production.bootstrap import Bootstrap
+from ..production.decay import Mortality, unsupported_z
+from ..production.methods import NoEggsOfAge
+from ..production.raising import Raising, no_production
+from ..production.stratum_fit import mortality_doubts, sample_doubts
+from ..production.summary import NOTHING, UNKNOWN, Production
+from ..production.uncertainty import Spread
+from .model import AGE, CohortGam, CohortModel
+from .total import Designs, Level
+
+METHOD = "gam_surface"
+_CELLS_FOR_ERRORS = 20_000
+_LARGE_FACTOR = 1.25
+
+
+@dataclass(frozen=True, eq=False)
+class StratumSurface:
+    """`fitted` is None where no egg could be used. `factor` is what the surface was scaled by."""
+
+    production: Production
+    fitted: CohortGam | None
+    factor: float
+    tile_mean: float
+    notes: Notes
+
+
+@dataclass(frozen=True, eq=False)
+class SurfaceFitter:
+    """`data` has the model's variables at every tow, filled in where a tow lacks one."""
+
+    tows: StagedTows
+    aged: Callable[[float], Cohorts]
+    predictors: Predictors
+    data: dict[str, Floats]
+    mortality_terms: Sequence[Smooth]
+    options: GamOptions
+    mortality: Mortality
+    bootstrap: Bootstrap | None
+
+    def fit(
+        self, stratum: Stratum, cells: dict[str, Floats], progress: Progress
+    ) -> tuple[StratumSurface, Floats]:
+        """The fit, and rows of P0, its SE and Z at the stratum's `cells`."""
+        note = no_production(stratum)
+        try:
+            if stratum.spawning.any():
+                return self._fit(stratum, cells, progress)
+        except NoEggsOfAge as error:
+            note = stratum.warning(str(error))
+        except FitError as error:
+            raise FitError(stratum.about(str(error))) from None
+        areas = stratum.spawning_area_km2, stratum.area_km2
+        nothing = Production(stratum.name, METHOD, NOTHING, UNKNOWN, *areas)
+        maps = np.repeat([[0], [0], [math.nan]], _count(cells), axis=1)
+        return StratumSurface(nothing, None, 1.0, 0.0, (note,)), maps
+
+    def _fit(
+        self, stratum: Stratum, cells: dict[str, Floats], progress: Progress
+    ) -> tuple[StratumSurface, Floats]:
+        rows = stratum.member & self.tows.aged & self.predictors.usable
+        weight, density = stratum.member * stratum.tile_km2, self.tows.density
+        raising, positive = Raising.of(weight, density, rows), int(np.sum(rows & (density > 0)))
+        if positive < 3 and not self.mortality.is_fixed:
+            raise unsupported_z()
+        # A stratum too small to hold a cell's centre is summed over its tows.
+        points = cells if _count(cells) else take(self.data, np.flatnonzero(stratum.member))
+        some = take(points, slice(None, None, math.ceil(_count(points) / _CELLS_FOR_ERRORS)))
+        fitted, designs, z_sd, notes = self._steady(rows, weight, some, part(progress, 0, 0.3))
+        level = Level.of(fitted, *designs, weight, density)
+        spread, doubts = self._spread(
+            stratum, fitted, level, designs, z_sd, part(progress, 0.3, 0.9)
+        )
+        maps = _maps(fitted, level, cells, z_sd, part(progress, 0.9, 1))
+        mean = float(maps[0].mean()) if _count(cells) else level.mean
+        total, z = spread.total(mean * stratum.area_km2 * M2_PER_KM2), spread.z(level.z)
+        areas = stratum.spawning_area_km2, stratum.area_km2
+        production = Production(stratum.name, METHOD, total, z, *areas, model_cv=level.posterior_cv)
+        doubts += [] if self.mortality.is_fixed else mortality_doubts(z)
+        doubts += [*sample_doubts(positive, weight * density), *_map_doubts(maps, level, z.value)]
+        said = (*notes, *fitted.gam.notes, _scaled(level.factor / raising.factor))
+        notes = (
+            *(replace(note, message=stratum.about(note.message)) for note in said),
+            *raising.notes(stratum),
+            *map(stratum.warning, doubts),
+        )
+        return StratumSurface(production, fitted, level.factor, level.tile_mean, notes), maps
+
+    def _steady(
+        self, rows: Mask, weight: Floats, cells: dict[str, Floats], progress: Progress
+    ) -> tuple[CohortGam, tuple[Designs, Designs], float, Notes]:
+        """The GAM without any covariate that makes it run away, its designs, and a held Z's SD.
+
+        A covariate that position explains can have a huge effect which that of position cancels
+        at the tows, but not between or beyond them.
+        """
+        tows = self.tows
+        counts = Counts(self.predictors, tows.count[rows], tows.effort_m2[rows], self.options)
+        terms, notes = counts.terms()
+        fitted, z_sd = self._fitted(terms, rows, part(progress, 0, 0.6))
+        designs = self._designs(fitted, cells, part(progress, 0.6, 0.6))
+        runs_away = Level.of(fitted, *designs, weight, tows.density).runs_away
+        if runs_away and (redundant := fitted.redundant()):
+            kept = [term for term in terms if term not in redundant]
+            fitted, z_sd = self._fitted(kept, rows, part(progress, 0.6, 1))
+            designs = self._designs(fitted, cells, part(progress, 1, 1))
+            text = tr(
+                "These covariates follow almost exactly from position and made the map unstable, "
+                "so they were left out: {names}.",
+                names=listing(term.names[0] for term in redundant),
+            )
+            notes += (warning(text),)
+        return fitted, designs, z_sd, notes
+
+    def _designs(
+        self, fitted: CohortGam, cells: dict[str, Floats], progress: Progress
+    ) -> tuple[Designs, Designs]:
+        at_tows, at_cells = map(fitted.designs, tracked([self.data, cells], progress))
+        return at_tows, at_cells
+
+    def _fitted(
+        self, terms: Sequence[Smooth], rows: Mask, progress: Progress
+    ) -> tuple[CohortGam, float]:
+        given, terms = self.mortality, [*terms, *self.mortality_terms]
+        fixed_z = given.z if given.is_fixed else None
+        model = CohortModel(self.aged, self.data, rows, terms, self.options, fixed_z)
+        fitted = model.fit(progress)
+        if not given.is_prior:
+            return fitted, given.sd
+        # The prior and the survey's own estimate, both normal, give the Z to hold.
+        own = fitted.gam.slope(AGE).se ** -2
+        precision = own + given.precision
+        z = (own * fitted.z + given.precision * (given.z or 0)) / precision
+        return replace(model, fixed_z=z).fit(progress), precision**-0.5
+
+    def _spread(
+        self,
+        stratum: Stratum,
+        fitted: CohortGam,
+        level: Level,
+        designs: tuple[Designs, Designs],
+        z_sd: float,
+        progress: Progress,
+    ) -> tuple[Spread, list[str]]:
+        xy, density = self.tows.survey.stations.xy, self.tows.density
+        spread = level.spread(fitted, stratum, xy, z_sd)
+        if self.bootstrap is None:
+            return spread, []
+
+        def estimate(times_drawn: Integers) -> tuple[float, float]:
+            again = fitted.model.refit(fitted, times_drawn.astype(float))
+            drawn = Level.of(again, *designs, stratum.tile_km2 * times_drawn, density)
+            return drawn.mean, drawn.z
+
+        keys = np.column_stack([density, xy])
+        variances, doubts = self.bootstrap.variances(stratum.member, keys, estimate, progress)
+        return Spread.of(variances + level.outside(z_sd), spread.df), doubts
+
+
+def _count(data: dict[str, Floats]) -> int:
+    return len(next(iter(data.values())))
+
+
+def _maps(
+    fitted: CohortGam, level: Level, cells: dict[str, Floats], z_sd: float, progress: Progress
+) -> Floats:
+    maps = np.empty((3, _count(cells)))
+    for rows in blocks(maps.shape[1], 4096, progress):
+        newborn, by_age = fitted.designs(take(cells, rows))
+        link = fitted.gam.link_of(newborn)
+        p0 = level.factor * np.exp(np.minimum(link.estimate, math.log(level.ceiling)))
+        log_se = np.sqrt(link.se**2 + level.outside(z_sd)[0])
+        maps[:, rows] = p0, p0 * log_se, fitted.mortality(by_age)
+    return maps
+
+
+def _scaled(factor: float) -> Note:
+    text = tr(
+        "The smooth surface was multiplied by {factor}, so that it holds as many eggs as the "
+        "tows caught. The further that is from 1, the more of the patches the map misses.",
+        factor=number(factor, 3),
+    )
+    return warning("surface_scaled", text, only_if=not 1 / _LARGE_FACTOR < factor < _LARGE_FACTOR)
+
+
+def _map_doubts(maps: Floats, level: Level, mean_z: float) -> list[str]:
+    p0, _, z = maps
+    doubts = []
+    if capped := np.count_nonzero(p0 >= (1 - 1e-9) * level.factor * level.ceiling):
+        text = tr(
+            "In {count} {count:cell|cells} the GAM rose above twice the production at any tow, "
+            "and was held there. The total is in doubt: try a smaller basis or fewer covariates.",
+            count=capped,
+        )
+        doubts.append(text)
+    if mean_z >= 0 and (z < 0).any():
+        text = tr(
+            "Mortality Z is negative, which cannot be, in cells that hold {share} of the "
+            "production. Try a constant Z.",
+            share=percent(float(p0[z < 0].sum() / p0.sum())),
+        )
+        doubts.append(text)
+    return doubts

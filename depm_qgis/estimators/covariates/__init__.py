@@ -1,0 +1,1 @@
+"""Temperature, depth and the like, at the stations and between them."""

@@ -1,0 +1,1 @@
+"""All that parses users' files, and keeps results whole on disk. It holds no science."""

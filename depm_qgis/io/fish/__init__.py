@@ -1,0 +1,1 @@
+"""Tables of sampled fish and of hauls, in any laboratory's codes."""

@@ -1,0 +1,1 @@
+"""CSV, XLSX and ODS files as pages of cells."""

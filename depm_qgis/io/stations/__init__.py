@@ -1,0 +1,1 @@
+"""A station sheet's positions, counts, stages and effort."""

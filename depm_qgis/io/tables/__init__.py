@@ -1,0 +1,1 @@
+"""From a page of cells to a table with typed columns."""

@@ -1,0 +1,1 @@
+"""Names, positions, dates, times and measurements as people write them."""

@@ -1,0 +1,1 @@
+"""What a report holds, and how it becomes one HTML file."""

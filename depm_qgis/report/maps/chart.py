@@ -1,0 +1,155 @@
+"""What every map has, whoever draws it: its window, its graticule and its scale bar."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from ...base.arrays import Floats
+from ...base.text import tr
+from ...base.units import KM_PER_NMI
+from ...survey.frame import Frame
+from .classes import round_down
+
+_STEPS_MINUTES = (1, 2, 5, 10, 15, 20, 30, 60, 120, 180, 240, 300, 600, 900, 1200, 1800)
+_LEAST_SIDE_KM = 5.0
+_NARROWEST = 0.34
+"""The least ratio of a map's sides: a thinner strip has no room for its labels."""
+
+
+@dataclass(frozen=True)
+class Window:
+    """The rectangle that a map shows, in the frame's km."""
+
+    frame: Frame
+    west: float
+    south: float
+    east: float
+    north: float
+
+    @classmethod
+    def around(cls, frame: Frame, shape: shapely.Geometry, margin: bool = True) -> Window:
+        """A shape in km with a margin, and with some width even if it is a line or a point."""
+        west, south, east, north = shape.bounds
+        extra = 0.1 * margin * max(east - west, north - south)
+        sides = np.maximum([east - west + extra, north - south + extra], _LEAST_SIDE_KM)
+        half_x, half_y = np.maximum(sides, _NARROWEST * sides.max()) / 2
+        x, y = (west + east) / 2, (south + north) / 2
+        return cls(frame, *map(float, (x - half_x, y - half_y, x + half_x, y + half_y)))
+
+    @classmethod
+    def holding(cls, lonlat: Floats, margin: bool = True) -> Window:
+        """Positions in degrees, in a frame in which north is up at the map's centre."""
+        frame = Frame.around(*lonlat.T)
+        xy = frame.to_km(lonlat)
+        frame = Frame.around(*frame.to_lonlat([(xy.min(axis=0) + xy.max(axis=0)) / 2]).T)
+        return cls.around(frame, shapely.multipoints(frame.to_km(lonlat)), margin)
+
+    @property
+    def width_km(self) -> float:
+        return self.east - self.west
+
+    @property
+    def height_km(self) -> float:
+        return self.north - self.south
+
+    @property
+    def aspect(self) -> float:
+        """Width over height."""
+        return self.width_km / self.height_km
+
+    @property
+    def box(self) -> shapely.Geometry:
+        return shapely.box(self.west, self.south, self.east, self.north)
+
+    @property
+    def scale_bar_nmi(self) -> float:
+        """A round length of at most a third of the width."""
+        return round_down(self.width_km / KM_PER_NMI / 3)
+
+    def lattice(self, steps: int) -> Floats:
+        """Rows and columns of points in km that cover the window, in `steps` of its longer side."""
+        step = max(self.width_km, self.height_km) / steps
+        x = np.arange(self.west, self.east + step, step)
+        return np.dstack(np.meshgrid(x, np.arange(self.south, self.north + step, step)))
+
+    def steps_degrees(self, width_mm: float) -> tuple[float, float]:
+        """The spacing of meridians and of parallels that leaves room for their labels."""
+        km_per_degree = 111.2 * np.array([math.cos(math.radians(self.frame.lat)), 1.0])
+        least_minutes = 60 * 15 * (self.width_km / width_mm) / km_per_degree
+        chosen = np.minimum(np.searchsorted(_STEPS_MINUTES, least_minutes), len(_STEPS_MINUTES) - 1)
+        return _STEPS_MINUTES[chosen[0]] / 60, _STEPS_MINUTES[chosen[1]] / 60
+
+    def graticule(self, width_mm: float) -> tuple[dict[float, Floats], dict[float, Floats]]:
+        """The meridians and the parallels, as points in km by their degrees."""
+        west, south, east, north = self.frame.unproject(self.box.buffer(1)).bounds
+        lon, lat = np.linspace(west, east, 60), np.linspace(south, north, 60)
+        lon_step, lat_step = self.steps_degrees(width_mm)
+
+        def line(x: Floats | float, y: Floats | float) -> Floats:
+            return self.frame.to_km(np.column_stack(np.broadcast_arrays(x, y)))
+
+        return (
+            {x: line(x, lat) for x in _multiples(lon_step, west, east)},
+            {y: line(lon, y) for y in _multiples(lat_step, south, north)},
+        )
+
+    def ticks(self, width_mm: float) -> tuple[dict[float, float], dict[float, float]]:
+        """Where, in km, the meridians meet the southern edge and the parallels the western."""
+        meridians, parallels = self.graticule(width_mm)
+        return (
+            _crossings(meridians, 1, self.south, (self.west, self.east)),
+            _crossings(parallels, 0, self.west, (self.south, self.north)),
+        )
+
+    def emptiest_corners(
+        self, taken: shapely.Geometry, share: float = 0.36
+    ) -> list[tuple[int, int]]:
+        """The corners as (0 west or 1 east, 0 south or 1 north), those clear of `taken` first."""
+
+        def crowding(corner: tuple[int, int]) -> tuple[float, float]:
+            x, y = (self.west, self.east)[corner[0]], (self.south, self.north)[corner[1]]
+            reach = share * self.width_km
+            patch = shapely.box(x - reach, y - reach / 2, x + reach, y + reach / 2)
+            return patch.intersection(taken).area, float(patch.intersects(taken))
+
+        return sorted([(0, 0), (1, 0), (0, 1), (1, 1)], key=crowding)
+
+
+def _crossings(
+    lines: dict[float, Floats], axis: int, edge: float, span: tuple[float, float]
+) -> dict[float, float]:
+    """Where, along one edge of the map, each line meets it."""
+    found = {
+        degrees: float(np.interp(edge, xy[:, axis], xy[:, 1 - axis], np.nan, np.nan))
+        for degrees, xy in lines.items()
+    }
+    return {degrees: place for degrees, place in found.items() if span[0] <= place <= span[1]}
+
+
+def _multiples(step: float, low: float, high: float) -> list[float]:
+    return [step * i for i in range(math.ceil(low / step), math.floor(high / step) + 1)]
+
+
+def hemispheres() -> tuple[str, str, str, str]:
+    """The letters of east, west, north and south."""
+    east, west, north, south = tr("E,W,N,S").split(",")
+    return east, west, north, south
+
+
+def longitude_label(degrees: float, *, minutes: bool = True) -> str:
+    """`−70.5` as `70°30′W`."""
+    return _label((degrees + 180) % 360 - 180, hemispheres()[:2], minutes)
+
+
+def latitude_label(degrees: float, *, minutes: bool = True) -> str:
+    return _label(degrees, hemispheres()[2:], minutes)
+
+
+def _label(degrees: float, letters: tuple[str, ...], minutes: bool) -> str:
+    whole, rest = divmod(round(abs(degrees) * 60), 60)
+    letter = "" if rest == 0 and whole in (0, 180) else letters[degrees < 0]
+    return f"{whole}°{rest:02d}′{letter}" if minutes or rest else f"{whole}°{letter}"

@@ -1,0 +1,113 @@
+"""The base of a report's maps: panels sized for the survey, with land, graticule and scale."""
+
+from __future__ import annotations
+
+import math
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+
+from ...base.text import number, tr
+from ...base.units import KM_PER_NMI
+from ...survey.polygons import polygons_in
+from ..document.figures import literal
+from .chart import Window, latitude_label, longitude_label
+from .classes import COAST, GRATICULE, INK, LAND
+
+FONT_PT = 8
+# In inches: the page that a figure may fill, and the room around each map.
+_PAGE_WIDTH, _PAGE_HEIGHT, _TALLEST_MAP = 8.4, 7.5, 5.6
+_LEFT, _BELOW, _ABOVE, _KEY = 0.62, 0.3, 0.42, 1.25
+
+
+def map_panels(
+    window: Window, titles: Sequence[str], land: shapely.Geometry | None, taken: shapely.Geometry
+) -> tuple[Figure, list[Any]]:
+    """A map for each title, with room for a key on its right. The scale bar avoids `taken`."""
+    count = len(titles)
+    columns = max(range(1, count + 1), key=lambda n: _map_width(window, count, n))
+    rows, width = math.ceil(count / columns), _map_width(window, count, columns)
+    height = width / window.aspect
+    cell = np.array([_LEFT + width + _KEY, _BELOW + height + _ABOVE])
+    size = cell * (columns, rows)
+    figure = Figure(figsize=tuple(size))
+    FigureCanvasAgg(figure)
+    panels = []
+    for i, title in enumerate(titles):
+        corner = cell * (i % columns, rows - 1 - i // columns) + (_LEFT, _BELOW)
+        axes = figure.add_axes((*(corner / size), width / size[0], height / size[1]))
+        axes.set(xlim=(window.west, window.east), ylim=(window.south, window.north))
+        lines = textwrap.wrap(title, int(13 * (width + _KEY)), max_lines=2, placeholder="…")
+        axes.set_title(literal("\n".join(lines)), loc="left", fontsize=FONT_PT + 1.5, color=INK)
+        if land is not None:
+            shore = shapely.intersection(land, window.box.buffer(window.width_km / 50))
+            draw_area(axes, shore, facecolor=LAND, edgecolor=COAST, linewidth=0.5, zorder=0.5)
+        _graticule(axes, window, 25.4 * width)
+        _scale_bar(axes, window, taken, width)
+        panels.append(axes)
+    return figure, panels
+
+
+def outline(shape: shapely.Geometry) -> Path:
+    """A shape's polygons as one path, with their holes."""
+    rings = shapely.get_rings(shapely.normalize(polygons_in(shape)))
+    paths = [Path(shapely.get_coordinates(ring), closed=True) for ring in rings]
+    return Path.make_compound_path(*paths) if paths else Path(np.empty((0, 2)))
+
+
+def draw_area(axes: Any, shape: shapely.Geometry, **look: Any) -> Any:
+    # Not `add_patch`, which walks every vertex to find limits that are set already.
+    return axes.add_artist(PathPatch(outline(shape), **{"facecolor": "none", **look}))
+
+
+def key(axes: Any, handles: Sequence[Any], labels: Sequence[str], **options: Any) -> None:
+    """A legend in the room on the map's right."""
+    axes.legend(
+        handles,
+        [literal(textwrap.fill(label, 14)) for label in labels],
+        loc="upper left",
+        bbox_to_anchor=(1, 1),
+        frameon=False,
+        fontsize=FONT_PT,
+        borderaxespad=0.2,
+        **{"handlelength": 1.3, "handleheight": 1.3, "handletextpad": 0.5, **options},
+    )
+
+
+def _map_width(window: Window, count: int, columns: int) -> float:
+    across = _PAGE_WIDTH / columns - _LEFT - _KEY
+    down = min(_PAGE_HEIGHT / math.ceil(count / columns) - _BELOW - _ABOVE, _TALLEST_MAP)
+    return min(across, max(down, 2.0) * window.aspect, 5.0)
+
+
+def _graticule(axes: Any, window: Window, width_mm: float) -> None:
+    meridians, parallels = window.graticule(width_mm)
+    lines = [*meridians.values(), *parallels.values()]
+    axes.add_collection(LineCollection(lines, colors=GRATICULE, linewidths=0.35, zorder=0.6))
+    x, y = window.ticks(width_mm)
+    minutes = min(window.steps_degrees(width_mm)) < 1
+    axes.set_xticks(list(x.values()), [longitude_label(value, minutes=minutes) for value in x])
+    axes.set_yticks(list(y.values()), [latitude_label(value, minutes=minutes) for value in y])
+    axes.tick_params(labelsize=FONT_PT - 0.5, length=2.5, width=0.6, colors=INK)
+    for spine in axes.spines.values():
+        spine.set(linewidth=0.7, color=INK, zorder=10)
+
+
+def _scale_bar(axes: Any, window: Window, taken: shapely.Geometry, width_in: float) -> None:
+    east, north = window.emptiest_corners(taken)[0]
+    inch, length = window.width_km / width_in, window.scale_bar_nmi * KM_PER_NMI
+    start = window.east - 0.12 * inch - length if east else window.west + 0.12 * inch
+    y = window.north - 0.26 * inch if north else window.south + 0.12 * inch
+    tick = y + 0.04 * inch
+    axes.plot(np.repeat([start, start + length], 2), [tick, y, y, tick], color=INK, linewidth=0.9)
+    label = tr("{length} nmi", length=number(window.scale_bar_nmi))
+    align = "right" if east else "left"
+    axes.text(start + east * length, tick + 0.03 * inch, label, ha=align, fontsize=FONT_PT - 1)

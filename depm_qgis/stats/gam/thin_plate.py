@@ -1,0 +1,142 @@
+"""Thin-plate regression splines of one or two variables (Wood 2003).
+
+The full spline is f(x) = Σ δ_i η(|x − x_i|) + a plane, with Tᵀδ = 0 and wiggliness δᵀEδ, where
+E_ij = η(|x_i − x_j|), and η(r) is r³ on a line and r² ln r on a plane. The regression spline
+keeps δ within the k leading eigenvectors of E, which disturbs fit and penalty least.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg
+from scipy.interpolate import CubicSpline
+from scipy.sparse.linalg import eigsh
+from scipy.spatial.distance import cdist
+
+from ...base.arrays import Floats
+from ...base.progress import blocks
+
+MOST_KNOTS = 1000
+"""More distinct points than this are thinned evenly, which bounds the time for each prediction."""
+
+_KNOTS_PER_FUNCTION = 3
+_FEWEST_AFTER_THINNING = 600
+
+_KERNEL_BLOCK = 2**18
+"""Kernel values worked on at once."""
+
+
+@dataclass(frozen=True, eq=False)
+class ThinPlate:
+    """The basis functions: first `penalised` ones of unit wiggliness, then the plane's slopes."""
+
+    origin: Floats
+    axes: Floats
+    wiggles: Callable[[Floats], Floats]
+    penalised: int
+
+    @classmethod
+    def through(cls, points: Floats, k: int) -> ThinPlate:
+        """With k functions, counting the constant that is left out; fewer if points are few."""
+        distinct = np.unique(points, axis=0)
+        origin = distinct.mean(axis=0)
+        axes = _principal_axes(distinct - origin, np.abs(distinct).max())
+        knots = _merged((distinct - origin) @ axes)
+        if len(knots) > MOST_KNOTS:
+            knots = _thinned(knots, max(_FEWEST_AFTER_THINNING, _KNOTS_PER_FUNCTION * k))
+        k, flat = min(k, len(knots)), axes.shape[1] + 1
+        if k <= flat:
+            return cls(origin, axes, lambda x: np.empty((len(x), 0)), 0)
+        energy = _kernel(knots, knots)
+        values, vectors = _leading_eigenpairs(energy, k)
+        allowed = linalg.null_space(np.column_stack([np.ones(len(knots)), knots]).T @ vectors)
+        wiggliness, rotation = linalg.eigh(allowed.T @ (values[:, None] * allowed))
+        kept = wiggliness > 1e-13 * np.abs(values).max()
+        mixing = allowed @ rotation[:, kept] / np.sqrt(wiggliness[kept])
+        if flat == 2:
+            wiggles = _on_line(knots[:, 0], (vectors * values) @ mixing)
+        else:
+            wiggles = _on_plane(knots, vectors @ mixing)
+        return cls(origin, axes, wiggles, int(kept.sum()))
+
+    def __call__(self, points: Floats) -> Floats:
+        x = (points - self.origin) @ self.axes
+        return np.hstack([self.wiggles(x), x])
+
+
+def _principal_axes(centred: Floats, magnitude: float) -> Floats:
+    """A rotation and one common scale, without the directions in which points do not vary."""
+    variances, directions = linalg.eigh(centred.T @ centred / len(centred))
+    varies = variances > max(1e-8 * variances[-1], (1e-10 * magnitude) ** 2)
+    return directions[:, varies] / np.sqrt(variances[-1]) if varies.any() else directions[:, :0]
+
+
+def _merged(points: Floats) -> Floats:
+    """One of each set of points that differ only by rounding, in order."""
+    if points.shape[1] == 0:
+        return points[:1]
+    if points.shape[1] == 2:
+        return points
+    ordered = np.sort(points, axis=0)
+    return ordered[np.diff(ordered[:, 0], prepend=-np.inf) > 1e-7]
+
+
+def _thinned(points: Floats, most: int) -> Floats:
+    """At most so many points: evenly by rank on a line, each farthest from the rest on a plane."""
+    if len(points) <= most:
+        return points
+    if points.shape[1] == 1:
+        return points[np.linspace(0, len(points) - 1, most).round().astype(int)]
+    chosen, gap = [], np.sum(points**2, axis=1)
+    for _ in range(most):
+        chosen.append(np.argmax(gap))
+        to_newest = np.sum((points - points[chosen[-1]]) ** 2, axis=1)
+        gap = np.minimum(gap, to_newest) if len(chosen) > 1 else to_newest
+    return points[chosen]
+
+
+def _kernel(points: Floats, knots: Floats) -> Floats:
+    if knots.shape[1] == 1:
+        distance = np.abs(points - knots.T)
+        return distance * distance * distance
+    squared = cdist(points, knots, "sqeuclidean")
+    squared += 1e-300
+    squared *= np.log(squared)
+    return squared
+
+
+def _leading_eigenpairs(matrix: Floats, k: int) -> tuple[Floats, Floats]:
+    """The k largest in size, and the next if a symmetric layout ties it with the last."""
+    if len(matrix) > 12 * (k + 1):
+        start = np.random.default_rng(0).normal(size=len(matrix))
+        values, vectors = eigsh(matrix, k + 1, v0=start)
+    else:
+        values, vectors = linalg.eigh(matrix, driver="evd", check_finite=False)
+    kept = np.abs(values) >= np.sort(np.abs(values))[-k] * (1 - 1e-6)
+    return values[kept], vectors[:, kept]
+
+
+def _on_line(knots: Floats, values: Floats) -> Callable[[Floats], Floats]:
+    """On a line the functions are natural cubic splines, which need no sum over the knots."""
+    spline = CubicSpline(knots, values, bc_type="natural")
+
+    def evaluate(x: Floats) -> Floats:
+        within = np.clip(x[:, 0], knots[0], knots[-1])
+        result, beyond = spline(within), within != x[:, 0]
+        result[beyond] += spline(within[beyond], 1) * (x[beyond] - within[beyond, None])
+        return result
+
+    return evaluate
+
+
+def _on_plane(knots: Floats, deltas: Floats) -> Callable[[Floats], Floats]:
+    def evaluate(x: Floats) -> Floats:
+        result = np.empty((len(x), deltas.shape[1]))
+        for rows in blocks(len(x), _KERNEL_BLOCK // len(knots)):
+            result[rows] = _kernel(x[rows], knots) @ deltas
+        return result
+
+    return evaluate

@@ -1,0 +1,115 @@
+"""A region's mean with an interval that holds for skewed values and uneven sampling."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...base.arrays import Floats
+from ...base.estimate import Estimate
+from ...base.progress import Progress, silent
+from .choice import Choice
+from .region import Region, estimation_variance
+
+# These three were set on simulated surveys; benchmarks/coverage.py checks them on others.
+SHAPE_DF = 30.0
+"""What the uncertain shape of a fitted variogram costs, as degrees of freedom."""
+
+LEAST_DF = 5.0
+"""Fewer arise only when one huge value was sampled, and then the standard error is ample."""
+
+LEAST_EFFECTIVE_N = 30.0
+"""Intervals fall short where fewer places than this, in effect, carry the mean."""
+
+
+@dataclass(frozen=True)
+class RegionalMean:
+    """`stationary_se` is the textbook one. `effective_n` is (Σ w z)² / Σ (w z)²."""
+
+    estimate: Estimate
+    stationary_se: float
+    effective_n: float
+
+    @property
+    def stationary_cv(self) -> float:
+        return Estimate(self.estimate.value, self.stationary_se).cv
+
+    @property
+    def is_doubtful(self) -> bool:
+        return self.effective_n < LEAST_EFFECTIVE_N
+
+    def judged_by(self, kriged: RegionalMean) -> RegionalMean:
+        """With the squared error to expect given the data: the kriged mean's, plus their gap².
+
+        Weights that ignore the layout err over long distances, beyond any fitted variogram.
+        """
+        ours, best = self.estimate.value, kriged.estimate
+        se = math.hypot(best.se, ours - best.value)
+        low, high = min(best.low, ours), max(best.high, ours)
+        return replace(self, estimate=Estimate(ours, se, low, high))
+
+
+def regional_means(
+    choice: Choice, weights: Floats, region: Region, drift: Floats, progress: Progress = silent
+) -> list[RegionalMean]:
+    """For each row of `weights`. `drift` holds the region's mean of each covariate.
+
+    With the user's own sill, the variance is the textbook estimation variance. Weights that miss
+    the mean of a covariate add the square of the bias that this causes.
+    """
+    sample, used = choice.kriging.sample, weights.any(axis=0)
+    variances = estimation_variance(
+        choice.kriging.variogram, sample.xy[used], weights[:, used], region, progress
+    )
+    if drift.size:
+        variances += (weights @ sample.trend(sample.drift) - sample.trend(drift[None])) ** 2
+    errors = None if choice.rescaled_by is None else choice.validation.standardised[used]
+    return [
+        weighted_mean(sample.values[used], row[used], math.sqrt(variance), errors)
+        for row, variance in zip(weights, variances, strict=True)
+    ]
+
+
+def weighted_mean(
+    values: Floats, weights: Floats, se: float, errors: Floats | None
+) -> RegionalMean:
+    value = float(weights @ values)
+    if errors is not None and not values.any():
+        estimate = Estimate.normal(0, 0)
+    elif errors is None or not (weights * errors).any():
+        estimate = _with_interval(values, value, se)
+    else:
+        estimate = _from_local_errors(values, weights, se, errors)
+    squares = float(np.sum((weights * values) ** 2))
+    effective_n = (
+        value**2 / squares if values.min() >= 0 < squares and estimate.se > 0 else math.inf
+    )
+    return RegionalMean(estimate, se, effective_n)
+
+
+def _from_local_errors(values: Floats, weights: Floats, se: float, errors: Floats) -> Estimate:
+    """Scale the variance by the standardised leave-one-out errors e, where they matter.
+
+    The error of the mean is nearly a sum of independent local errors, to which place i adds in
+    proportion cᵢ = wᵢ² / Σ w². The factor Σ c e² is thus a sandwich estimator (White 1980), and
+    its degrees of freedom are those of Satterthwaite (1946). A survey that misses the richest
+    patches gets both a low mean and a low error, so the interval moves up with the skewness of
+    Σ w e: by half of it, the part of Johnson's (1978) shift that the log scale has not made.
+    """
+    share = weights**2 / (weights @ weights)
+    factor = float(share @ errors**2)
+    scatter = float(np.sum((share * (errors**2 / factor - 1)) ** 2)) / 2
+    df = max(1 / (max(scatter, float(share @ share)) + 1 / SHAPE_DF), LEAST_DF)
+    estimate = _with_interval(values, float(weights @ values), se * math.sqrt(factor), df)
+    if values.min() < 0 or estimate.value <= 0:
+        return estimate
+    terms = weights * errors
+    skewness = max(float(np.sum(terms**3) / np.sum(terms**2) ** 1.5), 0)
+    shift = math.exp(skewness / 2 * math.sqrt(math.log1p(estimate.cv**2)))
+    return replace(estimate, low=estimate.low * shift, high=estimate.high * shift)
+
+
+def _with_interval(values: Floats, value: float, se: float, df: float = math.inf) -> Estimate:
+    return (Estimate.lognormal if values.min() >= 0 else Estimate.normal)(value, se, df)

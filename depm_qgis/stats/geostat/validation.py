@@ -1,0 +1,63 @@
+"""How well kriging predicts each place from the others."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...base.arrays import Floats
+from ...base.progress import Progress, silent
+from .kriging import Kriging
+
+
+@dataclass(frozen=True, eq=False)
+class Validation:
+    """Leave-one-out estimates and standard errors, one for each place of the sample."""
+
+    observed: Floats
+    estimate: Floats
+    se: Floats
+
+    @classmethod
+    def of(cls, kriging: Kriging, progress: Progress = silent) -> Validation:
+        prediction = kriging.leave_one_out(progress)
+        return cls(kriging.sample.values, prediction.estimate, prediction.se)
+
+    @property
+    def residual(self) -> Floats:
+        """Observed − estimated."""
+        return self.observed - self.estimate
+
+    @property
+    def standardised(self) -> Floats:
+        return np.divide(self.residual, self.se, out=np.zeros(len(self.se)), where=self.se > 0)
+
+    @property
+    def mse(self) -> float:
+        return float(np.mean(self.residual**2))
+
+    @property
+    def variance_ratio(self) -> float:
+        """The mean squared standardised residual: 1 if the kriging errors have the right size."""
+        return float(np.mean(self.standardised**2))
+
+    @property
+    def conditional_bias(self) -> float:
+        """The slope of the residuals on the estimates: below 0 if high estimates are too high."""
+        spread = self.estimate - self.estimate.mean()
+        return float(spread @ self.residual / (spread @ spread)) if self._varies else math.nan
+
+    @property
+    def correlation(self) -> float:
+        return float(np.corrcoef(self.observed, self.estimate)[0, 1]) if self._varies else math.nan
+
+    def clearly_beats(self, other: Validation) -> bool:
+        """Whether the MSE is lower by 2%, and by two standard errors of the paired difference."""
+        gain = other.residual**2 - self.residual**2
+        return bool(gain.mean() > max(2 * gain.std() / math.sqrt(len(gain)), 0.02 * other.mse))
+
+    @property
+    def _varies(self) -> bool:
+        return bool(np.ptp(self.estimate) > 1e-9 * np.ptp(self.observed) > 0)

@@ -1,1 +1,0 @@
-"""Maps of a survey's egg density, their totals and their covariates."""

@@ -1,0 +1,1 @@
+"""The water that a survey stands for: its transects, its outline and the coast."""

@@ -1,0 +1,1 @@
+"""What every algorithm is built on: declaring, reading, logging and writing."""

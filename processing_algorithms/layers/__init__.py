@@ -1,0 +1,1 @@
+"""QGIS layers and rasters, read as the library takes them and written from its results."""

@@ -1,0 +1,76 @@
+"""Covariates from station fields and from rasters, for every algorithm that takes them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from qgis.core import Qgis, QgsProcessingParameterMultipleLayers
+
+from ...depm_qgis.base.text import tr
+from ...depm_qgis.estimators.covariates.sources import Covariate, Raster, pair_rasters
+from ...depm_qgis.survey.stations import Stations
+from ..framework.form import Form
+from ..framework.inputs import Inputs
+from ..layers.sampling import open_raster
+
+
+def declare_covariates(form: Form, help: str | None = None) -> None:
+    """`COVARIATES`, with this `help` if they are not smoothed, and `COVARIATE_RASTERS`."""
+    help = help or tr(
+        "Fields such as temperature or depth. Each gets a smooth curve of its own. A station "
+        "without a number in one of them is named and left out."
+    )
+    form.field("COVARIATES", tr("Covariates"), help, optional=True, several=True)
+    declare_rasters(form)
+
+
+def declare_depth(form: Form) -> None:
+    help = tr(
+        "A further covariate, smoothed by the square root of its size, which gives the shelf "
+        "more detail. It may be negative."
+    )
+    form.field("DEPTH", tr("Bottom depth (m)"), help, optional=True)
+
+
+def declare_rasters(form: Form) -> None:
+    help = tr(
+        "Maps of the covariates, in any CRS. A raster goes with the covariate field that has its "
+        "layer's name, or else with the one whose values it matches at the stations, allowing for "
+        "kelvin and for depth given as elevation. Any other raster is a covariate of its own. A "
+        "field without a raster is interpolated between the stations."
+    )
+    rasters = QgsProcessingParameterMultipleLayers(
+        "COVARIATE_RASTERS",
+        tr("Covariate rasters"),
+        Qgis.ProcessingSourceType.Raster,
+        optional=True,
+    )
+    form.add(rasters, help)
+
+
+def declare_clamp(form: Form) -> None:
+    help = tr(
+        "Where a covariate is beyond the values at the stations, predict as at the nearest of "
+        "them. Without this, its curve runs on, and can give any total."
+    )
+    form.switch("CLAMP", tr("Hold covariates within the sampled range"), help, default=True)
+
+
+def read_covariates(
+    given: Inputs, stations: Stations, depth: str | None = None, more: Sequence[str] = ()
+) -> tuple[Covariate, ...]:
+    """The fields, each with its raster, then the other rasters. How they paired is said.
+
+    `depth` names a further field, or one of these, to smooth by the square root of its size. `more`
+    are fields that the algorithm itself adds.
+    """
+    fields = {name: Covariate(name) for name in (*more, *given.fields("COVARIATES"))}
+    if depth is not None:
+        fields[depth] = Covariate(depth, is_depth=True)
+    covariates, notes = pair_rasters(stations, list(fields.values()), read_rasters(given))
+    given.log.say(*notes)
+    return covariates
+
+
+def read_rasters(given: Inputs) -> list[Raster]:
+    return [open_raster(layer, given.log) for layer in given.layers_of("COVARIATE_RASTERS")]

@@ -1,1 +1,0 @@
-"""What the algorithms share: parameters, layers in, layers out and styles."""
