@@ -51,6 +51,9 @@ class Text(str):
     def __add__(self, other: str) -> Text:
         return Text(f"{self}{other}", {**getattr(other, "values", {}), **self.values})
 
+    def __radd__(self, other: str) -> Text:
+        return Text(f"{other}{self}", self.values)
+
 
 class Rows(str):
     """Rows of a user's table, as a message names the first few of them."""

@@ -79,7 +79,7 @@ def _notes(surveys: Mapping[str, Survey], found: Mapping[str, Distribution | Non
     notes = []
     if empty := [period for period, distribution in found.items() if distribution is None]:
         text = tr("No eggs, and so no centre of gravity, in: {periods}.", periods=listing(empty))
-        notes.append(warning(text))
+        notes.append(warning("periods_without_eggs", text))
     boundaries = [survey.boundary for survey in surveys.values()]
     common, largest = shapely.intersection_all(boundaries).area, max(b.area for b in boundaries)
     if common < 0.7 * largest:
@@ -89,5 +89,5 @@ def _notes(surveys: Mapping[str, Survey], found: Mapping[str, Distribution | Non
             common=number(common),
             largest=number(largest),
         )
-        notes.append(warning(text))
+        notes.append(warning("periods_differ_in_water", text))
     return tuple(notes)

@@ -140,7 +140,7 @@ def leftovers(analysis: Analysis, folder: Path, also: tuple[str, ...] = ()) -> N
         "{files}.",
         files=listing(stale),
     )
-    return (warning(text),) if stale else ()
+    return (warning("files_left_over", text),) if stale else ()
 
 
 def summary(analysis: Analysis) -> list[str]:

@@ -15,7 +15,8 @@ from ..base.limits import check_choice
 from ..base.table import Table
 from ..base.text import tr
 from ..eggs.ageing.tows import StagedTows, TowFields
-from ..eggs.incubation.species_file import PRESETS, chosen_species
+from ..eggs.incubation.species import Species
+from ..eggs.incubation.species_file import chosen_species
 from ..eggs.production.decay import Mortality
 from ..eggs.production.methods import AGEING_OF, Method
 from ..estimators.covariates.sources import Covariate, Raster
@@ -67,10 +68,9 @@ class Request:
     def __post_init__(self) -> None:
         check_choice("method", self.method, tuple(AGEING_OF))
         check_choice("time_format", self.time_format, get_args(TimeFormat))
-        check_choice("species", self.species, (None, *PRESETS))
         if self.count is None and not self.stages:
             raise InputError(tr("Give the egg count (COUNT) or the eggs in each stage (STAGES)."))
-        if self.stages and not (self.temperature and self.time):
+        if self.incubation and not (self.temperature and self.time):
             raise InputError(
                 tr("To age the stages, give the temperature (TEMPERATURE) and the time (TIME).")
             )
@@ -85,6 +85,14 @@ class Request:
             self.stations.table.read_numbers(name)  # A misspelt field must not just cost the GAM.
 
     @cached_property
+    def incubation(self) -> Species | None:
+        """What ages the stages, if there are any."""
+        if not self.stages:
+            return None
+        species = chosen_species(self.species, self.incubation_model)
+        return species.with_peak(self.peak_hour, self.peak_sd)
+
+    @cached_property
     def mortality(self) -> Mortality:
         return Mortality.given(self.fixed_z, self.prior_z, self.z_sd)
 
@@ -96,9 +104,8 @@ class Request:
     def survey(self) -> tuple[Survey, StagedTows | None]:
         """Of the year's stations whose egg density is known, and their stages if they have any."""
         stations = self.stations if self.year is None else of_year(self.stations, self.year)
-        if not (self.stages and self.temperature and self.time):
+        if not (self.incubation and self.temperature and self.time):
             return self.area.counted(stations, str(self.count), self.effort), None
-        species = chosen_species(self.species, self.incubation_model)
         columns = TowFields(
             tuple(self.stages),
             self.temperature,
@@ -108,6 +115,5 @@ class Request:
             self.utc_offset,
             self.time_format,
         )
-        species = species.with_peak(self.peak_hour, self.peak_sd)
-        tows = StagedTows.read(stations, columns, species, self.area.survey)
+        tows = StagedTows.read(stations, columns, self.incubation, self.area.survey)
         return tows.survey, tows

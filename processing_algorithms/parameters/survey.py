@@ -115,11 +115,11 @@ def read_shore_beside(given: Inputs, stations: Stations, land: shapely.Geometry)
         length=number(line.length, 3),
         smoothing=number(shore.smoothing_km, 3),
     )
-    given.log.say(info(text))
+    given.log.say(info("shore_line", text))
     if (folded := shore.is_folded(stations.xy)).any():
         text = tr(
             "Distance along the reference line jumps at {rows}. Smooth the line more.",
             rows=stations.table.name_rows(folded),
         )
-        given.log.say(warning(text))
+        given.log.say(warning("shore_folded", text))
     return shore

@@ -10,12 +10,12 @@ from depm_qgis.report.reproduction.feedback import feedback_report
 from depm_qgis.report.whole_survey import survey_report
 from depm_qgis.reproduction.feedback.analysis import analyse_feedback
 from depm_qgis.reproduction.feedback.series import Series
-from depm_qgis.survey.survey import Survey
+from depm_qgis.survey.survey import SurveyArea
 from depm_qgis.workflow.analysis import analyse
 from depm_qgis.workflow.request import Request
 from tests.support.cases import algorithm
 from tests.support.reproduction import ricker_series
-from tests.support.staged import NORTH, SEA, STAGES, coastal, grid, staged_columns
+from tests.support.staged import STAGES, coastal, grid, staged_columns
 from tests.support.surveys import stations_at
 
 SOURCES = re.compile("Claramunt|Santander|Payá|Subpesca|Pedraza|Rivoirard")
@@ -36,11 +36,9 @@ def is_ours(topic, report):
 @pytest.fixture(scope="module")
 def analysis():
     xy = grid(10, 10)
-    request = Request(
-        stages=STAGES, effort="effort", temperature="T", time="hour", species=NORTH, cell_km=10
-    )
-    stations = request.usable(stations_at(xy, **staged_columns(xy, coastal)))
-    return analyse(Survey.of(stations, boundary=SEA), request)
+    stations, area = stations_at(xy, **staged_columns(xy, coastal)), SurveyArea(lambda box: ())
+    fields = {"stages": STAGES, "effort": "effort", "temperature": "T", "time": "hour"}
+    return analyse(Request(stations, area, **fields, species="anchoveta_north", cell_km=10))
 
 
 def test_the_tiles_are_the_sources_and_the_spawning_area_is_ours(analysis):
@@ -53,7 +51,7 @@ def test_the_tiles_are_the_sources_and_the_spawning_area_is_ours(analysis):
     "topic",
     [
         "enclose",
-        "95% intervals",
+        "95% interval, are",
         "scaling and the interval",
         "between the fitted and the observed",
         "neighbouring tows",

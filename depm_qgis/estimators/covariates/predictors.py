@@ -90,7 +90,12 @@ class Located:
         )
         notes = [warning("extrapolated", text, only_if=share > WORRYING_SHARE)]
         if self.clamped and counts[Flag.BEYOND]:
-            notes.append(info(tr("Covariates beyond the sampled range were held at its ends.")))
+            notes.append(
+                info(
+                    "covariates_clamped",
+                    tr("Covariates beyond the sampled range were held at its ends."),
+                )
+            )
         return Extrapolation(float(flagged.mean()), share, tuple(notes))
 
 
@@ -186,7 +191,7 @@ class Predictors:
                 count=holes,
                 total=len(xy),
             )
-            notes.append(warning(text))
+            notes.append(warning("raster_gaps", text))
         return values, notes
 
 
@@ -227,7 +232,7 @@ def _at_stations(covariate: Covariate, stations: Stations) -> tuple[Floats, Note
         rows=stations.table.name_rows(filled, covariate.field),
         raster=covariate.raster.name,
     )
-    return values, (*coded, warning(text))
+    return values, (*coded, warning("raster_fills_field", text))
 
 
 def _flags(values: Floats, sampled: Floats) -> Integers:
@@ -242,11 +247,14 @@ def _flags(values: Floats, sampled: Floats) -> Integers:
 def _source(covariate: Covariate) -> Note:
     name, raster = covariate.name, covariate.raster
     if raster is None:
-        return info(tr("Between stations, “{name}” is interpolated from them.", name=name))
+        return info(
+            "covariate_interpolated",
+            tr("Between stations, “{name}” is interpolated from them.", name=name),
+        )
     text = tr(
         "Between stations, “{name}” comes from raster “{raster}”.", name=name, raster=raster.name
     )
-    return info(text)
+    return info("covariate_from_raster", text)
 
 
 def _constant(covariate: Covariate) -> Note:
@@ -260,4 +268,4 @@ def _unread_targets(covariate: Covariate, table: Table, rows: Mask) -> Note:
         field=covariate.name,
         rows=table.name_rows(rows, covariate.name),
     )
-    return warning(text)
+    return warning("target_lacks_covariate", text)

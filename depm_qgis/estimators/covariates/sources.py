@@ -9,7 +9,7 @@ import numpy as np
 
 from ...base.arrays import Floats
 from ...base.errors import InputError
-from ...base.notes import Note, Notes, info, warning
+from ...base.notes import Note, Notes, info, serious
 from ...base.table import Table
 from ...base.text import number, tr
 from ...io.values.kinds import ZERO_C_IN_KELVIN as _KELVIN
@@ -87,7 +87,7 @@ def pair_rasters(
             "at the stations too.",
             raster=raster.name,
         )
-        notes += [*_conversion(raster), info(text)]
+        notes += [*_conversion(raster), info("raster_alone", text)]
         covariates.append(Covariate(raster=raster))
     return tuple(covariates), tuple(notes)
 
@@ -139,7 +139,7 @@ class _Match:
             difference=number(self.rms, 3),
             spread=number(self.field_sd, 3),
         )
-        return [warning(text)]
+        return [serious("raster_differs", text)]
 
 
 def _at_stations(raster: Raster, lonlat: Floats) -> Floats:
@@ -156,14 +156,24 @@ def _at_stations(raster: Raster, lonlat: Floats) -> Floats:
 
 def _conversion(raster: Raster) -> list[Note]:
     if raster.shift < 0:
-        return [info(tr("Raster “{raster}” was converted from kelvin to °C.", raster=raster.name))]
+        return [
+            info(
+                "raster_from_kelvin",
+                tr("Raster “{raster}” was converted from kelvin to °C.", raster=raster.name),
+            )
+        ]
     if raster.shift > 0:
-        return [info(tr("Raster “{raster}” was converted from °C to kelvin.", raster=raster.name))]
+        return [
+            info(
+                "raster_to_kelvin",
+                tr("Raster “{raster}” was converted from °C to kelvin.", raster=raster.name),
+            )
+        ]
     if raster.sign < 0:
         text = tr(
             "The sign of raster “{raster}” was reversed to match its field, as between elevation "
             "and depth.",
             raster=raster.name,
         )
-        return [info(text)]
+        return [info("raster_sign_reversed", text)]
     return []

@@ -129,9 +129,11 @@ def _ranked(rows: list[dict[str, object]], losses: Floats, blocks: Integers) -> 
 
 def _verdict(chosen: str, candidates: int) -> Note:
     if candidates == 1:
-        return warning(tr("There is no covariate to use, so position is the only model."))
+        return warning(
+            "no_covariate", tr("There is no covariate to use, so position is the only model.")
+        )
     text = tr(
         "The simplest model that predicts within one standard error of the best is: {model}.",
         model=chosen,
     )
-    return info(text)
+    return info("chosen_model", text)

@@ -138,13 +138,13 @@ def _lags_by_directions(
 def _fit_notes(
     sample: Sample, variogram: Variogram, lags: Lags, options: VariogramOptions
 ) -> Iterator[Note]:
-    yield info(tr("Variogram: {variogram}.", variogram=describe(variogram)))
+    yield info("variogram", tr("Variogram: {variogram}.", variogram=describe(variogram)))
     if len(sample) < FEW_LOCATIONS:
         text = tr(
             "Only {count} positions were sampled, too few for a reliable variogram.",
             count=len(sample),
         )
-        yield warning(text)
+        yield warning("few_positions", text)
     reach_km = float(lags.distance_km.max())
     if (
         options.fixed.range_km is None
@@ -156,10 +156,10 @@ def _fit_notes(
             "variogram (MAX_LAG_KM).",
             reach=number(reach_km, 3),
         )
-        yield warning(text)
+        yield warning("variogram_still_rising", text)
     if options.estimator == "genton" and lags.pairs.max() > GENTON_PAIRS:
         text = tr("Genton's estimator used at most {count} pairs of each lag.", count=GENTON_PAIRS)
-        yield info(text)
+        yield info("genton_pairs", text)
 
 
 def _anisotropy_hint(
@@ -176,7 +176,7 @@ def _anisotropy_hint(
             bearing=round(rival.bearing) % 180,
             ratio=number(rival.anisotropy, 2),
         )
-        yield warning(text)
+        yield warning("anisotropy_found", text)
 
 
 def _scale_warning(sample: Sample, variogram: Variogram, progress: Progress) -> Iterator[Note]:
@@ -188,4 +188,4 @@ def _scale_warning(sample: Sample, variogram: Variogram, progress: Progress) -> 
             "give wrong errors and a wrong CV: multiply both by {ratio}, or let kriging fit them.",
             ratio=number(ratio, 3),
         )
-        yield warning(text)
+        yield warning("variogram_scale_off", text)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from ...base.notes import Notes, info, warning
+from ...base.notes import Notes, info, serious, warning
 from ...base.text import number, tr
 from ..polygons import polygons_in, union
 from ..stations import Stations
@@ -29,7 +29,7 @@ def cut_at_coast(
             count=int(ashore.sum()),
             total=len(stations),
         )
-        return outline.polygon, (warning(text),)
+        return outline.polygon, (serious("most_stations_on_land", text),)
     notes = []
     if ashore.any():
         text = tr(
@@ -39,7 +39,7 @@ def cut_at_coast(
             total=len(stations),
             rows=stations.table.name_rows(ashore),
         )
-        notes.append(warning(text))
+        notes.append(warning("stations_on_land", text))
     discs = shapely.buffer(points[ashore], outline.station_spacing_km / 2)
     pieces = polygons_in(outline.polygon.difference(land.difference(union(discs))))
     sampled = np.unique(shapely.STRtree(points).query(pieces, "intersects")[0])
@@ -50,6 +50,7 @@ def cut_at_coast(
     )
     if (cut_off := shapely.area(np.delete(pieces, sampled)).sum()) > 0:
         text += " " + tr(
-            "Of that, {area} km² is water that land parts from every station.", area=number(cut_off)
+            "Of that, {water} km² is water that land parts from every station.",
+            water=number(cut_off),
         )
-    return sea, (*notes, info(text))
+    return sea, (*notes, info("cut_at_coast", text))

@@ -9,7 +9,7 @@ import shapely
 
 from ...base.arrays import Floats, Integers
 from ...base.errors import InputError
-from ...base.notes import Note, Notes, info, warning
+from ...base.notes import Note, Notes, info, serious, warning
 from ...base.text import number, percent, tr
 from ..stations import Stations
 from .coast import cut_at_coast
@@ -50,7 +50,7 @@ def _transects(
             field=field,
             rows=stations.table.name_rows(unlabelled),
         )
-        return find_transects(places), (warning(text),)
+        return find_transects(places), (warning("transect_field_empty", text),)
     keys = np.zeros(len(stations), dtype=int)
     for name in filter(None, (stratum, field)):
         groups = stations.groups(name)
@@ -67,7 +67,7 @@ def _transects(
             "not used. Transects were sought from the positions.",
             field=field,
         )
-        return find_transects(places), (warning(text),)
+        return find_transects(places), (warning("transect_field_unused", text),)
     if (named := len(set(labels))) < (found := len(set(lines))):
         text = tr(
             "Field “{field}” names {named} {named:transect|transects}, but the stations lie on "
@@ -76,7 +76,7 @@ def _transects(
             named=named,
             found=found,
         )
-        return lines, (warning(text),)
+        return lines, (warning("transects_split", text),)
     return lines, ()
 
 
@@ -108,7 +108,7 @@ def _describe(outline: Outline, transects: Integers | None) -> Note:
             apart=number(outline.transect_spacing_km, 3),
             spacing=number(outline.station_spacing_km, 3),
         )
-    return info(text)
+    return info("boundary_drawn", text)
 
 
 def _left_out(outline: Outline) -> Iterator[Note]:
@@ -119,14 +119,14 @@ def _left_out(outline: Outline) -> Iterator[Note]:
             "counted. If it should be, give a boundary polygon (BOUNDARY).",
             count=parts,
         )
-        yield warning(text)
+        yield serious("separate_blocks", text)
     elif (notches := outline.notches_km2) > 0.2 * outline.polygon.area:
         text = tr(
             "About {area} km² beyond the ends of short transects, between longer ones, is not "
             "counted. If the short ones only add detail, give a boundary polygon (BOUNDARY).",
             area=number(notches, 3),
         )
-        yield warning(text)
+        yield serious("notches", text)
 
 
 def _check_cover(stations: Stations, boundary: shapely.Geometry) -> Notes:
@@ -145,7 +145,7 @@ def _check_cover(stations: Stations, boundary: shapely.Geometry) -> Notes:
         total=len(stations),
         rows=stations.table.name_rows(outside),
     )
-    return (warning(text),)
+    return (warning("stations_outside_boundary", text),)
 
 
 def _check_land(boundary: shapely.Geometry, land: shapely.Geometry) -> Notes:
@@ -156,4 +156,4 @@ def _check_land(boundary: shapely.Geometry, land: shapely.Geometry) -> Notes:
         "eggs there too. Cut the land out of it, unless the coast that was used is too coarse.",
         share=percent(share),
     )
-    return (warning(text),) if share > 0.02 else ()
+    return (serious("land_in_boundary", text),) if share > 0.02 else ()

@@ -5,6 +5,7 @@ import pytest
 from osgeo import gdal, osr
 from qgis import core
 
+from tests.support.notes import noted, warned
 from tests.support.qgis import TEMPORARY, points_km, run
 from tests.support.surveys import OPEN_SEA, lattice
 
@@ -82,7 +83,7 @@ def test_the_map_follows_the_raster_between_transects(plain):
     xy = np.column_stack([west + cell * (column + 0.5), north - cell * (row + 0.5)]) / 1000
     truth = 3 + 0.5 * (sst(*OPEN_SEA.to_lonlat(xy).T) - 15)
     assert np.std(np.log(density[row, column]) - truth) < 0.07
-    assert "“sst” comes from raster “satellite”" in plain.log
+    assert noted(plain)["covariate_from_raster"].values == {"name": "sst", "raster": "satellite"}
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -95,7 +96,7 @@ def test_every_form_gives_the_same_map(plain, tmp_path, form):
 def test_a_raster_without_a_field_is_read_at_the_stations(plain, tmp_path):
     done = gam(packed_netcdf(tmp_path), fields={})
     assert done["TOTAL"] == pytest.approx(plain["TOTAL"], rel=0.002)
-    assert "kelvin" in done.log
+    assert "raster_from_kelvin" in noted(done)
 
 
 @pytest.mark.parametrize("set_in_qgis", [False, True])
@@ -107,7 +108,7 @@ def test_clouds_are_filled_from_the_stations_and_counted(plain, tmp_path, set_in
     if set_in_qgis:
         layer.dataProvider().setUserNoDataValue(1, [core.QgsRasterRange(-999, -999)])
     done = gam(layer)
-    assert "“cloudy” has no data at" in done.warnings
+    assert warned(done)["raster_gaps"].values["raster"] == "cloudy"
     assert done["TOTAL"] == pytest.approx(plain["TOTAL"], rel=0.01)
 
 

@@ -6,6 +6,7 @@ import shapely
 from qgis.core import QgsProcessingException
 
 from tests.support.data import read_csv, shared_file
+from tests.support.notes import warned
 from tests.support.qgis import (
     TEMPORARY,
     Feedback,
@@ -87,7 +88,7 @@ def test_ten_eggs_per_square_metre_whatever_the_effort():
     done = gam(points_km(XY, eggs=10 * effort, effort=effort), EFFORT="effort")
     density = done.raster()[0]
     assert density[np.isfinite(density)] == pytest.approx(10, rel=1e-5)
-    assert "row 5" in done.warnings
+    assert (5,) in [note.rows for note in warned(done).values()]
 
 
 def test_null_is_skipped_and_unreadable_covariates_are_named():
@@ -106,7 +107,7 @@ def test_no_eggs_is_a_total_of_zero(tmp_path):
     assert done["TOTAL"] == np.nanmax(done.raster()[0]) == 0
     assert done["CV"] is done["EDF"] is None
     assert list(done.column("estimate", "PREDICTIONS")) == [0, 0]
-    assert "has eggs" in done.warnings
+    assert "no_eggs" in warned(done)
 
 
 def test_presence_maps_a_probability_and_totals_an_area(tmp_path):
@@ -136,8 +137,8 @@ def test_a_boundary_far_beyond_the_stations_is_flagged():
     assert np.nanmax(done.raster("EXTRAPOLATION")[0]) == 3
     assert done["EXTRAPOLATED_SHARE"] > 0.8
     assert np.nanmax(done.raster()[0]) <= 1.5 * EGGS.max()
-    assert "far from any station" in done.warnings
-    assert "tile-weighted" in done.warnings
+    assert warned(done)["extrapolated"].values["far"] > 0
+    assert "far_from_tiles" in warned(done)
 
 
 def test_pygam_holds_a_response_monotone():
@@ -214,14 +215,14 @@ def test_a_well_supported_rise_above_the_stations_is_not_held_down(density, targ
     estimate = result.column("estimate", "PREDICTIONS")
     assert estimate == pytest.approx(density(targets), rel=0.15)
     assert estimate > 1.5 * eggs.max()
-    assert "held down" not in result.warnings
+    assert "gam_capped" not in warned(result)
 
 
 def test_the_restraints_can_be_turned_off():
     xy = lattice(8, 12)
     eggs = np.where(np.arange(96) == 40, 100_000, np.random.default_rng(0).poisson(1, 96))
     given = {"STATIONS": points_km(xy, eggs=eggs), "COUNT": "eggs", "TARGETS": points_km(xy)}
-    assert "were changed by" in run("gam_density", **given).warnings
+    assert "gam_rescaled" in warned(run("gam_density", **given))
     free = run("gam_density", RESTRAIN=False, RESIDUALS=TEMPORARY, PREDICTIONS=TEMPORARY, **given)
     fitted = free.column("fitted", "RESIDUALS")
     assert free.column("estimate", "PREDICTIONS") == pytest.approx(fitted, rel=1e-5)

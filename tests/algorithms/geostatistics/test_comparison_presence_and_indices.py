@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from qgis.core import QgsProcessingException
 
+from tests.support.notes import warned
 from tests.support.qgis import TEMPORARY, points_km, run
 from tests.support.surveys import OPEN_SEA, lattice
 
@@ -50,7 +51,7 @@ def test_presence_everywhere_or_nowhere(threshold, share):
     stations = points_km(XY, eggs=EGGS)
     done = run("presence_probability", STATIONS=stations, VALUE="eggs", THRESHOLD=threshold)
     assert done["POSITIVE_AREA_KM2"] == share * done["AREA_KM2"]
-    assert f"{96 * share} of 96 stations" in done.warnings
+    assert warned(done)["indicator"].values["count"] == 96 * share
 
 
 def test_indices_follow_the_eggs_from_year_to_year(tmp_path):
@@ -65,7 +66,7 @@ def test_indices_follow_the_eggs_from_year_to_year(tmp_path):
     assert done.column("positive_area_km2") == pytest.approx([7680, 3840, 0], rel=1e-3)
     assert (empty["period"], empty["latitude"]) == ("2003", None)
     assert len(done.rows("ELLIPSES")) == 2
-    assert "2003" in done.warnings
+    assert warned(done)["periods_without_eggs"].values["periods"] == "2003"
 
 
 def test_indices_without_eggs_or_without_a_boundary(tmp_path):

@@ -7,6 +7,7 @@ from qgis.core import QgsProcessingException
 
 from depm_qgis.survey.frame import Frame
 from tests.support.data import read_csv, shared_file
+from tests.support.notes import warned
 from tests.support.qgis import TEMPORARY, delimited, points, points_km, polygon_km, run
 from tests.support.surveys import lattice
 
@@ -37,7 +38,7 @@ def test_mackerel_survey_agrees_with_gstat():
     left_out = read_csv(shared_file("mackerel1992/gstat_loo.csv"))
     mse = np.mean((left_out.numbers("egg.dens") - left_out.numbers("loo_pred")) ** 2)
     assert done["LOO_MSE"] == pytest.approx(mse, rel=1e-3)
-    assert "outside the survey boundary" in done.warnings
+    assert "targets_extrapolated" in warned(done)
 
 
 def test_defaults_write_everything(tmp_path):
@@ -92,8 +93,7 @@ def test_null_is_skipped_and_zero_is_kept():
     stations = points(places, eggs=[0.0, 4.0, 8.0, 20.0, None, 99.0])
     done = run("krige", STATIONS=stations, VALUE="eggs", RESIDUALS=TEMPORARY)
     assert sorted(done.column("eggs", "RESIDUALS")) == [0, 4, 8, 20]
-    assert "row 5" in done.warnings
-    assert "row 6" in done.warnings
+    assert {5, 6} <= {row for note in done.notes if note.is_warning for row in note.rows}
 
 
 def test_all_zeros_give_a_total_of_zero(tmp_path):

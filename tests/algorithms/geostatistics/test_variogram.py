@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from qgis.core import QgsProcessingException
 
+from tests.support.notes import warned
 from tests.support.qgis import points, points_km, run
 from tests.support.surveys import lattice
 
@@ -17,7 +18,7 @@ def variogram(xy=XY, eggs=STRIPES, **parameters):
 
 
 def test_stripes_have_their_longest_range_along_them(tmp_path):
-    assert "longest along bearing 30°" in variogram().warnings
+    assert warned(variogram())["anisotropy_found"].values["bearing"] == 30
     done = variogram(ANISOTROPIC=True, REPORT=str(tmp_path / "r.html"))
     assert done["BEARING"] == pytest.approx(30, abs=2)
     assert done["ANISOTROPY"] < 0.2
@@ -38,7 +39,7 @@ def test_held_model_is_returned_as_given():
     assert [done[k] for k in ("MODEL", "NUGGET", "PARTIAL_SILL")] == ["exponential", 1, 9]
     expected = 10 - 9 * np.exp(-done.column("distance_km") / 10)
     assert done.column("fitted") == pytest.approx(expected)
-    assert "wrong errors" in done.warnings
+    assert "variogram_scale_off" in warned(done)
 
 
 def test_distances_are_true_kilometres_at_sixty_north():
@@ -48,9 +49,8 @@ def test_distances_are_true_kilometres_at_sixty_north():
 
 
 def test_shuffled_values_have_no_structure():
-    assert (
-        "no spatial structure"
-        in variogram(eggs=np.random.default_rng(1).permutation(STRIPES)).warnings
+    assert "no_spatial_structure" in warned(
+        variogram(eggs=np.random.default_rng(1).permutation(STRIPES))
     )
 
 

@@ -98,8 +98,7 @@ def test_null_and_missing_geometry_are_named():
     places = [(-90, -25), (-90.1, -25), (-90, -25.1), None, (-90.1, -25.1), (-90.2, -25.2)]
     done = run("tessellate", STATIONS=points(places, eggs=[1, 0, 2, 3, 4, None]), VALUE="eggs")
     assert list(done.column("eggs")) == [1, 0, 2, 4]
-    assert "(no position): row 4" in done.warnings
-    assert "(no value in “eggs”): row 6" in done.warnings
+    assert {(4,), (6,)} <= {note.rows for note in done.notes if note.is_warning}
 
 
 def test_invalid_boundary_is_repaired_and_said():

@@ -9,6 +9,7 @@ from depm_qgis.estimators.covariates.sources import Covariate, Raster, pair_rast
 from depm_qgis.estimators.gam.fit import GamEstimator
 from depm_qgis.estimators.gam.model import GamOptions
 from depm_qgis.survey.survey import Survey
+from tests.support.notes import warned
 from tests.support.surveys import OPEN_SEA, lattice, stations_at
 
 XY = lattice(6, 10)
@@ -17,10 +18,6 @@ DEPTH, SST = 1000 + 25 * XY[:, 0], 15 + XY[:, 1] / 30
 
 def raster(name, function):
     return Raster(name, lambda lonlat: function(*OPEN_SEA.to_km(lonlat).T))
-
-
-def said(notes):
-    return " ".join(note.text for note in notes)
 
 
 def test_interpolation_is_exact_for_a_plane_and_stays_in_range_outside():
@@ -54,14 +51,14 @@ def test_a_raster_of_the_same_name_pairs_but_warns_if_it_disagrees():
     fahrenheit = raster("SST", lambda x, y: 32 + 1.8 * (15 + y / 30))
     (paired,), notes = pair_rasters(stations_at(XY, sst=SST), [Covariate("sst")], [fahrenheit])
     assert paired.raster.name == "SST"
-    assert "differs from field “sst”" in said(notes)
+    assert warned(notes)["raster_differs"].values["field"] == "sst"
 
 
 def test_depth_may_be_elevation_and_land_is_depth_zero():
     elevation = Covariate("z", raster("gebco", lambda x, y: -1000 - 25 * x), is_depth=True)
     predictors = Predictors.of(stations_at(XY, z=[">200", *-DEPTH[1:]]), [elevation])
     assert predictors.data["√z"] == pytest.approx(np.sqrt(DEPTH))
-    assert "row 1: “>200”, so raster “gebco” was read" in said(predictors.notes)
+    assert warned(predictors)["raster_fills_field"].rows == (1,)
     assert predictors.at(np.array([[-60.0, 0]]), clamp=False).data["√z"] == 0
 
 
@@ -70,7 +67,7 @@ def test_targets_keep_their_own_values_and_their_gaps_are_named():
     located = predictors.at(np.zeros((3, 2)), Table({"sst": [15 + 1 / 3, "warm", 40]}))
     assert located.data["sst"] == pytest.approx([15 + 1 / 3, 15, SST.max()])
     assert (located.flags[0], located.flags[2]) == (Flag.SAMPLED, Flag.BEYOND)
-    assert "row 2: “warm”" in said(located.notes)
+    assert warned(located)["target_lacks_covariate"].rows == (2,)
 
 
 def test_a_covariate_without_any_number_is_refused():
@@ -94,6 +91,6 @@ def test_cells_in_a_gap_and_beyond_are_flagged_with_their_share():
     assert held.extrapolation.area_share == pytest.approx(10 / 12)
     share = density[expected > 0].sum() / density.sum()
     assert held.extrapolation.total_share == pytest.approx(share)
-    assert f"hold {share:.1%} of the total" in said(n for n in held.notes if n.is_warning)
+    assert warned(held)["extrapolated"].values["share"] == f"{share:.1%}"
     assert density[t > 18] == pytest.approx(np.exp(18 / 4), rel=0.15)
     assert free.total.value > 1.1 * held.total.value

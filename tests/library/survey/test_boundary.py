@@ -9,11 +9,8 @@ from depm_qgis.base.table import Table
 from depm_qgis.survey.frame import Frame
 from depm_qgis.survey.stations import Stations
 from depm_qgis.survey.survey import Survey
+from tests.support.notes import noted, warned
 from tests.support.surveys import lattice, stations_at
-
-
-def said(survey):
-    return " ".join(note.text for note in survey.notes)
 
 
 @given(
@@ -88,13 +85,13 @@ def test_strata_that_reuse_transect_numbers(stratum):
     survey = Survey.of(stations, transect="line", stratum=stratum)
     assert survey.area_km2 == pytest.approx(9600)
     assert len(set(survey.transects)) == 6
-    assert ("kept apart" in said(survey)) == (stratum is None)
+    assert ("transects_split" in warned(survey)) == (stratum is None)
 
 
 def test_a_field_that_names_no_transects_is_set_aside():
     survey = Survey.of(stations_at(lattice(), line=np.arange(60)), transect="line")
     assert survey.area_km2 == pytest.approx(9600)
-    assert "not used" in said(survey)
+    assert "transect_field_unused" in warned(survey)
 
 
 def test_survey_without_transects_gets_a_concave_outline():
@@ -115,24 +112,24 @@ def test_coast_is_cut_and_a_station_ashore_keeps_a_tile():
     coast, cape = shapely.box(38, -200, 200, 200), shapely.box(34, 8, 40, 12)
     assert Survey.of(stations, land=coast).area_km2 == pytest.approx(78 * 120)
     survey = Survey.of(stations, land=coast | cape)
-    assert "1 of 60 stations on land" in said(survey)
+    assert warned(survey)["stations_on_land"].values["count"] == 1
     assert (survey.tiles.area_km2 > 100).all()
 
 
 def test_water_behind_a_peninsula_is_left_out():
     survey = Survey.of(stations_at(lattice()), land=shapely.box(37, -200, 38, 200))
     assert survey.area_km2 == pytest.approx(77 * 120)
-    assert "240 km² is water" in said(survey)
+    assert noted(survey)["cut_at_coast"].values["water"] == "240"
 
 
 def test_survey_on_land_is_not_cut_away():
     survey = Survey.of(stations_at(lattice()), land=shapely.box(-99, -99, 99, 99))
     assert survey.area_km2 == pytest.approx(9600)
-    assert "60 of 60 stations lie on land" in said(survey)
+    assert warned(survey)["most_stations_on_land"].values["count"] == 60
 
 
 def test_land_in_a_given_boundary_is_kept_and_said():
     boundary, land = shapely.box(-40, -60, 60, 60), shapely.box(40, -200, 200, 200)
     survey = Survey.of(stations_at(lattice()), boundary=boundary, land=land)
     assert survey.area_km2 == 12_000
-    assert "Land covers 20.0%" in said(survey)
+    assert warned(survey)["land_in_boundary"].values["share"] == "20.0%"

@@ -5,6 +5,7 @@ import pytest
 
 from depm_qgis.base.errors import InputError
 from depm_qgis.survey.survey import Survey
+from tests.support.notes import warned
 from tests.support.surveys import OPEN_SEA, lattice, stations_at
 
 LONG, SHORT = 6.0 * np.arange(16), 6.0 * np.arange(5)
@@ -17,10 +18,6 @@ def eastward(transects, northings):
     xy = [(x, y) for xs, y in zip(transects, northings, strict=True) for x in xs]
     line = np.repeat(np.arange(len(transects)), list(map(len, transects)))
     return stations_at(np.array(xy, dtype=float), line=line)
-
-
-def warnings_of(survey):
-    return " ".join(note.text for note in survey.notes if note.is_warning)
 
 
 LAYOUTS = {
@@ -82,17 +79,17 @@ def test_zigzag_stands_for_the_band_that_it_crosses(advance_km, field):
 
 def test_sea_that_is_left_out_is_said():
     interlaced = Survey.of(eastward([LONG, SHORT] * 5 + [LONG], range(0, 165, 15)))
-    assert "4950 km² beyond the ends of short transects" in warnings_of(interlaced)
+    assert warned(interlaced)["notches"].values["area"] == "4950"
     blocks = Survey.of(eastward([LONG] * 6, [0, 20, 40, 300, 320, 340]))
-    assert "2 separate groups" in warnings_of(blocks)
-    assert not warnings_of(Survey.of(stations_at(lattice(8, [5, 9, 12, 4, 7, 7, 14, 3]))))
+    assert warned(blocks)["separate_blocks"].values["count"] == 2
+    assert not warned(Survey.of(stations_at(lattice(8, [5, 9, 12, 4, 7, 7, 14, 3]))))
 
 
 def test_transect_field_with_empty_values_is_set_aside():
     line = [None if i == 7 else i // 10 for i in range(60)]
     survey = Survey.of(stations_at(lattice(), line=line), transect="line")
     assert survey.area_km2 == pytest.approx(9600)
-    assert "is empty at row 8" in warnings_of(survey)
+    assert warned(survey)["transect_field_empty"].rows == (8,)
 
 
 def test_one_transect_with_drift_has_no_width():

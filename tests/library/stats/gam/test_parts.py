@@ -101,7 +101,10 @@ def test_variables_with_few_values_lose_only_what_they_cannot_hold():
     assert [basis.size for basis in fit.layout.bases] == [0, 1, 7, 1]
     simple = fit_gam([Linear("two"), Smooth("t", 8)], data, COUNTS, family="quasipoisson")
     assert fit.fitted == pytest.approx(simple.fitted, rel=1e-3)
-    assert ["s(one)" in fit.notes[0].text, "same" in fit.notes[1].text] == [True, True]
+    assert [(note.code, note.values["term"]) for note in fit.notes] == [
+        ("term_constant", "s(one)"),
+        ("term_redundant", "same"),
+    ]
     with pytest.raises(FitError, match="no slope"):
         fit.slope("same")
 
