@@ -10,14 +10,14 @@ from itertools import islice
 import numpy as np
 
 from depm_qgis.base.table import Table
-from depm_qgis.cruise.planning.area import Waters
+from depm_qgis.cruise.planning.area import SurveyArea
 from depm_qgis.cruise.planning.layout import random_starts
 from depm_qgis.cruise.planning.plan import plan_transects
 from depm_qgis.cruise.planning.spacings import Design
 from depm_qgis.cruise.simulation.egg_fields import EggFields
 from depm_qgis.cruise.simulation.egg_model import EggModel
 from depm_qgis.cruise.simulation.estimators import Covariances
-from depm_qgis.cruise.simulation.trial import Sampling, Trial
+from depm_qgis.cruise.simulation.sampling import Sampling, SimulatedCruise
 from depm_qgis.estimators.kriging.fit import KrigingEstimator
 from depm_qgis.estimators.tiles import TileEstimator
 from depm_qgis.stats.geostat.model import Variogram
@@ -36,18 +36,18 @@ MODELS = {
 
 def compare(model: EggModel) -> np.ndarray:
     """For each survey: the squared error, coverage and width of each of four estimates."""
-    waters, rng = Waters.rectangle(360, 100), np.random.default_rng(1)
-    grid = Grid.over(waters.frame, waters.boundary, 1.0)
+    area, rng = SurveyArea.rectangle(360, 100), np.random.default_rng(1)
+    grid = Grid.over(area.frame, area.boundary, 1.0)
     covariances, rows = Covariances.on(model.density_variogram(), grid), []
     fields = islice(EggFields.of(model, grid).stream(rng), SURVEYS)
     for start, density in zip(random_starts(SURVEYS, rng), fields, strict=True):
-        plan = plan_transects(waters, Design(10, 4), start=start)
-        trial, truth = Trial.of(plan, Sampling(), covariances), density.mean()
-        values = trial.catches(density, rng)[0]
-        stations = Stations(Table({"z": values}), waters.frame, plan.layout.xy)
-        survey = Survey.of(stations, values, boundary=waters.boundary)
+        plan = plan_transects(area, Design(10, 4), start=start)
+        cruise, truth = SimulatedCruise.of(plan, Sampling(), covariances), density.mean()
+        values = cruise.catches(density, rng)[0]
+        stations = Stations(Table({"z": values}), area.frame, plan.layout.xy)
+        survey = Survey.of(stations, values, boundary=area.boundary)
         analysed = [x.fit(survey).grid(4).mean for x in (TileEstimator(), KrigingEstimator())]
-        _, tiles, kriged = trial.estimators.estimates(values)
+        _, tiles, kriged = cruise.estimators.estimates(values)
         estimates = tiles, analysed[0], kriged, analysed[1]
         rows.append(
             [

@@ -10,7 +10,7 @@ from itertools import islice
 
 import numpy as np
 
-from depm_qgis.cruise.planning.area import Waters
+from depm_qgis.cruise.planning.area import SurveyArea
 from depm_qgis.cruise.planning.spacings import Design
 from depm_qgis.cruise.simulation.designs import simulate_designs
 from depm_qgis.cruise.simulation.egg_fields import EggFields
@@ -45,9 +45,9 @@ def gstools_field() -> dict[str, float]:
 
 
 def designs(replicates: str) -> dict[str, float]:
-    start, waters = time.perf_counter(), Waters.rectangle(*SHAPE)
-    fields = EggFields.of(NORTH, Grid.over(waters.frame, waters.boundary, 1.0))
-    simulate_designs(waters, fields, DESIGNS, replicates=int(replicates))
+    start, area = time.perf_counter(), SurveyArea.rectangle(*SHAPE)
+    fields = EggFields.of(NORTH, Grid.over(area.frame, area.boundary, 1.0))
+    simulate_designs(area, fields, DESIGNS, replicates=int(replicates))
     return {"seconds": time.perf_counter() - start, "cpu": time.process_time()}
 
 

@@ -3,7 +3,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...depm_qgis.base.text import tr
-from ...depm_qgis.cruise.planning.layout import Denser, random_starts
+from ...depm_qgis.cruise.planning.layout import DenseStrata, random_starts
 from ...depm_qgis.cruise.planning.plan import plan_transects
 from ...depm_qgis.cruise.planning.spacings import Design
 from ...depm_qgis.report.cruise.plan import plan_report
@@ -64,7 +64,7 @@ class PlanTransects(Algorithm):
         denser = None
         if given.has("DENSE_STRATA"):
             factors = given.integer("DENSE_TRANSECTS"), given.integer("DENSE_STATIONS")
-            denser = Denser(given.area("DENSE_STRATA", frame)[1], *factors)
+            denser = DenseStrata(given.area("DENSE_STRATA", frame)[1], *factors)
         rng = np.random.default_rng(given.integer("SEED"))
         plan = plan_transects(
             plan_form.read_waters(given, frame, boundary, given.optional_number("BEARING")),

@@ -9,7 +9,7 @@ from ...depm_qgis.cruise.planning.spacings import KM_PER_UNIT, Design, read_spac
 from ...depm_qgis.cruise.simulation.adaptive import OffshoreRule
 from ...depm_qgis.cruise.simulation.advice import Advice, Goal
 from ...depm_qgis.cruise.simulation.designs import check_request, simulate_designs, suitable_cell_km
-from ...depm_qgis.cruise.simulation.trial import Sampling
+from ...depm_qgis.cruise.simulation.sampling import Sampling
 from ...depm_qgis.report.cruise.designs import designs_report, estimator_names
 from ...depm_qgis.survey.grid import Grid
 from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
@@ -74,17 +74,17 @@ class SimulateDesigns(Algorithm):
         designs, goal, sampling = _read_designs(given), _read_goal(given), _read_sampling(given)
         ship, cell_km = plan_form.read_ship(given), given.optional_number("CELL_KM")
         replicates, seed = given.integer("REPLICATES"), given.integer("SEED")
-        waters, stations = field_form.read_area(given, given.optional_number("TRANSECT_BEARING"))
-        log.say(*waters.notes)
-        check_request(waters, designs, replicates, cell_km)
+        area, stations = field_form.read_area(given, given.optional_number("TRANSECT_BEARING"))
+        log.say(*area.notes)
+        check_request(area, designs, replicates, cell_km)
         source = field_form.FieldSource.read(given, stations, part(log.progress, 0, 0.05))
         if cell_km is None:
-            cell_km = suitable_cell_km(waters, designs, source.model.variogram)
-        grid = Grid.over(waters.frame, waters.boundary, cell_km)
+            cell_km = suitable_cell_km(area, designs, source.model.variogram)
+        grid = Grid.over(area.frame, area.boundary, cell_km)
         fields = source.fields(given, grid, part(log.progress, 0.05, 0.1))
         progress = part(log.progress, 0.1, 0.97)
         simulation = simulate_designs(
-            waters,
+            area,
             fields,
             designs,
             ship,
@@ -95,7 +95,7 @@ class SimulateDesigns(Algorithm):
         )
         advice = Advice(simulation, goal)
         plan, chosen = advice.plan(log.progress), advice.chosen
-        log.say(advice.verdict, *advice.cautions, *simulation.notes, *plan.notes)
+        log.say(advice.verdict, *advice.notes, *simulation.notes, *plan.notes)
         out.layer("OUTPUT", advice.table())
         numbers = plan_form.write_plan(out, plan, "PLANNED_STATIONS")
         out.report(lambda: designs_report(advice, plan, fields.surface(seed), source.past))

@@ -42,9 +42,9 @@ class SimulateField(Algorithm):
         )
 
     def compute(self, given: Inputs, out: Outputs, log: Log) -> Results:
-        waters, stations = field_form.read_area(given, bearing=0.0)
-        log.say(*waters.notes)
-        grid = Grid.over(waters.frame, waters.boundary, given.optional_number("CELL_KM"))
+        area, stations = field_form.read_area(given, bearing=0.0)
+        log.say(*area.notes)
+        grid = Grid.over(area.frame, area.boundary, given.optional_number("CELL_KM"))
         source = field_form.FieldSource.read(given, stations, part(log.progress, 0, 0.5))
         fields = source.fields(given, grid, part(log.progress, 0.5, 0.9))
         surface = fields.surface(given.integer("SEED"))

@@ -11,7 +11,7 @@ from ...depm_qgis.base.errors import InputError
 from ...depm_qgis.base.notes import info, warning
 from ...depm_qgis.base.progress import Progress
 from ...depm_qgis.base.text import listing, tr
-from ...depm_qgis.cruise.planning.area import Waters
+from ...depm_qgis.cruise.planning.area import SurveyArea
 from ...depm_qgis.cruise.simulation.egg_fields import EggFields
 from ...depm_qgis.cruise.simulation.egg_model import EggModel
 from ...depm_qgis.cruise.simulation.past_survey import PastSurvey
@@ -118,7 +118,7 @@ def read_form(given: Inputs) -> Variogram:
     return Variogram(given.choice("MODEL"), 0, 1, 1, bearing, anisotropy)
 
 
-def read_area(given: Inputs, bearing: float | None = None) -> tuple[Waters, Stations | None]:
+def read_area(given: Inputs, bearing: float | None = None) -> tuple[SurveyArea, Stations | None]:
     """The sea, with transects on this bearing, and the usable stations of any past survey."""
     is_rectangle = given.has("LENGTH_KM") or given.has("WIDTH_KM")
     if is_rectangle and given.has("BOUNDARY"):
@@ -128,11 +128,11 @@ def read_area(given: Inputs, bearing: float | None = None) -> tuple[Waters, Stat
             tr("To put the eggs where a past survey found them, give that survey and no rectangle.")
         )
     if is_rectangle:
-        waters = Waters.rectangle(given.number("LENGTH_KM"), given.number("WIDTH_KM"), bearing)
-        return waters, _stations(given, None)
+        area = SurveyArea.rectangle(given.number("LENGTH_KM"), given.number("WIDTH_KM"), bearing)
+        return area, _stations(given, None)
     if given.has("BOUNDARY"):
-        waters = plan_form.read_waters(given, *given.area("BOUNDARY"), bearing)
-        return waters, _stations(given, waters if given.switch("CONDITIONAL") else None)
+        area = plan_form.read_waters(given, *given.area("BOUNDARY"), bearing)
+        return area, _stations(given, area if given.switch("CONDITIONAL") else None)
     if (stations := _stations(given, None)) is None:
         raise InputError(
             tr("Give a boundary, a past survey, or the length and width of a rectangle.")
@@ -140,13 +140,13 @@ def read_area(given: Inputs, bearing: float | None = None) -> tuple[Waters, Stat
     land = given.land(stations.frame, shapely.multipoints(stations.xy))
     survey = Survey.of(stations, land=land)
     given.log.say(*survey.notes)
-    return Waters.of(survey.frame, survey.boundary, land, bearing), stations
+    return SurveyArea.of(survey.frame, survey.boundary, land, bearing), stations
 
 
-def _stations(given: Inputs, waters: Waters | None) -> Stations | None:
+def _stations(given: Inputs, area: SurveyArea | None) -> Stations | None:
     if not given.has("STATIONS"):
         return None
-    return given.stations(frame=waters.frame if waters else None).counted(given.text("VALUE"))
+    return given.stations(frame=area.frame if area else None).counted(given.text("VALUE"))
 
 
 @dataclass(frozen=True)

@@ -17,13 +17,13 @@ from ...survey.polygons import polygons_in, union
 from ...survey.stations import MAX_REACH_KM
 from .chart import Chart
 from .heading import offshore_bearing
-from .router import Pilot
+from .router import Router
 
 _EMPTY_PACIFIC = Frame(-120.0, 0.0)
 
 
 @dataclass(frozen=True, eq=False)
-class Waters:
+class SurveyArea:
     """Shapes are in the frame's km. Transects lead offshore on the true `bearing`."""
 
     frame: Frame
@@ -41,7 +41,7 @@ class Waters:
         bearing: float | None = None,
         *,
         cut_land: bool = False,
-    ) -> Waters:
+    ) -> SurveyArea:
         """Without a bearing, transects are square to the coast."""
         land = shapely.Polygon() if land is None else land
         corners = shapely.get_coordinates(boundary)
@@ -60,31 +60,33 @@ class Waters:
         return cls(frame, boundary, land, bearing, (*cut, *notes))
 
     @classmethod
-    def rectangle(cls, length_km: float, width_km: float, bearing: float | None = None) -> Waters:
+    def rectangle(
+        cls, length_km: float, width_km: float, bearing: float | None = None
+    ) -> SurveyArea:
         """Its length runs north and south, and its coast is on the east."""
         if not min(length_km, width_km) > 0:
             raise InputError(tr("The length and the width must be above zero."))
         # Near the frame's centre, with a corner where the edges of all usual cells meet.
         west, south = -60 * (width_km // 120), -60 * (length_km // 120)
         box = shapely.box(west, south, west + width_km, south + length_km)
-        waters = cls.of(_EMPTY_PACIFIC, box, bearing=270.0 if bearing is None else bearing)
+        area = cls.of(_EMPTY_PACIFIC, box, bearing=270.0 if bearing is None else bearing)
         text = tr(
             "A rectangle has no place on the map, so its layers are drawn in the open Pacific. "
             "Give a boundary for a real plan."
         )
-        return cls(waters.frame, box, waters.land, waters.bearing, (info(text),))
+        return cls(area.frame, box, area.land, area.bearing, (info(text),))
 
     @cached_property
     def chart(self) -> Chart:
         return Chart(self.frame, self.bearing)
 
     @cached_property
-    def pilot(self) -> Pilot:
+    def router(self) -> Router:
         """It takes the holes in the boundary for islands."""
         parts = polygons_in(self.boundary)
         holes = union(shapely.polygons(shapely.get_exterior_ring(parts))).difference(self.boundary)
         islands = polygons_in(holes.buffer(-1e-3))  # Without the slivers that rounding leaves.
-        return Pilot(union([self.land, *islands]), self.boundary)
+        return Router(union([self.land, *islands]), self.boundary)
 
     @cached_property
     def _edges(self) -> Floats:

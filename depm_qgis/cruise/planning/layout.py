@@ -12,7 +12,7 @@ from ...base.arrays import Floats, Integers, Mask
 from ...base.errors import InputError
 from ...base.limits import MAX_STATIONS, check_limit
 from ...base.text import tr
-from .area import Waters
+from .area import SurveyArea
 from .spacings import Design
 
 MAX_TRANSECTS = 1000
@@ -22,7 +22,7 @@ Start = tuple[float, float]
 
 
 @dataclass(frozen=True, eq=False)
-class Denser:
+class DenseStrata:
     """Inside `area`, so many times the transects, and so many times the stations on each."""
 
     area: shapely.Geometry
@@ -55,28 +55,28 @@ def random_starts(count: int, rng: np.random.Generator) -> tuple[Start, ...]:
 
 
 def lay_out(
-    waters: Waters, design: Design, start: Start | None = None, denser: Denser | None = None
+    area: SurveyArea, design: Design, start: Start | None = None, denser: DenseStrata | None = None
 ) -> Layout:
     """From a random start, every place is as likely to be sampled as any other.
 
     Without one, the transects are centred in the boundary and the stations on each stretch.
     """
-    check_design(waters, design, denser)
+    check_design(area, design, denser)
     more_lines, more_stations = (denser.transects, denser.stations) if denser else (1, 1)
     phases = start or (None, None)
-    places, distances = waters.ruler
-    offsets, usual_lines = _marks(0, waters.span_km, design.transect_km, phases[0], more_lines)
+    places, distances = area.ruler
+    offsets, usual_lines = _marks(0, area.span_km, design.transect_km, phases[0], more_lines)
     across = np.interp(offsets, distances, places)
-    along, rulers = waters.along_ruler(across)
+    along, rulers = area.along_ruler(across)
     rows = [np.empty((0, 6))]
     for line, (place, ruler) in enumerate(zip(across, rulers, strict=True)):
-        stretches = np.interp(waters.stretches(place), along, ruler)
+        stretches = np.interp(area.stretches(place), along, ruler)
         for low, high in stretches:
             km, usual = _marks(low, high, design.station_km, phases[1], more_stations)
             columns = (np.interp(km, ruler, along), place, line, len(rows), km - stretches[0, 0])
             rows.append(np.column_stack(np.broadcast_arrays(*columns, usual & usual_lines[line])))
     table = np.vstack(rows)
-    xy = waters.chart.to_km(table[:, :2])
+    xy = area.chart.to_km(table[:, :2])
     dense = shapely.contains_xy(denser.area, *xy.T) if denser else np.zeros(len(xy), dtype=bool)
     kept = dense | (table[:, 5] > 0)
     if not kept.any():
@@ -88,41 +88,44 @@ def lay_out(
 
 
 def check_design(
-    waters: Waters, design: Design, denser: Denser | None = None, most_stations: int = MAX_STATIONS
+    area: SurveyArea,
+    design: Design,
+    denser: DenseStrata | None = None,
+    most_stations: int = MAX_STATIONS,
 ) -> None:
     """Refuse spacings that are wider than the area, or that would give too many stations."""
-    if design.transect_km > 1.001 * waters.span_km:
+    if design.transect_km > 1.001 * area.span_km:
         raise InputError(
             tr(
                 "Transects {spacing} apart do not fit: the area measures {span} across them. Use "
                 "{fitting} or less, and check the unit and the bearing.",
                 spacing=design.length(design.transect_km),
-                span=design.length(waters.span_km),
-                fitting=design.length(waters.span_km / 2),
+                span=design.length(area.span_km),
+                fitting=design.length(area.span_km / 2),
             )
         )
-    if design.station_km > 1.001 * waters.longest_transect_km:
+    if design.station_km > 1.001 * area.longest_transect_km:
         raise InputError(
             tr(
                 "Stations {spacing} apart do not fit: the longest transect is {length}. Use "
                 "{fitting} or less, and check the unit and the bearing.",
                 spacing=design.length(design.station_km),
-                length=design.length(waters.longest_transect_km),
-                fitting=design.length(waters.longest_transect_km / 2),
+                length=design.length(area.longest_transect_km),
+                fitting=design.length(area.longest_transect_km / 2),
             )
         )
     advice = tr(
         "Use transects {spacing} apart or more.",
         spacing=design.length(
-            1.01 * waters.span_km / MAX_TRANSECTS * (denser.transects if denser else 1)
+            1.01 * area.span_km / MAX_TRANSECTS * (denser.transects if denser else 1)
         ),
     )
-    lines = waters.span_km / design.transect_km * (denser.transects if denser else 1)
+    lines = area.span_km / design.transect_km * (denser.transects if denser else 1)
     check_limit(np.round(lines), MAX_TRANSECTS, tr("transects"), advice)
-    area_km2 = waters.boundary.area
+    area_km2 = area.boundary.area
     if denser:
         extra = denser.transects * denser.stations - 1
-        area_km2 += extra * denser.area.intersection(waters.boundary).area
+        area_km2 += extra * denser.area.intersection(area.boundary).area
     stations = area_km2 / design.transect_km / design.station_km
     wider = 1.01 * math.sqrt(stations / most_stations)
     advice = tr(

@@ -18,8 +18,8 @@ from ...base.text import listing, number, tr
 from ...base.units import HOURS_PER_DAY, KM_PER_NMI
 from ...survey.layers import Features
 from ...survey.polygons import polygons_in
-from .area import Waters
-from .layout import Denser, Layout, Start, lay_out
+from .area import SurveyArea
+from .layout import DenseStrata, Layout, Start, lay_out
 from .spacings import Design
 from .track import TURN, Track, sail
 
@@ -46,7 +46,7 @@ class Ship:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    waters: Waters
+    area: SurveyArea
     design: Design
     ship: Ship
     layout: Layout
@@ -76,7 +76,7 @@ class Plan:
 
     def stations(self) -> Features:
         """In sailing order, numbered from 1."""
-        frame, rows = self.waters.frame, self.track.station[self.at_station]
+        frame, rows = self.area.frame, self.track.station[self.at_station]
         xy = self.layout.xy[rows]
         lon, lat = frame.to_lonlat(xy).round(6).T
         table = {
@@ -87,7 +87,7 @@ class Plan:
             "latitude": lat,
             "sailed_nmi": (self.track.sailed_km[self.at_station] / KM_PER_NMI).round(2),
             "ship_days": self.days[self.at_station].round(3),
-            "on_land": self.waters.pilot.ashore(xy).astype(int),
+            "on_land": self.area.router.ashore(xy).astype(int),
         }
         return Features(frame, "point", shapely.points(xy), Table(table))
 
@@ -108,40 +108,40 @@ class Plan:
                     "from_stn": int(a) + 1,
                     "to_stn": int(b) + 1,
                     "length_nmi": line.length / KM_PER_NMI,
-                    "over_land": int(self.waters.pilot.land.intersects(line)),
+                    "over_land": int(self.area.router.land.intersects(line)),
                 }
                 for leg, (line, (a, b)) in enumerate(zip(lines, pairwise(cuts), strict=True))
             ),
             ("leg", "kind", "from_stn", "to_stn", "length_nmi", "over_land"),
         )
-        return Features(self.waters.frame, "line", lines, table)
+        return Features(self.area.frame, "line", lines, table)
 
     @cached_property
     def notes(self) -> Notes:
-        return (*self.waters.notes, *_land_notes(self), *_cover_notes(self))
+        return (*self.area.notes, *_land_notes(self), *_cover_notes(self))
 
 
 def plan_transects(
-    waters: Waters,
+    area: SurveyArea,
     design: Design,
     ship: Ship | None = None,
     *,
     start: Start | None = None,
-    denser: Denser | None = None,
+    denser: DenseStrata | None = None,
     reverse: bool = False,
     progress: Progress = silent,
 ) -> Plan:
     """The cruise begins at the north or west end, or at the other if `reverse` is set."""
-    if denser and not denser.area.intersection(waters.boundary).area > 0:
+    if denser and not denser.area.intersection(area.boundary).area > 0:
         raise InputError(tr("The denser strata lie outside the boundary. Check both layers."))
-    layout = lay_out(waters, design, start, denser)
-    track = sail(layout, waters.pilot, progress)
-    return Plan(waters, design, ship or Ship(), layout, track.reversed() if reverse else track)
+    layout = lay_out(area, design, start, denser)
+    track = sail(layout, area.router, progress)
+    return Plan(area, design, ship or Ship(), layout, track.reversed() if reverse else track)
 
 
 def _land_notes(plan: Plan) -> list[Note]:
-    pilot, xy, notes = plan.waters.pilot, plan.track.xy, []
-    if (ashore := pilot.ashore(xy[plan.at_station])).any():
+    router, xy, notes = plan.area.router, plan.track.xy, []
+    if (ashore := router.ashore(xy[plan.at_station])).any():
         text = tr(
             "The coast puts {count} of {total} stations on land: {stations}. The boundary was "
             "used as it is; edit it, or give a land layer (LAND), which is cut out of it.",
@@ -150,7 +150,7 @@ def _land_notes(plan: Plan) -> list[Note]:
             stations=listing(np.flatnonzero(ashore) + 1),
         )
         notes.append(warning(text))
-    if (blocked := pilot.blocked(xy[:-1], xy[1:])).any():
+    if (blocked := router.blocked(xy[:-1], xy[1:])).any():
         text = tr(
             "The track crosses land after these stations, where no way by sea was found: "
             "{stations}. The distance and the ship days may be too low.",
@@ -168,10 +168,10 @@ def _land_notes(plan: Plan) -> list[Note]:
 
 
 def _cover_notes(plan: Plan) -> list[Note]:
-    parts, notes = polygons_in(plan.waters.boundary), []
+    parts, notes = polygons_in(plan.area.boundary), []
     sampled = shapely.STRtree(shapely.points(plan.layout.xy)).query(parts, "intersects")[0]
     missed = shapely.area(np.delete(parts, sampled))
-    if missed.sum() > 1e-3 * plan.waters.boundary.area:
+    if missed.sum() > 1e-3 * plan.area.boundary.area:
         text = tr(
             "No station falls in {count} of the boundary's {total} parts ({area} km²). Use closer "
             "spacings, or plan those parts on their own.",

@@ -19,7 +19,7 @@ _DETOUR_KM = 45.0
 """How far outside the boundary's box the track may go. Land is known to a little further."""
 
 
-class Pilot:
+class Router:
     """Knows the land, and remembers which corners see each other from one passage to the next."""
 
     def __init__(self, land: shapely.Geometry, boundary: shapely.Geometry) -> None:

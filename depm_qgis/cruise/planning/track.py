@@ -13,7 +13,7 @@ from ...base.limits import check_limit
 from ...base.progress import Progress, silent
 from ...base.text import tr
 from .layout import Layout
-from .router import Pilot
+from .router import Router
 
 TURN = -1
 """In place of a station's index: a point where the ship only alters course."""
@@ -39,27 +39,27 @@ class Track:
         return Track(self.xy[::-1], self.station[::-1])
 
 
-def sail(layout: Layout, pilot: Pilot, progress: Progress = silent) -> Track:
+def sail(layout: Layout, router: Router, progress: Progress = silent) -> Track:
     """Each run is sailed whole, and land is rounded wherever there is a way by sea."""
     first = np.flatnonzero(np.diff(layout.run, prepend=-1))
     last = np.append(first[1:], len(layout)) - 1
     check_limit(len(first), _MOST_RUNS, tr("pieces of transect"), tr("Use wider spacings."))
     ends = np.column_stack([first, last]).ravel()
-    tour = ends[_tour(layout.xy[ends], pilot, progress)]
+    tour = ends[_tour(layout.xy[ends], router, progress)]
     if layout.transect[tour[0]] > layout.transect[tour[-1]]:
         tour = tour[::-1]
     order = np.concatenate(
         [np.arange(a, b + 1) if a <= b else np.arange(a, b - 1, -1) for a, b in tour.reshape(-1, 2)]
     )
     xy = layout.xy[order]
-    for leg in np.flatnonzero(pilot.blocked(xy[:-1], xy[1:]))[::-1]:
-        turns = pilot.turns(xy[leg], xy[leg + 1], progress)
+    for leg in np.flatnonzero(router.blocked(xy[:-1], xy[1:]))[::-1]:
+        turns = router.turns(xy[leg], xy[leg + 1], progress)
         xy = np.insert(xy, leg + 1, turns, axis=0)
         order = np.insert(order, leg + 1, np.full(len(turns), TURN))
     return Track(xy, order)
 
 
-def _tour(ends: Floats, pilot: Pilot, progress: Progress) -> Integers:
+def _tour(ends: Floats, router: Router, progress: Progress) -> Integers:
     """The order of the runs' ends, of which 2i and 2i + 1 belong to run i.
 
     Transits are first taken to be straight. Those that a tour uses are then measured round the
@@ -81,10 +81,10 @@ def _tour(ends: Floats, pilot: Pilot, progress: Progress) -> Integers:
         transits = tour[1:-1].reshape(-1, 2)
         new = transits[~measured[tuple(transits.T)]]
         measured[tuple(new.T)] = measured[tuple(new.T[::-1])] = True
-        blocked = new[pilot.blocked(ends[new[:, 0]], ends[new[:, 1]])]
+        blocked = new[router.blocked(ends[new[:, 0]], ends[new[:, 1]])]
         for a, b in blocked:
             progress(0.0)
-            way = np.vstack([ends[a], pilot.turns(ends[a], ends[b], progress), ends[b]])
+            way = np.vstack([ends[a], router.turns(ends[a], ends[b], progress), ends[b]])
             km[a, b] = km[b, a] = np.hypot(*np.diff(way, axis=0).T).sum()
         if not len(blocked):
             break

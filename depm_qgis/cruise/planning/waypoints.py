@@ -24,7 +24,7 @@ def degrees_minutes(degrees: float, hemispheres: str) -> str:
 def waypoint_sheet(plan: Plan) -> Table:
     """Every station and turning point in sailing order, with the course and run to the next."""
     lon, lat = _positions(plan).T
-    chart, stations = plan.waters.chart, plan.at_station
+    chart, stations = plan.area.chart, plan.at_station
     courses = np.round(chart.courses(chart.from_km(plan.track.xy)), 1) % 360
     transects = plan.layout.transect[plan.track.station] + 1
     return Table(
@@ -86,7 +86,7 @@ def gpx(plan: Plan) -> bytes:
 
 def _positions(plan: Plan) -> Floats:
     """Longitudes from −180° up to but not including 180°, as GPX demands."""
-    lon, lat = plan.waters.frame.to_lonlat(plan.track.xy).round(7).T
+    lon, lat = plan.area.frame.to_lonlat(plan.track.xy).round(7).T
     return np.column_stack([(lon + 180) % 360 - 180, lat])
 
 

@@ -16,7 +16,7 @@ from ...base.table import Table
 from ...base.text import number, percent, tr
 from ..planning.plan import Plan, plan_transects
 from .designs import Simulation
-from .tally import MEASURES, Outcome
+from .outcomes import MEASURES, Outcome
 
 USUAL_TARGET_CV = 0.2
 
@@ -85,7 +85,7 @@ class Advice:
             int(np.argmin(np.where(affordable, np.abs(days - usual), np.inf)))
         ]
         return plan_transects(
-            simulation.waters, design, simulation.ship, start=start, progress=progress
+            simulation.area, design, simulation.ship, start=start, progress=progress
         )
 
     def table(self) -> Table:
@@ -143,7 +143,7 @@ class Advice:
         return warning("target_cv", text, only_if=not self.is_met)
 
     @property
-    def cautions(self) -> Notes:
+    def notes(self) -> Notes:
         goal, chosen, notes = self.goal, self.chosen, []
         if self.is_met and chosen.rmse.high > (goal.target_cv or math.inf):
             text = tr(

@@ -17,14 +17,14 @@ from ...base.notes import Note, Notes, info, warning
 from ...base.progress import Progress, part, silent, tracked
 from ...base.text import number, percent, tr
 from ...stats.geostat.model import Variogram
-from ..planning.area import Waters
+from ..planning.area import SurveyArea
 from ..planning.layout import Start, check_design, random_starts
 from ..planning.plan import Ship, plan_transects
 from ..planning.spacings import Design
 from .egg_fields import EggFields
 from .estimators import Covariances
-from .tally import Outcome, Tally, pooled
-from .trial import Sampling, Trial
+from .outcomes import MonteCarloSums, Outcome, pooled
+from .sampling import Sampling, SimulatedCruise
 
 STARTS = 16
 MAX_DESIGNS = 200
@@ -37,7 +37,7 @@ _USUAL_MOST_CELLS = 300_000
 class Simulation:
     """`days_by_start` has, for each design, its mean ship days from each of the `starts`."""
 
-    waters: Waters
+    area: SurveyArea
     fields: EggFields
     ship: Ship
     sampling: Sampling
@@ -50,7 +50,7 @@ class Simulation:
 
 
 def simulate_designs(
-    waters: Waters,
+    area: SurveyArea,
     fields: EggFields,
     designs: Sequence[Design],
     ship: Ship | None = None,
@@ -65,32 +65,32 @@ def simulate_designs(
     Only sums are kept, so memory does not grow with the replicates.
     """
     ship, sampling, grid = ship or Ship(), sampling or Sampling(), fields.grid
-    check_request(waters, designs, replicates, grid.cell_km)
+    check_request(area, designs, replicates, grid.cell_km)
     model = Covariances.on(fields.model.density_variogram(sampling.net_m2), grid)
     starts = random_starts(min(STARTS, replicates), np.random.default_rng([seed, 2]))
     preparing = 1000 / (1000 + replicates)
-    trials: list[list[Trial]] = [[] for _ in starts]
+    cruises: list[list[SimulatedCruise]] = [[] for _ in starts]
     for i, design in tracked(
         list(product(range(len(starts)), designs)), part(progress, 0, preparing)
     ):
-        plan = plan_transects(waters, design, ship, start=starts[i], progress=part(progress, 0, 0))
-        trials[i].append(Trial.of(plan, sampling, model))
-    tally = Tally(trials)
-    true_mean = _survey(fields, tally, replicates, seed, part(progress, preparing, 1))
-    outcomes, days = tally.outcomes(), dict(zip(designs, tally.days_by_start(), strict=True))
-    notes = _notes(outcomes, fields, sampling, replicates, int(tally.fields.sum()))
+        plan = plan_transects(area, design, ship, start=starts[i], progress=part(progress, 0, 0))
+        cruises[i].append(SimulatedCruise.of(plan, sampling, model))
+    totals = MonteCarloSums(cruises)
+    true_mean = _survey(fields, totals, replicates, seed, part(progress, preparing, 1))
+    outcomes, days = totals.outcomes(), dict(zip(designs, totals.days_by_start(), strict=True))
+    notes = _notes(outcomes, fields, sampling, replicates, int(totals.fields.sum()))
     return Simulation(
-        waters, fields, ship, sampling, replicates, true_mean, outcomes, starts, days, notes
+        area, fields, ship, sampling, replicates, true_mean, outcomes, starts, days, notes
     )
 
 
 def _survey(
-    fields: EggFields, tally: Tally, replicates: int, seed: int, progress: Progress
+    fields: EggFields, totals: MonteCarloSums, replicates: int, seed: int, progress: Progress
 ) -> Estimate:
     """Add every field that has eggs to the tally, and give the mean density of all."""
     # Apart, so that neither the designs nor their counts change the fields.
     of_fields, of_counts = (np.random.default_rng([seed, use]) for use in (3, 4))
-    truths, drawn = np.zeros((2, len(tally.fields)))
+    truths, drawn = np.zeros((2, len(totals.fields)))
     for i, density in zip(
         tracked(range(replicates), progress), fields.stream(of_fields), strict=False
     ):
@@ -98,14 +98,14 @@ def _survey(
         truths[batch] += truth
         drawn[batch] += 1
         if truth > 0:
-            tally.add(batch, density, truth, of_counts)
-    if np.count_nonzero(tally.fields) < 2:
+            totals.add(batch, density, truth, of_counts)
+    if np.count_nonzero(totals.fields) < 2:
         raise FitError(tr("Hardly any simulated field has eggs. Raise the fraction with eggs."))
     return pooled(truths[:, None], drawn)
 
 
 def check_request(
-    waters: Waters, designs: Sequence[Design], replicates: int, cell_km: float | None
+    area: SurveyArea, designs: Sequence[Design], replicates: int, cell_km: float | None
 ) -> None:
     """Refuse, before any work, what does not fit the area, the cells or the memory."""
     if replicates < 2:
@@ -124,15 +124,15 @@ def check_request(
             )
         )
     for design in designs:
-        check_design(waters, design, most_stations=MAX_STATIONS_IN_ONE)
-    stations = sum(waters.boundary.area / (d.transect_km * d.station_km) for d in designs)
+        check_design(area, design, most_stations=MAX_STATIONS_IN_ONE)
+    stations = sum(area.boundary.area / (d.transect_km * d.station_km) for d in designs)
     advice = tr("List fewer or wider spacings.")
     check_limit(round(stations), MAX_STATIONS_IN_ALL, tr("stations in all designs"), advice)
 
 
-def suitable_cell_km(waters: Waters, designs: Sequence[Design], variogram: Variogram) -> float:
+def suitable_cell_km(area: SurveyArea, designs: Sequence[Design], variogram: Variogram) -> float:
     """Small enough to show the patches, and for a survey to leave nearly all cells unsampled."""
-    west, south, east, north = waters.boundary.bounds
+    west, south, east, north = area.boundary.bounds
     affordable = math.sqrt((east - west) * (north - south) / _USUAL_MOST_CELLS)
     wanted = min(
         variogram.range_km * variogram.anisotropy / 4,

@@ -53,7 +53,7 @@ class Covariances:
 
 
 @dataclass(frozen=True, eq=False)
-class Estimators:
+class MeanEstimators:
     """`root`ᵀ`root` is the inverse Q of the stations' covariance matrix."""
 
     tiles: Floats
@@ -65,7 +65,7 @@ class Estimators:
     residual_scale: Floats
 
     @classmethod
-    def of(cls, xy: Floats, cells: Integers, tiles: Floats, model: Covariances) -> Estimators:
+    def of(cls, xy: Floats, cells: Integers, tiles: Floats, model: Covariances) -> MeanEstimators:
         """Kriging is found as a correction to the tile weights.
 
         With r the covariance of the tile mean's error with each station, the best correction that

@@ -14,8 +14,8 @@ from ...base.notes import Notes, info, warning
 from ...base.table import Table
 from ...base.text import number, percent, tr
 from ...base.units import HOURS_PER_DAY
+from ...io.values.temperature import read_celsius
 from ..incubation.species import PEAK_SD_RANGE_H, Species
-from ..incubation.temperature import read_celsius
 from ..production.uncertainty import degrees_of_freedom
 
 

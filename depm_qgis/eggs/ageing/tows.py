@@ -15,11 +15,11 @@ from ...base.text import number, percent, tr
 from ...base.units import HOURS_PER_DAY
 from ...io.values.clock import TimeFormat, read_clock
 from ...io.values.quantities import EGGS
+from ...io.values.stage_names import check_stage_order
+from ...io.values.temperature import read_celsius
 from ...survey.stations import Stations
 from ...survey.survey import Survey
 from ..incubation.species import Species
-from ..incubation.stages import check_stage_order
-from ..incubation.temperature import read_celsius
 
 LONGEST_INCUBATION_H = 40 * HOURS_PER_DAY
 

@@ -16,7 +16,7 @@ from ...io.values.quantities import EGGS
 from ...survey.strata import Stratum
 from ..ageing.cohorts import Ageing, Cuts
 from ..ageing.tows import StagedTows
-from ..production.raising import Raising
+from ..production.adjustment import RatioAdjustment
 from .model import DISINTEGRATED, FIRST_AGE_H, FITTED, INTERVAL_H, STAGED
 from .totals import FORMAT_VERSION
 
@@ -44,9 +44,11 @@ def half_day_totals(tows: StagedTows, disintegrated: str | None = None) -> HalfD
     for region in tows.survey.strata:
         eggs: Floats = np.zeros(density.shape[1])
         if region.spawning.any():
-            raising = Raising.of(region.tile_km2 * region.member, tows.density, tows.aged)
+            adjustment = RatioAdjustment.of(
+                region.tile_km2 * region.member, tows.density, tows.aged
+            )
             halves = (_raised(region, tows.aged & half, density) for half in (is_first, ~is_first))
-            eggs, notes = raising.factor * sum(halves, eggs), notes + raising.notes(region)
+            eggs, notes = adjustment.factor * sum(halves, eggs), notes + adjustment.notes(region)
         about = {
             "format_version": FORMAT_VERSION,
             "region": region.name,

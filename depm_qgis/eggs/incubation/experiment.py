@@ -13,11 +13,11 @@ from ...base.notes import Notes, info, warning
 from ...base.table import Table
 from ...base.text import tr
 from ...io.values.quantities import AMOUNT, is_code, without_codes
+from ...io.values.stage_names import stage_number
+from ...io.values.temperature import read_celsius
 from ..ageing.tows import LONGEST_INCUBATION_H
 from .development import MeanAges
 from .species_file import MAX_STAGES
-from .stages import stage_number
-from .temperature import read_celsius
 
 _HATCHED = re.compile(r"hatch|larva|eclos", re.IGNORECASE)
 _USUAL_STAGES = 11

@@ -13,7 +13,7 @@ from ..ageing.cohorts import Ageing, AgeingRule, Cohorts, Cuts
 from ..ageing.timing import timing_notes
 from ..ageing.tows import StagedEggs
 from .decay import Mortality
-from .methods import estimator
+from .methods import curve_fitter
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +49,7 @@ def age_eggs(
 def _estimated_z(ageing: Ageing) -> tuple[float, Note]:
     weight = 1.0 * (ageing.tows.count > 0)
     try:
-        z = estimator("multinomial_glm", ageing).fit(weight, Mortality()).z
+        z = curve_fitter("multinomial_glm", ageing).fit(weight, Mortality()).z
     except FitError:
         z = 0.0
     if z <= 0:

@@ -11,9 +11,15 @@ from ...base.arrays import Floats
 from ...base.errors import FitError
 from ...base.text import number, percent, tr
 from ...survey.strata import Stratum
+from .adjustment import RatioAdjustment
 from .decay import Decay, Mortality
-from .raising import Raising
-from .uncertainty import Spread, degrees_of_freedom, least_variances, local_contrasts, squares
+from .uncertainty import (
+    StandardErrors,
+    degrees_of_freedom,
+    least_variances,
+    local_contrasts,
+    squares,
+)
 from .within_tows import fit_within_tows
 
 Variance = Literal["spatial", "stations", "model", "area_ratio"]
@@ -31,32 +37,34 @@ class FitErrors:
     weight: Floats
     positive: int
     decay: Decay
-    raising: Raising
+    adjustment: RatioAdjustment
     mortality: Mortality
 
-    def by(self, variance: Variance) -> tuple[Spread, list[str]]:
+    def by(self, variance: Variance) -> tuple[StandardErrors, list[str]]:
         """The errors, and what to warn of."""
         model = self.decay.covariance.diagonal()
         if variance == "model":
-            return Spread.of(model), []
+            return StandardErrors.of(model), []
         if variance == "area_ratio":
             # Claramunt et al. (2007), Eq. 15: V(P) = (1 + 1/n) (A1/A) V(P0), with P = (A1/A) P0.
             ratio = self.stratum.spawning_area_km2 / self.stratum.area_km2
-            return Spread.of(model * [area_ratio_growth(len(self.decay.influence), ratio), 1]), []
+            return StandardErrors.of(
+                model * [area_ratio_growth(len(self.decay.influence), ratio), 1]
+            ), []
         if variance == "spatial" and self.positive >= FEW_TOWS and (spatial := self._spatial()):
             return spatial
         return self.of_random_tows(squares(self._influence(self.decay))), []
 
-    def of_random_tows(self, variances: Floats) -> Spread:
+    def of_random_tows(self, variances: Floats) -> StandardErrors:
         """From the variances that a random sample of tows would have if Z were as given."""
         variances = (
             np.maximum(variances, least_variances(self.positive)) + self.decay.outside.diagonal()
         )
         if self.positive < FEW_TOWS:
             variances = np.maximum(variances, self.decay.covariance.diagonal())
-        return Spread.of(variances, degrees_of_freedom(self._influence(self.decay)[:, 0]))
+        return StandardErrors.of(variances, degrees_of_freedom(self._influence(self.decay)[:, 0]))
 
-    def _spatial(self) -> tuple[Spread, list[str]] | None:
+    def _spatial(self) -> tuple[StandardErrors, list[str]] | None:
         """The local variance, plus the square of the bias that a fit within tows reveals.
 
         None where tows lack positions, or hold too few cohorts each to reveal anything.
@@ -86,11 +94,11 @@ class FitErrors:
                 share=percent(within.p0 / decay.p0, 0),
             )
             doubts.append(text)
-        return Spread.of(variances, degrees_of_freedom(local[:, 0])), doubts
+        return StandardErrors.of(variances, degrees_of_freedom(local[:, 0])), doubts
 
     def _influence(self, decay: Decay) -> Floats:
         by_tow = decay.counts.by_tow(decay.influence, len(self.weight))
-        return by_tow + np.outer(self.raising.influence, [1, 0])
+        return by_tow + np.outer(self.adjustment.influence, [1, 0])
 
     def _local(self, xy: Floats, decay: Decay) -> Floats:
         """The empty tows around the spawning area take part, since its edge is uncertain too."""

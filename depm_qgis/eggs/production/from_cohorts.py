@@ -107,6 +107,6 @@ def _fit(
     options: FitOptions | None,
     progress: Progress,
 ) -> EggProduction:
-    catch, estimator = Catch(table.density, table.aged), CohortFit(lambda z: table.cohorts, curve)
-    result = fit_strata(strata, catch, curve, estimator, options or FitOptions(), progress)
+    catch, fitter = Catch(table.density, table.aged), CohortFit(lambda z: table.cohorts, curve)
+    result = fit_strata(strata, catch, curve, fitter, options or FitOptions(), progress)
     return replace(result, notes=(*table.notes, *result.notes))

@@ -18,7 +18,7 @@ from ..ageing.cohorts import Ageing, AgeingRule, Cohorts, Cuts
 from ..ageing.larvae import Larvae
 from ..ageing.tows import StagedTows
 from .aged_eggs import ageing_notes
-from .methods import AGEING_OF, Estimator, Method, estimator
+from .methods import AGEING_OF, CurveFitter, Method, curve_fitter
 from .stratum_fit import Catch, FitOptions, StratumFit, fit_stratum
 from .summary import Production, to_table, whole_survey
 
@@ -79,14 +79,14 @@ def egg_production(
     spawning = np.any([stratum.spawning for stratum in strata], axis=0)
     larvae, of_larvae = options.larvae.cohorts(tows, spawning) if options.larvae else (None, ())
     left_out, catch = _stage_numbers(tows, options.left_out), Catch(tows.density, tows.aged)
-    chosen = estimator(options.method, ageing, larvae, left_out)
+    chosen = curve_fitter(options.method, ageing, larvae, left_out)
     result = fit_strata(
         strata, catch, options.method, chosen, options.fit, part(progress, 0.1, 0.9)
     )
     others, failures = [], []
     for method in _other_methods(tows, options):
         other, plain = (
-            estimator(method, ageing, larvae, left_out),
+            curve_fitter(method, ageing, larvae, left_out),
             replace(options.fit, bootstrap=None),
         )
         for stratum in strata:
@@ -112,7 +112,7 @@ def fit_strata(
     strata: Sequence[Stratum],
     catch: Catch,
     method: str,
-    chosen: Estimator,
+    chosen: CurveFitter,
     options: FitOptions,
     progress: Progress = silent,
 ) -> EggProduction:

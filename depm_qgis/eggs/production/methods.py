@@ -37,7 +37,7 @@ class NoEggsOfAge(FitError):
     """All the eggs are too young or too old to be used."""
 
 
-class Estimator(Protocol):
+class CurveFitter(Protocol):
     def fit(self, weight: Floats, mortality: Mortality, start: Decay | None = None) -> Decay:
         """The curve through the tows that have a weight above zero."""
 
@@ -124,9 +124,9 @@ class DirectFit:
         return replace(decay, covariance=by_tow.T @ by_tow + decay.outside)
 
 
-def estimator(
+def curve_fitter(
     method: Method, ageing: Ageing, larvae: Cohorts | None = None, left_out: Sequence[int] = ()
-) -> Estimator:
+) -> CurveFitter:
     if method == "direct":
         return DirectFit(ageing, larvae, left_out)
     rule = AGEING_OF[method]

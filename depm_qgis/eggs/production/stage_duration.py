@@ -18,16 +18,16 @@ from ...base.notes import Note, Notes, info, warning
 from ...base.table import Table
 from ...base.text import number, tr
 from ...base.units import HOURS_PER_DAY, M2_PER_KM2
+from ...io.values.temperature import read_celsius
 from ...survey.layers import Features
 from ...survey.strata import Stratum
 from ...survey.survey import Survey
 from ..ageing.tows import LONGEST_INCUBATION_H
-from ..incubation.temperature import read_celsius
+from .adjustment import RatioAdjustment, no_production
 from .decay import Mortality
-from .raising import Raising, no_production
 from .stratum_fit import sample_doubts
 from .summary import NOTHING, Production, to_table, whole_survey
-from .uncertainty import local_contrasts, local_spread
+from .uncertainty import local_contrasts, local_errors
 
 METHOD = "stage_duration"
 _SHORTEST_H = 0.5
@@ -155,10 +155,16 @@ def _total(
         return NOTHING, (no_production(stratum),)
     rows = stratum.member & (stratum.tile_km2 > 0)
     tiles, density, known = stratum.tile_km2[rows], density[rows], np.isfinite(production[rows])
-    raising, parts = Raising.of(tiles, density, known), tiles * np.nan_to_num(production[rows])
-    mean = raising.factor * float(parts.sum() / (tiles @ known))
-    shares = np.outer(parts / parts.sum() + raising.of_all_tows, [1, 0])
+    adjustment, parts = (
+        RatioAdjustment.of(tiles, density, known),
+        tiles * np.nan_to_num(production[rows]),
+    )
+    mean = adjustment.factor * float(parts.sum() / (tiles @ known))
+    shares = np.outer(parts / parts.sum() + adjustment.of_all_tows, [1, 0])
     positive = int(np.count_nonzero(parts))
-    spread = local_spread(local_contrasts(xy[rows], tiles, shares), positive, np.zeros(2))
+    standard_errors = local_errors(local_contrasts(xy[rows], tiles, shares), positive, np.zeros(2))
     doubts = map(stratum.warning, sample_doubts(positive, parts))
-    return spread.total(mean * stratum.area_km2 * M2_PER_KM2), (*raising.notes(stratum), *doubts)
+    return standard_errors.total(mean * stratum.area_km2 * M2_PER_KM2), (
+        *adjustment.notes(stratum),
+        *doubts,
+    )

@@ -14,13 +14,13 @@ from ...base.progress import Progress, silent
 from ...base.text import number, tr
 from ...base.units import M2_PER_KM2
 from ...survey.strata import Stratum
+from .adjustment import RatioAdjustment, no_production
 from .bootstrap import Bootstrap
 from .decay import Decay, Mortality, unsupported_z
 from .fit_errors import FEW_TOWS, FitErrors, Variance
-from .methods import Estimator, NoEggsOfAge
-from .raising import Raising, no_production
+from .methods import CurveFitter, NoEggsOfAge
 from .summary import NOTHING, UNKNOWN, Production
-from .uncertainty import Spread, skew_doubts
+from .uncertainty import StandardErrors, skew_doubts
 
 _IMPLAUSIBLE_Z = 4.0
 
@@ -58,7 +58,7 @@ def fit_stratum(
     stratum: Stratum,
     catch: Catch,
     method: str,
-    estimator: Estimator,
+    fitter: CurveFitter,
     options: FitOptions,
     progress: Progress = silent,
 ) -> StratumFit:
@@ -69,43 +69,46 @@ def fit_stratum(
     if not stratum.spawning.any():
         return StratumFit(stratum, nothing, weight, None, (no_production(stratum),))
     try:
-        errors = _fit(stratum, catch, weight, estimator, options.mortality)
-        spread, doubts = _spread(errors, catch, estimator, options, progress)
+        errors = _fit(stratum, catch, weight, fitter, options.mortality)
+        standard_errors, doubts = _spread(errors, catch, fitter, options, progress)
     except NoEggsOfAge as error:
         return StratumFit(stratum, nothing, weight, None, (stratum.warning(str(error)),))
     except FitError as error:
         raise FitError(stratum.about(str(error))) from None
-    decay, raising = errors.decay, errors.raising
-    total, z = spread.total(raising.factor * decay.p0 * areas[0] * M2_PER_KM2), spread.z(decay.z)
+    decay, adjustment = errors.decay, errors.adjustment
+    total, z = (
+        standard_errors.total(adjustment.factor * decay.p0 * areas[0] * M2_PER_KM2),
+        standard_errors.z(decay.z),
+    )
     model_cv = errors.by("model")[0].log_se
     production = Production(stratum.name, method, total, z, *areas, model_cv=model_cv)
     doubts += [] if options.mortality.is_fixed else mortality_doubts(z)
     doubts += sample_doubts(errors.positive, weight * catch.density)
-    notes = (*raising.notes(stratum), *map(stratum.warning, doubts))
+    notes = (*adjustment.notes(stratum), *map(stratum.warning, doubts))
     return StratumFit(stratum, production, weight, decay, notes)
 
 
 def _fit(
-    stratum: Stratum, catch: Catch, weight: Floats, estimator: Estimator, mortality: Mortality
+    stratum: Stratum, catch: Catch, weight: Floats, fitter: CurveFitter, mortality: Mortality
 ) -> FitErrors:
-    raising = Raising.of(weight, catch.density, catch.aged)
-    decay = estimator.fit(weight, mortality)
+    adjustment = RatioAdjustment.of(weight, catch.density, catch.aged)
+    decay = fitter.fit(weight, mortality)
     positive = int(np.sum(stratum.spawning & catch.aged & (catch.density > 0)))
     if positive < 3 and mortality.z is None:
         raise unsupported_z()
-    return FitErrors(stratum, weight, positive, decay, raising, mortality)
+    return FitErrors(stratum, weight, positive, decay, adjustment, mortality)
 
 
 def _spread(
-    errors: FitErrors, catch: Catch, estimator: Estimator, options: FitOptions, progress: Progress
-) -> tuple[Spread, list[str]]:
+    errors: FitErrors, catch: Catch, fitter: CurveFitter, options: FitOptions, progress: Progress
+) -> tuple[StandardErrors, list[str]]:
     if options.bootstrap is None:
         return errors.by(options.variance)
 
     def estimate(times_drawn: Integers) -> tuple[float, float]:
         weight = errors.weight * times_drawn
-        factor = Raising.of(weight, catch.density, catch.aged).factor
-        again = estimator.fit(weight, options.mortality, errors.decay)
+        factor = RatioAdjustment.of(weight, catch.density, catch.aged).factor
+        again = fitter.fit(weight, options.mortality, errors.decay)
         return factor * again.p0, again.z
 
     xy = errors.stratum.xy

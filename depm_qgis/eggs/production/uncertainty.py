@@ -22,7 +22,7 @@ FEW_EFFECTIVE_TOWS = 25
 
 
 @dataclass(frozen=True)
-class Spread:
+class StandardErrors:
     """Standard errors of log production and of Z, with their degrees of freedom."""
 
     log_se: float
@@ -30,7 +30,7 @@ class Spread:
     df: float = math.inf
 
     @classmethod
-    def of(cls, variances: Floats, df: float = math.inf) -> Spread:
+    def of(cls, variances: Floats, df: float = math.inf) -> StandardErrors:
         log_se, z_se = np.sqrt(np.maximum(variances, 0))
         return cls(float(log_se), float(z_se), df)
 
@@ -75,10 +75,10 @@ def least_variances(positive: int) -> Floats:
     return np.array([1 / positive if positive < 3 else 0.0, 0.0])
 
 
-def local_spread(local: Floats, positive: int, outside: Floats) -> Spread:
+def local_errors(local: Floats, positive: int, outside: Floats) -> StandardErrors:
     """From the `local_contrasts` of production and of Z, and the variances from `outside`."""
     variances = np.maximum(squares(local), least_variances(positive)) + outside
-    return Spread.of(variances, degrees_of_freedom(local[:, 0]))
+    return StandardErrors.of(variances, degrees_of_freedom(local[:, 0]))
 
 
 def skew_doubts(parts: Floats) -> list[str]:

@@ -20,15 +20,15 @@ from ...stats.gam.terms import Smooth, take
 from ...survey.strata import Stratum
 from ..ageing.cohorts import Cohorts
 from ..ageing.tows import StagedTows
+from ..production.adjustment import RatioAdjustment, no_production
 from ..production.bootstrap import Bootstrap
 from ..production.decay import Mortality, unsupported_z
 from ..production.methods import NoEggsOfAge
-from ..production.raising import Raising, no_production
 from ..production.stratum_fit import mortality_doubts, sample_doubts
 from ..production.summary import NOTHING, UNKNOWN, Production
-from ..production.uncertainty import Spread
+from ..production.uncertainty import StandardErrors
+from .calibration import Calibration, Designs
 from .model import AGE, CohortGam, CohortModel
-from .total import Designs, Level
 
 METHOD = "gam_surface"
 _CELLS_FOR_ERRORS = 20_000
@@ -81,31 +81,41 @@ class SurfaceFitter:
     ) -> tuple[StratumSurface, Floats]:
         rows = stratum.member & self.tows.aged & self.predictors.usable
         weight, density = stratum.member * stratum.tile_km2, self.tows.density
-        raising, positive = Raising.of(weight, density, rows), int(np.sum(rows & (density > 0)))
+        adjustment, positive = (
+            RatioAdjustment.of(weight, density, rows),
+            int(np.sum(rows & (density > 0))),
+        )
         if positive < 3 and not self.mortality.is_fixed:
             raise unsupported_z()
         # A stratum too small to hold a cell's centre is summed over its tows.
         points = cells if _count(cells) else take(self.data, np.flatnonzero(stratum.member))
         some = take(points, slice(None, None, math.ceil(_count(points) / _CELLS_FOR_ERRORS)))
         fitted, designs, z_sd, notes = self._steady(rows, weight, some, part(progress, 0, 0.3))
-        level = Level.of(fitted, *designs, weight, density)
-        spread, doubts = self._spread(
-            stratum, fitted, level, designs, z_sd, part(progress, 0.3, 0.9)
+        calibration = Calibration.of(fitted, *designs, weight, density)
+        standard_errors, doubts = self._spread(
+            stratum, fitted, calibration, designs, z_sd, part(progress, 0.3, 0.9)
         )
-        maps = _maps(fitted, level, cells, z_sd, part(progress, 0.9, 1))
-        mean = float(maps[0].mean()) if _count(cells) else level.mean
-        total, z = spread.total(mean * stratum.area_km2 * M2_PER_KM2), spread.z(level.z)
+        maps = _maps(fitted, calibration, cells, z_sd, part(progress, 0.9, 1))
+        mean = float(maps[0].mean()) if _count(cells) else calibration.mean
+        total, z = standard_errors.total(mean * stratum.area_km2 * M2_PER_KM2), standard_errors.z(calibration.z)
         areas = stratum.spawning_area_km2, stratum.area_km2
-        production = Production(stratum.name, METHOD, total, z, *areas, model_cv=level.posterior_cv)
+        production = Production(
+            stratum.name, METHOD, total, z, *areas, model_cv=calibration.posterior_cv
+        )
         doubts += [] if self.mortality.is_fixed else mortality_doubts(z)
-        doubts += [*sample_doubts(positive, weight * density), *_map_doubts(maps, level, z.value)]
-        said = (*notes, *fitted.gam.notes, _scaled(level.factor / raising.factor))
+        doubts += [
+            *sample_doubts(positive, weight * density),
+            *_map_doubts(maps, calibration, z.value),
+        ]
+        said = (*notes, *fitted.gam.notes, _scaled(calibration.factor / adjustment.factor))
         notes = (
             *(replace(note, message=stratum.about(note.message)) for note in said),
-            *raising.notes(stratum),
+            *adjustment.notes(stratum),
             *map(stratum.warning, doubts),
         )
-        return StratumSurface(production, fitted, level.factor, level.tile_mean, notes), maps
+        return StratumSurface(
+            production, fitted, calibration.factor, calibration.tile_mean, notes
+        ), maps
 
     def _steady(
         self, rows: Mask, weight: Floats, cells: dict[str, Floats], progress: Progress
@@ -120,7 +130,7 @@ class SurfaceFitter:
         terms, notes = counts.terms()
         fitted, z_sd = self._fitted(terms, rows, part(progress, 0, 0.6))
         designs = self._designs(fitted, cells, part(progress, 0.6, 0.6))
-        runs_away = Level.of(fitted, *designs, weight, tows.density).runs_away
+        runs_away = Calibration.of(fitted, *designs, weight, tows.density).runs_away
         if runs_away and (redundant := fitted.redundant()):
             kept = [term for term in terms if term not in redundant]
             fitted, z_sd = self._fitted(kept, rows, part(progress, 0.6, 1))
@@ -158,24 +168,24 @@ class SurfaceFitter:
         self,
         stratum: Stratum,
         fitted: CohortGam,
-        level: Level,
+        calibration: Calibration,
         designs: tuple[Designs, Designs],
         z_sd: float,
         progress: Progress,
-    ) -> tuple[Spread, list[str]]:
+    ) -> tuple[StandardErrors, list[str]]:
         xy, density = self.tows.survey.stations.xy, self.tows.density
-        spread = level.spread(fitted, stratum, xy, z_sd)
+        standard_errors = calibration.standard_errors(fitted, stratum, xy, z_sd)
         if self.bootstrap is None:
-            return spread, []
+            return standard_errors, []
 
         def estimate(times_drawn: Integers) -> tuple[float, float]:
             again = fitted.model.refit(fitted, times_drawn.astype(float))
-            drawn = Level.of(again, *designs, stratum.tile_km2 * times_drawn, density)
+            drawn = Calibration.of(again, *designs, stratum.tile_km2 * times_drawn, density)
             return drawn.mean, drawn.z
 
         keys = np.column_stack([density, xy])
         variances, doubts = self.bootstrap.variances(stratum.member, keys, estimate, progress)
-        return Spread.of(variances + level.outside(z_sd), spread.df), doubts
+        return StandardErrors.of(variances + calibration.outside(z_sd), standard_errors.df), doubts
 
 
 def _count(data: dict[str, Floats]) -> int:
@@ -183,14 +193,18 @@ def _count(data: dict[str, Floats]) -> int:
 
 
 def _maps(
-    fitted: CohortGam, level: Level, cells: dict[str, Floats], z_sd: float, progress: Progress
+    fitted: CohortGam,
+    calibration: Calibration,
+    cells: dict[str, Floats],
+    z_sd: float,
+    progress: Progress,
 ) -> Floats:
     maps = np.empty((3, _count(cells)))
     for rows in blocks(maps.shape[1], 4096, progress):
         newborn, by_age = fitted.designs(take(cells, rows))
         link = fitted.gam.link_of(newborn)
-        p0 = level.factor * np.exp(np.minimum(link.estimate, math.log(level.ceiling)))
-        log_se = np.sqrt(link.se**2 + level.outside(z_sd)[0])
+        p0 = calibration.factor * np.exp(np.minimum(link.estimate, math.log(calibration.ceiling)))
+        log_se = np.sqrt(link.se**2 + calibration.outside(z_sd)[0])
         maps[:, rows] = p0, p0 * log_se, fitted.mortality(by_age)
     return maps
 
@@ -204,10 +218,10 @@ def _scaled(factor: float) -> Note:
     return warning("surface_scaled", text, only_if=not 1 / _LARGE_FACTOR < factor < _LARGE_FACTOR)
 
 
-def _map_doubts(maps: Floats, level: Level, mean_z: float) -> list[str]:
+def _map_doubts(maps: Floats, calibration: Calibration, mean_z: float) -> list[str]:
     p0, _, z = maps
     doubts = []
-    if capped := np.count_nonzero(p0 >= (1 - 1e-9) * level.factor * level.ceiling):
+    if capped := np.count_nonzero(p0 >= (1 - 1e-9) * calibration.factor * calibration.ceiling):
         text = tr(
             "In {count} {count:cell|cells} the GAM rose above twice the production at any tow, "
             "and was held there. The total is in doubt: try a smaller basis or fewer covariates.",

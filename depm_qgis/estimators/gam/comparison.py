@@ -16,7 +16,7 @@ from ...base.notes import Note, Notes, info, warning
 from ...base.progress import Progress, part, silent, steps
 from ...base.table import Table
 from ...base.text import tr
-from ...stats.gam.families import Presence, QuasiPoisson
+from ...stats.families import Presence, QuasiPoisson
 from ...stats.gam.model import Gam
 from ...stats.gam.terms import Smooth
 from ...stats.gam.validation import held_out

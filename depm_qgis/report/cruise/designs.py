@@ -14,8 +14,8 @@ from ...cruise.planning.plan import Plan
 from ...cruise.planning.spacings import unit_name
 from ...cruise.simulation.advice import Advice
 from ...cruise.simulation.designs import Simulation
+from ...cruise.simulation.outcomes import Outcome
 from ...cruise.simulation.past_survey import PastSurvey
-from ...cruise.simulation.tally import Outcome
 from ...survey.grid import Surface
 from ..document.figures import COLOURS, GREY, new_figure
 from ..document.parts import Block, Facts, Listing, Plot, Report, Section

@@ -23,8 +23,8 @@ def plan_report(plan: Plan) -> Report:
 def plan_facts(plan: Plan) -> Facts:
     return {
         tr("Spacing of transects × stations"): plan.design.label,
-        tr("True bearing of the transects, going offshore"): f"{number(plan.waters.bearing)}°",
-        tr("Survey area (km²)"): plan.waters.boundary.area,
+        tr("True bearing of the transects, going offshore"): f"{number(plan.area.bearing)}°",
+        tr("Survey area (km²)"): plan.area.boundary.area,
         tr("Transects"): plan.transect_count,
         tr("Stations"): len(plan.layout),
         tr("Distance sailed (nautical miles)"): plan.distance_nmi,
@@ -33,10 +33,8 @@ def plan_facts(plan: Plan) -> Facts:
 
 
 def track_section(plan: Plan, title: str) -> Section:
-    waters, track = plan.waters, plan.track
-    figure = track_map(
-        waters.frame, waters.boundary, track.xy[plan.at_station], track.xy, waters.land
-    )
+    area, track = plan.area, plan.track
+    figure = track_map(area.frame, area.boundary, track.xy[plan.at_station], track.xy, area.land)
     return Section(title, [Plot(figure, tr("Not for navigation: check it on a nautical chart."))])
 
 

@@ -12,7 +12,7 @@ from ...estimators.gam.comparison import Comparison
 from ...estimators.gam.fit import GamFit
 from ...estimators.gam.model import GamOptions
 from ...estimators.interface import Map
-from ...stats.gam.families import NegativeBinomial, Tweedie
+from ...stats.families import NegativeBinomial, Tweedie
 from ...stats.gam.model import Gam
 from ...stats.gam.summary import Effect, TermSummary
 from ..document.parts import Block, Facts, Listing, Plot, Report, Section

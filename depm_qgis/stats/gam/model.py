@@ -23,7 +23,7 @@ from ...base.limits import check_limit
 from ...base.notes import Note, Notes, warning
 from ...base.progress import Progress, blocks, silent
 from ...base.text import number, tr
-from .families import FAMILIES, Family, QuasiPoisson, Tweedie
+from ..families import FAMILIES, Family, QuasiPoisson, Tweedie
 from .penalised import Problem
 from .smoothness import Chosen, Criterion, choose_smoothness
 from .terms import Data, Design, Linear, Smooth, Term, as_columns, row_count, take

@@ -11,7 +11,7 @@ from scipy import linalg
 from ...base.arrays import Floats, Mask
 from ...base.errors import FitError
 from ...base.text import tr
-from .families import Family
+from ..families import Family
 
 _MOST_STEPS = 200
 _RIDGE = 1e-9

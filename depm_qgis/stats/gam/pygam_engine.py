@@ -23,7 +23,7 @@ from ...base.engines import import_engine
 from ...base.errors import EngineError, FitError
 from ...base.progress import Progress, silent
 from ...base.text import tr
-from .families import FAMILIES
+from ..families import FAMILIES
 from .model import Gam, check_size, observations, pose
 from .penalised import Problem
 from .smoothness import Chosen, Criterion, choose_smoothness

@@ -11,8 +11,8 @@ import numpy as np
 
 from ...base.arrays import Floats
 from ...base.progress import Progress, part
-from .families import Family
-from .newton import Quadratic, minimise
+from ..families import Family
+from ..newton import Quadratic, minimise
 from .penalised import Problem, Solution
 from .sensitivity import Sensitivity
 

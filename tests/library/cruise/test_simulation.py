@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from depm_qgis.base.errors import Cancelled, InputError, LimitError
-from depm_qgis.cruise.planning.area import Waters
+from depm_qgis.cruise.planning.area import SurveyArea
 from depm_qgis.cruise.planning.layout import lay_out
 from depm_qgis.cruise.planning.plan import plan_transects
 from depm_qgis.cruise.planning.spacings import Design
@@ -17,8 +17,8 @@ from depm_qgis.cruise.simulation.designs import simulate_designs
 from depm_qgis.cruise.simulation.egg_fields import cells_at
 from depm_qgis.cruise.simulation.egg_model import EggModel
 from depm_qgis.cruise.simulation.estimators import Covariances
-from depm_qgis.cruise.simulation.tally import pooled
-from depm_qgis.cruise.simulation.trial import Sampling, Trial
+from depm_qgis.cruise.simulation.outcomes import pooled
+from depm_qgis.cruise.simulation.sampling import Sampling, SimulatedCruise
 from depm_qgis.estimators.kriging.model import KrigingModel
 from depm_qgis.stats.geostat.choice import KrigingOptions
 from depm_qgis.stats.geostat.fitting import FixedParameters
@@ -40,16 +40,16 @@ def simulation(rectangle):
 
 @pytest.mark.parametrize("net_m2", [None, 0.2])
 def test_rmse_of_the_plain_mean_is_that_of_the_covariance_matrix(rectangle, net_m2):
-    waters, fields = rectangle(MODEL, 36, 20)
+    area, fields = rectangle(MODEL, 36, 20)
     design = Design(9, 5, "km")
-    done = simulate_designs(waters, fields, [design], None, Sampling(net_m2), replicates=1000)
+    done = simulate_designs(area, fields, [design], None, Sampling(net_m2), replicates=1000)
     gaps = np.linalg.norm(fields.grid.xy[:, None] - fields.grid.xy, axis=2)
     mean = 0.7 * np.exp(1.25)
     covariance = mean**2 * (np.exp(0.4 * np.exp(-3 * gaps / 20)) - 1)
     np.fill_diagonal(covariance, mean**2 * (np.exp(0.5) / 0.7 - 1))
     variances = []
     for start in done.starts:
-        cells = cells_at(fields.grid, lay_out(waters, design, start).xy)
+        cells = cells_at(fields.grid, lay_out(area, design, start).xy)
         weights = np.bincount(cells, minlength=720) / len(cells) - 1 / 720
         counting = mean / net_m2 / len(cells) if net_m2 else 0
         variances.append(weights @ covariance @ weights + counting)
@@ -61,21 +61,21 @@ def test_rmse_of_the_plain_mean_is_that_of_the_covariance_matrix(rectangle, net_
 
 @pytest.mark.parametrize("nugget", [0.02, 1])
 def test_estimates_and_intervals_are_those_of_an_analysis(rectangle, nugget):
-    waters, fields = rectangle(EggModel(1, Variogram("exponential", nugget, 1, 40)), 150, 70, 0.5)
+    area, fields = rectangle(EggModel(1, Variogram("exponential", nugget, 1, 40)), 150, 70, 0.5)
     variogram = fields.model.density_variogram()
-    plan = plan_transects(waters, Design(14, 6, "km"), start=(0.1, 0.8))
-    trial = Trial.of(plan, Sampling(), Covariances.on(variogram, fields.grid))
-    values = next(fields.stream(np.random.default_rng(1)))[trial.cells]
-    plain, *ours = trial.estimators.estimates(values)
+    plan = plan_transects(area, Design(14, 6, "km"), start=(0.1, 0.8))
+    cruise = SimulatedCruise.of(plan, Sampling(), Covariances.on(variogram, fields.grid))
+    values = next(fields.stream(np.random.default_rng(1)))[cruise.cells]
+    plain, *ours = cruise.estimators.estimates(values)
     assert plain.se == pytest.approx(values.std(ddof=1) / np.sqrt(len(values)))
 
-    survey = Survey.of(stations_at(plan.layout.xy, waters.frame), boundary=waters.boundary)
+    survey = Survey.of(stations_at(plan.layout.xy, area.frame), boundary=area.boundary)
     options = KrigingOptions(
         "exponential",
         fixed=FixedParameters(variogram.nugget, variogram.partial_sill, variogram.range_km),
     )
     choice = KrigingModel.fit(survey.stations, values, options).choice
-    region = Region.of(waters.boundary)
+    region = Region.of(area.boundary)
     weights = np.array(
         [
             np.bincount(choice.kriging.sample.location, survey.tiles.area_km2) / survey.area_km2,
@@ -101,7 +101,7 @@ def test_closer_designs_cost_more_and_err_less(simulation):
 
 
 def test_a_design_meets_the_same_fields_in_any_company(simulation):
-    alone = simulate_designs(simulation.waters, simulation.fields, DESIGNS[1:2], replicates=400)
+    alone = simulate_designs(simulation.area, simulation.fields, DESIGNS[1:2], replicates=400)
     assert alone.outcomes == simulation.outcomes[3:6]
 
 
@@ -130,7 +130,7 @@ def test_advice(simulation):
         assert advice.plan().ship_days == pytest.approx(chosen.ship_days.value, rel=0.03)
     tight = Goal(max_days=middle.ship_days.value)
     assert Advice(simulation, tight).plan().ship_days <= tight.max_days + 1e-9
-    assert "Monte Carlo" in Advice(simulation, Goal(middle.rmse.value)).cautions[0].text
+    assert "Monte Carlo" in Advice(simulation, Goal(middle.rmse.value)).notes[0].text
     table = Advice(simulation, Goal(adult_cv=0.3)).table()
     assert table.numbers("biomass_cv") == pytest.approx(np.hypot(table.numbers("rmse"), 0.3))
 
@@ -147,7 +147,7 @@ def test_advice(simulation):
     ],
 )
 def test_offshore_rule_by_hand(eggs, core_km, made):
-    layout = lay_out(Waters.rectangle(30, 40), Design(10, 5, "km"))
+    layout = lay_out(SurveyArea.rectangle(30, 40), Design(10, 5, "km"))
     has_eggs = np.array([c == "1" for c in "1" * 8 + eggs + "0" * 8])
     found = OffshoreRule(2, core_km).stations_made(layout, has_eggs).reshape(3, 8)
     assert found[0].all()
@@ -181,7 +181,7 @@ def test_refusals_come_before_any_work(simulation):
     def progress(fraction):
         raise Cancelled
 
-    sea = simulation.waters, simulation.fields
+    sea = simulation.area, simulation.fields
     with pytest.raises(InputError, match=r"finer than the cells .* 0.5 km or less"):
         simulate_designs(*sea, [Design(10, 0.5, "km")], progress=progress)
     with pytest.raises(InputError, match="do not fit"):
@@ -193,16 +193,16 @@ def test_refusals_come_before_any_work(simulation):
 SCRIPT = """
 import numpy as np
 from depm_qgis.cruise.past_survey import PastSurvey
-from depm_qgis.cruise.simulation import Design, EggFields, Waters, simulate_designs
+from depm_qgis.cruise.simulation import Design, EggFields, SurveyArea, simulate_designs
 from depm_qgis.survey.grid import Grid
 from tests.support.surveys import lattice, stations_at
 xy, rng = lattice(16, 16, 9, 7), np.random.default_rng(1)
 values = np.exp(np.sin(xy[:, 1] / 15) + rng.normal(size=256))
 values *= xy[:, 0] + rng.normal(0, 20, 256) > -25
 past = PastSurvey.of(stations_at(xy, v=values), "v", box_cox=0)
-waters = Waters.rectangle(140, 120)
-fields = EggFields.of(past.model(True), Grid.over(waters.frame, waters.boundary, 2), past.sample)
-done = simulate_designs(waters, fields, [Design(5, 4)], replicates=6)
+area = SurveyArea.rectangle(140, 120)
+fields = EggFields.of(past.model(True), Grid.over(area.frame, area.boundary, 2), past.sample)
+done = simulate_designs(area, fields, [Design(5, 4)], replicates=6)
 print(*(x.value for o in done.outcomes for x in (o.bias, o.rmse, o.coverage)))
 """
 

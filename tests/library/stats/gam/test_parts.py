@@ -8,7 +8,7 @@ from scipy import stats
 from scipy.interpolate import RBFInterpolator
 
 from depm_qgis.base.errors import EngineError, FitError, InputError, LimitError
-from depm_qgis.stats.gam.families import FAMILIES, NegativeBinomial, Tweedie
+from depm_qgis.stats.families import FAMILIES, NegativeBinomial, Tweedie
 from depm_qgis.stats.gam.model import fit_gam
 from depm_qgis.stats.gam.smoothness import Gcv, Reml, Smoothness
 from depm_qgis.stats.gam.summary import partial_effects, summarise_terms

@@ -10,15 +10,15 @@ import numpy as np
 from ...base.arrays import Floats
 from ...base.units import HOURS_PER_DAY
 from ...survey.strata import Stratum
-from ..production.raising import Raising
-from ..production.uncertainty import Spread, local_contrasts, local_spread
+from ..production.adjustment import RatioAdjustment
+from ..production.uncertainty import StandardErrors, local_contrasts, local_errors
 from .model import CohortGam
 
 Designs = tuple[Floats, Floats]
 
 
 @dataclass(frozen=True, eq=False)
-class Level:
+class Calibration:
     """What a fitted GAM gives for a stratum's mean P0, in eggs per m² and day.
 
     Smoothing on the log scale shaves the peaks, so the plain surface holds too few eggs. It is
@@ -42,7 +42,7 @@ class Level:
     @classmethod
     def of(
         cls, fitted: CohortGam, at_tows: Designs, at_cells: Designs, weight: Floats, density: Floats
-    ) -> Level:
+    ) -> Calibration:
         """`weight` is each tow's tile area, and `density` its eggs of all ages per m²."""
         cohorts, coefficients, count = fitted.cohorts, fitted.gam.coefficients, len(weight)
         age = cohorts.age_h / HOURS_PER_DAY
@@ -53,8 +53,8 @@ class Level:
         )
         seen = exposure > 0
         own, own_age = (np.divide(x, exposure, np.zeros(count), where=seen) for x in (eggs, days))
-        raising = Raising.of(weight, density, seen)
-        tile_mean = raising.factor * float(np.average(own, weights=weight * seen))
+        adjustment = RatioAdjustment.of(weight, density, seen)
+        tile_mean = adjustment.factor * float(np.average(own, weights=weight * seen))
         ceiling = 2 * float(own.max())
         on_tows, on_cells = (
             np.exp(np.minimum(design[0] @ coefficients, np.log(ceiling)))
@@ -75,11 +75,13 @@ class Level:
             runs_away=bool(on_cells.max() > 0.999 * ceiling or abs(mean / tile_mean - 1) > 0.05),
             mean_age_days=float(of_total @ own_age),
             posterior_cv=math.sqrt(max(float(plain @ fitted.gam.covariance @ plain), 0)),
-            parts=of_total + raising.of_all_tows,
+            parts=of_total + adjustment.of_all_tows,
             gradients=np.column_stack([by_level, of_cells @ at_cells[1]]),
         )
 
-    def spread(self, fitted: CohortGam, stratum: Stratum, xy: Floats, z_sd: float) -> Spread:
+    def standard_errors(
+        self, fitted: CohortGam, stratum: Stratum, xy: Floats, z_sd: float
+    ) -> StandardErrors:
         """Differences between neighbouring tows, as for P0 by any other method.
 
         A tow's part of the total goes with its tile, but it sways the GAM even without a tile.
@@ -90,7 +92,7 @@ class Level:
         parts = np.outer(self.parts[stratum.member][tiled], [1, 0])
         local[tiled] += local_contrasts(xy[tiled], tiles[tiled], parts)
         positive = len(np.unique(fitted.cohorts.tow[fitted.cohorts.eggs > 0]))
-        return local_spread(local, positive, self.outside(z_sd))
+        return local_errors(local, positive, self.outside(z_sd))
 
     def outside(self, z_sd: float) -> Floats:
         """The variances of log production and of Z that come from the SD of a given Z."""

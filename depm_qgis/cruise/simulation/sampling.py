@@ -14,7 +14,7 @@ from ..planning.layout import too_wide
 from ..planning.plan import Plan
 from .adaptive import OffshoreRule, shortened_km
 from .egg_fields import cells_at
-from .estimators import Covariances, Estimators
+from .estimators import Covariances, MeanEstimators
 
 
 @dataclass(frozen=True)
@@ -30,21 +30,21 @@ class Sampling:
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class SimulatedCruise:
     plan: Plan
     sampling: Sampling
     cells: Integers
-    estimators: Estimators
+    estimators: MeanEstimators
 
     @classmethod
-    def of(cls, plan: Plan, sampling: Sampling, model: Covariances) -> Trial:
+    def of(cls, plan: Plan, sampling: Sampling, model: Covariances) -> SimulatedCruise:
         xy = plan.layout.xy
         if len(xy) < 3:
             raise too_wide(plan.design)
         area_km2 = Tiles.of(xy, plan.waters.boundary, check=False).area_km2
         cells = cells_at(model.grid, xy)
         return cls(
-            plan, sampling, cells, Estimators.of(xy, cells, area_km2 / area_km2.sum(), model)
+            plan, sampling, cells, MeanEstimators.of(xy, cells, area_km2 / area_km2.sum(), model)
         )
 
     def catches(self, density: Floats, rng: np.random.Generator) -> tuple[Floats, Mask | None]:

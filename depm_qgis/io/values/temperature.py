@@ -8,7 +8,7 @@ from ...base.arrays import Floats
 from ...base.notes import Notes, info
 from ...base.table import Table
 from ...base.text import tr
-from ...io.values.kinds import ZERO_C_IN_KELVIN, is_kelvin, sea_temperature
+from .kinds import ZERO_C_IN_KELVIN, is_kelvin, sea_temperature
 
 
 def read_celsius(table: Table, field: str) -> tuple[Floats, Notes]:

@@ -8,8 +8,8 @@ from typing import Protocol, TypeVar
 
 import numpy as np
 
-from ...base.arrays import Floats
-from ...base.progress import Progress
+from ..base.arrays import Floats
+from ..base.progress import Progress
 
 _MOST_STEPS = 100
 _MOST_HALVINGS = 20

@@ -19,7 +19,7 @@ def no_production(stratum: Stratum) -> Note:
 
 
 @dataclass(frozen=True, eq=False)
-class Raising:
+class RatioAdjustment:
     """A ratio estimator for the tows that were counted but could not be aged.
 
     Time and temperature often go unrecorded just where there are no eggs, so those tows cannot
@@ -33,7 +33,7 @@ class Raising:
     of_all_tows: Floats
 
     @classmethod
-    def of(cls, weight: Floats, density: Floats, aged: Mask) -> Raising:
+    def of(cls, weight: Floats, density: Floats, aged: Mask) -> RatioAdjustment:
         if aged[weight > 0].all():
             return cls(1.0, *np.zeros((2, len(weight))))
         if not (weight * aged) @ density > 0:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import special
 
-from ...base.arrays import Floats
+from ..base.arrays import Floats
 from .newton import Quadratic
 
 _TERMS_EACH_SIDE = 27

@@ -13,7 +13,7 @@ from typing import ClassVar
 import numpy as np
 from scipy import special
 
-from ...base.arrays import Floats
+from ..base.arrays import Floats
 from .newton import Quadratic
 from .tweedie import log_series
 

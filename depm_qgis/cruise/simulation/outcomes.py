@@ -12,7 +12,7 @@ from ...base.arrays import Floats
 from ...base.estimate import Estimate
 from ..planning.spacings import Design
 from .estimators import ESTIMATORS
-from .trial import Trial
+from .sampling import SimulatedCruise
 
 MEASURES = ("stations", "ship_days", "bias", "rmse", "coverage", "absolute_rmse")
 
@@ -34,16 +34,16 @@ class Outcome:
     absolute_rmse: Estimate
 
 
-class Tally:
-    """`trials` has a row of designs for each start. Fields come in as many batches as starts.
+class MonteCarloSums:
+    """`cruises` has a row of designs for each start. Fields come in as many batches as starts.
 
     Errors are taken from every start on every field, because a rare, huge catch would otherwise
     decide which design looks best. Intervals are dearer, so a batch has them from its own start.
     """
 
-    def __init__(self, trials: Sequence[Sequence[Trial]]) -> None:
-        self._trials = trials
-        starts, designs = len(trials), len(trials[0])
+    def __init__(self, cruises: Sequence[Sequence[SimulatedCruise]]) -> None:
+        self._cruises = cruises
+        starts, designs = len(cruises), len(cruises[0])
         self.fields = np.zeros(starts)
         self._errors = np.zeros((3, designs, len(ESTIMATORS), starts, starts))
         self._covered = np.zeros((designs, len(ESTIMATORS), starts, 1))
@@ -52,23 +52,23 @@ class Tally:
     def add(self, batch: int, density: Floats, truth: float, rng: np.random.Generator) -> None:
         """Survey one field, whose mean is `truth`."""
         self.fields[batch] += 1
-        means = np.empty((len(self._covered), len(ESTIMATORS), len(self._trials)))
-        for start, trials in enumerate(self._trials):
-            for design, trial in enumerate(trials):
-                values, made = trial.catches(density, rng)
-                means[design, :, start] = trial.estimators.means(values, made)
+        means = np.empty((len(self._covered), len(ESTIMATORS), len(self._cruises)))
+        for start, cruises in enumerate(self._cruises):
+            for design, cruise in enumerate(cruises):
+                values, made = cruise.catches(density, rng)
+                means[design, :, start] = cruise.estimators.means(values, made)
                 if start == batch:
-                    estimates = trial.estimators.estimates(values, made)
+                    estimates = cruise.estimators.estimates(values, made)
                     self._covered[design, :, batch, 0] += [
                         e.low <= truth <= e.high for e in estimates
                     ]
-                    self._costs[:, design, batch, 0] += trial.cost(made)
+                    self._costs[:, design, batch, 0] += cruise.cost(made)
         error = means - truth
         self._errors[..., batch, :] += error / truth, (error / truth) ** 2, error**2
 
     def outcomes(self) -> tuple[Outcome, ...]:
         outcomes = []
-        for d, trial in enumerate(self._trials[0]):
+        for d, cruise in enumerate(self._cruises[0]):
             stations, days = (pooled(sums, self.fields) for sums in self._costs[:, d])
             for e, estimator in enumerate(ESTIMATORS):
                 bias, mse, absolute_mse = (
@@ -76,7 +76,7 @@ class Tally:
                 )
                 coverage = pooled(self._covered[d, e], self.fields)
                 quality = bias, _root(mse), coverage, _root(absolute_mse)
-                outcomes.append(Outcome(trial.plan.design, estimator, stations, days, *quality))
+                outcomes.append(Outcome(cruise.plan.design, estimator, stations, days, *quality))
         return tuple(outcomes)
 
     def days_by_start(self) -> Floats:
