@@ -11,9 +11,9 @@ import numpy as np
 
 from depm_qgis.base.table import Table
 from depm_qgis.cruise.planning.area import SurveyArea
+from depm_qgis.cruise.planning.design import Design
 from depm_qgis.cruise.planning.layout import random_starts
 from depm_qgis.cruise.planning.plan import plan_transects
-from depm_qgis.cruise.planning.spacings import Design
 from depm_qgis.cruise.simulation.egg_fields import EggFields
 from depm_qgis.cruise.simulation.egg_model import EggModel
 from depm_qgis.cruise.simulation.estimators import Covariances

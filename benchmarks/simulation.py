@@ -11,7 +11,7 @@ from itertools import islice
 import numpy as np
 
 from depm_qgis.cruise.planning.area import SurveyArea
-from depm_qgis.cruise.planning.spacings import Design
+from depm_qgis.cruise.planning.design import Design
 from depm_qgis.cruise.simulation.designs import simulate_designs
 from depm_qgis.cruise.simulation.egg_fields import EggFields
 from depm_qgis.cruise.simulation.egg_model import EggModel

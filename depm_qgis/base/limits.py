@@ -13,6 +13,8 @@ MAX_ROWS = 2_000_000
 MAX_VALUES = 20_000_000  # Rows times fields.
 MAX_REPLICATES = 100_000
 MAX_FILE_BYTES = 200_000_000
+MAX_STAGES = 50
+LONGEST_INCUBATION_H = 40 * 24.0
 
 
 def check_limit(count: float, limit: int, what: str, advice: str) -> None:

@@ -10,7 +10,7 @@ from ..base.estimate import Estimate
 from ..base.notes import Notes, warning
 from ..base.table import Table
 from ..base.text import listing, number, percent, tr
-from ..eggs.ageing.cohort_table import cohort_features
+from ..eggs.ageing.cohorts import cohort_features
 from ..eggs.surface.mapping import ProductionSurface
 from ..estimators import ESTIMATORS
 from ..estimators.interface import Estimator, Map

@@ -3,9 +3,9 @@ from __future__ import annotations
 import numpy as np
 
 from ...depm_qgis.base.text import tr
+from ...depm_qgis.cruise.planning.design import Design
 from ...depm_qgis.cruise.planning.layout import DenseStrata, random_starts
 from ...depm_qgis.cruise.planning.plan import plan_transects
-from ...depm_qgis.cruise.planning.spacings import Design
 from ...depm_qgis.report.cruise.plan import plan_report
 from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
 from ..parameters import plan as plan_form
@@ -67,7 +67,7 @@ class PlanTransects(Algorithm):
             denser = DenseStrata(given.area("DENSE_STRATA", frame)[1], *factors)
         rng = np.random.default_rng(given.integer("SEED"))
         plan = plan_transects(
-            plan_form.read_waters(given, frame, boundary, given.optional_number("BEARING")),
+            plan_form.read_survey_area(given, frame, boundary, given.optional_number("BEARING")),
             design,
             plan_form.read_ship(given),
             start=random_starts(1, rng)[0] if given.switch("RANDOM_START") else None,

@@ -5,11 +5,12 @@ from itertools import product
 from ...depm_qgis.base.notes import warning
 from ...depm_qgis.base.progress import part
 from ...depm_qgis.base.text import tr
-from ...depm_qgis.cruise.planning.spacings import KM_PER_UNIT, Design, read_spacings
+from ...depm_qgis.cruise.planning.design import KM_PER_UNIT, Design
 from ...depm_qgis.cruise.simulation.adaptive import OffshoreRule
 from ...depm_qgis.cruise.simulation.advice import Advice, Goal
 from ...depm_qgis.cruise.simulation.designs import check_request, simulate_designs, suitable_cell_km
 from ...depm_qgis.cruise.simulation.sampling import Sampling
+from ...depm_qgis.io.values.spacings import read_spacings
 from ...depm_qgis.report.cruise.designs import designs_report, estimator_names
 from ...depm_qgis.survey.grid import Grid
 from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results

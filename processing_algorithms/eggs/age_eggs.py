@@ -2,7 +2,7 @@ from __future__ import annotations
 
 from ...depm_qgis.base.progress import part
 from ...depm_qgis.base.text import tr
-from ...depm_qgis.eggs.ageing.cohort_table import cohort_features
+from ...depm_qgis.eggs.ageing.cohorts import cohort_features
 from ...depm_qgis.eggs.ageing.tows import StagedEggs
 from ...depm_qgis.eggs.production.aged_eggs import age_eggs
 from ...depm_qgis.report.eggs.ageing import ageing_report

@@ -9,12 +9,12 @@ from ...depm_qgis.base.errors import InputError
 from ...depm_qgis.base.progress import part
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.base.units import HOURS_PER_DAY
-from ...depm_qgis.eggs.ageing.cohort_table import CohortFields
 from ...depm_qgis.eggs.production.from_cohorts import (
     located_cohorts,
     production_in_area,
     production_in_survey,
 )
+from ...depm_qgis.io.eggs.cohort_table import CohortFields
 from ...depm_qgis.report.eggs.production import production_report
 from ...depm_qgis.report.eggs.wording import curve_labels
 from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results

@@ -2,7 +2,7 @@ from __future__ import annotations
 
 from ...depm_qgis.base.progress import part
 from ...depm_qgis.base.text import tr
-from ...depm_qgis.eggs.ageing.cohort_table import cohort_features
+from ...depm_qgis.eggs.ageing.cohorts import cohort_features
 from ...depm_qgis.eggs.production.from_stages import ProductionOptions, egg_production
 from ...depm_qgis.report.eggs.ageing import ageing_section
 from ...depm_qgis.report.eggs.production import production_report

@@ -1,10 +1,11 @@
 from __future__ import annotations
 
+from ...depm_qgis.base.limits import MAX_STAGES
 from ...depm_qgis.base.text import tr
-from ...depm_qgis.eggs.incubation.experiment import Experiment, ExperimentFields
 from ...depm_qgis.eggs.incubation.models import IncubationOptions, fit_incubation
 from ...depm_qgis.eggs.incubation.species import Peak
-from ...depm_qgis.eggs.incubation.species_file import MAX_STAGES, species_json
+from ...depm_qgis.eggs.incubation.species_file import species_json
+from ...depm_qgis.io.eggs.experiment import Experiment, ExperimentFields
 from ...depm_qgis.report.eggs.incubation import incubation_report
 from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
 from ..parameters import eggs as egg_form

@@ -2,7 +2,7 @@ from __future__ import annotations
 
 from ...depm_qgis.base.progress import part
 from ...depm_qgis.base.text import tr
-from ...depm_qgis.eggs.ageing.cohort_table import cohort_features
+from ...depm_qgis.eggs.ageing.cohorts import cohort_features
 from ...depm_qgis.eggs.production.methods import AGEING_OF
 from ...depm_qgis.eggs.surface.mapping import SurfaceOptions, production_surface
 from ...depm_qgis.estimators.covariates.predictors import flag_labels

@@ -2,7 +2,7 @@ from __future__ import annotations
 
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.eggs.half_day.model import interval_production
-from ...depm_qgis.eggs.half_day.totals import CALVET_M2, read_totals
+from ...depm_qgis.io.eggs.half_day import CALVET_M2, read_totals
 from ...depm_qgis.report.eggs.half_day import interval_report
 from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
 

@@ -131,7 +131,7 @@ def read_area(given: Inputs, bearing: float | None = None) -> tuple[SurveyArea, 
         area = SurveyArea.rectangle(given.number("LENGTH_KM"), given.number("WIDTH_KM"), bearing)
         return area, _stations(given, None)
     if given.has("BOUNDARY"):
-        area = plan_form.read_waters(given, *given.area("BOUNDARY"), bearing)
+        area = plan_form.read_survey_area(given, *given.area("BOUNDARY"), bearing)
         return area, _stations(given, area if given.switch("CONDITIONAL") else None)
     if (stations := _stations(given, None)) is None:
         raise InputError(

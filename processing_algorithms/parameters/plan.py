@@ -71,7 +71,7 @@ def declare_plan(form: Form, stations: str) -> None:
     )
 
 
-def read_waters(
+def read_survey_area(
     given: Inputs, frame: Frame, boundary: shapely.Geometry, bearing: float | None
 ) -> SurveyArea:
     land = given.land(frame, boundary)

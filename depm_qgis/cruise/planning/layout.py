@@ -13,7 +13,7 @@ from ...base.errors import InputError
 from ...base.limits import MAX_STATIONS, check_limit
 from ...base.text import tr
 from .area import SurveyArea
-from .spacings import Design
+from .design import Design
 
 MAX_TRANSECTS = 1000
 

@@ -19,8 +19,8 @@ from ...base.units import HOURS_PER_DAY, KM_PER_NMI
 from ...survey.layers import Features
 from ...survey.polygons import polygons_in
 from .area import SurveyArea
+from .design import Design
 from .layout import DenseStrata, Layout, Start, lay_out
-from .spacings import Design
 from .track import TURN, Track, sail
 
 

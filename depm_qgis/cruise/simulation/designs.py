@@ -18,9 +18,9 @@ from ...base.progress import Progress, part, silent, tracked
 from ...base.text import number, percent, tr
 from ...stats.geostat.model import Variogram
 from ..planning.area import SurveyArea
+from ..planning.design import Design
 from ..planning.layout import Start, check_design, random_starts
 from ..planning.plan import Ship, plan_transects
-from ..planning.spacings import Design
 from .egg_fields import EggFields
 from .estimators import Covariances
 from .outcomes import MonteCarloSums, Outcome, pooled

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...base.arrays import Floats
 from ...base.estimate import Estimate
-from ..planning.spacings import Design
+from ..planning.design import Design
 from .estimators import ESTIMATORS
 from .sampling import SimulatedCruise
 

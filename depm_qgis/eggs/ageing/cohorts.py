@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Literal
 
 import numpy as np
+import shapely
 
 from ...base.arrays import Floats, Integers, Mask
 from ...base.errors import InputError
@@ -15,11 +16,14 @@ from ...base.limits import check_limit
 from ...base.progress import Progress, silent
 from ...base.text import tr
 from ...base.units import HOURS_PER_DAY
+from ...io.eggs.cohort_table import FORMAT_VERSION
+from ...survey.layers import Features
 from ..incubation.age_smooth import smooth_ages_h
 from .kernel import StageKernel
 from .tows import StagedEggs
 
 AgeingRule = Literal["multinomial", "lo", "gam"]
+_TRACE = 1e-9
 _MOST_COUNTS = 5_000_000
 
 
@@ -123,3 +127,28 @@ class Ageing:
         return Cohorts(
             tow, self._nominal.ravel(), age.ravel(), eggs.ravel(), effort, self._used.ravel()
         )
+
+
+def cohort_features(tows: StagedEggs, cohorts: Cohorts) -> Features:
+    """A point for each cohort that is used or holds eggs, with its station's fields.
+
+    Every station has a row, and its rows add up to its eggs. One that was not aged has no age.
+    """
+    shown = cohorts.take(cohorts.used | (cohorts.eggs > _TRACE))
+    rest = np.setdiff1d(np.arange(len(tows.count)), shown.tow)
+    unknown = np.full(len(rest), np.nan)
+    unaged = Cohorts(rest, unknown, unknown, tows.count[rest], tows.effort_m2[rest], rest < 0)
+    rows = shown.plus(unaged)
+    rows = rows.take(np.lexsort([rows.nominal_age_h, rows.tow]))
+    stations = tows.stations
+    table = stations.table.take(rows.tow).plus(
+        format_version=np.full(len(rows), FORMAT_VERSION),
+        tow=rows.tow + 1,
+        nominal_age_h=rows.nominal_age_h,
+        age_h=rows.age_h,
+        cohort_eggs=rows.eggs,
+        cohort_effort_m2=rows.effort_m2,
+        cohort_density=rows.eggs / rows.effort_m2,
+        used=rows.used.astype(int),
+    )
+    return Features(stations.frame, "point", shapely.points(stations.xy[rows.tow]), table)

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...base.arrays import Floats, Mask
 from ...base.errors import InputError
+from ...base.limits import LONGEST_INCUBATION_H
 from ...base.notes import Notes, info, warning
 from ...base.table import Table
 from ...base.text import number, percent, tr
@@ -20,8 +21,6 @@ from ...io.values.temperature import read_celsius
 from ...survey.stations import Stations
 from ...survey.survey import Survey
 from ..incubation.species import Species
-
-LONGEST_INCUBATION_H = 40 * HOURS_PER_DAY
 
 
 @dataclass(frozen=True)

@@ -12,13 +12,13 @@ from ...base.notes import Notes, warning
 from ...base.table import Table
 from ...base.text import percent, tr
 from ...base.units import M2_PER_KM2
+from ...io.eggs.half_day import DISINTEGRATED, FIRST_AGE_H, FORMAT_VERSION, INTERVAL_H, STAGED
 from ...io.values.quantities import EGGS
 from ...survey.strata import Stratum
 from ..ageing.cohorts import Ageing, Cuts
 from ..ageing.tows import StagedTows
 from ..production.adjustment import RatioAdjustment
-from .model import DISINTEGRATED, FIRST_AGE_H, FITTED, INTERVAL_H, STAGED
-from .totals import FORMAT_VERSION
+from .model import FITTED
 
 
 @dataclass(frozen=True, eq=False)

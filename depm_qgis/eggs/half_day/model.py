@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -17,36 +17,19 @@ from ...base.notes import Notes, warning
 from ...base.table import Table
 from ...base.text import listing, number, tr
 from ...base.units import HOURS_PER_DAY
+from ...io.eggs.half_day import (
+    DISINTEGRATED,
+    INTERVAL_H,
+    STAGED,
+    START_DAYS,
+    CategoryTotals,
+)
 from ..production.summary import NOTHING, UNKNOWN, Production, to_table
 
 METHOD = "interval"
-STAGED = ("S", "A1", "A2", "B1", "B2", "C1", "C2")
-"""Tonight's eggs, then each day's in its first and its second half."""
-
-DISINTEGRATED = {"Dis1": ("A1", "B1", "C1"), "Dis2": ("S", "A2", "B2", "C2")}
-"""Eggs that could not be staged, and the categories that their half-day's tows hold."""
-
 FITTED = ("A1", "A2", "B1", "B2")
-FIRST_AGE_H, INTERVAL_H = 4.0, 12.0
-START_DAYS = {
-    name: (FIRST_AGE_H + INTERVAL_H * i) / HOURS_PER_DAY for i, name in enumerate(STAGED, -1)
-}
 _LARGEST_Z = 10.0
 _FEWEST_EGGS = 1e7  # A day's spawning of about 200 kg of anchovy.
-
-
-@dataclass(frozen=True)
-class CategoryTotals:
-    """The eggs in the sea in each category. An area that is unknown is NaN.
-
-    `start_days` holds the ages at which categories start, where the source gives its own.
-    """
-
-    eggs: Mapping[str, float]
-    area_km2: float = math.nan
-    spawning_area_km2: float = math.nan
-    start_days: Mapping[str, float] = field(default_factory=dict)
-    notes: Notes = ()
 
 
 @dataclass(frozen=True, eq=False)

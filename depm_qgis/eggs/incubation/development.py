@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from scipy import optimize, special
 
 from ...base.arrays import Floats, Integers
+from ...io.eggs.experiment import Experiment
 
 
 @dataclass(frozen=True)
@@ -89,6 +90,23 @@ class MeanAges:
     temperature_c: Floats
     mean_h: Floats
     sd_h: Floats
+
+    @classmethod
+    def of(cls, experiment: Experiment) -> MeanAges:
+        """Of the egg stages: a hatched egg stays hatched, so it has no mean age."""
+        rows = experiment.stage <= experiment.stages
+        stage, temperature = experiment.stage[rows], experiment.temperature_c[rows]
+        age, eggs = experiment.age_h[rows], experiment.eggs[rows]
+        if experiment.sd_h is not None:
+            order = np.lexsort([age, stage, temperature])
+            return cls(stage[order], temperature[order], age[order], experiment.sd_h[rows][order])
+        keys, group = np.unique(np.column_stack([temperature, stage]), axis=0, return_inverse=True)
+        group = group.ravel()
+        count = np.bincount(group, eggs)
+        mean = np.bincount(group, eggs * age) / count
+        squares = np.bincount(group, eggs * (age - mean[group]) ** 2)
+        sd = np.sqrt(np.divide(squares, count - 1, np.full(len(count), np.nan), where=count > 1))
+        return cls(keys[:, 1].astype(int), keys[:, 0], mean, sd)
 
     def __len__(self) -> int:
         return len(self.stage)

@@ -13,9 +13,9 @@ from ...base.errors import FitError, InputError
 from ...base.notes import Note, Notes, info, warning
 from ...base.table import Table
 from ...base.text import listing, number, tr
+from ...io.eggs.experiment import Experiment
 from .age_smooth import fit_age_smooth
-from .development import LoCurve, StageCurve
-from .experiment import Experiment
+from .development import LoCurve, MeanAges, StageCurve
 from .lo_fit import CurveFit, fit_combined, fit_per_stage, fit_spread
 from .multinomial_fit import MultinomialFit, fit_multinomial, simulate_incubation
 from .species import Peak, Species
@@ -44,7 +44,7 @@ class Incubation:
 
 
 def fit_incubation(experiment: Experiment, options: IncubationOptions | None = None) -> Incubation:
-    options, ages = options or IncubationOptions(), experiment.mean_ages()
+    options, ages = options or IncubationOptions(), MeanAges.of(experiment)
     combined, per_stage, spread = fit_combined(ages), fit_per_stage(ages), fit_spread(ages)
     species = Species(
         name=options.name or tr("Own experiment"),

@@ -11,8 +11,8 @@ from ...base.arrays import Floats
 from ...base.errors import FitError
 from ...base.limits import check_limit
 from ...base.text import tr
+from ...io.eggs.experiment import Experiment
 from .development import LoCurve, Multinomial
-from .experiment import Experiment
 
 DRAWS = 200
 _MOST_TEMPERATURES = 12

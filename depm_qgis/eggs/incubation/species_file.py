@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ...base.errors import InputError
-from ...base.limits import check_choice, check_limit
+from ...base.limits import MAX_STAGES, check_choice, check_limit
 from ...base.paths import DATA
 from ...base.text import listing, tr
 from .development import LoCurve, MeanAges, Multinomial, StageCurve
@@ -21,7 +21,6 @@ from .species import Peak, Species
 FORMAT = "depm-incubation"
 FORMAT_VERSION = 1
 PRESETS = ("anchoveta_north", "anchoveta_centre_south", "sardine")
-MAX_STAGES = 50
 _MAX_BYTES = 5_000_000
 _FOLDER = DATA / "species"
 

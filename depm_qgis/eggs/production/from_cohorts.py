@@ -12,12 +12,13 @@ from ...base.notes import Note, info, warning
 from ...base.progress import Progress, silent
 from ...base.table import Table
 from ...base.text import listing, tr
+from ...io.eggs.cohort_table import CohortFields, CohortTable
 from ...stats.locations import distinct_locations
 from ...survey.groups import find_groups
 from ...survey.stations import Stations
 from ...survey.strata import Stratum, check_stratum_count
 from ...survey.survey import Survey
-from ..ageing.cohort_table import CohortFields, CohortTable
+from ..ageing.cohorts import Cohorts
 from .from_stages import EggProduction, fit_strata
 from .methods import CohortFit, Curve
 from .stratum_fit import Catch, FitOptions
@@ -107,6 +108,7 @@ def _fit(
     options: FitOptions | None,
     progress: Progress,
 ) -> EggProduction:
-    catch, fitter = Catch(table.density, table.aged), CohortFit(lambda z: table.cohorts, curve)
+    cohorts = Cohorts(table.tow, table.age_h, table.age_h, table.eggs, table.effort_m2, table.used)
+    catch, fitter = Catch(table.density, table.aged), CohortFit(lambda z: cohorts, curve)
     result = fit_strata(strata, catch, curve, fitter, options or FitOptions(), progress)
     return replace(result, notes=(*table.notes, *result.notes))

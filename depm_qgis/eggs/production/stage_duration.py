@@ -14,6 +14,7 @@ from scipy import special
 from ...base.arrays import Floats
 from ...base.errors import InputError
 from ...base.estimate import Estimate
+from ...base.limits import LONGEST_INCUBATION_H
 from ...base.notes import Note, Notes, info, warning
 from ...base.table import Table
 from ...base.text import number, tr
@@ -22,7 +23,6 @@ from ...io.values.temperature import read_celsius
 from ...survey.layers import Features
 from ...survey.strata import Stratum
 from ...survey.survey import Survey
-from ..ageing.tows import LONGEST_INCUBATION_H
 from .adjustment import RatioAdjustment, no_production
 from .decay import Mortality
 from .stratum_fit import sample_doubts

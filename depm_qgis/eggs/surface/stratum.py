@@ -97,7 +97,10 @@ class SurfaceFitter:
         )
         maps = _maps(fitted, calibration, cells, z_sd, part(progress, 0.9, 1))
         mean = float(maps[0].mean()) if _count(cells) else calibration.mean
-        total, z = standard_errors.total(mean * stratum.area_km2 * M2_PER_KM2), standard_errors.z(calibration.z)
+        total, z = (
+            standard_errors.total(mean * stratum.area_km2 * M2_PER_KM2),
+            standard_errors.z(calibration.z),
+        )
         areas = stratum.spawning_area_km2, stratum.area_km2
         production = Production(
             stratum.name, METHOD, total, z, *areas, model_cv=calibration.posterior_cv

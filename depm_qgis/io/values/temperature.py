@@ -17,5 +17,5 @@ def read_celsius(table: Table, field: str) -> tuple[Floats, Notes]:
     values, notes = sea_temperature(values).screen(values, table, field)
     if not is_kelvin(values):
         return values, notes
-    converted = info(tr("Field “{field}” was converted from kelvin.", field=field))
+    converted = info("kelvin", tr("Field “{field}” was converted from kelvin.", field=field))
     return np.round(values - ZERO_C_IN_KELVIN, 9), (*notes, converted)

@@ -10,8 +10,8 @@ from matplotlib.ticker import PercentFormatter
 from ...base.estimate import Estimate
 from ...base.table import Table
 from ...base.text import number, percent, tr
+from ...cruise.planning.design import unit_name
 from ...cruise.planning.plan import Plan
-from ...cruise.planning.spacings import unit_name
 from ...cruise.simulation.advice import Advice
 from ...cruise.simulation.designs import Simulation
 from ...cruise.simulation.outcomes import Outcome

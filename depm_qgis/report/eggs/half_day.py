@@ -6,7 +6,8 @@ import numpy as np
 
 from ...base.text import tr
 from ...base.units import HOURS_PER_DAY
-from ...eggs.half_day.model import FITTED, INTERVAL_H, IntervalFit
+from ...eggs.half_day.model import FITTED, IntervalFit
+from ...io.eggs.half_day import INTERVAL_H
 from ..biomass import SANTANDER
 from ..document.figures import BLUE, GREY, VERMILION, new_figure
 from ..document.parts import Block, Listing, Plot, Report, Section

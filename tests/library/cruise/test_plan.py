@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from depm_qgis.base.errors import InputError, LimitError
 from depm_qgis.cruise.planning.area import SurveyArea
+from depm_qgis.cruise.planning.design import Design
 from depm_qgis.cruise.planning.layout import DenseStrata, lay_out, random_starts
 from depm_qgis.cruise.planning.plan import Ship, plan_transects
-from depm_qgis.cruise.planning.spacings import Design
 from depm_qgis.cruise.planning.waypoints import degrees_minutes, gpx, waypoint_sheet
 from depm_qgis.survey.boundary.world import world_land
 from depm_qgis.survey.frame import Frame

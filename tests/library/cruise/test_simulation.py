@@ -8,9 +8,9 @@ import pytest
 
 from depm_qgis.base.errors import Cancelled, InputError, LimitError
 from depm_qgis.cruise.planning.area import SurveyArea
+from depm_qgis.cruise.planning.design import Design
 from depm_qgis.cruise.planning.layout import lay_out
 from depm_qgis.cruise.planning.plan import plan_transects
-from depm_qgis.cruise.planning.spacings import Design
 from depm_qgis.cruise.simulation.adaptive import OffshoreRule
 from depm_qgis.cruise.simulation.advice import Advice, Goal
 from depm_qgis.cruise.simulation.designs import simulate_designs
@@ -192,8 +192,11 @@ def test_refusals_come_before_any_work(simulation):
 
 SCRIPT = """
 import numpy as np
-from depm_qgis.cruise.past_survey import PastSurvey
-from depm_qgis.cruise.simulation import Design, EggFields, SurveyArea, simulate_designs
+from depm_qgis.cruise.simulation.past_survey import PastSurvey
+from depm_qgis.cruise.planning.area import SurveyArea
+from depm_qgis.cruise.planning.design import Design
+from depm_qgis.cruise.simulation.designs import simulate_designs
+from depm_qgis.cruise.simulation.egg_fields import EggFields
 from depm_qgis.survey.grid import Grid
 from tests.support.surveys import lattice, stations_at
 xy, rng = lattice(16, 16, 9, 7), np.random.default_rng(1)

@@ -1,7 +1,7 @@
 import pytest
 
 from depm_qgis.base.errors import InputError
-from depm_qgis.cruise.planning.spacings import read_spacings
+from depm_qgis.io.values.spacings import read_spacings
 
 
 @pytest.mark.parametrize(

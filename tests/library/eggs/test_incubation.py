@@ -7,13 +7,13 @@ from depm_qgis.base.errors import DepmError, InputError
 from depm_qgis.base.table import Table
 from depm_qgis.eggs.incubation.age_smooth import smooth_ages_h
 from depm_qgis.eggs.incubation.development import LoCurve, MeanAges
-from depm_qgis.eggs.incubation.experiment import Experiment, ExperimentFields
 from depm_qgis.eggs.incubation.lo_fit import fit_combined, fit_per_stage, fit_spread
 from depm_qgis.eggs.incubation.models import IncubationOptions, fit_incubation
 from depm_qgis.eggs.incubation.multinomial_fit import fit_multinomial
 from depm_qgis.eggs.incubation.species import Peak
 from depm_qgis.eggs.incubation.species_file import PRESETS, preset, read_species, species_json
 from depm_qgis.eggs.production.from_stages import egg_production
+from depm_qgis.io.eggs.experiment import Experiment, ExperimentFields
 from tests.support.data import PUBLISHED, read_csv
 from tests.support.staged import NORTH, even, r_values, staged_tows, true_total, warnings_of
 
@@ -28,7 +28,7 @@ def published(pattern):
 
 def mean_ages(number, last_stage=11):
     table = published(f"table{number}_*")
-    return Experiment.read(table.take(table.numbers("stage") <= last_stage), MEANS).mean_ages()
+    return MeanAges.of(Experiment.read(table.take(table.numbers("stage") <= last_stage), MEANS))
 
 
 def implied_mean_ages(species, stage, temperature):

@@ -10,11 +10,11 @@ from depm_qgis.base.errors import DepmError, FitError
 from depm_qgis.base.table import Table
 from depm_qgis.eggs.ageing.tows import StagedTows, TowFields
 from depm_qgis.eggs.half_day.from_tows import half_day_totals
-from depm_qgis.eggs.half_day.model import FITTED, CategoryTotals, interval_production
-from depm_qgis.eggs.half_day.totals import read_totals
+from depm_qgis.eggs.half_day.model import FITTED, interval_production
 from depm_qgis.eggs.incubation.species_file import preset
 from depm_qgis.eggs.production.summary import read_chosen
 from depm_qgis.examples.eggs import Spawning
+from depm_qgis.io.eggs.half_day import CategoryTotals, read_totals
 from depm_qgis.survey.survey import Survey
 from tests.support.adults import changed, peru, warned
 from tests.support.data import PUBLISHED, read_csv

@@ -6,7 +6,7 @@ import pytest
 from depm_qgis.base.errors import FitError, InputError
 from depm_qgis.base.estimate import Estimate
 from depm_qgis.base.table import Table
-from depm_qgis.eggs.ageing.cohort_table import CohortFields, CohortTable
+from depm_qgis.eggs.ageing.cohorts import Cohorts
 from depm_qgis.eggs.production.bootstrap import Bootstrap
 from depm_qgis.eggs.production.decay import Mortality
 from depm_qgis.eggs.production.fit_errors import area_ratio_growth
@@ -20,6 +20,7 @@ from depm_qgis.eggs.production.summary import (
     to_table,
     whole_survey,
 )
+from depm_qgis.io.eggs.cohort_table import CohortFields, CohortTable
 from tests.support.data import PUBLISHED, read_csv
 from tests.support.staged import r_values, warnings_of
 
@@ -59,7 +60,8 @@ def test_curves_match_r(curve):
 
 
 def test_weights_and_the_fit_within_tows_match_r():
-    cohorts = CohortTable.read(TABLE, FIELDS, None).cohorts
+    rows = CohortTable.read(TABLE, FIELDS, None)
+    cohorts = Cohorts(rows.tow, rows.age_h, rows.age_h, rows.eggs, rows.effort_m2, rows.used)
     weight = np.bincount(cohorts.tow, TABLE.numbers("area"))
     glm, within = (
         CohortFit(lambda z: cohorts, c).fit(weight, Mortality()) for c in ("glm", "within_tows")

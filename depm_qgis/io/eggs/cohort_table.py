@@ -1,53 +1,25 @@
-"""Daily cohorts as a table: written out, or read from the user's, wherever they were aged."""
+"""A user's table of daily cohorts, wherever they were aged."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-import shapely
 
 from ...base.arrays import Floats, Integers, Mask
 from ...base.errors import InputError
-from ...base.notes import Notes, info, warning
+from ...base.limits import LONGEST_INCUBATION_H
+from ...base.notes import Note, Notes, info, serious, warning
 from ...base.table import Table
 from ...base.text import number, tr
-from ...io.stations.unit_area import divided_twice, unit_area_m2
-from ...io.values.quantities import EFFORT, EGGS, Quantity
-from ...survey.layers import Features
-from .cohorts import Cohorts
-from .tows import LONGEST_INCUBATION_H, StagedEggs
+from ..stations.unit_area import divided_twice, unit_area_m2
+from ..values.quantities import EFFORT, EGGS, Quantity
 
 FORMAT_VERSION = 1
-_TRACE = 1e-9
 _LEAST_SPAN_H = 12
 _SHAPEFILE_LETTERS = 10
 _AGE = Quantity(always_codes=(-9.0, -99.0))  # Eggs laid before the peak have a negative age.
-
-
-def cohort_features(tows: StagedEggs, cohorts: Cohorts) -> Features:
-    """A point for each cohort that is used or holds eggs, with its station's fields.
-
-    Every station has a row, and its rows add up to its eggs. One that was not aged has no age.
-    """
-    shown = cohorts.take(cohorts.used | (cohorts.eggs > _TRACE))
-    rest = np.setdiff1d(np.arange(len(tows.count)), shown.tow)
-    unknown = np.full(len(rest), np.nan)
-    unaged = Cohorts(rest, unknown, unknown, tows.count[rest], tows.effort_m2[rest], rest < 0)
-    rows = shown.plus(unaged)
-    rows = rows.take(np.lexsort([rows.nominal_age_h, rows.tow]))
-    stations = tows.stations
-    table = stations.table.take(rows.tow).plus(
-        format_version=np.full(len(rows), FORMAT_VERSION),
-        tow=rows.tow + 1,
-        nominal_age_h=rows.nominal_age_h,
-        age_h=rows.age_h,
-        cohort_eggs=rows.eggs,
-        cohort_effort_m2=rows.effort_m2,
-        cohort_density=rows.eggs / rows.effort_m2,
-        used=rows.used.astype(int),
-    )
-    return Features(stations.frame, "point", shapely.points(stations.xy[rows.tow]), table)
 
 
 @dataclass(frozen=True)
@@ -86,10 +58,14 @@ class CohortFields:
 
 @dataclass(frozen=True, eq=False)
 class CohortTable:
-    """`rows` are those of the user's table that were kept, one for each of the `cohorts`."""
+    """`rows` are those of the user's table that were kept, one for each cohort."""
 
     rows: Integers
-    cohorts: Cohorts
+    tow: Integers
+    age_h: Floats
+    eggs: Floats
+    effort_m2: Floats
+    used: Mask
     fields: CohortFields
     notes: Notes
 
@@ -126,23 +102,28 @@ class CohortTable:
             table.refuse(kept & (keys[0] == ""), fields.tow, tr("is empty"))
         codes = [np.unique(key[kept], return_inverse=True)[1] for key in keys]
         tow = np.unique(np.column_stack(codes), axis=0, return_inverse=True)[1].ravel()
-        cohorts = Cohorts(tow, age[kept], age[kept], eggs[kept], effort[kept], used[kept])
-        notes = (*_left_out(table, kept, np.isnan(age)), *_doubts(cohorts, fields, place))
-        return cls(np.flatnonzero(kept), cohorts, fields, (*said, *coded, *notes))
+        notes = (
+            *said,
+            *coded,
+            *_left_out(table, kept, np.isnan(age)),
+            *_cohort_notes(tow, eggs[kept & used], has_tows=place is not None or bool(fields.tow)),
+        )
+        columns = age[kept], eggs[kept], effort[kept], used[kept]
+        return cls(np.flatnonzero(kept), tow, *columns, fields, notes)
 
     @property
     def first_rows(self) -> Integers:
         """A row of the user's table for each tow."""
-        return self.rows[np.unique(self.cohorts.tow, return_index=True)[1]]
+        return self.rows[np.unique(self.tow, return_index=True)[1]]
 
     @property
     def density(self) -> Floats:
         """Each tow's eggs of all ages per m²."""
-        return np.bincount(self.cohorts.tow, self.cohorts.eggs / self.cohorts.effort_m2)
+        return np.bincount(self.tow, self.eggs / self.effort_m2)
 
     @property
     def aged(self) -> Mask:
-        return np.bincount(self.cohorts.tow, np.isfinite(self.cohorts.age_h)) > 0
+        return np.bincount(self.tow, np.isfinite(self.age_h)) > 0
 
 
 def _eggs_and_effort(table: Table, count: str, effort: str | None) -> tuple[Floats, Floats, Notes]:
@@ -152,50 +133,44 @@ def _eggs_and_effort(table: Table, count: str, effort: str | None) -> tuple[Floa
         return eggs, effort_m2, (*notes, *coded, *divided_twice([count], effort, effort_m2))
     area, named = unit_area_m2([count])
     text = tr("Without an effort, field “{field}” is taken to be per m².", field=count)
-    return eggs, np.full(len(table), area), notes + (named or (info(text),))
+    return eggs, np.full(len(table), area), notes + (named or (info("count_per_m2", text),))
 
 
-def _left_out(table: Table, kept: Mask, ageless: Mask) -> Notes:
-    texts = []
+def _left_out(table: Table, kept: Mask, ageless: Mask) -> Iterator[Note]:
     if not kept.all():
-        texts.append(
-            tr(
-                "Skipped {count} {count:row|rows} without a count or an effort above zero: {rows}.",
-                count=int(np.sum(~kept)),
-                rows=table.name_rows(~kept),
-            )
+        text = tr(
+            "Skipped {count} {count:row|rows} without a count or an effort above zero: {rows}.",
+            count=int(np.sum(~kept)),
+            rows=table.name_rows(~kept),
         )
+        yield serious("cohort_rows_skipped", text)
     if (ageless := ageless & kept).any():
-        texts.append(
-            tr(
-                "{count} {count:row has|rows have} no age: {rows}. {count:It counts|They count} "
-                "for the spawning area only.",
-                count=int(ageless.sum()),
-                rows=table.name_rows(ageless),
-            )
+        text = tr(
+            "{count} {count:row has|rows have} no age: {rows}. {count:It counts|They count} "
+            "for the spawning area only.",
+            count=int(ageless.sum()),
+            rows=table.name_rows(ageless),
         )
-    return tuple(map(warning, texts))
+        yield serious("cohorts_without_age", text)
 
 
-def _doubts(cohorts: Cohorts, fields: CohortFields, place: Integers | None) -> Notes:
-    used = cohorts.take(cohorts.used)
+def _cohort_notes(tow: Integers, used_eggs: Floats, *, has_tows: bool) -> Iterator[Note]:
     text = tr(
         "{used} of {total} rows, from {tows} tows, are cohorts of an age to use.",
-        used=len(used),
-        total=len(cohorts),
-        tows=cohorts.tow.max() + 1,
+        used=len(used_eggs),
+        total=len(tow),
+        tows=tow.max() + 1,
     )
-    notes = [info(text)]
-    if (used.eggs > 0).all():
+    yield info("cohorts_used", text)
+    if (used_eggs > 0).all():
         text = tr(
             "Every cohort has eggs. Cohorts that could have been caught but were not need rows "
             "with 0 eggs, or P0 is too high."
         )
-        notes.append(warning(text))
-    if place is None and fields.tow is None:
+        yield serious("no_empty_cohorts", text)
+    if not has_tows:
         text = tr(
             "Without positions or a tow field (TOW), each row counts as a tow of its own, so the "
             "errors ignore what the cohorts of one tow share."
         )
-        notes.append(warning(text))
-    return tuple(notes)
+        yield warning("no_tow_field", text)

@@ -9,15 +9,13 @@ import numpy as np
 
 from ...base.arrays import Floats, Integers
 from ...base.errors import InputError
-from ...base.notes import Notes, info, warning
+from ...base.limits import LONGEST_INCUBATION_H, MAX_STAGES
+from ...base.notes import Notes, info, serious
 from ...base.table import Table
 from ...base.text import tr
-from ...io.values.quantities import AMOUNT, is_code, without_codes
-from ...io.values.stage_names import stage_number
-from ...io.values.temperature import read_celsius
-from ..ageing.tows import LONGEST_INCUBATION_H
-from .development import MeanAges
-from .species_file import MAX_STAGES
+from ..values.quantities import AMOUNT, is_code, without_codes
+from ..values.stage_names import stage_number
+from ..values.temperature import read_celsius
 
 _HATCHED = re.compile(r"hatch|larva|eclos", re.IGNORECASE)
 _USUAL_STAGES = 11
@@ -68,7 +66,7 @@ class Experiment:
                 count=int(lacking.sum()),
                 rows=table.name_rows(lacking),
             )
-            notes += (warning(text),)
+            notes += (serious("experiment_rows_skipped", text),)
         kept = ~lacking & (eggs > 0)
         stages = stages or _count_stages(stage[kept])
         too_high = kept & np.isfinite(stage) & (stage > stages + 1)
@@ -82,29 +80,13 @@ class Experiment:
             stages=stages,
             next=stages + 1,
         )
-        sd, notes = None if sd is None else sd[kept], (*notes, info(text))
+        sd, notes = None if sd is None else sd[kept], (*notes, info("stage_count", text))
         return cls(stages, seen, temperature[kept], age[kept], eggs[kept], sd, notes)
 
     @property
     def is_whole(self) -> bool:
         """Whether it counted eggs by age from the first stage through to hatching."""
         return self.sd_h is None and len(set(self.stage)) == self.stages + 1
-
-    def mean_ages(self) -> MeanAges:
-        """Of the egg stages: a hatched egg stays hatched, so it has no mean age."""
-        rows = self.stage <= self.stages
-        stage, temperature = self.stage[rows], self.temperature_c[rows]
-        age, eggs = self.age_h[rows], self.eggs[rows]
-        if self.sd_h is not None:
-            order = np.lexsort([age, stage, temperature])
-            return MeanAges(stage[order], temperature[order], age[order], self.sd_h[rows][order])
-        keys, group = np.unique(np.column_stack([temperature, stage]), axis=0, return_inverse=True)
-        group = group.ravel()
-        count = np.bincount(group, eggs)
-        mean = np.bincount(group, eggs * age) / count
-        squares = np.bincount(group, eggs * (age - mean[group]) ** 2)
-        sd = np.sqrt(np.divide(squares, count - 1, np.full(len(count), np.nan), where=count > 1))
-        return MeanAges(keys[:, 1].astype(int), keys[:, 0], mean, sd)
 
 
 def _stages(table: Table, field: str) -> tuple[Floats, Notes]:

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import dataclasses
+import math
 import re
 from collections import Counter
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
@@ -12,17 +15,26 @@ from numpy.typing import NDArray
 
 from ...base.arrays import Floats
 from ...base.errors import InputError
-from ...base.notes import Note, info
+from ...base.notes import Note, Notes, info
 from ...base.table import Table
 from ...base.text import listing, number, tr
-from ...base.units import KM_PER_NMI, M2_PER_KM2
-from ...io.values import names
-from ...io.values.quantities import AMOUNT
-from .model import DISINTEGRATED, STAGED, START_DAYS, CategoryTotals
+from ...base.units import HOURS_PER_DAY, KM_PER_NMI, M2_PER_KM2
+from ..values import names
+from ..values.quantities import AMOUNT
 
 AreaUnit = Literal["auto", "km2", "nmi2"]
 FORMAT_VERSION = 1
 CALVET_M2 = 0.05
+STAGED = ("S", "A1", "A2", "B1", "B2", "C1", "C2")
+"""Tonight's eggs, then each day's in its first and its second half."""
+
+DISINTEGRATED = {"Dis1": ("A1", "B1", "C1"), "Dis2": ("S", "A2", "B2", "C2")}
+"""Eggs that could not be staged, and the categories that their half-day's tows hold."""
+
+FIRST_AGE_H, INTERVAL_H = 4.0, 12.0
+START_DAYS = {
+    name: (FIRST_AGE_H + INTERVAL_H * i) / HOURS_PER_DAY for i, name in enumerate(STAGED, -1)
+}
 _SPELLINGS = {
     "CATEGORY": "age_category category categoria categoria_de_edad categoria_edad",
     "TOTAL_EGGS": "total_eggs huevos_totales total_huevos total_de_huevos",
@@ -33,6 +45,20 @@ _SPELLINGS = {
     "REGION": "region stratum estrato",
 }
 _POWER = re.compile(r"[ _(]*1e(\d{1,2})\)?$", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class CategoryTotals:
+    """The eggs in the sea in each category. An area that is unknown is NaN.
+
+    `start_days` holds the ages at which categories start, where the source gives its own.
+    """
+
+    eggs: Mapping[str, float]
+    area_km2: float = math.nan
+    spawning_area_km2: float = math.nan
+    start_days: Mapping[str, float] = dataclasses.field(default_factory=dict)
+    notes: Notes = ()
 
 
 def read_totals(
@@ -51,7 +77,7 @@ def read_totals(
     fields = _fields(table, {role: field for role, field in (chosen or {}).items() if field})
     categories = _categories(table, fields)
     pairs = (f"{role} = “{field}”" for role, field in fields.items())
-    notes = [info(tr("Fields used: {fields}.", fields=listing(pairs)))]
+    notes = [info("fields_used", tr("Fields used: {fields}.", fields=listing(pairs)))]
     if "TOTAL_EGGS" in fields:
         eggs = _amounts(table, fields["TOTAL_EGGS"], notes)
         areas = table.numbers("area_km2") if "area_km2" in table else np.full(len(table), np.nan)
@@ -64,7 +90,9 @@ def read_totals(
         table.refuse(tows == 0, fields["TOWS"], tr("is not above zero"))
         areas *= _km2_per_unit(fields["AREA"], area_unit)
         eggs = counts / tows * areas * M2_PER_KM2 / net_m2
-        notes.append(info(tr("Each tow is taken to sample {area} m².", area=number(net_m2))))
+        notes.append(
+            info("net_area", tr("Each tow is taken to sample {area} m².", area=number(net_m2)))
+        )
     totals = {name: float(eggs[categories == name].sum()) for name in dict.fromkeys(categories)}
     regions = table.labels(fields["REGION"]) if "REGION" in fields else np.full(len(table), "")
     surveyed = dict(zip(regions, areas.tolist(), strict=True))

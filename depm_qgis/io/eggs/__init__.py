@@ -1,0 +1,1 @@
+"""Tables of eggs as people keep them: incubation experiments, cohorts and half-day totals."""
