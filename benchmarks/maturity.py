@@ -10,8 +10,8 @@ from pathlib import Path
 
 from benchmarks._timing import best_seconds
 from depm_qgis.base.table import Table
+from depm_qgis.io.reproduction.maturity import MaturityFields, read_classes
 from depm_qgis.reproduction.maturity.fit import Maturity, fit_maturity
-from depm_qgis.reproduction.maturity.samples import MaturityFields, read_classes
 from tests.support.reproduction import hoki_maturity
 
 FISH = 100_000

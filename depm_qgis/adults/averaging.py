@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,11 +11,22 @@ from ..base.arrays import Floats, Integers, Mask
 from ..base.notes import Notes, warning
 from ..base.text import tr
 from ..io.fish.fish import Fish
-from .curves import Curve, extrapolation, fecundity_doubts, fit_curves, predicted
-from .hauls import Samples, read_fractions, usable_criteria
+from ..io.fish.hauls import HaulSamples, read_fractions, require_hydrated
+from .curves import Curve, extrapolation, fecundity_warnings, fit_curves, predicted
 from .options import AdultOptions
 from .pooling import HaulMeans
-from .spawning import Criterion, DayCounts
+from .spawning import Criterion, DayCounts, usable_criteria
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """Each haul's means. `counts` holds the females by day for each criterion that can be had."""
+
+    weight_g: HaulMeans
+    sex_ratio: HaulMeans
+    fecundity: HaulMeans
+    counts: Mapping[Criterion, DayCounts]
+    given_fraction: HaulMeans
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +48,13 @@ class Averaged:
         )
 
 
+def average_hauls(given: HaulSamples) -> Averaged:
+    """From a table that holds the means already."""
+    weight, sex_ratio, fecundity, fraction = (HaulMeans.of(*pair) for pair in given.means)
+    counts = dict.fromkeys(usable_criteria(given.recorded), DayCounts(*given.females))
+    return Averaged(Samples(weight, sex_ratio, fecundity, counts, fraction), ())
+
+
 def average_fish(
     fish: Fish, haul: Integers, hauls: int, sample: Fish, options: AdultOptions
 ) -> Averaged:
@@ -44,7 +62,7 @@ def average_fish(
     weight, hydration, of_weight = _without_water(fish)
     batch, fecundity, of_batch = _batches(fish, sample, options)
     unswollen = np.where(np.isnan(weight), fish.weight_g, weight)
-    fraction = read_fractions(fish.sheet, "spawning_fraction")
+    fraction = read_fractions(fish.records, "spawning_fraction")
     samples = Samples(
         weight_g=HaulMeans.over(np.where(fish.mature, weight, np.nan), haul, hauls),
         sex_ratio=_sex_ratio(fish, unswollen, haul, hauls, options.subsample_g),
@@ -64,7 +82,7 @@ def _gaps(fish: Fish, weight_g: Floats) -> Notes:
         "FOLLICLE_CODES says which cells mean that."
     )
     notes += fish.say(fish.mature & ~fish.examined, text)
-    if "mature" not in fish.sheet and "ovary" not in fish.sheet:
+    if "mature" not in fish.records and "ovary" not in fish.records:
         text = tr(
             "No field tells mature from immature fish, so every female is taken to be mature. "
             "Immature ones would lower the spawning fraction, and so raise the biomass."
@@ -95,11 +113,11 @@ def _batches(fish: Fish, sample: Fish, options: AdultOptions) -> tuple[Floats, l
         return fish.batch, [], ()  # Every female already has her own.
     if not applied.any():
         meaning = tr("the gonad-free weight, from which batch fecundity is predicted")
-        fish.sheet.require("gonad_free_weight", meaning)
+        fish.records.require("gonad_free_weight", meaning)
     subject = tr("Batch fecundity")
     curves, notes = fit_curves(fish, applied, sample, sample.batch, options.regression, subject)
     for curve in curves:
-        notes += fecundity_doubts(curve.title, curve.fit, curve.hauls)
+        notes += fecundity_warnings(curve.title, curve.fit, curve.hauls)
         notes += extrapolation(curve)
     batch = predicted(curves, len(applied))
     text = tr("Mature females without a gonad-free weight are left out of the mean fecundity.")
@@ -116,8 +134,8 @@ def _sex_ratio(
 ) -> HaulMeans:
     """Female weight over total weight, with immature fish."""
     has_males = np.isfinite(weight_g[fish.male]).any()
-    if "sex_ratio" in fish.sheet and not has_males:
-        given = HaulMeans.over(read_fractions(fish.sheet, "sex_ratio"), haul, hauls)
+    if "sex_ratio" in fish.records and not has_males:
+        given = HaulMeans.over(read_fractions(fish.records, "sex_ratio"), haul, hauls)
         return HaulMeans.of(given.values, np.ones(hauls))
     if not has_males:
         return HaulMeans.unknown(hauls)
@@ -148,15 +166,16 @@ def _count_days(fish: Fish, haul: Integers, hauls: int) -> dict[Criterion, DayCo
     )
     day_1 = fish.shows("day 1", "stage 2", "stage 3", "stage 4")
     day_2 = fish.shows("day 2", "stage 5", "stage 6")
-    sheet = fish.sheet
-    has_follicles = "follicles" in sheet or bool(fish.has_follicles.any())
-    usable = usable_criteria(
-        sheet,
-        migratory="migratory" in sheet or bool(fish.shows("migratory").any()),
-        hydrated="hydrated" in sheet or "ovary" in sheet or bool(hydrated.any()),
-        day_1="day1" in sheet or has_follicles,
-        day_2="day2" in sheet or "follicles" in sheet or bool(day_2.any()),
-    )
+    records = fish.records
+    shown = {
+        "migratory": fish.shows("migratory").any(),
+        "hydrated": "ovary" in records or hydrated.any(),
+        "day1": "follicles" in records or fish.has_follicles.any(),
+        "day2": "follicles" in records or day_2.any(),
+    }
+    recorded = {role for role in shown if shown[role] or role in records}
+    require_hydrated(records, recorded)
+    usable = usable_criteria(recorded)
     usual, widest = (
         classed(hydrated | first, day_1, day_2),
         classed(hydrated, day_1 | first, day_2 | last),

@@ -19,12 +19,12 @@ from ..base.notes import Notes, info, warning
 from ..base.progress import Progress, silent, tracked
 from ..base.table import Table
 from ..base.text import listing, natural_order, percent, tr
-from ..io.fish.fields import Chosen, Sheet
+from ..io.fish.fields import AdultRecords, Chosen
 from ..io.fish.fish import Fish, read_fish, require_batches
 from ..io.fish.follicles import Scale
 from ..io.fish.legend import Codes
 from .components import Components, variance_components
-from .curves import fecundity_doubts
+from .curves import fecundity_warnings
 from .regression import FEWEST_FISH, Regression, can_regress, regress
 
 MAX_GROUPS = 60
@@ -84,11 +84,11 @@ def compare_fecundity(
     codes: Codes | None = None,
 ) -> Comparison:
     """The ANCOVA F ~ W* × group. Without `group`, the years are compared, or else the strata."""
-    sheet = Sheet.of(table, fields, codes)
-    sheet.require_coded()
-    require_batches(sheet)
-    group = group or _usual_group(sheet)
-    fish, labels = read_fish(sheet, scale), table.labels(group)
+    records = AdultRecords.of(table, fields, codes)
+    records.require_coded()
+    require_batches(records)
+    group = group or _usual_group(records)
+    fish, labels = read_fish(records, scale), table.labels(group)
     counted = np.isfinite(fish.batch)
     usable = counted & np.isfinite(fish.gonad_free_g) & (labels != "")
     text = tr("Counted females without a group or a gonad-free weight were left out.")
@@ -96,10 +96,10 @@ def compare_fecundity(
     lines = {
         name: regress(fish.gonad_free_g[own], fish.batch[own]) for name, own in members.items()
     }
-    hauls = _haul_numbers(sheet, labels)
-    notes = (*sheet.notes, *fish.notes, *fish.say(counted & ~usable, text), *of_groups)
+    hauls = _haul_numbers(records, labels)
+    notes = (*records.notes, *fish.notes, *fish.say(counted & ~usable, text), *of_groups)
     for name, line in lines.items():
-        notes += fecundity_doubts(
+        notes += fecundity_warnings(
             name, line, None if hauls is None else len({*hauls[members[name]]})
         )
     slopes, levels, variance = _ancova(list(lines.values()))
@@ -111,9 +111,9 @@ def compare_fecundity(
     return Comparison(group, lines, slopes, levels, pairs, components, notes + _remarks(components))
 
 
-def _usual_group(sheet: Sheet) -> str:
-    for field in filter(None, map(sheet.get, ("year", "stratum"))):
-        if len(set(sheet.table.labels(field)) - {""}) > 1:
+def _usual_group(records: AdultRecords) -> str:
+    for field in filter(None, map(records.get, ("year", "stratum"))):
+        if len(set(records.table.labels(field)) - {""}) > 1:
             return field
     raise InputError(
         tr("No field with several years or strata is recognised. Choose one to compare (GROUP).")
@@ -142,12 +142,14 @@ def _members(fish: Fish, labels: NDArray[Any], usable: Mask) -> tuple[dict[str, 
     return kept, (warning(text),) if small else ()
 
 
-def _haul_numbers(sheet: Sheet, groups: NDArray[Any]) -> NDArray[Any] | None:
+def _haul_numbers(records: AdultRecords, groups: NDArray[Any]) -> NDArray[Any] | None:
     """A number for each haul, or −1. Groups, years and strata may reuse haul names."""
-    if "haul" not in sheet:
+    if "haul" not in records:
         return None
     columns = [
-        sheet.table.labels(sheet[role]) for role in ("haul", "year", "stratum") if role in sheet
+        records.table.labels(records[role])
+        for role in ("haul", "year", "stratum")
+        if role in records
     ]
     keys = list(zip(*columns, groups, strict=True))
     numbers = {key: i if key[0] else -1 for i, key in enumerate(dict.fromkeys(keys))}
@@ -160,7 +162,7 @@ def _ancova(lines: list[Regression]) -> tuple[FTest, FTest, float]:
     dx = np.concatenate([line.weight_g - line.weight_g.mean() for line in lines])
     dy = np.concatenate([line.observed - line.observed.mean() for line in lines])
     separate, df = sum(line.variance * line.df for line in lines), len(x) - 2 * len(lines)
-    parallel = float(np.sum((dy - dx @ dy / (dx @ dx) * dx) ** 2))
+    parallel = regress(dx, dy, "origin").variance * (len(x) - 1)
     single, extra = regress(x, y).variance * (len(x) - 2), len(lines) - 1
     if separate <= 1e-12 * (y @ y):
         raise FitError(

@@ -10,10 +10,10 @@ from ..base.arrays import Floats, Mask
 from ..base.errors import FitError
 from ..base.notes import Notes, info, warning
 from ..base.text import listing, number, percent, tr
-from ..io.fish.fields import Sheet
+from ..io.fish.fields import AdultRecords
 from ..io.fish.fish import Fish
 from ..io.fish.groups import TOTAL
-from .hauls import Group
+from ..io.fish.hauls import Group
 from .parameters import group_title
 from .regression import FEWEST_FISH, Form, Regression, can_regress, regress
 
@@ -43,14 +43,14 @@ def fit_curves(
     fish: Fish, applied: Mask, sample: Fish, observed: Floats, form: Form, subject: str
 ) -> tuple[list[Curve], Notes]:
     """Regress `observed` (NaN for those not to be used) on the sample's gonad-free weight."""
-    years, strata = fish.sheet.years, fish.sheet.strata
-    sample_years, sample_strata = sample.sheet.years, sample.sheet.strata
+    years, strata = fish.records.years, fish.records.strata
+    sample_years, sample_strata = sample.records.years, sample.records.strata
     usable = np.isfinite(observed) & np.isfinite(sample.gonad_free_g)
     sources: dict[Group, tuple[Mask, Mask]] = {}
     borrowers = []
     for year, stratum in dict.fromkeys(zip(years[applied], strata[applied], strict=True)):
         females = applied & (years == np.array(year)) & (strata == stratum)
-        same_year = year is not None and "year" in sample.sheet
+        same_year = year is not None and "year" in sample.records
         rows = usable & (sample_years == year) if same_year else usable
         own = rows & (sample_strata == stratum)
         if stratum != TOTAL and can_regress(sample.gonad_free_g[own], FEWEST_FOR_STRATUM):
@@ -64,7 +64,7 @@ def fit_curves(
         Curve(
             group,
             fit=_fit(group, sample, observed, rows, form, subject),
-            hauls=_count_hauls(sample.sheet, rows),
+            hauls=_count_hauls(sample.records, rows),
             applied=females,
             gonad_free_g=fish.gonad_free_g[females],
         )
@@ -97,9 +97,9 @@ def _fit(
     return regress(sample.gonad_free_g[rows], observed[rows], form)
 
 
-def _count_hauls(sheet: Sheet, rows: Mask) -> int | None:
-    keys = zip(sheet.years[rows], sheet.strata[rows], sheet.hauls[rows], strict=True)
-    return len(set(keys)) if "haul" in sheet else None
+def _count_hauls(records: AdultRecords, rows: Mask) -> int | None:
+    keys = zip(records.years[rows], records.strata[rows], records.hauls[rows], strict=True)
+    return len(set(keys)) if "haul" in records else None
 
 
 def predicted(curves: list[Curve], fish: int) -> Floats:
@@ -110,7 +110,7 @@ def predicted(curves: list[Curve], fish: int) -> Floats:
     return values
 
 
-def fecundity_doubts(title: str, fit: Regression, hauls: int | None) -> Notes:
+def fecundity_warnings(title: str, fit: Regression, hauls: int | None) -> Notes:
     """The causes of poor fits in Claramunt et al. (2007): few hauls, or fish of one size."""
     texts = []
     lightest, heaviest = fit.range_g

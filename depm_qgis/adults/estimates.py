@@ -13,7 +13,8 @@ from ..base.errors import InputError
 from ..base.estimate import Estimate
 from ..base.notes import Note, Notes, warning
 from ..base.text import listing, number, percent, tr
-from .hauls import Group, Samples
+from ..io.fish.hauls import Group
+from .averaging import Samples
 from .options import AdultOptions
 from .parameters import Parameters, group_title, labels
 from .pooling import HaulMeans, covariance
@@ -21,7 +22,7 @@ from .spawning import Criterion, DayTest, compare_days
 
 
 @dataclass(frozen=True, eq=False)
-class Stratum:
+class StratumEstimate:
     """`means` holds W, R, F and S for the chosen `hauls`; `criteria` holds S by every criterion."""
 
     parameters: Parameters
@@ -35,7 +36,7 @@ class Stratum:
 
 def pool_stratum(
     group: Group, hauls: Mask, samples: Samples, options: AdultOptions, fit_variance: float = 0.0
-) -> Stratum:
+) -> StratumEstimate:
     """`fit_variance` is what the fecundity regression would add to the variance of F."""
     counts = {criterion: days.take(hauls) for criterion, days in samples.counts.items()}
     fractions = {criterion: days.fractions(criterion) for criterion, days in counts.items()}
@@ -53,9 +54,9 @@ def pool_stratum(
     values = np.array([part.mean for part in means])
     parameters = Parameters(values, matrix, year=group[0], stratum=group[1], hauls=used)
     criteria = {name: fraction.estimate for name, fraction in fractions.items()}
-    notes += _doubts(parameters, means)
+    notes += _warnings(parameters, means)
     notes += () if options.regression_error else _left_out(parameters, fit_variance)
-    return Stratum(parameters, hauls, means, criterion, criteria, days, notes)
+    return StratumEstimate(parameters, hauls, means, criterion, criteria, days, notes)
 
 
 def _with_se(matrix: Floats, i: int, se: float) -> Floats:
@@ -115,7 +116,7 @@ def _left_out(parameters: Parameters, fit_variance: float) -> Notes:
     return (warning("regression_error_left_out", text, only_if=whole > 1.2 * cv),)
 
 
-def _doubts(parameters: Parameters, means: tuple[HaulMeans, ...]) -> Notes:
+def _warnings(parameters: Parameters, means: tuple[HaulMeans, ...]) -> Notes:
     titled = dict(zip(labels().values(), means, strict=True))
     notes: list[Note] = []
     if absent := [title for title, part in titled.items() if part.count == 0]:

@@ -5,32 +5,19 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import combinations
 from typing import Any
 
 import numpy as np
 
 from ..base.arrays import Floats
-from ..base.errors import InputError
 from ..base.estimate import Estimate
 from ..base.table import Table
-from ..base.text import listing, tr
-from ..io.fish.groups import TOTAL, optional_numbers, read_years
+from ..base.text import tr
+from ..io.fish.groups import TOTAL
+from ..io.fish.results import COVARIANCE_FIELDS, FORMAT_VERSION, LETTERS, NAMES, read_parameter_rows
 
-FORMAT_VERSION = 1
-
-
-NAMES = ("weight_g", "sex_ratio", "fecundity", "spawning_fraction")
 POWERS = np.array([-1.0, 1.0, 1.0, 1.0])
 """The parameters' exponents in the daily specific fecundity, R F S / W."""
-
-SIZE_FIELDS = dict(
-    zip(NAMES, ("n_weighed", "sample_weight_g", "n_fecundity", "n_spawning"), strict=True)
-)
-"""Where a layer of haul means keeps the sample size behind each."""
-
-_LETTERS = "wrfs"
-_PAIRS = {f"cov_{_LETTERS[i]}{_LETTERS[j]}": (i, j) for i, j in combinations(range(4), 2)}
 
 
 def labels() -> dict[str, str]:
@@ -103,38 +90,10 @@ class Parameters:
         }
         for name, estimate in [*((name, self[name]) for name in NAMES), ("dsf", self.dsf)]:
             row |= {name: estimate.value, f"{name}_cv": estimate.cv}
-        row |= {f"var_{letter}": self.covariance[i, i] for i, letter in enumerate(_LETTERS)}
-        return row | {field: self.covariance[pair] for field, pair in _PAIRS.items()}
-
-
-def check_version(table: Table) -> None:
-    """Refuse a table of adults or biomass that a later release wrote."""
-    table.refuse_newer(FORMAT_VERSION)
+        row |= {f"var_{letter}": self.covariance[i, i] for i, letter in enumerate(LETTERS)}
+        return row | {field: self.covariance[pair] for field, pair in COVARIANCE_FIELDS.items()}
 
 
 def read_parameters(table: Table) -> tuple[Parameters, ...]:
     """The rows of a table that `Parameters.row` made, or that was typed in its likeness."""
-    check_version(table)
-    if not len(table) or not any(name in table for name in NAMES) or "haul" in table:
-        raise InputError(
-            tr(
-                "This is not a table of adult parameters, which has a row for each stratum and "
-                "the fields {fields}. Make one from the fish or hauls with “Adult parameters”.",
-                fields=listing(NAMES),
-            )
-        )
-    values = np.column_stack([optional_numbers(table, name) for name in NAMES])
-    cvs = np.column_stack([optional_numbers(table, f"{name}_cv") for name in NAMES])
-    for name, cv in zip(NAMES, cvs.T, strict=True):
-        table.refuse(cv < 0, f"{name}_cv", tr("is negative"))
-    covariances = np.array([np.diag(se**2) for se in values * cvs])
-    for field, (i, j) in _PAIRS.items():
-        cells = np.nan_to_num(optional_numbers(table, field))
-        largest = np.sqrt(covariances[:, i, i] * covariances[:, j, j])
-        fault = tr("is a larger covariance than the two CVs allow")
-        table.refuse(np.abs(cells) > 1.001 * largest + 1e-12, field, fault)
-        covariances[:, i, j] = covariances[:, j, i] = cells
-    strata = table.labels("stratum") if "stratum" in table else [TOTAL] * len(table)
-    hauls = [None if math.isnan(n) else int(n) for n in optional_numbers(table, "hauls")]
-    groups = zip(values, covariances, strata, read_years(table, "year"), hauls, strict=True)
-    return tuple(Parameters(v, c, stratum or TOTAL, year, n) for v, c, stratum, year, n in groups)
+    return tuple(Parameters(*row) for row in read_parameter_rows(table))

@@ -13,6 +13,7 @@ from ..base.arrays import Floats
 from ..base.errors import FitError
 from ..base.estimate import Estimate
 from ..base.text import tr
+from ..stats.linear import fit_line, least_squares, p_value
 
 Form = Literal["linear", "geometric", "origin", "log_link"]
 FEWEST_FISH = 3
@@ -69,13 +70,6 @@ class Regression:
         return np.array([ones, weight_g])
 
 
-def p_value(estimate: Estimate, df: float) -> float:
-    """The two-sided t test that the true value is 0."""
-    if not estimate.se > 0:
-        return math.nan
-    return float(2 * special.stdtr(df, -abs(estimate.value / estimate.se)))
-
-
 def can_regress(weight_g: Floats, fewest: int = FEWEST_FISH) -> bool:
     return len(weight_g) >= fewest and bool(np.ptp(weight_g) > 0)
 
@@ -85,7 +79,9 @@ def regress(weight_g: Floats, observed: Floats, form: Form = "linear") -> Regres
 
     Santander et al. (1984, Eq. 5) fit the latter. We give its slope the least-squares variance.
     """
-    if not can_regress(weight_g):
+    on_logs = form in ("geometric", "log_link")
+    x, y = (np.log(weight_g), np.log(observed)) if on_logs else (weight_g, observed)
+    if (line := fit_line(x, y)) is None:
         raise FitError(
             tr(
                 "A regression on gonad-free weight needs at least {fewest} females of different "
@@ -96,21 +92,16 @@ def regress(weight_g: Floats, observed: Floats, form: Form = "linear") -> Regres
         )
     if form == "log_link":
         return _gamma_regression(weight_g, observed)
-    x, y = (np.log(weight_g), np.log(observed)) if form == "geometric" else (weight_g, observed)
-    n, centre = len(x), x.mean()
-    (sxx, sxy), (_, syy) = np.cov(x, y) * (n - 1)
-    r = float(sxy / math.sqrt(sxx * syy)) if np.ptp(y) > 0 else math.nan
+    fit, r = line.fit, float(np.corrcoef(x, y)[0, 1]) if np.ptp(y) > 0 else math.nan
+    coefficients, covariance = fit.coefficients, fit.covariance
     if form == "origin":
-        a, b = 0.0, x @ y / (x @ x)
-        variance = np.sum((y - b * x) ** 2) / (n - 1)
-        covariance = np.diag([0, variance / (x @ x)])
-    else:
-        variance = max(syy - sxy**2 / sxx, 0) / (n - 2)
-        b = np.sign(sxy) * math.sqrt(syy / sxx) if form == "geometric" else sxy / sxx
-        a = y.mean() - b * centre
-        covariance = variance / sxx * np.outer([-centre, 1], [-centre, 1])
-        covariance[0, 0] += np.sum((y - a - b * x) ** 2) / (n - 2) / n
-    return Regression(form, weight_g, observed, np.array([a, b]), covariance, float(variance), r)
+        fit = least_squares(x[:, None], y) or fit
+        coefficients, covariance = np.append(0, fit.coefficients), np.pad(fit.covariance, (1, 0))
+    elif form == "geometric":
+        b = np.sign(line.slope.value) * y.std() / x.std()
+        coefficients = np.array([y.mean() - b * x.mean(), b])
+        covariance[0, 0] += (b - line.slope.value) ** 2 * x.var() / fit.df  # Its wider residuals.
+    return Regression(form, weight_g, observed, coefficients, covariance, fit.sigma**2, r)
 
 
 def _gamma_regression(weight_g: Floats, observed: Floats) -> Regression:

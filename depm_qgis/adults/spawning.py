@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Set
 from dataclasses import astuple, dataclass
 from typing import Literal
 
 import numpy as np
-from scipy import special
 
 from ..base.arrays import Floats, Mask
 from ..base.estimate import Estimate
+from ..stats.linear import p_value
 from .pooling import HaulMeans
 
 Criterion = Literal["criterion_1", "criterion_2", "criterion_3", "criterion_4", "day_1"]
@@ -70,6 +71,18 @@ def compare_days(counts: DayCounts) -> DayTest:
     differences = (first.values - second.values)[first.sampled]
     t = p = math.nan
     if (n := len(differences)) > 1 and np.ptp(differences) > 1e-12:
-        t = float(differences.mean() / differences.std(ddof=1) * math.sqrt(n))
-        p = float(2 * special.stdtr(n - 1, -abs(t)))
+        mean = Estimate(float(differences.mean()), float(differences.std(ddof=1)) / math.sqrt(n))
+        t, p = mean.value / mean.se, p_value(mean, n - 1)
     return DayTest(first.estimate, second.estimate, t, p)
+
+
+def usable_criteria(recorded: Set[str]) -> list[Criterion]:
+    """The criteria that can be had when these classes of female were recorded."""
+    needs: dict[Criterion, set[str]] = {
+        "criterion_1": {"day1", "day2", "migratory"},
+        "criterion_2": {"day1", "day2", "migratory"},
+        "criterion_3": {"day1", "day2"},
+        "criterion_4": {"day1", "day2"},
+        "day_1": {"day1"},
+    }
+    return [criterion for criterion, classes in needs.items() if classes <= recorded]

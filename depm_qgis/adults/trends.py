@@ -10,10 +10,10 @@ import numpy as np
 from ..base.arrays import Floats, Integers
 from ..base.estimate import Estimate
 from ..base.table import Table
+from ..io.fish.results import NAMES
+from ..stats.linear import fit_line, least_squares, p_value
 from .analysis import AdultSurvey
-from .parameters import NAMES
 from .pooling import HaulMeans
-from .regression import p_value
 
 Against = Literal["north", "east", "year"]
 STEP_KM = 100.0
@@ -56,23 +56,20 @@ def _along(
     """Least squares weighted by sample size, with a level for each year.
 
     Large samples are not as precise as their weights say, since the fish of a haul are alike.
-    The slope therefore has the sandwich variance HC3 (MacKinnon and White 1985).
+    The slope therefore has a sandwich variance.
     """
     used = means.sampled & np.isfinite(km)
     x, y, weight = km[used], means.values[used], means.sizes[used]
-    year = np.unique(year[used], return_inverse=True)[1]
-    if (df := len(x) - len(set(year)) - 1) < FEWEST_HAULS - 2:
+    levels, root = year[used, None] == np.unique(year[used]), np.sqrt(weight)
+    design = root[:, None] * np.column_stack([x / STEP_KM, levels])
+    if (fit := least_squares(design, root * y)) is None or fit.df < FEWEST_HAULS - 2:
         return None
-    totals = np.bincount(year, weight)[year]
-    dx, dy = (v - np.bincount(year, weight * v)[year] / totals for v in (x / STEP_KM, y))
-    if np.ptp(dx) * STEP_KM < 1:
-        return None
-    pull = weight * dx / (weight @ dx**2)
-    spare = np.maximum(1 - weight / totals - pull * dx, 1e-6)
-    se = np.linalg.norm(pull * (dy - (pull @ dy) * dx) / spare) if np.ptp(y) > 0 else 0
-    slope = Estimate.normal(float(pull @ dy), float(se), df)
+    if np.ptp(x - levels @ (weight * x @ levels / (weight @ levels))) < 1:
+        return None  # No year's hauls span a kilometre.
+    se = fit.sandwich_errors(design)[0] if np.ptp(y) > 0 else 0
+    slope = Estimate.normal(float(fit.coefficients[0]), float(se), fit.df)
     centre = float(np.average(x, weights=weight)), float(np.average(y, weights=weight))
-    return Trend(name, against, x, y, slope, p_value(slope, df), centre)
+    return Trend(name, against, x, y, slope, p_value(slope, fit.df), centre)
 
 
 def _yearly(name: str, survey: AdultSurvey) -> Trend | None:
@@ -81,11 +78,10 @@ def _yearly(name: str, survey: AdultSurvey) -> Trend | None:
     if len(points) < 2:
         return None
     x, y = np.array(points, dtype=float).T
-    dx, dy, df = x - x.mean(), y - y.mean(), len(x) - 2
-    value = dx @ dy / (dx @ dx)
-    se = np.sqrt(np.sum((dy - value * dx) ** 2) / df / (dx @ dx)) if df else np.nan
-    slope = Estimate.normal(value, se, max(df, 1))
-    return Trend(name, "year", x, y, slope, p_value(slope, df), (x.mean(), y.mean()))
+    line = fit_line(x, y)
+    slope = line.slope if line else Estimate((y[1] - y[0]) / (x[1] - x[0]))
+    p = line.p if line and np.ptp(y) > 0 else np.nan
+    return Trend(name, "year", x, y, slope, p, (x.mean(), y.mean()))
 
 
 def trend_table(trends: tuple[Trend, ...]) -> Table:

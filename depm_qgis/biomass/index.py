@@ -10,7 +10,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from ..adults.parameters import check_version
 from ..base.arrays import Floats
 from ..base.errors import InputError
 from ..base.estimate import Estimate, critical_value
@@ -18,6 +17,7 @@ from ..base.notes import Note, Notes, info, warning
 from ..base.table import Table
 from ..base.text import listing, number, tr
 from ..io.fish.groups import TOTAL, read_years
+from ..io.fish.results import check_version
 from ..io.values import names
 
 _SPELLINGS = {
@@ -115,7 +115,7 @@ def assessment_index(
     survey_t, assessed_t = (np.array([by[year] for year in years]) for by in (survey, assessed))
     q = Estimate(fixed_q) if fixed_q else _catchability(np.log(survey_t / assessed_t), sigma)
     index = Index(years, survey_t, assessed_t, sigma, q)
-    return replace(index, notes=(*notes, *_doubts(index, bool(fixed_q))))
+    return replace(index, notes=(*notes, *_warnings(index, bool(fixed_q))))
 
 
 def _whole_surveys(series: Table) -> Table:
@@ -189,7 +189,7 @@ def _catchability(log_ratios: Floats, sigma: Floats) -> Estimate:
     return Estimate(q, q * log_q.se, math.exp(log_q.low), math.exp(log_q.high))
 
 
-def _doubts(index: Index, is_fixed: bool) -> Notes:
+def _warnings(index: Index, is_fixed: bool) -> Notes:
     texts = []
     if (df := len(index.years) - (not is_fixed)) == 0:
         texts.append(tr("With one year, q fits exactly, and the likelihood says nothing."))

@@ -9,16 +9,16 @@ import numpy as np
 from scipy import special
 from scipy.spatial import cKDTree
 
-from ..adults.parameters import NAMES, POWERS, SIZE_FIELDS, check_version
+from ..adults.parameters import POWERS
 from ..adults.pooling import HaulMeans
 from ..base.arrays import Floats, Mask
 from ..base.errors import FitError, InputError
 from ..base.estimate import Estimate
-from ..base.notes import Notes, info, warning
+from ..base.notes import Notes, warning
 from ..base.progress import Progress, part, silent
-from ..base.text import listing, number, percent, tr
+from ..base.text import number, percent, tr
 from ..base.units import M2_PER_KM2
-from ..io.fish.groups import read_years
+from ..io.fish.results import NAMES, SIZE_FIELDS, hauls_of_year
 from ..stats.gam.model import Gam, fit_gam
 from ..stats.gam.terms import Smooth
 from ..stats.locations import distinct_locations
@@ -54,26 +54,26 @@ def map_biomass(
 ) -> BiomassMap:
     """`p0` is in eggs/m²/day, and `hauls` has the fields of `AdultSurvey.haul_table`.
 
-    Claramunt et al. (2007) propose this map. The smooth is scaled so that its mean over the hauls
-    is the survey's R F S / W, so a flat one gives Parker's biomass. `production` is the
-    surface's total in eggs per day, whose CV the biomass needs.
+    Claramunt et al. (2007) suggest smoothing the DSF, but did not try it. Our smooth is scaled so
+    that its mean over the hauls is the survey's R F S / W, so a flat one gives Parker's biomass.
+    `production` is the surface's total in eggs per day, whose CV the biomass needs.
     """
     if not p0.values.any():
         text = tr("The P0 raster has no eggs, so the spawning biomass is 0 and there is no map.")
         raise InputError(text)
-    hauls = _of_year(hauls, year)
+    hauls = hauls.take(hauls_of_year(hauls.table, year))
     survey_dsf = float(np.prod([_means(hauls, name).mean for name in NAMES] ** POWERS))
     hauls = hauls.without(np.isnan(hauls.table.numbers("dsf")), tr("a parameter is lacking"))
     fit = _smooth(hauls, part(progress, 0, 0.4))
     level = survey_dsf / np.average(fit.fitted, weights=fit.problem.weights)
-    smooth, held, gradient = _on_grid(fit, p0, part(progress, 0.4, 1))
+    smooth, clamped, gradient = _on_grid(fit, p0, part(progress, 0.4, 1))
     density = p0.values / (level * smooth)  # g/m², which is t/km².
     eggs, of_total = _total_eggs(p0, production)
     value = TONNES_PER_G * eggs * density.sum() / p0.values.sum()
-    cv = math.hypot(production.cv if production else math.nan, _norm(fit, gradient))
+    cv = math.hypot(production.cv if production else math.nan, _delta_se(fit, gradient))
     p = _p_value(fit)
     shares = density / density.sum()
-    notes = (*hauls.notes, *of_total, *_doubts(p0, hauls, shares, held, p))
+    notes = (*hauls.notes, *of_total, *_warnings(p0, hauls, shares, clamped, p))
     return BiomassMap(
         density=Surface(p0.grid, density),
         dsf=Surface(p0.grid, level * smooth),
@@ -86,28 +86,8 @@ def map_biomass(
     )
 
 
-def _norm(fit: Gam, gradient: Floats) -> float:
+def _delta_se(fit: Gam, gradient: Floats) -> float:
     return math.sqrt(max(float(gradient @ fit.covariance @ gradient), 0))
-
-
-def _of_year(hauls: Stations, year: int | None) -> Stations:
-    table = hauls.table
-    check_version(table)
-    if lacking := [name for name in (*NAMES, *SIZE_FIELDS.values(), "dsf") if name not in table]:
-        raise InputError(
-            tr(
-                "The hauls lack the fields {fields}. Give the layer of haul means that “Adult "
-                "parameters” writes (HAULS), saved as a GeoPackage.",
-                fields=listing(lacking),
-            )
-        )
-    years = read_years(table, "year")
-    known = sorted({own for own in years if own is not None})
-    if known and (year not in known if year is not None else len(known) > 1):
-        raise InputError(
-            tr("Give the egg survey's year (YEAR), one of: {years}.", years=listing(known))
-        )
-    return hauls.take(np.array(years) == year) if known and year is not None else hauls
 
 
 def _means(hauls: Stations, name: str) -> HaulMeans:
@@ -135,7 +115,7 @@ def _smooth(hauls: Stations, progress: Progress) -> Gam:
 
 
 def _on_grid(fit: Gam, p0: Surface, progress: Progress) -> tuple[Floats, Mask, Floats]:
-    """The smooth, held within its values at the hauls; where it was held; and ∂ ln B / ∂β."""
+    """The smooth, clamped to its values at the hauls; where it was clamped; and ∂ ln B / ∂β."""
     if (p0.values < 0).any():
         raise InputError(tr("The P0 raster has negative cells. Check that it is the P0 map."))
     ends = fit.design(fit.data)[[fit.fitted.argmin(), fit.fitted.argmax()]]
@@ -157,7 +137,7 @@ def _total_eggs(p0: Surface, production: Estimate | None) -> tuple[float, Notes]
             "The total biomass has no CV, because the egg production's is unknown. Give the "
             "production table that was written with the P0 raster (PRODUCTION)."
         )
-        return of_cells, (warning(text),)
+        return of_cells, (warning("no_production_cv", text),)
     if abs(production.value - of_cells) > 0.1 * of_cells:
         raise InputError(
             tr(
@@ -179,7 +159,7 @@ def _p_value(fit: Gam) -> float:
     return float(special.fdtrc(df, fit.residual_df, f))
 
 
-def _doubts(p0: Surface, hauls: Stations, shares: Floats, held: Mask, p: float) -> Notes:
+def _warnings(p0: Surface, hauls: Stations, shares: Floats, clamped: Mask, p: float) -> Notes:
     far = float(shares[cKDTree(hauls.xy).query(p0.grid.xy)[0] > FAR_KM].sum())
     if far > 0.99:
         raise InputError(tr("No haul lies near the eggs. Check both layers and their CRS."))
@@ -190,19 +170,19 @@ def _doubts(p0: Surface, hauls: Stations, shares: Floats, held: Mask, p: float) 
             share=percent(far, 0),
             distance=number(FAR_KM),
         )
-        notes.append(warning(text))
-    if shares[held].sum() >= 0.001:
+        notes.append(warning("biomass_far_from_hauls", text))
+    if shares[clamped].sum() >= 0.001:
         text = tr(
             "In cells with {share} of the biomass, the smooth went beyond its values at the "
             "hauls, and was held at the nearest of them.",
-            share=percent(float(shares[held].sum())),
+            share=percent(float(shares[clamped].sum())),
         )
-        notes.append(warning(text) if shares[held].sum() > 0.1 else info(text))
+        notes.append(warning("dsf_smooth_clamped", text, only_if=shares[clamped].sum() > 0.1))
     if p >= 0.05:
         text = tr(
             "The hauls do not show that fecundity changes with position (p = {p}). The pattern "
             "of the smooth may be chance, so prefer the total of “Spawning biomass”.",
             p=number(p, 2),
         )
-        notes.append(warning(text))
+        notes.append(warning("dsf_pattern_unclear", text))
     return tuple(notes)

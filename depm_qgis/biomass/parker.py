@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..adults.parameters import FORMAT_VERSION, NAMES, Parameters, group_title, labels
+from ..adults.parameters import Parameters, group_title, labels
 from ..base.arrays import Floats
 from ..base.errors import InputError
 from ..base.estimate import Estimate, critical_value
@@ -17,6 +17,7 @@ from ..base.notes import Note, Notes, info, warning
 from ..base.table import Table
 from ..base.text import listing, number, tr
 from ..io.fish.groups import TOTAL
+from ..io.fish.results import FORMAT_VERSION, NAMES
 from .matching import match_strata
 
 TONNES_PER_G = 1e-6
@@ -162,10 +163,10 @@ def _check(row: Parameters) -> Notes:
     if row.variance_terms.sum() < -1e-9:
         text = tr("{group}: the covariances give a negative variance. Check them.", group=row.title)
         raise InputError(text)
-    return _doubts(row)
+    return _warnings(row)
 
 
-def _doubts(row: Parameters) -> Notes:
+def _warnings(row: Parameters) -> Notes:
     notes: list[Note] = []
     eggs_per_g = row["fecundity"].value / row["weight_g"].value
     if not USUAL_EGGS_PER_G[0] <= eggs_per_g <= USUAL_EGGS_PER_G[1]:

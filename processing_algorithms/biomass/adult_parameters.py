@@ -4,9 +4,10 @@ from dataclasses import replace
 
 from ...depm_qgis.adults.analysis import analyse_adults
 from ...depm_qgis.adults.options import AdultOptions
-from ...depm_qgis.adults.parameters import NAMES, labels
+from ...depm_qgis.adults.parameters import labels
 from ...depm_qgis.adults.trends import find_trends, trend_table
 from ...depm_qgis.base.text import tr
+from ...depm_qgis.io.fish.results import NAMES
 from ...depm_qgis.report.biomass.adults import adults_report, criterion_labels
 from ...depm_qgis.survey.layers import Features
 from .. import styles

@@ -2,12 +2,13 @@ from __future__ import annotations
 
 import math
 
-from ...depm_qgis.adults.parameters import NAMES, labels, read_parameters
+from ...depm_qgis.adults.parameters import labels, read_parameters
 from ...depm_qgis.base.errors import InputError
 from ...depm_qgis.base.estimate import Estimate
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.biomass.parker import spawning_biomass
 from ...depm_qgis.eggs.production.summary import read_chosen
+from ...depm_qgis.io.fish.results import NAMES
 from ...depm_qgis.report.biomass.total import biomass_report
 from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
 

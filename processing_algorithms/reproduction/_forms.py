@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...depm_qgis.base.text import tr
-from ...depm_qgis.reproduction.fish import Females
+from ...depm_qgis.io.reproduction.fish import Females
 from ..framework.form import Form
 from ..framework.inputs import Inputs
 

@@ -1,10 +1,10 @@
 from __future__ import annotations
 
 from ...depm_qgis.base.text import tr
+from ...depm_qgis.io.reproduction.maturity import MaturityFields, read_classes
 from ...depm_qgis.report.reproduction.maturity import maturity_report
 from ...depm_qgis.reproduction.maturity.areas import join_to_areas
 from ...depm_qgis.reproduction.maturity.fit import Maturity, fit_maturity
-from ...depm_qgis.reproduction.maturity.samples import MaturityFields, read_classes
 from .. import styles
 from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
 from . import _forms

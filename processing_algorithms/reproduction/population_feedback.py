@@ -1,11 +1,11 @@
 from __future__ import annotations
 
 from ...depm_qgis.base.text import tr
+from ...depm_qgis.io.reproduction.series import Series, read_series
 from ...depm_qgis.report.reproduction.feedback import feedback_report, form_names
 from ...depm_qgis.reproduction.feedback.analysis import analyse_feedback
 from ...depm_qgis.reproduction.feedback.models import FORMS
 from ...depm_qgis.reproduction.feedback.ranking import Candidates
-from ...depm_qgis.reproduction.feedback.series import Series, read_series
 from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
 
 _USUAL = Candidates()

@@ -2,10 +2,11 @@ from __future__ import annotations
 
 from ...depm_qgis.base.notes import info
 from ...depm_qgis.base.text import tr
+from ...depm_qgis.io.reproduction.season import SeasonFields
 from ...depm_qgis.report.reproduction.season import season_report, shape_names
 from ...depm_qgis.reproduction.season.curve import FALL, PEAK_DAY
+from ...depm_qgis.reproduction.season.daily import read_daily_means
 from ...depm_qgis.reproduction.season.fit import fit_season
-from ...depm_qgis.reproduction.season.samples import SeasonFields, read_daily_means
 from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
 from . import _forms
 from ._forms import fish_field

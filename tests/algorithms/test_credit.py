@@ -5,11 +5,11 @@ import re
 import numpy as np
 import pytest
 
+from depm_qgis.io.reproduction.series import Series
 from depm_qgis.report.estimators.tiles import tiles_report
 from depm_qgis.report.reproduction.feedback import feedback_report
 from depm_qgis.report.whole_survey import survey_report
 from depm_qgis.reproduction.feedback.analysis import analyse_feedback
-from depm_qgis.reproduction.feedback.series import Series
 from depm_qgis.survey.survey import SurveyArea
 from depm_qgis.workflow.analysis import analyse
 from depm_qgis.workflow.request import Request

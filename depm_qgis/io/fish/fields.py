@@ -113,7 +113,7 @@ Chosen = Mapping[str, "str | Sequence[str] | None"]
 
 
 @dataclass(frozen=True, eq=False)
-class Sheet:
+class AdultRecords:
     """An adult table with the fields of each role that it has."""
 
     table: Table
@@ -123,7 +123,9 @@ class Sheet:
     notes: Notes = ()
 
     @classmethod
-    def of(cls, table: Table, chosen: Chosen | None = None, codes: Codes | None = None) -> Sheet:
+    def of(
+        cls, table: Table, chosen: Chosen | None = None, codes: Codes | None = None
+    ) -> AdultRecords:
         """Roles that are not in `chosen` are recognised by their fields' names."""
         if not len(table):
             raise InputError(tr("The table of adults has no rows. Check the layer and its filter."))
@@ -144,7 +146,7 @@ class Sheet:
         found, notes = _recognise(table, roles, codes)
         return cls(table, roles | found, frozenset(roles), codes, notes).screened(_QUANTITIES)
 
-    def screened(self, kinds: Mapping[str, quantities.Quantity]) -> Sheet:
+    def screened(self, kinds: Mapping[str, quantities.Quantity]) -> AdultRecords:
         """With missing-value codes and impossible values emptied in these roles, and named."""
         table, notes = self.table, self.notes
         for role, quantity in kinds.items():
@@ -192,7 +194,7 @@ class Sheet:
         if role in self:
             self.table.refuse(rows, self[role], fault)
 
-    def take(self, rows: Mask | Integers) -> Sheet:
+    def take(self, rows: Mask | Integers) -> AdultRecords:
         return replace(self, table=self.table.take(rows))
 
     @cached_property

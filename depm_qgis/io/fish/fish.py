@@ -14,7 +14,7 @@ from ...base.notes import Note, Notes, info, warning
 from ...base.text import tr
 from . import codes
 from .codes import ACTIVE, FOLLICLES, showing
-from .fields import Sheet
+from .fields import AdultRecords
 from .follicles import Scale, find_examined, read_follicles
 
 _MARKS = {"hydrated": "hydrated", "migratory": "migratory", "day1": "day 1", "day2": "day 2"}
@@ -29,7 +29,7 @@ class Fish:
     `examined` marks the mature females whose follicles were read: all, until `with_examined`.
     """
 
-    sheet: Sheet
+    records: AdultRecords
     female: Mask
     male: Mask
     mature: Mask
@@ -57,26 +57,26 @@ class Fish:
 
     def take(self, rows: Mask) -> Fish:
         arrays = {name: x[rows] for name, x in vars(self).items() if isinstance(x, np.ndarray)}
-        return Fish(self.sheet.take(rows), notes=self.notes, **arrays)
+        return Fish(self.records.take(rows), notes=self.notes, **arrays)
 
     def say(self, rows: Mask, text: str) -> Notes:
         """A warning that names these fish, if there are any."""
-        return _naming(self.sheet, rows, text)
+        return _naming(self.records, rows, text)
 
 
-def read_fish(sheet: Sheet, scale: Scale = "auto") -> Fish:
+def read_fish(records: AdultRecords, scale: Scale = "auto") -> Fish:
     """Without a field for sex every fish is a female, and without one for maturity, mature."""
-    beyond_ovary, notes = _read_signs(sheet, scale)
-    ovaries, of_ovaries = _read_ovaries(sheet)
+    beyond_ovary, notes = _read_signs(records, scale)
+    ovaries, of_ovaries = _read_ovaries(records)
     signs = beyond_ovary | ovaries
-    weight, free, gonad = _read_weights(sheet)
-    batch, per_g = _read_batches(sheet, gonad)
-    female, male, of_sex = _read_sexes(sheet, showing(signs, *ACTIVE) | (batch > 0))
-    if sheet.codes.ovary:
+    weight, free, gonad = _read_weights(records)
+    batch, per_g = _read_batches(records, gonad)
+    female, male, of_sex = _read_sexes(records, showing(signs, *ACTIVE) | (batch > 0))
+    if records.codes.ovary:
         # One scale grades both sexes, and the code of a hydrated female is that of a ripe male.
         signs[male] = beyond_ovary[male]
     active = showing(signs, *ACTIVE) | (batch > 0)
-    immature, unknown = _read_maturity(sheet, signs, active)
+    immature, unknown = _read_maturity(records, signs, active)
     faults = {
         tr("a weight that is not above zero"): free <= 0,
         tr("lighter than its own gonad-free weight"): weight < free,
@@ -86,35 +86,35 @@ def read_fish(sheet: Sheet, scale: Scale = "auto") -> Fish:
     sound = np.ones(len(weight), dtype=bool)
     for fault, rows in faults.items():
         text = tr("Impossible fish were left out ({fault}).", fault=fault)
-        notes += _naming(sheet, rows & sound, text)
+        notes += _naming(records, rows & sound, text)
         sound &= ~rows
     female, male = female & sound, male & sound
     mature = female & ~immature & ~unknown
     text = tr("Females of unknown maturity count for the sex ratio only.")
-    notes += (*of_ovaries, *of_sex, *_naming(sheet, female & unknown, text))
+    notes += (*of_ovaries, *of_sex, *_naming(records, female & unknown, text))
     weight, free, gonad = (np.where(sound, values, np.nan) for values in (weight, free, gonad))
     batch, per_g = (np.where(mature & (values > 0), values, np.nan) for values in (batch, per_g))
     fish = Fish(
-        sheet, female, male, mature, mature, signs, weight, free, gonad, batch, per_g, notes
+        records, female, male, mature, mature, signs, weight, free, gonad, batch, per_g, notes
     )
     return _without_spent_batches(replace(fish, notes=(*notes, *_outliers(fish))))
 
 
 def with_examined(fish: Fish) -> Fish:
     """Tell the females that were not read from those without follicles, which only S needs."""
-    examined, notes = find_examined(fish.sheet, fish.signs, fish.mature)
+    examined, notes = find_examined(fish.records, fish.signs, fish.mature)
     return replace(fish, examined=examined, notes=(*fish.notes, *notes))
 
 
-def require_batches(sheet: Sheet) -> None:
+def require_batches(records: AdultRecords) -> None:
     """Refuse a table that cannot give batch fecundity against gonad-free weight."""
-    if "oocytes_per_g" not in sheet:
-        sheet.require("fecundity", tr("the batch fecundity of each hydrated female"))
-    if "weight" not in sheet or "gonad_weight" not in sheet:
-        sheet.require("gonad_free_weight", tr("the gonad-free weight"))
+    if "oocytes_per_g" not in records:
+        records.require("fecundity", tr("the batch fecundity of each hydrated female"))
+    if "weight" not in records or "gonad_weight" not in records:
+        records.require("gonad_free_weight", tr("the gonad-free weight"))
 
 
-def _naming(sheet: Sheet, rows: Mask, text: str) -> Notes:
+def _naming(records: AdultRecords, rows: Mask, text: str) -> Notes:
     if not rows.any():
         return ()
     named = tr(
@@ -122,66 +122,68 @@ def _naming(sheet: Sheet, rows: Mask, text: str) -> Notes:
         text=text,
         count=int(rows.sum()),
         total=len(rows),
-        rows=sheet.table.name_rows(rows),
+        rows=records.table.name_rows(rows),
     )
     return (warning(named),)
 
 
-def _read_ovaries(sheet: Sheet) -> tuple[NDArray[Any], Notes]:
-    if "ovary" not in sheet:
-        return np.full(len(sheet.table), frozenset(), dtype=object), ()
-    table, field, legend = sheet.table, sheet["ovary"], codes.ovary_legend(sheet.codes.ovary)
+def _read_ovaries(records: AdultRecords) -> tuple[NDArray[Any], Notes]:
+    if "ovary" not in records:
+        return np.full(len(records.table), frozenset(), dtype=object), ()
+    table, field, legend = records.table, records["ovary"], codes.ovary_legend(records.codes.ovary)
     return codes.read_ovaries(table, field, legend), legend.notes(table, field)
 
 
-def _read_signs(sheet: Sheet, scale: Scale) -> tuple[NDArray[Any], Notes]:
+def _read_signs(records: AdultRecords, scale: Scale) -> tuple[NDArray[Any], Notes]:
     """From the field of follicles, and from those that mark one class each."""
-    table = sheet.table
+    table = records.table
     notes: Notes = ()
     signs = np.full(len(table), frozenset(), dtype=object)
-    if "follicles" in sheet:
-        signs, notes = read_follicles(sheet, scale)
+    if "follicles" in records:
+        signs, notes = read_follicles(records, scale)
     for role, sign in _MARKS.items():
-        if role in sheet:
-            signs[codes.read_flags(table, sheet[role]) == 1] |= frozenset({sign})
-    for field in filter(None, map(sheet.get, ("day1", "day2"))):
+        if role in records:
+            signs[codes.read_flags(table, records[role]) == 1] |= frozenset({sign})
+    for field in filter(None, map(records.get, ("day1", "day2"))):
         blank = codes.is_blank(table, field)
         signs[blank] |= frozenset({"empty"})
         signs[~blank] |= frozenset({"none"})
     return signs, notes
 
 
-def _read_weights(sheet: Sheet) -> tuple[Floats, Floats, Floats]:
+def _read_weights(records: AdultRecords) -> tuple[Floats, Floats, Floats]:
     """Any two of total, gonad-free and gonad weight give the third."""
-    weight, free, gonad = map(sheet.numbers, ("weight", "gonad_free_weight", "gonad_weight"))
+    weight, free, gonad = map(records.numbers, ("weight", "gonad_free_weight", "gonad_weight"))
     free = np.where(np.isnan(free), weight - gonad, free)
     weight = np.where(np.isnan(weight), free + gonad, weight)
     return weight, free, np.where(np.isnan(gonad), np.maximum(weight - free, 0), gonad)
 
 
-def _read_batches(sheet: Sheet, gonad_g: Floats) -> tuple[Floats, Floats]:
+def _read_batches(records: AdultRecords, gonad_g: Floats) -> tuple[Floats, Floats]:
     """F = mean hydrated oocytes per gram × ovary weight (Santander et al. 1984, Eq. 1).
 
     Sheets hold 0 for an ovary or subsample that was not counted.
     """
-    batch, per_g = sheet.numbers("fecundity"), np.full(len(gonad_g), np.nan)
-    if "oocytes_per_g" in sheet:
-        subsamples = np.array([sheet.table.numbers(name) for name in sheet.roles["oocytes_per_g"]])
+    batch, per_g = records.numbers("fecundity"), np.full(len(gonad_g), np.nan)
+    if "oocytes_per_g" in records:
+        subsamples = np.array(
+            [records.table.numbers(name) for name in records.roles["oocytes_per_g"]]
+        )
         counted = np.count_nonzero(subsamples > 0, axis=0)
         per_g = np.nansum(subsamples, axis=0) / np.where(counted, counted, np.nan)
     batch = np.where(np.isnan(batch) | (batch == 0), per_g * gonad_g, batch)
     return batch, np.where(np.isnan(per_g), batch / np.where(gonad_g > 0, gonad_g, np.nan), per_g)
 
 
-def _read_sexes(sheet: Sheet, active: Mask) -> tuple[Mask, Mask, Notes]:
-    if "sex" not in sheet:
+def _read_sexes(records: AdultRecords, active: Mask) -> tuple[Mask, Mask, Notes]:
+    if "sex" not in records:
         return np.ones(len(active), dtype=bool), np.zeros(len(active), dtype=bool), ()
-    table, field, legend = sheet.table, sheet["sex"], codes.sex_legend(sheet.codes.sex)
+    table, field, legend = records.table, records["sex"], codes.sex_legend(records.codes.sex)
     sexes = codes.read_sexes(table, field, legend)
     notes: list[Note] = [*legend.notes(table, field)]
     if numerals := {sex for sex in sexes if sex.isdigit()}:
         spawning = numerals & set(sexes[active])
-        if len(spawning) != 1 or len(numerals) != 2 or sheet.codes.sex:
+        if len(spawning) != 1 or len(numerals) != 2 or records.codes.sex:
             cause = tr(
                 "Field “{field}” codes sex with numbers, which differ between laboratories.",
                 field=field,
@@ -197,19 +199,19 @@ def _read_sexes(sheet: Sheet, active: Mask) -> tuple[Mask, Mask, Notes]:
             male=his,
         )
         notes.append(info(text))
-    notes += _naming(sheet, sexes == "unsexed", tr("Fish without a sex were left out."))
+    notes += _naming(records, sexes == "unsexed", tr("Fish without a sex were left out."))
     return sexes == "female", sexes == "male", tuple(notes)
 
 
-def _read_maturity(sheet: Sheet, signs: NDArray[Any], active: Mask) -> tuple[Mask, Mask]:
+def _read_maturity(records: AdultRecords, signs: NDArray[Any], active: Mask) -> tuple[Mask, Mask]:
     """The immature, and those not examined.
 
     An empty cell means "not examined" only where the field spells the ordinary case out.
     """
     immature, plain = showing(signs, "immature"), showing(signs, "mature")
-    unknown = np.full(len(signs), "ovary" in sheet and plain.any())
-    if "mature" in sheet:
-        marks = codes.read_flags(sheet.table, sheet["mature"])
+    unknown = np.full(len(signs), "ovary" in records and plain.any())
+    if "mature" in records:
+        marks = codes.read_flags(records.table, records["mature"])
         unknown = np.isnan(marks)
         immature |= (marks == 0) if (marks == 0).any() else unknown & ~plain & ~active
     unknown |= showing(signs, "ungraded")

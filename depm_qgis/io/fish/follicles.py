@@ -15,7 +15,7 @@ from ...base.numerals import is_missing
 from ...base.text import tr
 from . import codes
 from .codes import ACTIVE, FOLLICLES, Signs, showing
-from .fields import Sheet
+from .fields import AdultRecords
 from .legend import ROMAN, Legend, number_in, unknown
 
 Scale = Literal["auto", "stage", "day", "hours"]
@@ -26,16 +26,16 @@ _NONE = (
 )
 
 
-def read_follicles(sheet: Sheet, scale: Scale) -> tuple[NDArray[Any], Notes]:
+def read_follicles(records: AdultRecords, scale: Scale) -> tuple[NDArray[Any], Notes]:
     """Each fish's `Signs`. One without follicles shows how that was written, for `find_examined`.
 
     That is `none`, `unread`, `empty`, `gap` (a code such as −9), or `zero`: also `timed` where the
     numbers are days or hours.
     """
-    table, field, legend = sheet.table, sheet["follicles"], _legend(sheet)
+    table, field, legend = records.table, records["follicles"], _legend(records)
     numbers = [number_in(x) for x in set(table.labels(field)) if legend.meaning(x) is None]
     largest = max((number for number in numbers if number > 0), default=0)
-    scale = _settle_scale(sheet, largest) if scale == "auto" else scale
+    scale = _settle_scale(records, largest) if scale == "auto" else scale
     signs = legend.decode(table, field, lambda cell: _read(cell, scale))
     fault = tr("is not a follicle's stage (I to VII), day (1 to 3) or age in hours")
     legend.refuse(table, unknown(signs), field, fault)
@@ -47,16 +47,16 @@ def read_follicles(sheet: Sheet, scale: Scale) -> tuple[NDArray[Any], Notes]:
     return signs, (*legend.notes(table, field), *([info(texts[scale])] if largest else []))
 
 
-def find_examined(sheet: Sheet, signs: NDArray[Any], mature: Mask) -> tuple[Mask, Notes]:
+def find_examined(records: AdultRecords, signs: NDArray[Any], mature: Mask) -> tuple[Mask, Notes]:
     """The females whose follicles were read. An empty cell is "none" unless that is spelt out."""
-    field = next(filter(None, map(sheet.get, ("follicles", "day1", "day2"))), None)
+    field = next(filter(None, map(records.get, ("follicles", "day1", "day2"))), None)
     if field is None:
         return mature, ()
     plain, spawned = mature & ~showing(signs, *ACTIVE), mature & showing(signs, *FOLLICLES)
     spelt, unread = showing(signs, "none", "zero"), mature & showing(signs, "unread")
     silent = mature & showing(signs, "empty", "gap") & ~(spelt | spawned | unread)
-    stated = _legend(sheet).gives({"none"})
-    _refuse_unclear(sheet, field, signs, plain, int(spawned.sum()), stated)
+    stated = _legend(records).gives({"none"})
+    _refuse_unclear(records, field, signs, plain, int(spawned.sum()), stated)
     notes: Notes = ()
     if stated or (plain & spelt).any():
         # Some laboratories section no ovary that is plainly hydrated.
@@ -76,12 +76,12 @@ def find_examined(sheet: Sheet, signs: NDArray[Any], mature: Mask) -> tuple[Mask
             "the spawning fraction far too high.",
             field=field,
         )
-        raise InputError(_legend(sheet).ask(sheet.table, field, cause))
+        raise InputError(_legend(records).ask(records.table, field, cause))
     return mature & ~unread, notes
 
 
 def _refuse_unclear(
-    sheet: Sheet, field: str, signs: NDArray[Any], plain: Mask, spawned: int, stated: bool
+    records: AdultRecords, field: str, signs: NDArray[Any], plain: Mask, spawned: int, stated: bool
 ) -> None:
     """Refuse a 0 that could be day 0, and two kinds of gap of which either could be "none"."""
     zero, timed, none, empty, gap = (
@@ -95,7 +95,7 @@ def _refuse_unclear(
             "In field “{field}” most females without follicles have an empty cell, but some have "
             "0 or “no”: {rows}.",
             field=field,
-            rows=sheet.table.name_rows(plain & showing(signs, "zero", "none")),
+            rows=records.table.name_rows(plain & showing(signs, "zero", "none")),
         )
     elif (zero and stated) or (timed and (none or gap)):
         cause = tr("In field “{field}”, 0 could be day 0 or no follicles.", field=field)
@@ -107,12 +107,12 @@ def _refuse_unclear(
         )
     else:
         return
-    raise InputError(_legend(sheet).ask(sheet.table, field, cause))
+    raise InputError(_legend(records).ask(records.table, field, cause))
 
 
-def _legend(sheet: Sheet) -> Legend:
+def _legend(records: AdultRecords) -> Legend:
     choices = tr("none, not read, day 0, day 1, day 2, older, POF I to POF VII")
-    return Legend.parse(sheet.codes.follicles, "FOLLICLE_CODES", choices, _understand)
+    return Legend.parse(records.codes.follicles, "FOLLICLE_CODES", choices, _understand)
 
 
 def _understand(text: str) -> Signs | None:
@@ -143,9 +143,9 @@ def _read(cell: str, scale: Scale) -> Signs | None:
     return frozenset({f"day {int(value)}"}) if scale == "day" and value in (1, 2, 3) else None
 
 
-def _settle_scale(sheet: Sheet, largest: float) -> Scale:
+def _settle_scale(records: AdultRecords, largest: float) -> Scale:
     """Whether the numbers that were given no meaning are stages, days or hours."""
-    field = sheet["follicles"]
+    field = records["follicles"]
     name = set(codes.words(field).split())
     if name & {"h", "hours", "horas", "hr"}:
         return "hours"
@@ -154,7 +154,7 @@ def _settle_scale(sheet: Sheet, largest: float) -> Scale:
     if name & {"stage", "estadio", "estado", "etapa"}:
         return "stage"
     if largest == 0:
-        return "day" if sheet.codes.follicles else "stage"
+        return "day" if records.codes.follicles else "stage"
     if not name & {"age", "edad"} and 5 <= largest <= 7:
         return "stage"
     if largest > 24:
@@ -164,4 +164,4 @@ def _settle_scale(sheet: Sheet, largest: float) -> Scale:
         "(FOLLICLE_SCALE).",
         field=field,
     )
-    raise InputError(_legend(sheet).ask(sheet.table, field, cause))
+    raise InputError(_legend(records).ask(records.table, field, cause))

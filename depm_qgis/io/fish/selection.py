@@ -12,7 +12,7 @@ from ...base.errors import InputError
 from ...base.notes import Notes, info, warning
 from ...base.text import listing, tr
 from . import codes
-from .fields import Sheet
+from .fields import AdultRecords
 from .legend import Legend, unknown
 
 _KINDS = {
@@ -21,18 +21,18 @@ _KINDS = {
 }
 
 
-def select(sheet: Sheet, lists_fish: bool, min_fish: int) -> tuple[Mask, Notes]:
+def select(records: AdultRecords, lists_fish: bool, min_fish: int) -> tuple[Mask, Notes]:
     """The rows of random samples, in hauls with at least `min_fish` fish in theirs."""
-    random, notes = _random(sheet)
+    random, notes = _random(records)
     if not min_fish:
         return random, notes
-    keys = list(zip(sheet.years, sheet.strata, sheet.hauls, strict=True))
+    keys = list(zip(records.years, records.strata, records.hauls, strict=True))
     if lists_fish:
         counts = Counter(key for key, counted in zip(keys, random, strict=True) if counted)
         fish = np.array([counts[key] for key in keys], dtype=float)
     else:
-        sheet.require("fish_sampled", tr("the number of fish in each haul, which MIN_FISH needs"))
-        fish = sheet.numbers("fish_sampled")
+        records.require("fish_sampled", tr("the number of fish in each haul, which MIN_FISH needs"))
+        fish = records.numbers("fish_sampled")
     small = random & ~(fish >= min_fish)
     if not (random & ~small).any():
         raise InputError(tr("No haul has {fewest} fish or more (MIN_FISH).", fewest=min_fish))
@@ -47,14 +47,14 @@ def select(sheet: Sheet, lists_fish: bool, min_fish: int) -> tuple[Mask, Notes]:
     return random & ~small, (*notes, info(text)) if hauls else notes
 
 
-def _random(sheet: Sheet) -> tuple[Mask, Notes]:
-    table, everything = sheet.table, np.ones(len(sheet.table), dtype=bool)
-    if "sampling" not in sheet:
+def _random(records: AdultRecords) -> tuple[Mask, Notes]:
+    table, everything = records.table, np.ones(len(records.table), dtype=bool)
+    if "sampling" not in records:
         return everything, ()
-    field = sheet["sampling"]
-    legend = Legend.parse(sheet.codes.sampling, "SAMPLING_CODES", tr("random, directed"), _kind)
+    field = records["sampling"]
+    legend = Legend.parse(records.codes.sampling, "SAMPLING_CODES", tr("random, directed"), _kind)
     kinds = legend.decode(table, field, lambda cell: _kind(cell) if codes.words(cell) else "")
-    if "sampling" not in sheet.chosen and not sheet.codes.sampling:
+    if "sampling" not in records.chosen and not records.codes.sampling:
         # A field of this name may as well hold the survey or the gear.
         if len(set(table.labels(field))) == 1:
             return everything, ()

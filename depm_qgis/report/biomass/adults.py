@@ -9,10 +9,11 @@ import numpy as np
 
 from ...adults.analysis import AdultSurvey
 from ...adults.curves import Curve
-from ...adults.parameters import NAMES, Parameters, labels
+from ...adults.parameters import Parameters, labels
 from ...adults.trends import Trend
 from ...base.table import Table
 from ...base.text import number, percent, tr
+from ...io.fish.results import NAMES
 from ..document.figures import BLUE, GREY, VERMILION, new_figure
 from ..document.parts import Block, Facts, Listing, Plot, Report, Section
 from ..document.references import CLARAMUNT

@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator
 from ...base.estimate import Estimate
 from ...base.table import Table
 from ...base.text import number, tr
-from ...reproduction.regression import Line
+from ...stats.linear import Line
 from ..document.figures import VERMILION, new_figure
 from ..document.parts import Listing
 

@@ -12,12 +12,12 @@ from ...base.notes import Note, Notes, info, warning
 from ...base.progress import Progress, part, silent
 from ...base.table import Table
 from ...base.text import number, percent, tr
-from ..regression import Line, fit_line
+from ...io.reproduction.series import Series, lagged
+from ...stats.linear import Line, fit_line
 from .correlation import RateCorrelation, rate_correlation
 from .dynamics import Equilibrium, Paths, can_run, extrapolates, find_equilibrium, simulate_paths
 from .models import Model
 from .ranking import Candidates, Ranking, rank_models
-from .series import Series, lagged
 
 _SURVEY_ERROR_SHARE = 0.25
 

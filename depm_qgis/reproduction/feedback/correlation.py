@@ -9,8 +9,8 @@ import numpy as np
 
 from ...base.arrays import Floats, Integers
 from ...base.table import Table
-from ..regression import least_squares
-from .series import Series, lagged
+from ...io.reproduction.series import Series, lagged
+from ...stats.linear import least_squares
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,8 +13,8 @@ from ...base.limits import MAX_ROWS, check_limit
 from ...base.progress import Progress, silent, tracked
 from ...base.table import Table
 from ...base.text import tr
+from ...io.reproduction.series import OWN, Series
 from .models import Model, Term
-from .series import OWN, Series
 
 _SEARCH = math.log(1e3)  # How far beyond the observed abundances an equilibrium is sought.
 _RUNAWAY = math.log(1e6)  # How far beyond them a path may go.

@@ -14,8 +14,8 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from ...base.arrays import Floats
-from ..regression import LinearFit
-from .series import OTHER, OWN, Series, lagged
+from ...io.reproduction.series import OTHER, OWN, Series, lagged
+from ...stats.linear import LinearFit
 
 Form = Literal["ricker", "gompertz", "gam"]
 FORMS: tuple[Form, ...] = ("ricker", "gompertz", "gam")

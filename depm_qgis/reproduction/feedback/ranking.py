@@ -16,9 +16,9 @@ from ...base.notes import Note, Notes, info, warning
 from ...base.progress import Progress, silent, tracked
 from ...base.table import Table
 from ...base.text import number, tr
-from ..regression import least_squares
+from ...io.reproduction.series import Series
+from ...stats.linear import least_squares
 from .models import FORMS, Form, Model, Term, basis_for, design_of
-from .series import Series
 
 MAX_MODELS = 10_000
 TIE_AICC = 1.0

@@ -15,10 +15,10 @@ from ...base.arrays import Floats, Integers
 from ...base.notes import Notes
 from ...base.progress import Progress, silent
 from ...base.table import Table
-from . import doubts
+from ...io.reproduction.maturity import LengthClasses
+from . import checks
 from .laplace import fit_mixed_logistic
 from .ogive import Flag, Ogive
-from .samples import LengthClasses
 
 Effects = Literal["correlated", "independent", "intercept"]
 ALL_GROUPS = "all"
@@ -92,7 +92,7 @@ def fit_maturity(
     members = np.split(np.arange(len(classes.group)), np.flatnonzero(np.diff(classes.group)) + 1)
     faults = [_separation(classes, rows) for rows in members]
     if all(faults):
-        raise doubts.without_overlap(classes, faults)
+        raise checks.without_overlap(classes, faults)
     centre = float(np.average(classes.length, weights=classes.examined))
     sd = math.sqrt(np.average((classes.length - centre) ** 2, weights=classes.examined))
     design = np.column_stack([np.ones(len(classes.length)), (classes.length - centre) / sd])
@@ -107,7 +107,7 @@ def fit_maturity(
     overall = Ogive(centre, fit.fixed * unscale, fit.fixed_covariance * squared, df)
     overall = _flagged(overall, classes.length, None)
     if not overall.has_l50:
-        raise doubts.not_rising()
+        raise checks.not_rising()
     groups = tuple(
         _flagged(Ogive(centre, b * unscale, v * squared), classes.length[rows], fault)
         for b, v, rows, fault in zip(
@@ -117,9 +117,9 @@ def fit_maturity(
     )
     notes = (
         *classes.notes,
-        *doubts.overall_notes(classes, overall),
-        *(doubts.spread_notes(fit, free, count) if groups else ()),
-        *(doubts.group_notes(classes.names, groups) if groups else ()),
+        *checks.overall_notes(classes, overall),
+        *(checks.spread_notes(fit, free, count) if groups else ()),
+        *(checks.group_notes(classes.names, groups) if groups else ()),
     )
     return Maturity(
         classes, overall, groups, fit.spread * squared, fit.log_likelihood, fit.aic, notes

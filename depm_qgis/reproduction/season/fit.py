@@ -17,7 +17,7 @@ from ...base.notes import Note, Notes, info, warning
 from ...base.progress import Progress, part, silent
 from ...base.table import Column, Table
 from ...base.text import listing, number, tr
-from ..regression import Line, fit_line
+from ...stats.linear import Line, fit_line
 from .curve import FALL, HEIGHT, PEAK_DAY, POWERS, RISE, Shape, half_height_days, index_at
 from .daily import DailyMeans
 from .hierarchy import CurveFit, fit_pooled, fit_yearly

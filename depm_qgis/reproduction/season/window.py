@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...base.estimate import Estimate
-from ..regression import Line
+from ...stats.linear import Line
 
 _TREND_YEARS = 5
 _TREND_P = 0.05

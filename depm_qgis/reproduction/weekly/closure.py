@@ -16,9 +16,9 @@ from ...base.errors import InputError
 from ...base.notes import Note, Notes, info, warning
 from ...base.table import Table
 from ...base.text import listing, number, tr
+from ...io.reproduction.weeks import WEEK, mondays_from, name_weeks, read_weeks
 from ...io.values.quantities import GONAD_INDEX, PERCENTAGE
 from .rule import ClosureRule
-from .weeks import WEEK, mondays_from, name_weeks, read_weeks
 
 Cause = Literal["indices", "fallback", "extension"]
 Flag = Literal["provisional", "weeks_missing"]

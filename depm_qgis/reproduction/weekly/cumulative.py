@@ -20,9 +20,9 @@ from ...base.notes import Note, Notes, warning
 from ...base.progress import Progress, silent, tracked
 from ...base.table import Table
 from ...base.text import listing, tr
+from ...io.reproduction.weeks import WEEK, monday_of, mondays_from, name_weeks, read_weeks
 from ...io.values.quantities import AMOUNT
-from ..regression import Line, fit_line
-from .weeks import WEEK, monday_of, mondays_from, name_weeks, read_weeks
+from ...stats.linear import Line, fit_line
 
 FIRST_WEEK = 16
 LONGEST_GAP_WEEKS = 6

@@ -14,8 +14,7 @@ from ...base.limits import check_limit
 from ...base.notes import Note, Notes, info, warning
 from ...base.table import Table
 from ...base.text import number, tr
-from ...io.values.quantities import Quantity
-from ..fish import (
+from ...io.reproduction.fish import (
     Females,
     active_flag,
     catch_dates,
@@ -25,8 +24,9 @@ from ..fish import (
     select_fish,
     yes_or_no,
 )
-from ..selection import Selection
-from .weeks import MAX_YEARS, mondays_from, name_weeks
+from ...io.reproduction.selection import Selection
+from ...io.reproduction.weeks import MAX_YEARS, mondays_from, name_weeks
+from ...io.values.quantities import Quantity
 
 LEAST_LENGTH_CM = 12.0
 _FEW_FEMALES = 30

@@ -6,12 +6,13 @@ import pytest
 from depm_qgis.adults.analysis import analyse_adults
 from depm_qgis.adults.options import AdultOptions
 from depm_qgis.adults.parameters import Parameters
-from depm_qgis.adults.regression import p_value, regress
+from depm_qgis.adults.regression import regress
 from depm_qgis.adults.spawning import DayCounts
 from depm_qgis.base.estimate import Estimate
 from depm_qgis.biomass.parker import spawning_biomass
-from depm_qgis.io.fish.fields import Sheet
+from depm_qgis.io.fish.fields import AdultRecords
 from depm_qgis.io.fish.fish import read_fish
+from depm_qgis.stats.linear import p_value
 from tests.support.adults import peru, warned
 from tests.support.data import PUBLISHED, read_csv
 
@@ -29,7 +30,7 @@ def test_hydration_line_reproduces_only_with_the_impossible_female():
     assert (*fit.coefficients, fit.r) == approx((-0.29663, 1.06360, 0.99446), abs=1e-5)
     assert fit.intercept.value == approx(-0.3008, abs=0.005)
     assert (fit.slope.value, fit.r) == approx((1.0639, 0.9945), abs=0.0005)
-    fish = read_fish(Sheet.of(females))
+    fish = read_fish(AdultRecords.of(females))
     assert "lighter than its own gonad-free weight" in warned(fish) and "row 162" in warned(fish)
     fit = regress(fish.gonad_free_g[fish.mature], fish.weight_g[fish.mature])
     assert (*fit.coefficients, fit.r) == approx((-0.48398, 1.07260, 0.99854), abs=1e-5)

@@ -3,12 +3,12 @@ import pytest
 
 from depm_qgis.base.errors import FitError, InputError, LimitError
 from depm_qgis.base.table import Table
+from depm_qgis.io.reproduction.series import Series, read_series
 from depm_qgis.reproduction.feedback.analysis import analyse_feedback
 from depm_qgis.reproduction.feedback.correlation import rate_correlation
 from depm_qgis.reproduction.feedback.dynamics import simulate_paths
 from depm_qgis.reproduction.feedback.ranking import Candidates, rank_models
-from depm_qgis.reproduction.feedback.series import Series, read_series
-from depm_qgis.reproduction.regression import Criteria, fit_line
+from depm_qgis.stats.linear import Criteria, fit_line
 from tests.support.data import PUBLISHED, read_csv
 from tests.support.reproduction import closure, ricker_series, warnings_of
 

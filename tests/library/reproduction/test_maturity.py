@@ -6,11 +6,11 @@ from scipy import special
 
 from depm_qgis.base.errors import FitError, InputError
 from depm_qgis.base.table import Table
-from depm_qgis.reproduction.fish import Females
+from depm_qgis.io.reproduction.fish import Females
+from depm_qgis.io.reproduction.maturity import MaturityFields, read_classes
 from depm_qgis.reproduction.maturity.fit import fit_maturity
 from depm_qgis.reproduction.maturity.laplace import fit_mixed_logistic
 from depm_qgis.reproduction.maturity.ogive import Ogive
-from depm_qgis.reproduction.maturity.samples import MaturityFields, read_classes
 from tests.support.data import PUBLISHED, read_csv
 from tests.support.reproduction import (
     B0,

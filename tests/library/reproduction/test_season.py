@@ -7,10 +7,10 @@ import pytest
 from depm_qgis.base.errors import FitError, InputError
 from depm_qgis.base.estimate import Estimate
 from depm_qgis.base.table import Table
+from depm_qgis.io.reproduction.season import SeasonFields
 from depm_qgis.reproduction.season.curve import FALL, HEIGHT, PEAK_DAY, index_at, with_jacobian
-from depm_qgis.reproduction.season.daily import DailyMeans
+from depm_qgis.reproduction.season.daily import DailyMeans, read_daily_means
 from depm_qgis.reproduction.season.fit import fit_season
-from depm_qgis.reproduction.season.samples import SeasonFields, read_daily_means
 from depm_qgis.reproduction.season.window import survey_window
 from tests.support.data import PUBLISHED, read_csv
 from tests.support.reproduction import (

@@ -15,8 +15,8 @@ from ...base.limits import check_limit
 from ...base.notes import Notes
 from ...base.table import Table
 from ...base.text import listing, tr
-from ...io.values.quantities import Quantity
-from ..selection import Selection
+from ..values.quantities import Quantity
+from .selection import Selection
 
 MAX_YEARS = 200
 WEEK = dt.timedelta(weeks=1)

@@ -7,16 +7,16 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...adults.parameters import check_version
 from ...base.arrays import Floats, Integers
 from ...base.errors import InputError
 from ...base.limits import check_limit
 from ...base.notes import Note, Notes, warning
 from ...base.table import Table
 from ...base.text import listing, tr
-from ...io.fish.groups import TOTAL
-from ...io.values.quantities import AMOUNT
-from ..selection import LAST_YEAR, Selection
+from ...io.fish.results import check_version
+from ..fish.groups import TOTAL
+from ..values.quantities import AMOUNT
+from .selection import LAST_YEAR, Selection
 
 MAX_YEARS = 1000
 OWN, OTHER = "abundance", "other"

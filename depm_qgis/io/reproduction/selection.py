@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..base.arrays import Floats, Mask
-from ..base.errors import InputError
-from ..base.notes import Note, info, warning
-from ..base.numerals import MISSING_NUMBERS, read_column
-from ..base.table import Table
-from ..base.text import number, tr
-from ..io.values.kinds import kind_of
-from ..io.values.quantities import AMOUNT, Quantity, is_code, without_codes
+from ...base.arrays import Floats, Mask
+from ...base.errors import InputError
+from ...base.notes import Note, info, warning
+from ...base.numerals import MISSING_NUMBERS, read_column
+from ...base.table import Table
+from ...base.text import number, tr
+from ..values.kinds import kind_of
+from ..values.quantities import AMOUNT, Quantity, is_code, without_codes
 
 FIRST_YEAR, LAST_YEAR = 1000, 9000
 _MOST_FISH = 100_000_000

@@ -50,6 +50,10 @@ class LinearFit:
         return math.sqrt(self.rss / self.df)
 
     @property
+    def covariance(self) -> Floats:
+        return self.sigma**2 * self.root @ self.root.T
+
+    @property
     def r2(self) -> float:
         return max(1 - self.rss / self.total_ss, 0.0)
 
@@ -71,6 +75,11 @@ class LinearFit:
 
     def estimates(self) -> list[Estimate]:
         return [self.at(row) for row in np.eye(len(self.coefficients))]
+
+    def sandwich_errors(self, design: Floats) -> Floats:
+        """Standard errors that allow unequal variances: HC3 (MacKinnon and White 1985)."""
+        left_out = self.residuals / np.maximum(1 - self.leverage, 1e-6)
+        return np.linalg.norm(self.root @ (design @ self.root).T * left_out, axis=1)
 
 
 def least_squares(design: Floats, y: Floats) -> LinearFit | None:
@@ -114,3 +123,10 @@ def fit_line(x: Floats, y: Floats) -> Line | None:
     """The regression of y on x, or None without three points and some spread in x."""
     fit = least_squares(np.column_stack([np.ones(len(x)), x]), y)
     return None if fit is None else Line(fit)
+
+
+def p_value(estimate: Estimate, df: float) -> float:
+    """The two-sided t test that the true value is 0."""
+    if not estimate.se > 0:
+        return math.nan
+    return float(2 * special.stdtr(df, -abs(estimate.value / estimate.se)))

@@ -1,4 +1,4 @@
-"""The gonad index of single fish, by season and day."""
+"""The date and the gonad index of single fish."""
 
 from __future__ import annotations
 
@@ -8,18 +8,12 @@ import numpy as np
 
 from ...base.arrays import Floats, Integers
 from ...base.errors import InputError
-from ...base.limits import check_limit
-from ...base.notes import Notes, info, warning
+from ...base.notes import Notes, warning
 from ...base.table import Table
 from ...base.text import number, tr
-from ...io.values.quantities import GONAD_INDEX, MINUS_CODES
-from ..fish import Dates, Females, catch_dates, gonad_weights, long_enough, select_fish, within
-from ..selection import Selection
-from .daily import DailyMeans
-
-MAX_YEARS = 100
-_DAYS_PER_YEAR = 365.25
-_MID_YEAR = (150, 215)  # A peak in these days leaves five months on each side within its year.
+from ..values.quantities import GONAD_INDEX, MINUS_CODES
+from .fish import Dates, Females, catch_dates, gonad_weights, long_enough, select_fish, within
+from .selection import Selection
 
 
 @dataclass(frozen=True)
@@ -36,14 +30,14 @@ class SeasonFields:
     females: Females | None = None
 
 
-def read_daily_means(
+def read_gonad_index(
     table: Table,
     fields: SeasonFields,
     *,
     least_length: float | None = None,
     days: tuple[int, int] | None = None,
-) -> tuple[DailyMeans, Notes]:
-    """`days` are the first and last day of the year to use, and may lie across New Year."""
+) -> tuple[Dates, Floats, Notes]:
+    """Each fish's date and index. `days` are the first and last day of the year to use."""
     selection = select_fish(table, fields.females)
     if least_length is not None:
         if fields.length is None:
@@ -53,19 +47,10 @@ def read_daily_means(
     dates = _dates(selection, fields)
     if days is not None:
         reason = tr("Only days {first} to {last} are used.", first=days[0], last=days[1])
-        selection.keep(within(_day_in(dates, _year_of(dates)), *days), reason)
+        selection.keep(within(day_in(dates, year_of(dates)), *days), reason)
     values = _index(selection, fields)
     rows = selection.finish()
-    dates, values = dates[rows], values[rows]
-    years = _season_years(dates, values)
-    if (years != _year_of(dates)).any():
-        text = tr(
-            "The season spans New Year. Each fish goes with the year of the nearest peak, and "
-            "days are counted from 1 January of that year, so they may be below 1 or above 365."
-        )
-        selection.notes.append(info(text))
-    check_limit(len(np.unique(years)), MAX_YEARS, tr("years"), tr("Check the dates."))
-    return DailyMeans.of(years, _day_in(dates, years).astype(float), values), tuple(selection.notes)
+    return dates[rows], values[rows], tuple(selection.notes)
 
 
 def _dates(selection: Selection, fields: SeasonFields) -> Dates:
@@ -115,24 +100,7 @@ def _given_index(selection: Selection, field: str) -> Floats:
     return values
 
 
-def _season_years(dates: Dates, values: Floats) -> Integers:
-    """The year of the peak that lies nearest to each date.
-
-    The peak is roughly placed as the mean direction of the sampled days, with the year as a
-    circle, weighted by how far each day's mean index stands above the usual.
-    """
-    years = _year_of(dates)
-    day = _day_in(dates, years)
-    days, position, counts = np.unique(day, return_inverse=True, return_counts=True)
-    means = np.bincount(position, values) / counts
-    turn = np.maximum(means - means.mean(), 0) @ np.exp(2j * np.pi * days / _DAYS_PER_YEAR)
-    centre = np.angle(turn) / (2 * np.pi) % 1 * _DAYS_PER_YEAR
-    if _MID_YEAR[0] <= centre <= _MID_YEAR[1]:
-        return years
-    return years + np.round((day - centre) / _DAYS_PER_YEAR).astype(np.int64)
-
-
-def _year_of(dates: Dates) -> Integers:
+def year_of(dates: Dates) -> Integers:
     return dates.astype("datetime64[Y]").astype(np.int64) + 1970
 
 
@@ -140,6 +108,6 @@ def _new_year(years: Integers) -> Dates:
     return (years - 1970).astype("datetime64[Y]").astype("datetime64[D]")
 
 
-def _day_in(dates: Dates, years: Integers) -> Integers:
+def day_in(dates: Dates, years: Integers) -> Integers:
     """1 on 1 January of `years`."""
     return (dates - _new_year(years)).astype(np.int64) + 1

@@ -13,9 +13,9 @@ from ...base.limits import check_limit
 from ...base.notes import Notes, info, warning
 from ...base.table import Table
 from ...base.text import listing, natural_order, number, tr
-from ...io.values.quantities import POSITIVE
-from ..fish import Females, catch_dates, mature_flag, select_fish, within
-from ..selection import Selection
+from ..values.quantities import POSITIVE
+from .fish import Females, catch_dates, mature_flag, select_fish, within
+from .selection import Selection
 
 MAX_GROUPS = 5000
 _NUMERALS = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x")

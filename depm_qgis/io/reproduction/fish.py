@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..base.arrays import Floats, Mask
-from ..base.errors import InputError
-from ..base.notes import warning
-from ..base.table import Table
-from ..base.text import listing, number, tr
-from ..io.fish.codes import flag_of, read_sexes
-from ..io.values.dates import parse_dates
-from ..io.values.quantities import GONAD_WEIGHT, POSITIVE, is_code
+from ...base.arrays import Floats, Mask
+from ...base.errors import InputError
+from ...base.notes import warning
+from ...base.table import Table
+from ...base.text import listing, number, tr
+from ..fish.codes import flag_of, read_sexes
+from ..values.dates import parse_dates
+from ..values.quantities import GONAD_WEIGHT, POSITIVE, is_code
 from .selection import Reader, Selection
 
 Dates = NDArray[np.datetime64]

@@ -8,9 +8,9 @@ from ...base.arrays import Mask
 from ...base.errors import FitError
 from ...base.notes import Note, info, warning
 from ...base.text import listing, number, tr
+from ...io.reproduction.maturity import LengthClasses
 from .laplace import MixedFit
 from .ogive import Flag, Ogive
-from .samples import LengthClasses
 
 _NO_SPREAD = 0.01  # In logits, or logits for each SD of length.
 _FEW_GROUPS = 5

@@ -1,0 +1,1 @@
+"""Reading sampled fish and series of indices for the analyses of reproduction."""
