@@ -1,7 +1,8 @@
 """Distributions of the response, each with its link.
 
 A family splits an observation's negative log-likelihood into `weight × loss / φ`, which depends
-on the linear predictor η, and a `normaliser`, which does not. Every loss is convex in η.
+on the linear predictor η, and a `normaliser`, which does not. Every loss is convex in η,
+except that of `LogGaussian`.
 """
 
 from __future__ import annotations
@@ -11,12 +12,13 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
-from scipy import special
+from scipy import optimize, special
 
 from ..base.arrays import Floats
 from .newton import Quadratic
 from .tweedie import log_series
 
+_LOG_THETA_RANGE = (-12.0, 14.0)
 _LARGEST_LOG = 150.0
 """exp() of this can still be squared."""
 
@@ -104,6 +106,36 @@ class Gaussian(_Dispersed):
 
 
 @dataclass(frozen=True)
+class LogGaussian(_Dispersed):
+    """Non-linear least squares for an exponential curve, with Gauss and Newton's curvature."""
+
+    name = "log_gaussian"
+
+    def variance(self, mean: Floats) -> Floats:
+        return np.ones_like(mean)
+
+    def loss(self, y: Floats, eta: Floats, by_eta: int = 0, by_shape: int = 0) -> Floats:
+        mean = self.mean(eta)
+        return ((mean - y) ** 2 / 2, mean * (mean - y), mean**2)[by_eta]
+
+
+@dataclass(frozen=True)
+class Gamma(_Dispersed):
+    """Variance φμ², for positive values. The loss is y/μ + ln μ."""
+
+    name = "gamma"
+
+    def variance(self, mean: Floats) -> Floats:
+        return mean**2
+
+    def loss(self, y: Floats, eta: Floats, by_eta: int = 0, by_shape: int = 0) -> Floats:
+        return (-1) ** by_eta * y / self.mean(eta) + (eta if by_eta == 0 else by_eta == 1)
+
+    def least_loss(self, y: Floats) -> Floats:
+        return 1 + np.log(y)
+
+
+@dataclass(frozen=True)
 class QuasiPoisson(_Dispersed):
     """Variance φμ."""
 
@@ -153,6 +185,21 @@ class NegativeBinomial(Family):
 
     name = "negative_binomial"
     shape_bounds = (-7.0, 12.0)
+
+    @classmethod
+    def fitted(cls, y: Floats, mean: Floats, weights: Floats) -> NegativeBinomial:
+        """With the maximum-likelihood θ for these means."""
+        positive, their_weights = y[y > 0], weights[y > 0]
+
+        def score(log_theta: float) -> float:
+            theta = math.exp(log_theta)
+            gammas = their_weights @ (special.digamma(positive + theta) - special.digamma(theta))
+            return float(gammas + weights @ ((mean - y) / (mean + theta) - np.log1p(mean / theta)))
+
+        low, high = _LOG_THETA_RANGE
+        if score(high) >= 0:  # No more scatter than Poisson's.
+            return cls(high)
+        return cls(optimize.brentq(score, low, high, xtol=1e-9) if score(low) > 0 else low)
 
     @property
     def theta(self) -> float:

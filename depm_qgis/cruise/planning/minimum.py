@@ -7,16 +7,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import optimize, special
 
 from ...base.arrays import Floats
 from ...base.errors import FitError, InputError
-from ...base.notes import Note, Notes, info, warning
+from ...base.notes import Note, Notes, info, serious, warning
 from ...base.table import Table
 from ...base.text import tr
+from ...stats.glm import negative_binomial_theta
 from ...survey.stations import Stations
-
-_POISSON_K = 1e6
 
 
 @dataclass(frozen=True)
@@ -101,7 +99,7 @@ def minimum_stations(
         "The counts vary more than their negative binomial allows, so its number of stations may "
         "be too low. Compare it with that of normal theory, or simulate the designs."
     )
-    return replace(result, notes=(warning(text),))
+    return replace(result, notes=(warning("overdispersed", text),))
 
 
 def survey_catches(
@@ -118,7 +116,7 @@ def survey_catches(
             text = tr(
                 "Group “{group}” was skipped: it has no eggs, or under 3 stations.", group=name
             )
-            notes.append(warning(text))
+            notes.append(serious("group_skipped", text))
             continue
         size = efforts[rows] / efforts[rows].mean()
         eggs = counts[rows] / size
@@ -130,27 +128,16 @@ def survey_catches(
         )
     if any(math.isinf(c.k) for c in catches):
         text = tr("Where k is empty, the counts are not clumped, and Poisson's variance was used.")
-        notes.append(info(text))
+        notes.append(info("not_clumped", text))
     return catches, tuple(notes)
 
 
 def negative_binomial_k(counts: Floats, size: Floats) -> float:
     """The maximum-likelihood k of counts with mean μ = m × size and variance μ + μ²/k."""
-
-    def cost(log_k: float) -> float:
-        k, ratios = math.exp(log_k), counts / size
-        m = optimize.brentq(
-            lambda m: np.sum((counts - m * size) / (k + m * size)), 0, 1.001 * ratios.max()
-        )
-        mu = m * size
-        gammas = special.gammaln(counts + k) - special.gammaln(k)
-        return -float(np.sum(gammas - k * np.log1p(mu / k) + counts * np.log(mu / (k + mu))))
-
     poisson = size * counts.sum() / size.sum()
     if np.sum((counts - poisson) ** 2) <= counts.sum():  # The likelihood rises all the way.
         return math.inf
-    bounds = (math.log(1e-7), math.log(_POISSON_K))
-    return math.exp(optimize.minimize_scalar(cost, bounds=bounds, options={"xatol": 1e-8}).x)
+    return negative_binomial_theta(np.ones((len(counts), 1)), counts, np.log(size))
 
 
 def _count_notes(counts: Floats, field: str) -> list[Note]:
@@ -163,7 +150,7 @@ def _count_notes(counts: Floats, field: str) -> list[Note]:
         "the eggs that each tow caught; normal theory holds for either.",
         field=field,
     )
-    return [warning(text)]
+    return [serious("density_as_count", text)]
 
 
 def _whole(stations: float) -> float:

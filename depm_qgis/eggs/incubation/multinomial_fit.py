@@ -5,13 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from ...base.arrays import Floats
 from ...base.errors import FitError
 from ...base.limits import check_limit
 from ...base.text import tr
 from ...io.eggs.experiment import Experiment
+from ...stats.families import Presence
+from ...stats.glm import fit_glm
 from .development import LoCurve, Multinomial
 
 DRAWS = 200
@@ -32,24 +33,8 @@ class MultinomialFit:
 def fit_multinomial(experiment: Experiment, *, simulated: bool = False) -> MultinomialFit:
     """One binomial GLM: of the eggs that reached stage s − 1, those that reached stage s."""
     x, successes, trials = _continuations(experiment)
-
-    def loss(beta: Floats) -> float:
-        eta = x @ beta
-        return float(trials @ np.logaddexp(0, eta) - successes @ eta + _RIDGE * beta @ beta / 2)
-
-    beta = np.zeros(x.shape[1])
-    for _ in range(200):
-        chance = special.expit(x @ beta)
-        information = x.T @ ((trials * chance * (1 - chance))[:, None] * x)
-        covariance = np.linalg.inv(information + _RIDGE * np.eye(len(beta)))
-        score = x.T @ (successes - trials * chance) - _RIDGE * beta
-        step, before = covariance @ score, loss(beta)
-        if step @ score < 1e-10:
-            break
-        while loss(beta + step) > before and np.abs(step).max() > 1e-9:
-            step /= 2
-        beta += step
-    age, temperature, interaction, *thresholds = beta.tolist()
+    fit = fit_glm(x, successes / trials, Presence(), weights=trials, ridge=_RIDGE)
+    age, temperature, interaction, *thresholds = fit.coefficients.tolist()
     model = Multinomial(age, temperature, interaction, tuple(thresholds), simulated)
     if not (model.pace(experiment.temperature_c) > 0).all():
         raise FitError(
@@ -58,7 +43,7 @@ def fit_multinomial(experiment: Experiment, *, simulated: bool = False) -> Multi
                 "age. Check the stage, age and temperature fields."
             )
         )
-    return MultinomialFit(model, np.sqrt(np.abs(covariance.diagonal())))
+    return MultinomialFit(model, np.sqrt(fit.covariance.diagonal()))
 
 
 def _continuations(experiment: Experiment) -> tuple[Floats, Floats, Floats]:

@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from ...base.arrays import Floats
+from ...base.arrays import Floats, Integers
 from ...base.errors import FitError, InputError
 from ...base.text import tr
-from .noise import Counts, Noise
+from ...stats.families import Family, LogGaussian, NegativeBinomial
 
 LARGEST_Z = 12.0
 """Per day. One egg in 160,000 would outlive a day: a fit that goes there has run away."""
@@ -61,6 +62,19 @@ class Mortality:
 
 
 @dataclass(frozen=True, eq=False)
+class Counts:
+    """The rows of a fit, each with its weight and the tow that it came from."""
+
+    eggs: Floats
+    weight: Floats
+    tow: Integers
+
+    def by_tow(self, values: Floats, tows: int = 0) -> Floats:
+        """Each column of `values` summed over the rows of each tow."""
+        return np.column_stack([np.bincount(self.tow, column, tows) for column in values.T])
+
+
+@dataclass(frozen=True, eq=False)
 class Decay:
     """A fitted curve. Matrices and `influence` are of (log P0, Z).
 
@@ -80,31 +94,35 @@ class Decay:
 def fit_decay(
     counts: Counts,
     exposure: Exposure,
-    noise: Noise,
+    family: Family,
     mortality: Mortality,
     start: Decay | None = None,
 ) -> Decay:
-    """Newton's method on (log P0, Z), alternating with the noise's dispersion."""
+    """Newton's method on (log P0, Z), alternating with the family's dispersion."""
     z = start.z if start else mortality.z or 0.0
     p0 = start.p0 if start else counts.weight @ counts.eggs / (counts.weight @ exposure(z)[0])
     estimate = np.array([math.log(p0), z])
+
+    def loss(family: Family, weight: Floats, at: Floats) -> float:
+        penalty = mortality.precision * (at[1] - (mortality.z or 0)) ** 2 / 2
+        return float(weight @ family.loss(counts.eggs, _curve(exposure, at)[0]) + penalty)
+
     for _ in range(200):
-        mean, slopes = _curve(exposure, estimate)
-        noise = noise.refitted(counts, mean)
-        scores = (counts.weight * (counts.eggs - mean) * mean / noise.variance(mean))[
-            :, None
-        ] * slopes
+        eta, slopes = _curve(exposure, estimate)
+        family, scale = _dispersion(family, counts, family.mean(eta))
+        weight = counts.weight / scale
+        scores = -(weight * family.loss(counts.eggs, eta, 1))[:, None] * slopes
         pull = np.array([0, mortality.precision * ((mortality.z or 0) - estimate[1])])
-        inverse, _ = _invert(slopes, counts.weight * noise.curvature(counts.eggs, mean), mortality)
+        inverse, _ = _invert(slopes, weight * family.loss(counts.eggs, eta, 2), mortality)
         step = inverse @ (scores.sum(axis=0) + pull)
         if np.abs(step).max() < 1e-7:
             break
-        estimate = _descend(estimate, step, counts, exposure, noise, mortality)
+        estimate = _descend(estimate, step, partial(loss, family, weight))
         if abs(estimate[1]) > LARGEST_Z:
             raise unsupported_z()
     else:
         raise unsupported_z()
-    inverse, outside = _invert(slopes, counts.weight * mean**2 / noise.variance(mean), mortality)
+    inverse, outside = _invert(slopes, weight * family.information(eta), mortality)
     scores -= np.outer(counts.weight / counts.weight.sum(), scores.sum(axis=0))
     covariance = inverse + outside if mortality.is_fixed else inverse
     p0, z = math.exp(estimate[0]), float(estimate[1])
@@ -121,10 +139,23 @@ def unsupported_z() -> FitError:
 
 
 def _curve(exposure: Exposure, estimate: Floats) -> tuple[Floats, Floats]:
-    """Each row's mean, and the slopes of its log."""
+    """The log of each row's mean, and its slopes."""
     exposed, age_days = exposure(float(estimate[1]))
-    mean = np.maximum(math.exp(estimate[0]) * exposed, 1e-100)
-    return mean, np.column_stack([np.ones_like(age_days), -age_days])
+    eta = np.log(np.maximum(math.exp(estimate[0]) * exposed, 1e-100))
+    return eta, np.column_stack([np.ones_like(age_days), -age_days])
+
+
+def _dispersion(family: Family, counts: Counts, mean: Floats) -> tuple[Family, float]:
+    """The family with the shape that these means leave, and its scale φ."""
+    eggs, weight = counts.eggs, counts.weight
+    if isinstance(family, NegativeBinomial):
+        return family.fitted(eggs, mean, weight), 1.0
+    if isinstance(family, LogGaussian):
+        mean_square = float(weight @ (eggs - mean) ** 2) / max(len(mean) - 2, 1)
+        return family, max(mean_square, 1e-12 * float(mean.max()) ** 2)
+    # From whole tows, since some stages have a mean of almost zero.
+    excess = np.bincount(counts.tow, weight * (eggs - mean))
+    return family, max(float(excess @ excess / (weight**2 @ mean)), 1.0)
 
 
 def _invert(slopes: Floats, weight: Floats, mortality: Mortality) -> tuple[Floats, Floats]:
@@ -141,20 +172,8 @@ def _invert(slopes: Floats, weight: Floats, mortality: Mortality) -> tuple[Float
     return inverse, np.outer(shift, shift)
 
 
-def _descend(
-    estimate: Floats,
-    step: Floats,
-    counts: Counts,
-    exposure: Exposure,
-    noise: Noise,
-    mortality: Mortality,
-) -> Floats:
+def _descend(estimate: Floats, step: Floats, loss: Callable[[Floats], float]) -> Floats:
     """Go along `step`, halving it until the loss falls."""
-
-    def loss(trial: Floats) -> float:
-        penalty = mortality.precision * (trial[1] - (mortality.z or 0)) ** 2 / 2
-        return float(counts.weight @ noise.loss(counts.eggs, _curve(exposure, trial)[0]) + penalty)
-
     step, before = step / max(1.0, np.abs(step).max()), loss(estimate)
     while np.abs(step).max() > 1e-5 and loss(estimate + step) > before:
         step = step / 2

@@ -13,9 +13,9 @@ from ...base.arrays import Floats
 from ...base.errors import FitError, InputError
 from ...base.text import tr
 from ...base.units import HOURS_PER_DAY
+from ...stats.families import LogGaussian, NegativeBinomial, QuasiPoisson
 from ..ageing.cohorts import Ageing, AgeingRule, Cohorts
-from .decay import Decay, Exposure, Mortality, fit_decay
-from .noise import Counts, LeastSquares, NegativeBinomial, QuasiPoisson
+from .decay import Counts, Decay, Exposure, Mortality, fit_decay
 from .within_tows import fit_within_tows
 
 Method = Literal["multinomial_glm", "lo_glm", "gam_glm", "lo_nls", "direct", "within_tows"]
@@ -79,7 +79,7 @@ class CohortFit:
         density = cohorts.eggs / cohorts.effort_m2
         counts = Counts(density, share / _class_se(cohorts.age_h, density), cohorts.tow)
         per_m2 = _exposure(replace(cohorts, effort_m2=np.ones(len(cohorts))))
-        return fit_decay(counts, per_m2, LeastSquares(), mortality, start)
+        return fit_decay(counts, per_m2, LogGaussian(), mortality, start)
 
 
 @dataclass(frozen=True)

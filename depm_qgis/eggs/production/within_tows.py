@@ -11,8 +11,7 @@ import numpy as np
 from scipy import optimize
 
 from ...base.arrays import Floats
-from .decay import LARGEST_Z, Decay, Exposure, Mortality, unsupported_z
-from .noise import Counts
+from .decay import LARGEST_Z, Counts, Decay, Exposure, Mortality, unsupported_z
 
 
 def fit_within_tows(counts: Counts, exposure: Exposure, mortality: Mortality) -> Decay:

@@ -17,9 +17,8 @@ from ...estimators.gam.model import GamOptions
 from ...stats.gam.model import Gam, fit_gam
 from ...stats.gam.terms import Linear, Smooth, Term, take
 from ..ageing.cohorts import Cohorts
-from ..production.decay import LARGEST_Z, unsupported_z
+from ..production.decay import LARGEST_Z, Counts, unsupported_z
 from ..production.methods import check_eggs
-from ..production.noise import Counts
 
 AGE = "age (days)"
 _UNEXPLAINED = 0.01

@@ -289,4 +289,4 @@ def pose(layout: Design, data: Data, *observed: Floats, family: Family) -> Probl
                 count=len(y),
             )
         )
-    return Problem(layout.matrix(data, len(y)), y, offset, weights, layout.penalties, family)
+    return Problem(layout.matrix(data, len(y)), y, offset, weights, family, layout.penalties)

@@ -10,7 +10,8 @@ from __future__ import annotations
 import numpy as np
 
 from ...base.arrays import Floats
-from .penalised import Problem, Solution
+from ..glm import Solution
+from .penalised import Problem
 
 
 class Sensitivity:

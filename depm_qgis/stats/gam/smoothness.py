@@ -12,8 +12,9 @@ import numpy as np
 from ...base.arrays import Floats
 from ...base.progress import Progress, part
 from ..families import Family
+from ..glm import Solution
 from ..newton import Quadratic, minimise
-from .penalised import Problem, Solution
+from .penalised import Problem
 from .sensitivity import Sensitivity
 
 Criterion = Literal["reml", "gcv"]
