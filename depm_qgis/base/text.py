@@ -66,6 +66,11 @@ class Rows(str):
         self.names, self.numbers = names, numbers
         return self
 
+    @classmethod
+    def numbered(cls, numbers: Sequence[int]) -> Rows:
+        """Rows that are named by their numbers alone."""
+        return cls([str(number) for number in numbers], numbers)
+
     def __getnewargs__(self) -> tuple[Any]:
         return (self.names,)
 

@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 
 from ..base.arrays import Floats
-from ..base.notes import Note, Notes, info, warning
+from ..base.notes import Note, Notes, info, serious, warning
 from ..base.progress import Progress, part, silent
 from ..base.table import Table
 from ..base.text import listing, tr
@@ -60,8 +60,8 @@ def import_stations(
     """
     sheet = read_station_sheet(path, options or ImportOptions(), part(progress, 0, 0.9))
     table, positions = sheet.table, sheet.positions
-    doubts = (*_doubt_survey(table, positions, land), *_doubt_rows(table, positions.lonlat))
-    notes = (_describe(positions), sheet.roles.summary(), *sheet.notes, *doubts)
+    warnings = (*_check_place(table, positions, land), *_check_strays(table, positions.lonlat))
+    notes = (_describe(positions), sheet.roles.summary(), *sheet.notes, *warnings)
     progress(1.0)
     return ImportedStations(table, positions.lonlat, sheet.roles, notes)
 
@@ -76,7 +76,7 @@ def _describe(positions: Positions) -> Note:
         longitude=listing(f"“{name}”" for name in positions.longitude.fields),
         latitude=listing(f"“{name}”" for name in positions.latitude.fields),
     )
-    return info(text)
+    return info("stations_imported", text)
 
 
 def _place(lonlat: Floats) -> str:
@@ -87,7 +87,7 @@ def _place(lonlat: Floats) -> str:
     return f"{abs(lat):.1f}°{side_lat} {abs(lon):.1f}°{side_lon}"
 
 
-def _doubt_survey(table: Table, positions: Positions, land: Sequence[shapely.Geometry]) -> Notes:
+def _check_place(table: Table, positions: Positions, land: Sequence[shapely.Geometry]) -> Notes:
     """Egg surveys lie at sea, nearly always reach the coast, and are seldom polar."""
     ashore = near_land(positions.lonlat, land)
     placed = positions.lonlat[~np.isnan(positions.lonlat[:, 0])]
@@ -101,7 +101,7 @@ def _doubt_survey(table: Table, positions: Positions, land: Sequence[shapely.Geo
             total=len(placed),
             rows=table.name_rows(ashore),
         )
-        notes.append(warning(text))
+        notes.append(warning("imported_on_land", text))
     unlikely = int(ashore.sum()) > 0.2 * len(placed) or _is_polar(sample)
     if unlikely or (len(land) and not near_land(sample, land, _OFFSHORE_DEGREES).any()):
         for lonlat, advice in _better_readings(sample, positions, land, must_move=unlikely)[:3]:
@@ -112,20 +112,20 @@ def _doubt_survey(table: Table, positions: Positions, land: Sequence[shapely.Geo
                 other=_place(lonlat),
                 advice=advice,
             )
-            notes.append(warning(text))
+            notes.append(serious("unlikely_place", text))
     elif not len(land) and any(positions.open_signs):
         text = tr(
             "Positions without a sign or a letter were taken as north and east. NORTH_SOUTH and "
             "EAST_WEST set their hemispheres."
         )
-        notes.append(warning(text) if all(positions.open_signs) else info(text))
+        notes.append(warning("hemispheres_assumed", text, only_if=all(positions.open_signs)))
     return tuple(notes)
 
 
 def _better_readings(
     lonlat: Floats, positions: Positions, land: Sequence[shapely.Geometry], *, must_move: bool
 ) -> list[tuple[Floats, str]]:
-    """Those by a coast. A survey at sea is called swapped only if that alone finds a mainland."""
+    """Other readings that reach a coast; for a survey at sea, a swap must reach a mainland."""
     mainland = [shape for shape in land if shape.area > _ISLET_SQUARE_DEGREES]
     at_sea, coastal = [], []
     for other, advice, swapped in _other_readings(lonlat, positions):
@@ -162,7 +162,7 @@ def _is_at_sea(lonlat: Floats, land: Sequence[shapely.Geometry]) -> bool:
     return bool(possible and near_land(lonlat, land).mean() <= 0.1)
 
 
-def _doubt_rows(table: Table, lonlat: Floats) -> Notes:
+def _check_strays(table: Table, lonlat: Floats) -> Notes:
     """The stations well outside the survey. Lone ones within it are for “Check survey”."""
     far = far_from_rest(lonlat)
     if not far.any():
@@ -178,4 +178,4 @@ def _doubt_rows(table: Table, lonlat: Floats) -> Notes:
         "coordinates or a typing error.",
         rows=table.name_rows(stray),
     )
-    return (warning(text),)
+    return (serious("stray_stations", text),)

@@ -91,4 +91,4 @@ def _sparse_classes(count: int) -> Notes:
         count=count,
         few=_FEW_STATIONS,
     )
-    return (warning(text),) if count else ()
+    return (warning("sparse_classes", text),) if count else ()

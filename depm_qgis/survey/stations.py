@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ..base.arrays import Floats, Integers, Mask
 from ..base.errors import InputError
 from ..base.limits import MAX_STATIONS, check_limit
-from ..base.notes import Note, Notes, warning
+from ..base.notes import Note, Notes, serious, warning
 from ..base.table import Column, Table
 from ..base.text import natural_order, number, tr
 from ..io.stations.unit_area import divided_twice, named_area_m2, unit_area_m2
@@ -89,7 +89,7 @@ class Stations:
         )
         if rows.all():
             raise InputError(tr("No usable station is left. {skipped}", skipped=text))
-        return self.take(~rows).noting(warning(text))
+        return self.take(~rows).noting(serious("stations_skipped", text))
 
     def reading(self, *fields: str, quantity: Quantity | None = None) -> Stations:
         """With `fields` emptied of codes and impossible values. Text like `>200` is refused.
@@ -172,7 +172,7 @@ def positions_of(table: Table, shapes: Column, layer: str) -> tuple[Floats, Note
         raise InputError(tr("{parameter} must be a layer of points.", parameter=layer))
     several = shapely.get_num_geometries(points) > 1
     text = tr("Several points make up {rows}; their centre is used.", rows=table.name_rows(several))
-    notes = (warning(text),) if several.any() else ()
+    notes = (warning("multipoints", text),) if several.any() else ()
     return centres_of(points), notes
 
 

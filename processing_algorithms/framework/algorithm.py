@@ -107,11 +107,8 @@ class Algorithm(QgsProcessingAlgorithm):
         log = Log(feedback or QgsProcessingFeedback(), names)
         given = Inputs(self, parameters, context, log)
         out = Outputs(given, Staging())
-        try:
-            with plain_errors(), out.staging.guard():
-                return self.conclude(self.compute(given, out, log), given, out)
-        finally:
-            log.show_notes()
+        with log.showing_notes(), plain_errors(), out.staging.guard():
+            return self.conclude(self.compute(given, out, log), given, out)
 
     def conclude(self, values: Results, given: Inputs, out: Outputs) -> dict[str, Any]:
         """Put the results in place, and give every output."""

@@ -41,12 +41,8 @@ class Inputs:
         context: QgsProcessingContext,
         log: Log,
     ) -> None:
-        self.algorithm, self.parameters, self.context, self.log = (
-            algorithm,
-            with_numbered_choices(algorithm, parameters),
-            context,
-            log,
-        )
+        self.algorithm, self.context, self.log = algorithm, context, log
+        self.parameters = with_numbered_choices(algorithm, parameters)
         self._crs = None
         self._snapshots = vars(algorithm).pop("snapshots")  # Not kept: they hold files open.
         self._readings: dict[str, tuple[Reading, list[Any]]] = {}
@@ -231,7 +227,8 @@ class Inputs:
         """From `LAND` if that is given, else QGIS's world map: at least what reaches `within`."""
         source = self.source("LAND") if self.has("LAND") else built_in_land()
         if not self.has("LAND") and not source.isValid():
-            self.log.say(warning(tr("This QGIS lacks its world map. Give a land layer.")))
+            note = warning("no_world_map", tr("This QGIS lacks its world map."))
+            self.log.say(note.advising(LAND=tr("Give a land layer.")))
             return []
         return ToDegrees(source, self.context.transformContext()).shapes(within)
 

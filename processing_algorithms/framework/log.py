@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Container
+from collections.abc import Container, Iterator
+from contextlib import contextmanager
 
 from qgis.core import QgsProcessingFeedback
 
@@ -31,8 +32,15 @@ class Log:
         """Keep notes for the log and the report."""
         self.notes = ranked([*self.notes, *(x.for_parameters(self._parameters) for x in notes)])
 
+    @contextmanager
+    def showing_notes(self) -> Iterator[None]:
+        """Show them as a step ends, well or not, so that the most severe can come first."""
+        try:
+            yield
+        finally:
+            self.show_notes()
+
     def show_notes(self) -> None:
-        """As a run ends, well or not, so that those which change the answer can come first."""
         for note in (note for note in self.notes if note not in self._shown):
             (self.feedback.pushWarning if note.is_warning else self.feedback.pushInfo)(note.text)
         self._shown.update(self.notes)

@@ -187,7 +187,7 @@ class Outputs:
                 "{fields}. A GeoPackage keeps them.",
                 fields=listing(long_names),
             )
-            self._log.say(warning(text))
+            self._log.say(warning("field_names_cut", text))
         if path.suffix.lower() in (".csv", ".tsv"):
             table, changed = without_formulas(table)
             if changed:
@@ -197,7 +197,7 @@ class Outputs:
                     file=path.name,
                     count=changed,
                 )
-                self._log.say(info(text))
+                self._log.say(info("formulas_escaped", text))
         return replace(result, table=table) if isinstance(result, Features) else table
 
 

@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from qgis.core import QgsProcessingFeedback
-
 from .algorithm import Algorithm, Inputs, Log, Outputs, Results, plain_errors, plain_values
 from .threads import on_main_thread
 
@@ -18,7 +16,7 @@ It stages the remaining files and calls `Outputs.commit`. Until then, nothing ha
 
 
 class TwoStepAlgorithm(Algorithm):
-    _waiting: tuple[LastStep, Outputs] | None = None
+    _waiting: tuple[LastStep, Outputs, Log] | None = None
 
     def first_step(self, given: Inputs, out: Outputs, log: Log) -> LastStep:
         """All that a worker thread can do. Returns what is left for the main thread."""
@@ -31,7 +29,7 @@ class TwoStepAlgorithm(Algorithm):
         # were well. So that step is taken now wherever it can be.
         if on_main_thread():
             return step(given.context.project(), log)
-        self._waiting = step, out
+        self._waiting = step, out, log
         return {}
 
     def conclude(self, values: Results, given: Inputs, out: Outputs) -> dict[str, Any]:
@@ -40,6 +38,6 @@ class TwoStepAlgorithm(Algorithm):
     def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
         if self._waiting is None:
             return {}
-        (step, out), self._waiting = self._waiting, None
-        with plain_errors(), out.staging.guard():
-            return plain_values(step(context.project(), Log(feedback or QgsProcessingFeedback())))
+        (step, out, log), self._waiting = self._waiting, None
+        with log.showing_notes(), plain_errors(), out.staging.guard():
+            return plain_values(step(context.project(), log))

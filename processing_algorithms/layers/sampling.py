@@ -110,7 +110,7 @@ def _crs(layer: Any, dataset: Any, log: Log) -> Any:
             "Raster “{raster}” names no CRS, and was taken as longitude and latitude.",
             raster=layer.name(),
         )
-        log.say(info(text))
+        log.say(info("raster_without_crs", text))
         return wgs84()
     raise InputError(
         tr("Raster “{raster}” has no coordinate reference system. Set it.", raster=layer.name())

@@ -19,9 +19,9 @@ from qgis.core import Qgis, QgsProviderRegistry
 
 from ...depm_qgis.base.arrays import Mask
 from ...depm_qgis.base.errors import InputError
-from ...depm_qgis.base.notes import warning
+from ...depm_qgis.base.notes import Note, serious
 from ...depm_qgis.base.table import Table
-from ...depm_qgis.base.text import listing, tr
+from ...depm_qgis.base.text import Rows, tr
 from ...depm_qgis.io.tables.sheet import Sheet, SheetOptions, read_sheet
 from ..framework.log import Log
 
@@ -106,12 +106,21 @@ class SheetLayer:
                 cause = tr("Its rows do not match those of the layer.")
                 return self._as_qgis_reads(features, cause, log)
             reading = self._merged(features, sheet.table, rows, names)
-            lost = np.setdiff1d(sheet.table.row_numbers, reading.table.row_numbers)
-            if self.is_whole and len(lost):
-                text = tr("QGIS left these rows out of the layer: {rows}.", rows=listing(lost))
-                log.say(warning(self._about(text)))
-        log.say(*(replace(note, message=self._about(note.message)) for note in sheet.notes))
+            lost = np.setdiff1d(sheet.table.row_numbers, reading.table.row_numbers).tolist()
+            if self.is_whole and lost:
+                text = tr(
+                    "QGIS left these rows out of the layer: {rows}.", rows=Rows.numbered(lost)
+                )
+                log.say(serious("rows_not_in_layer", self._about(text)))
+        log.say(*map(self._passed_on, sheet.notes))
         return reading
+
+    def _passed_on(self, note: Note) -> Note:
+        """A note of the import, whose advice is on options that only the import has."""
+        text = self._about(note.message)
+        if note.advice:
+            text = _advising_import(text)
+        return replace(note, message=text, advice=())
 
     def _about(self, text: str) -> str:
         return tr("“{file}”, read as by “Import table”: {text}", file=self.path.name, text=text)
@@ -123,7 +132,7 @@ class SheetLayer:
             file=self.path.name,
             cause=cause,
         )
-        log.say(warning(text))
+        log.say(serious("read_by_qgis", _advising_import(text)))
         return Reading.unchanged(features)
 
     def _options(self) -> SheetOptions:
@@ -139,7 +148,7 @@ class SheetLayer:
         return replace(options, decimal_mark=",") if has_commas else options
 
     def _has_guessed_a_mark(self, features: Table, options: SheetOptions) -> bool:
-        """Whether QGIS made numbers of a file whose only doubt is what `1.840` means."""
+        """Whether QGIS made numbers of a file whose only ambiguity is what `1.840` means."""
         if not any(isinstance(x, float) for name in self.origins for x in features[name]):
             return False
         try:
@@ -223,3 +232,7 @@ class SheetLayer:
                     columns[column][place] = cell
         numbers = np.where(rows >= 0, sheet.row_numbers[rows], ids)
         return Reading(Table(columns, numbers), kept, renamed)
+
+
+def _advising_import(text: str) -> str:
+    return tr("{text} To read it otherwise, run “Import table” first.", text=text)

@@ -32,7 +32,12 @@ def read_surface(given: Inputs, name: str) -> Surface:
             frame = _frame_around(raster, band.crs)
             raster = _warped(raster, frame)
             size = number(raster.GetGeoTransform()[1] / 1000, 3)
-            given.log.say(info(tr("The raster was resampled to cells of {size} km.", size=size)))
+            given.log.say(
+                info(
+                    "raster_resampled",
+                    tr("The raster was resampled to cells of {size} km.", size=size),
+                )
+            )
     except (RuntimeError, AttributeError):  # GDAL may also fail by returning None.
         raise unreadable(layer.name()) from None
     shape = raster.RasterXSize, raster.RasterYSize

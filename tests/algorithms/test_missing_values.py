@@ -10,6 +10,7 @@ from qgis.core import QgsFeatureRequest, QgsProcessingException, QgsVectorLayer
 
 from tests.support.cases import CASES, DENSITY, DEPTH, EGGS, STAGES, XY, Inputs, station_columns
 from tests.support.data import PUBLISHED, read_csv, shared_file
+from tests.support.notes import warned
 from tests.support.qgis import delimited, points_km, run
 
 INPUTS = PUBLISHED / "inputs"
@@ -82,7 +83,8 @@ def test_a_code_is_an_empty_cell_and_is_named(name, layer, field, code, inputs):
         run(name, **{**given, layer: with_cell(given[layer], field, cell)}) for cell in (code, None)
     )
     np.testing.assert_allclose(outcome(coded), outcome(empty))
-    assert f"“{field}” holds a missing-value code or an impossible value in 1 row" in coded.warnings
+    note = warned(coded)["missing_value_codes"]
+    assert (note.values["field"], len(note.rows)) == (field, 1)
 
 
 def test_minus_nine_is_not_summed_into_the_eggs():
@@ -126,18 +128,19 @@ def test_thousands_marks_are_imported_as_thousands(name, field):
     done = run("import_table", FILE=str(INPUTS / f"{name}_thousands.csv"))
     clean = read_csv(INPUTS / f"{name}_clean.csv").numbers(field)
     np.testing.assert_array_equal(done.column(field).astype(float), clean)
-    assert "thousands mark" in done.warnings
+    assert "thousands_mark" in warned(done)
 
 
 def test_thousands_marks_in_a_file_that_qgis_opened():
     path = INPUTS / "counts_thousands.csv"
     parsed = delimited(path, "longitude", "latitude")
+    copy = parsed.materialize(QgsFeatureRequest())  # It has QGIS's 1.84, and no file to reread.
     with pytest.raises(QgsProcessingException, match="thousands mark"):
-        run("tessellate", STATIONS=parsed, VALUE="eggs")
+        run("tessellate", STATIONS=copy, VALUE="eggs")
     text = QgsVectorLayer(f"{parsed.source()}&detectTypes=no", "text", "delimitedtext")
     clean = delimited(INPUTS / "counts_clean.csv", "longitude", "latitude")
-    totals = [run("tessellate", STATIONS=x, VALUE="eggs")["TOTAL"] for x in (text, clean)]
-    assert totals[0] == pytest.approx(totals[1])
+    totals = [run("tessellate", STATIONS=x, VALUE="eggs")["TOTAL"] for x in (parsed, text, clean)]
+    assert totals == pytest.approx([totals[-1]] * 3)
 
 
 @pytest.mark.parametrize(
@@ -159,7 +162,7 @@ def test_eggs_per_ten_square_metres(name, parameter):
         given[parameter] = list(scaled) if parameter == "STAGES" else next(iter(scaled))
         runs.append(run(name, **given))
     np.testing.assert_allclose(*map(outcome, runs), rtol=1e-6)
-    assert "holds eggs per 10 m²" in runs[0].warnings
+    assert warned(runs[0])["area_from_name"].values["area"] == "10"
 
 
 def test_calcofi_densities_are_per_ten_square_metres():

@@ -67,7 +67,9 @@ def _decode(data: bytes, page: Page) -> str:
         raise _not_text()
     with suppress(UnicodeDecodeError):
         return data.decode("utf-8")
-    page.notes.append(info(tr("The file is not UTF-8, and was read as Windows-1252.")))
+    page.notes.append(
+        info("windows_1252", tr("The file is not UTF-8, and was read as Windows-1252."))
+    )
     # Line by line, since rows are often added to a UTF-8 file with another program.
     return "".join(map(_decode_line, data.splitlines(keepends=True)))
 

@@ -69,7 +69,7 @@ def choose_band(
             raster=raster,
             count=len(left),
         )
-        notes.append(warning(text))
+        notes.append(warning("first_band", text))
     return min(left), tuple(notes)
 
 
@@ -89,7 +89,7 @@ def _of_level(raster: str, axis: str, step: float, units: str) -> Note:
         axis=axis,
         level=f"{number(step)} {units}".strip(),
     )
-    return warning(text)
+    return warning("one_level", text)
 
 
 def _moments(steps: Sequence[float], units: str, calendar: str) -> list[dt.datetime]:
@@ -137,9 +137,9 @@ def _choose_moment(
         )
     values = {"raster": raster, "date": _spelled(held[0])}
     if is_exact:
-        return held[0], info(tr("Raster “{raster}” was read at {date}.", **values))
+        return held[0], info("raster_date", tr("Raster “{raster}” was read at {date}.", **values))
     text = tr("Raster “{raster}” lacks {wanted}, and was read at {date}.", wanted=date, **values)
-    return held[0], warning(text)
+    return held[0], warning("nearest_raster_date", text)
 
 
 def _parse(date: str, parameter: str) -> dt.datetime:

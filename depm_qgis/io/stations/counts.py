@@ -9,7 +9,7 @@ import numpy as np
 
 from ...base.arrays import Floats, Integers
 from ...base.errors import InputError
-from ...base.notes import Note, Notes, info, warning
+from ...base.notes import Note, Notes, info, serious
 from ...base.table import Table
 from ...base.text import listing, tr
 from ..tables.sheet import Sheet
@@ -17,7 +17,6 @@ from ..values import vocabulary
 from ..values.names import key, matching, named_field, unused_name, words
 from ..values.quantities import EGGS
 from .effort import EffortOptions, haul_factor_field
-from .egg_units import lacks_area, per_m2
 from .roles import choose, first_filled
 from .screening import screened
 from .stages import (
@@ -29,6 +28,7 @@ from .stages import (
     stage_number,
 )
 from .subsamples import raising_factors, subsample_field, unused_factors
+from .unit_area import lacks_area, per_m2
 
 
 @dataclass(frozen=True)
@@ -76,17 +76,19 @@ def find_counts(
     stage = None if stages else _stage_column(table)
     count: str | None
     if options.count:
-        count, doubts = named_field(table.fields, options.count), Notes()
+        count, warnings = named_field(table.fields, options.count), Notes()
     else:
-        count, doubts = _count_column(sheet, usable, stages, is_of_stage=stage is not None)
-        if not (count or stages or doubts) and effort == EffortOptions():
+        count, warnings = _count_column(sheet, usable, stages, is_of_stage=stage is not None)
+        if not (count or stages or warnings) and effort == EffortOptions():
             count = first_filled(table, density_fields(sheet))
     chosen = [name for name in (*stages, count) if name]
     area_m2 = _shared_area(sheet, chosen)
-    doubts += _uncounted(sheet, chosen)
+    warnings += _check_units(sheet, chosen)
     destroyed = _destroyed_column(sheet, stages, area_m2)
     sheet = screened(replace(sheet, notes=()), filter(None, (*chosen, destroyed)), EGGS)
-    counts = Counts(sheet.table, count, stages, (*notes, *doubts, *sheet.notes), area_m2, destroyed)
+    counts = Counts(
+        sheet.table, count, stages, (*notes, *warnings, *sheet.notes), area_m2, destroyed
+    )
     counts = _raised(counts, sheet, options.raising_factor, haul_factor_field(sheet, effort))
     counts = _with_destroyed(counts)
     if stage and count and counts.count:
@@ -128,11 +130,11 @@ def _count_column(
     about_eggs = about_eggs or one_stage or matching(usable, ["catch"])
     if len(about_eggs) == 1 and table.kind(about_eggs[0]) in ("integer", "real"):
         text = tr("“{field}” was taken as the egg count (COUNT).", field=about_eggs[0])
-        return about_eggs[0], (warning(text),)
+        return about_eggs[0], (serious("count_guessed", text),)
     text = tr(
         "Give the egg count (COUNT): it could be any of {fields}.", fields=listing(about_eggs)
     )
-    return None, (warning(text),) if about_eggs else ()
+    return None, (serious("count_ambiguous", text),) if about_eggs else ()
 
 
 def _is_about_eggs(field: str) -> bool:
@@ -153,9 +155,9 @@ def _shared_area(sheet: Sheet, fields: Sequence[str]) -> float | None:
     return next(iter(areas), None)
 
 
-def _uncounted(sheet: Sheet, chosen: Sequence[str]) -> Notes:
+def _check_units(sheet: Sheet, chosen: Sequence[str]) -> Notes:
     """The columns that cannot be divided by the effort: if they are used, or are all there is."""
-    doubtful = [
+    fields = [
         name
         for name in chosen or sheet.table.fields
         if lacks_area(sheet, name) and (chosen or _is_about_eggs(name) or stage_number(name))
@@ -164,9 +166,9 @@ def _uncounted(sheet: Sheet, chosen: Sequence[str]) -> Notes:
         "By their names, these columns hold neither the eggs of a tow nor eggs per area, so a "
         "total from them would be wrong: {fields}. For a density, put its area in the name, as "
         "in “Eggs (n/10 m²)”.",
-        fields=listing(doubtful),
+        fields=listing(fields),
     )
-    return (warning(text),) if doubtful else ()
+    return (serious("neither_count_nor_density", text),) if fields else ()
 
 
 def _stage_column(table: Table) -> str | None:
@@ -212,7 +214,7 @@ def _with_destroyed(counts: Counts) -> Counts:
             count=counts.count,
             field=field,
         )
-        return counts.noting(warning(text))
+        return counts.noting(serious("destroyed_eggs_left_out", text))
     factors = 1 + destroyed / np.where(staged > 0, staged, np.inf)
     shared = {
         unused_name(f"{name}_shared", table.fields): column * factors
@@ -228,7 +230,9 @@ def _with_destroyed(counts: Counts) -> Counts:
         count=count,
     )
     table = table.plus(**shared, **total)
-    return replace(counts, table=table, count=count, stages=tuple(shared)).noting(info(text))
+    return replace(counts, table=table, count=count, stages=tuple(shared)).noting(
+        info("destroyed_eggs_shared", text)
+    )
 
 
 def _raised(counts: Counts, sheet: Sheet, given: str | None, haul_factor: str | None) -> Counts:
@@ -242,7 +246,9 @@ def _raised(counts: Counts, sheet: Sheet, given: str | None, haul_factor: str | 
             "(RAISING_FACTOR).",
             field=factor,
         )
-        return _raised(counts.noting(warning(text)), sheet, None, haul_factor)
+        return _raised(
+            counts.noting(serious("haul_factor_not_raising", text)), sheet, None, haul_factor
+        )
     if not fields or (counts.per_m2 and not given):
         return counts
     if haul_factor and not given:
@@ -264,7 +270,7 @@ def _raised(counts: Counts, sheet: Sheet, given: str | None, haul_factor: str | 
         count=names.get(counts.count or "", counts.count),
         stages=tuple(names.get(name, name) for name in counts.stages),
         destroyed=names.get(counts.destroyed or ""),
-    ).noting(info(text), *notes)
+    ).noting(info("counts_raised", text), *notes)
 
 
 def _totalled(counts: Counts) -> Counts:
@@ -280,13 +286,15 @@ def _totalled(counts: Counts) -> Counts:
             count=int(gaps.sum()),
             rows=table.name_rows(gaps),
         )
-        counts = counts.noting(warning(text))
+        counts = counts.noting(serious("empty_stages", text))
     if counts.count:
         return counts
     counts = counts.noting(*_unstaged(table, total))
     field = unused_name("egg_total", table.fields)
     text = tr("The new field “{field}” is the sum of the stages.", field=field)
-    return replace(counts, table=table.plus(**{field: total}), count=field).noting(info(text))
+    return replace(counts, table=table.plus(**{field: total}), count=field).noting(
+        info("stages_summed", text)
+    )
 
 
 def _unstaged(table: Table, staged: Floats) -> Notes:
@@ -300,4 +308,4 @@ def _unstaged(table: Table, staged: Floats) -> Notes:
         "{fields}. To include them, name a column with all eggs of each tow (COUNT).",
         fields=listing(fields),
     )
-    return (warning(text),) if fields else ()
+    return (serious("unstaged_columns", text),) if fields else ()

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...base.arrays import Floats, Mask
 from ...base.errors import InputError
-from ...base.notes import Notes, info, warning
+from ...base.notes import Notes, info, serious
 from ...base.numerals import is_numeral, read_column
 from ...base.table import Table
 from ...base.text import listing, number, tr
@@ -97,7 +97,7 @@ def find_effort(
         "give the column of effort (EFFORT), the net's mouth (NET_AREA), or the volume and depth "
         "of the tow (VOLUME, TOW_DEPTH)."
     )
-    return Effort(None, None, (warning(text),))
+    return Effort(None, None, (serious("no_effort_found", text),))
 
 
 def _from_header(table: Table, area_m2: float, options: EffortOptions) -> Effort:
@@ -127,7 +127,7 @@ def _from_haul_factor(sheet: Sheet, factor: str, subsample: str | None) -> Effor
         "raising.",
         field=subsample,
     )
-    return _derived(sheet.table, values / raising, how, (info(text), *notes))
+    return _derived(sheet.table, values / raising, how, (info("effort_of_subsample", text), *notes))
 
 
 def _measure(
@@ -164,7 +164,7 @@ def _from_volume(sheet: Sheet, volume: str | None, options: EffortOptions) -> Ef
             "is wrong: name the right column (TOW_DEPTH).",
             field=depth,
         )
-        notes.append(warning(text))
+        notes.append(serious("tow_depth_guessed", text))
     if volume is None or depth is None:
         if options.volume or options.tow_depth:
             raise InputError(tr("Effort from the volume needs both VOLUME and TOW_DEPTH."))
@@ -179,7 +179,7 @@ def _from_volume(sheet: Sheet, volume: str | None, options: EffortOptions) -> Ef
             "effort is wrong: give the net's mouth instead (NET_AREA).",
             field=volume,
         )
-        notes.append(warning(text))
+        notes.append(serious("volume_guessed", text))
     depth_m = _in_si(sheet, depth)
     if matching([depth], ["depth lower"]) and (
         upper := _measure(sheet, None, ["depth upper"], _DEPTHS)
@@ -212,7 +212,7 @@ def _from_net(sheet: Sheet, options: EffortOptions) -> Effort | None:
             limit=number(_WIDEST_MOUTH_M2),
             rows=table.name_rows(wide),
         )
-        notes.append(warning(text))
+        notes.append(serious("wide_net_mouth", text))
     if angle is None:
         how = tr("It is the net's mouth, “{mouth}”, as for vertical tows.", mouth=mouth)
         return _derived(table, areas, how, tuple(notes))
@@ -222,7 +222,7 @@ def _from_net(sheet: Sheet, options: EffortOptions) -> Effort | None:
         text = tr(
             "Tows without a wire angle were taken as vertical: {rows}.", rows=table.name_rows(blank)
         )
-        notes.append(warning(text))
+        notes.append(serious("no_wire_angle", text))
     degrees[blank] = 0
     cosines = np.where(np.abs(degrees) < 90, np.cos(np.radians(degrees)), np.nan)
     how = tr(
@@ -250,7 +250,10 @@ def _derived(
 ) -> Effort:
     field = unused_name("effort_m2", table.fields)
     notes = (
-        info(tr("The effort is in the new field “{field}”. {how}", field=field, how=how)),
+        info(
+            "effort_derived",
+            tr("The effort is in the new field “{field}”. {how}", field=field, how=how),
+        ),
         *notes,
     )
     if (lacking := ~(values > 0)).any():
@@ -258,5 +261,5 @@ def _derived(
             "The effort cannot be worked out, and is empty, at {rows}.",
             rows=table.name_rows(lacking),
         )
-        notes += (warning(text),)
+        notes += (serious("effort_empty", text),)
     return Effort(field, np.where(lacking, np.nan, values), notes, tow_depth)

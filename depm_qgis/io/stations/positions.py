@@ -12,7 +12,7 @@ import numpy as np
 
 from ...base.arrays import Floats, Mask
 from ...base.errors import InputError
-from ...base.notes import Note, Notes, info, warning
+from ...base.notes import Note, Notes, info, serious
 from ...base.numerals import is_missing, lacks_value
 from ...base.table import Table
 from ...base.text import listing, tr
@@ -92,11 +92,16 @@ def read_positions(
             total=len(table),
             rows=table.name_rows(unplaced),
         )
-        notes.append(warning(text))
+        notes.append(serious("no_position", text))
     if (beyond := lonlat[:, 0] > 180).any():
         lonlat[beyond, 0] = np.round(lonlat[beyond, 0] - 360, 12)
-        notes.append(info(tr("Longitudes above 180° were read as running from 0° to 360° east.")))
-    notes += _doubt_minutes(lonlat[~unplaced])
+        notes.append(
+            info(
+                "longitudes_to_360",
+                tr("Longitudes above 180° were read as running from 0° to 360° east."),
+            )
+        )
+    notes += _check_minutes(lonlat[~unplaced])
     signs = (
         bool(lon.unsigned[~unplaced].all() and not beyond.any()),
         lat.unsigned[~unplaced].all(),
@@ -138,7 +143,7 @@ def _unpack(table: Table, lon: AngleFields, lat: AngleFields) -> tuple[Table, li
                 read=lats[0],
             )
             columns |= {name: [unpacked(x, parts) for x in columns[name]] for name in fields}
-            return Table(columns, table.row_numbers), [warning(text)]
+            return Table(columns, table.row_numbers), [serious("packed_minutes", text)]
     return table, []
 
 
@@ -160,15 +165,16 @@ def _axis(
     stated = np.array([bool(letter) for letter in chosen.letters])
     says_negative = (chosen.degrees[stated] < 0).any()
     zero_degrees = len(chosen.columns.parts) > 1 and (chosen.degrees < 0).any()
-    doubtful = chosen.unsigned & (says_negative | (zero_degrees & (chosen.degrees < 1)))
-    if doubtful.any():
+    ambiguous = chosen.unsigned & (says_negative | (zero_degrees & (chosen.degrees < 1)))
+    if ambiguous.any():
         text = tr(
             "Some values of “{field}” are south or west, but these have no sign or letter and "
-            "were taken as north or east: {rows}. NORTH_SOUTH and EAST_WEST set their hemisphere.",
+            "were taken as north or east: {rows}. If that is wrong, give them one.",
             field=chosen.columns.parts[0],
-            rows=table.name_rows(doubtful, chosen.columns.parts[0]),
+            rows=table.name_rows(ambiguous, chosen.columns.parts[0]),
         )
-        notes.append(warning(text))
+        advice = tr("NORTH_SOUTH and EAST_WEST set their hemisphere.")
+        notes.append(serious("unsigned_positions", text).advising(NORTH_SOUTH=advice))
     return chosen
 
 
@@ -273,7 +279,11 @@ def _name_faults(table: Table, coordinate: Coordinate, faulty: Mask) -> Notes:
                 rows=rows,
             )
         )
-    return (warning(tr("“{field}” is not a position at {rows}.", field=name, rows=rows)),)
+    return (
+        serious(
+            "not_a_position", tr("“{field}” is not a position at {rows}.", field=name, rows=rows)
+        ),
+    )
 
 
 def _compare(table: Table, chosen: Coordinate, others: list[Coordinate]) -> Notes:
@@ -290,24 +300,25 @@ def _compare(table: Table, chosen: Coordinate, others: list[Coordinate]) -> Note
     if not names:
         return ()
     text = tr(
-        "“{chosen}” was used. It does not agree with {others} at {rows}. LONGITUDE and LATITUDE "
-        "choose the columns.",
+        "“{chosen}” was used. It does not agree with {others} at {rows}.",
         chosen=",".join(chosen.columns.fields),
         others=listing(f"“{name}”" for name in dict.fromkeys(names)),
         rows=table.name_rows(rows),
     )
-    return (warning(text),)
+    advice = tr("LONGITUDE and LATITUDE choose the columns.")
+    return (serious("positions_disagree", text).advising(LONGITUDE=advice),)
 
 
-def _doubt_minutes(lonlat: Floats) -> Notes:
+def _check_minutes(lonlat: Floats) -> Notes:
     """Minutes may have been missed. Typed as 18.30, they leave a gap from .60 to .99."""
     sizes = np.abs(lonlat)
     if not (sizes % 1).any():
-        text = tr(
-            "All positions are whole degrees. If the minutes have their own columns, list both, "
-            "with a comma, in LONGITUDE and in LATITUDE."
+        text = tr("All positions are whole degrees, so their minutes may have been missed.")
+        advice = tr(
+            "If the minutes have their own columns, list both, with a comma, in LONGITUDE and in "
+            "LATITUDE."
         )
-        return (warning(text),)
+        return (serious("whole_degrees", text).advising(LONGITUDE=advice),)
     fractions = np.unique(np.round(sizes % 1, 2))
     crosses_degrees = np.ptp(np.floor(sizes), axis=0).max() >= 1
     if not crosses_degrees or fractions.max() >= 0.6 or math.pow(0.6, len(fractions)) > 0.02:
@@ -316,4 +327,4 @@ def _doubt_minutes(lonlat: Floats) -> Notes:
         "No position has decimals above .59, so 18.30 may stand for 18°30′. They were read as "
         "decimal degrees. If they are degrees and minutes, write them like 18°30' and import again."
     )
-    return (warning(text),)
+    return (serious("decimals_may_be_minutes", text),)

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ...base.limits import MAX_STATIONS, check_limit
-from ...base.notes import Notes, info, warning
+from ...base.notes import Notes, info, serious
 from ...base.progress import Progress, part, silent
 from ...base.table import Table
 from ...base.text import listing, number, tr
@@ -24,10 +24,10 @@ from ..values.moments import Moments, TimeFields, read_moments
 from ..values.names import named_field, unused_name, words
 from .counts import CountOptions, Counts, density_fields, find_counts
 from .effort import EffortOptions, find_effort
-from .egg_units import per_m2
 from .positions import PositionOptions, Positions, read_positions
 from .roles import Roles, choose, recognise, several_species
 from .screening import with_screened_measures
+from .unit_area import per_m2
 
 _LONGEST_SURVEY_DAYS = 120
 _SHORTEST_MONTH_DAYS = 28
@@ -103,7 +103,7 @@ def read_station_sheet(
         *moments.notes,
         *timing,
     )
-    found += (*_near_twins(table, roles), *_invalid_hauls(table), *_mixtures(table, moments))
+    found += (*_check_spellings(table, roles), *_invalid_hauls(table), *_mixtures(table, moments))
     densities += _compare_densities(tows, table, roles)
     return StationSheet(table, positions, roles, (*sheet.notes, *found, *densities))
 
@@ -117,7 +117,7 @@ def _own_density(sheet: Sheet, counts: Counts) -> str | None:
     return fields[0] if (per_area == counted).all() else None
 
 
-def _near_twins(table: Table, roles: Roles) -> Notes:
+def _check_spellings(table: Table, roles: Roles) -> Notes:
     """`Norte` and `norte.` would be two strata."""
     notes = []
     for name in filter(None, (roles.stratum, roles.transect, roles.vessel)):
@@ -131,7 +131,7 @@ def _near_twins(table: Table, roles: Roles) -> Notes:
                 field=name,
                 names=listing(twins),
             )
-            notes.append(warning(text))
+            notes.append(serious("names_differ_in_spelling", text))
     return tuple(notes)
 
 
@@ -146,18 +146,18 @@ def _invalid_hauls(table: Table) -> Notes:
         field=flag,
         rows=table.name_rows(invalid),
     )
-    return (warning(text),)
+    return (serious("unusable_tows", text),)
 
 
 def _mixtures(table: Table, moments: Moments) -> Notes:
     """The analyses take all rows as one survey of one species, and would average them."""
-    texts = []
+    notes = []
     if species := several_species(table):
         text = tr(
             "The rows are of several species: {names}. Keep one for each analysis.",
             names=listing(species),
         )
-        texts.append(text)
+        notes.append(serious("several_species", text))
     days = {dt.date(x.year, x.month, x.day) for x in moments.values if isinstance(x, dt.date)}
     swapped = set(map(transposed, days))
     if _span_days(days) >= _SHORTEST_MONTH_DAYS > _span_days(swapped):
@@ -167,7 +167,7 @@ def _mixtures(table: Table, moments: Moments) -> Notes:
             first=min(swapped),
             last=max(swapped),
         )
-        texts.append(text)
+        notes.append(serious("dates_may_be_swapped", text))
     year = choose(table, None, vocabulary.YEAR)
     years = set(table.labels(year)) - {""} if year else set()
     if _span_days(days) > _LONGEST_SURVEY_DAYS if days else len(years) > 1:
@@ -177,8 +177,8 @@ def _mixtures(table: Table, moments: Moments) -> Notes:
             first=min(days or years),
             last=max(days or years),
         )
-        texts.append(text)
-    return tuple(map(warning, texts))
+        notes.append(serious("long_period", text))
+    return tuple(notes)
 
 
 def _span_days(days: set[dt.date]) -> int:
@@ -207,16 +207,16 @@ def _with_time(sheet: Sheet, moments: Moments) -> tuple[Table, str | None, Notes
             "Only times of day are kept together, since these tows have no date: {rows}.",
             rows=table.name_rows(undated),
         )
-        notes += (warning(text),)
+        notes += (serious("undated_tows", text),)
     if _are_utc(sheet, moments.fields):
         values = [x and x.replace(tzinfo=x.tzinfo or dt.timezone.utc) for x in values]
     if any(x and x.utcoffset() == dt.timedelta() for x in values):
         text = tr(
             "The times in “{field}” are UTC, and were not changed. Eggs are aged by local time, "
-            "so give the analyses the UTC offset (UTC_OFFSET).",
+            "so give the analyses the UTC offset.",
             field=listing(moments.fields),
         )
-        notes += (warning(text),)
+        notes += (serious("times_are_utc", text),)
     if undated.any() and any(x and x.tzinfo for x in values):
         values = [x and x.isoformat() for x in values]  # A layer's time of day has no zone.
     table = _plus(table, tow_time=values)
@@ -243,7 +243,7 @@ def _with_density(table: Table, roles: Roles) -> tuple[Table, Roles, Notes]:
         count=roles.count,
         effort=roles.effort,
     )
-    return table, replace(roles, density=table.fields[-1]), (info(text),)
+    return table, replace(roles, density=table.fields[-1]), (info("density_derived", text),)
 
 
 def _compare_densities(sheet: Sheet, table: Table, roles: Roles) -> Notes:
@@ -263,4 +263,4 @@ def _compare_densities(sheet: Sheet, table: Table, roles: Roles) -> Notes:
         ratio=number(float(ratio), 3),
         field=fields[0],
     )
-    return (warning(text),)
+    return (serious("densities_disagree", text),)

@@ -45,8 +45,11 @@ class Roles:
         }
         found = "; ".join(f"{title} = {field}" for title, field in titled.items() if field)
         if not found:
-            return info(tr("No column was recognised by its name, apart from the positions."))
-        return info(tr("Recognised columns: {columns}.", columns=found))
+            return info(
+                "no_columns_recognised",
+                tr("No column was recognised by its name, apart from the positions."),
+            )
+        return info("columns_recognised", tr("Recognised columns: {columns}.", columns=found))
 
 
 def recognise(table: Table) -> Roles:

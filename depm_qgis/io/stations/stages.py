@@ -10,7 +10,7 @@ import numpy as np
 
 from ...base.arrays import Integers
 from ...base.errors import InputError
-from ...base.notes import Notes, info, warning
+from ...base.notes import Notes, info, serious, warning
 from ...base.table import Table
 from ...base.text import listing, tr
 from ..values.names import key, named_field, stem, unbracketed, unit, unused_name, words
@@ -73,7 +73,7 @@ def find_stage_fields(fields: Iterable[str]) -> tuple[tuple[str, ...], Notes]:
             chosen=f"{chosen[0]}..{chosen[-1]}",
             others=listing(f"{other[0]}..{other[-1]}" for other in others),
         )
-        notes.append(warning(text))
+        notes.append(serious("several_stage_series", text))
     present = {stage_number(field) or 0 for field in chosen}
     if absent := sorted(set(range(1, max(present))) - present):
         text = tr(
@@ -82,7 +82,7 @@ def find_stage_fields(fields: Iterable[str]) -> tuple[tuple[str, ...], Notes]:
             "zeros if there were no such eggs.",
             stages=listing(absent),
         )
-        notes.append(warning(text))
+        notes.append(serious("missing_stage_columns", text))
     return tuple(chosen), tuple(notes)
 
 
@@ -191,17 +191,17 @@ def _spreading_notes(
         first=stages[0],
         last=stages[-1],
     )
-    notes = [info(text)]
+    notes = [info("stages_spread", text)]
     if unstaged:
         text = tr(
             "Eggs without a numbered stage are in {fields}. They are in no stage and in no total.",
             fields=listing(unstaged),
         )
-        notes.append(warning(text))
+        notes.append(serious("unnumbered_stages", text))
     if varying:
         text = tr(
             "These columns differ between the rows of one station, and were left out: {fields}.",
             fields=listing(varying),
         )
-        notes.append(warning(text))
+        notes.append(warning("varying_columns", text))
     return tuple(notes)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...base.arrays import Floats
-from ...base.notes import Notes, warning
+from ...base.notes import Notes, serious
 from ...base.table import Table
 from ...base.text import listing, tr
 from ..tables.sheet import Sheet
@@ -48,19 +48,19 @@ def raising_factors(sheet: Sheet, field: str) -> tuple[Floats, Notes]:
         field=field,
         rows=table.name_rows(blank),
     )
-    return np.where(blank, 1.0, values), (warning(text),)
+    return np.where(blank, 1.0, values), (serious("empty_raising_factor", text),)
 
 
 def unused_factors(table: Table) -> Notes:
     """Names the columns that might raise a subsample, though their names do not say so."""
-    doubtful = [name for name in table.fields if "factor" in key(name) or _is_part(name)]
+    fields = [name for name in table.fields if "factor" in key(name) or _is_part(name)]
     text = tr(
         "The counts were not multiplied by {fields}. Name such a column (RAISING_FACTOR) only if "
         "it raises a subsample to the whole sample. One that gives eggs per 10 m² is no raising "
         "factor: call it “standard haul factor”.",
-        fields=listing(doubtful),
+        fields=listing(fields),
     )
-    return (warning(text),) if doubtful else ()
+    return (serious("unused_factors", text),) if fields else ()
 
 
 def _is_part(field: str) -> bool:

@@ -7,10 +7,10 @@ from collections import Counter
 from typing import Any
 
 from ...base.errors import InputError
-from ...base.notes import Note, Notes, info, warning
+from ...base.notes import Note, Notes, info, serious
 from ...base.numerals import is_missing
 from ...base.table import Table
-from ...base.text import listing, tr
+from ...base.text import Rows, tr
 from ..formats.page import Page
 from .header import Header, field_names, is_name
 from .summaries import summary_rows
@@ -32,9 +32,9 @@ def read_body(page: Page, header: Header) -> tuple[Table, dict[str, str], Notes]
     if merged := sorted(page.merged_rows & rows.keys()):
         text = tr(
             "Merged cells gave their value to each row that they span: rows {rows}.",
-            rows=listing(merged),
+            rows=Rows.numbered(merged),
         )
-        notes.append(info(text))
+        notes.append(info("merged_cells", text))
     padded = (row + [None] * (page.width - len(row)) for row in rows.values())
     columns = {
         i: cells
@@ -58,16 +58,15 @@ def _data_rows(
     totals = summary_rows(records, header)
     notes = []
     if headers:
-        text = tr("Skipped rows that repeat the header: {rows}.", rows=listing(headers))
-        notes.append(info(text))
+        text = tr("Skipped rows that repeat the header: {rows}.", rows=Rows.numbered(headers))
+        notes.append(info("repeated_header", text))
     if remarks:
-        shown = (f"{n} (“{rows[n][-1][:40]}”)" for n in remarks)
-        notes.append(
-            warning(tr("Skipped rows that hold only a text: {rows}.", rows=listing(shown)))
-        )
+        shown = Rows([f"{n} (“{rows[n][-1][:40]}”)" for n in remarks], remarks)
+        text = tr("Skipped rows that hold only a text: {rows}.", rows=shown)
+        notes.append(serious("text_rows", text))
     if totals:
-        text = tr("Skipped rows that are totals or means: {rows}.", rows=listing(totals))
-        notes.append(warning(text))
+        text = tr("Skipped rows that are totals or means: {rows}.", rows=Rows.numbered(totals))
+        notes.append(serious("summary_rows", text))
     skipped = {*headers, *remarks, *totals}
     return {number: row for number, row in rows.items() if number not in skipped}, notes
 
@@ -85,7 +84,7 @@ def _check_lengths(page: Page, header: Header, rows: dict[int, list[Any]]) -> li
                 "commas. Put it in quotes, or save the file as XLSX. If the header is not row "
                 "{header}, give “Header row” (HEADER_ROW).",
                 count=expected,
-                rows=listing(too_long),
+                rows=Rows.numbered(too_long),
                 header=header.row,
             )
         )
@@ -97,6 +96,6 @@ def _check_lengths(page: Page, header: Header, rows: dict[int, list[Any]]) -> li
     text = tr(
         "These rows do not have as many cells as the header: {rows}. Check that their values "
         "stand in the right columns, and that the file is complete.",
-        rows=listing(odd),
+        rows=Rows.numbered(odd),
     )
-    return [warning(text)]
+    return [serious("uneven_rows", text)]

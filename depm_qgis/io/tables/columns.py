@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...base.arrays import Floats
-from ...base.notes import Note, Notes, info, warning
+from ...base.notes import Note, Notes, info, serious, warning
 from ...base.numerals import Marks, ambiguous_texts, is_missing, is_numeral, lacks_value
 from ...base.progress import Progress, tracked
 from ...base.table import Table
@@ -69,7 +69,7 @@ class Typing:
                 "Codes such as -999 were read as missing values in: {fields}.",
                 fields=listing(self._coded_missing),
             )
-            self._notes.append(info(text))
+            self._notes.append(info("codes_read_as_missing", text))
         return Table(columns, self._cells.row_numbers), tuple(self._notes)
 
     def _with_thousands(self, columns: dict[str, Any]) -> dict[str, Any]:
@@ -93,7 +93,7 @@ class Typing:
                 self.units[field] = key(unit)
                 changes.update(numerals)
                 text = tr("The numbers in “{field}” are in {unit}.", field=field, unit=unit)
-                self._notes.append(info(text))
+                self._notes.append(info("unit_in_cells", text))
         return [changes.get(cell, cell) for cell in cells] if changes else cells
 
     def _decide_marks(self, decimal_mark: str | None) -> dict[str, Marks]:
@@ -151,7 +151,7 @@ class Typing:
                 field=field,
                 rows=self._cells.name_rows(unreadable, field),
             )
-            self._notes.append(warning(text))
+            self._notes.append(warning("not_dates", text))
             return _as_texts(self._cells[field].tolist())
         timed = {x.time() for x in moments.values if isinstance(x, dt.datetime)} - {dt.time()}
         if timed and len(set(map(type, filter(None, moments.values)))) > 1:
@@ -172,7 +172,7 @@ class Typing:
             field=field,
             rows=self._cells.name_rows(lettered, field),
         )
-        self._notes.append(warning(text))
+        self._notes.append(warning("lettered_numbers", text))
         return _as_texts(self._cells[field].tolist())
 
     def _as_numbers(self, field: str) -> dict[str, Any]:
@@ -197,7 +197,7 @@ class Typing:
                 rows=self._cells.name_rows(unreadable, field),
                 spare=spare,
             )
-            self._notes.append(warning(text))
+            self._notes.append(serious("text_among_numbers", text))
         return columns
 
 

@@ -57,14 +57,21 @@ def find_header(page: Page, given_row: int | None = None) -> Header:
             units = texts
             named = zip(levels[-1], units, strict=True)
             shown = listing((f"{name}: {x}" for name, x in named if key(x) and x != name), most=30)
-            notes.append(info(tr("Row {row} gives units: {units}.", row=last_row, units=shown)))
+            notes.append(
+                info("units_row", tr("Row {row} gives units: {units}.", row=last_row, units=shown))
+            )
         else:
             levels.append(texts)
     if len(levels) > 1:
         text = tr("Rows {first} to {last} were read as the header.", first=first_row, last=last_row)
-        notes.append(info(text))
+        notes.append(info("header_rows", text))
     elif row > min(page.rows):
-        notes.append(info(tr("The header is row {row}. The rows above it were skipped.", row=row)))
+        notes.append(
+            info(
+                "header_row",
+                tr("The header is row {row}. The rows above it were skipped.", row=row),
+            )
+        )
     names = levels[0]
     for lower in (*levels[1:], None):
         names = _joined(names, lower) if lower else _told_apart(names, units)
@@ -85,7 +92,7 @@ def field_names(names: dict[int, str]) -> tuple[list[str], Notes]:
                 column=column + 1,
                 field=fields[-1],
             )
-            notes.append(info(text))
+            notes.append(info("column_renamed", text))
     return fields, tuple(notes)
 
 

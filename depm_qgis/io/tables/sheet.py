@@ -10,7 +10,7 @@ from typing import Literal
 
 from ...base.errors import InputError
 from ...base.limits import MAX_FILE_BYTES, check_limit
-from ...base.notes import Notes, info, warning
+from ...base.notes import Notes, warning
 from ...base.progress import Progress, part, silent
 from ...base.table import Table
 from ...base.text import listing, tr
@@ -139,11 +139,12 @@ def _choose_page(
     if len(book.pages) == 1 or not chosen.rows:
         return chosen
     text = tr(
-        "Sheet “{sheet}” was read, and these were not: {others}. “Sheet” (SHEET) chooses another.",
+        "Sheet “{sheet}” was read, and these were not: {others}.",
         sheet=chosen.name,
         others=listing(name for name in book.pages if name != chosen.name),
     )
-    return replace(chosen, notes=[(info if chosen.name == shown[-1] else warning)(text)])
+    note = warning("other_sheets", text, only_if=chosen.name != shown[-1])
+    return replace(chosen, notes=[note.advising(SHEET=tr("“Sheet” (SHEET) chooses another."))])
 
 
 def _is_suitable(page: Page, options: SheetOptions, suits: Callable[[Sequence[str]], bool]) -> bool:

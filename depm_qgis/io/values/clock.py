@@ -12,7 +12,7 @@ import numpy as np
 
 from ...base.arrays import Floats, Mask
 from ...base.errors import InputError
-from ...base.notes import Note, Notes, info, warning
+from ...base.notes import Note, Notes, info, serious
 from ...base.numerals import is_missing, plain_text
 from ...base.table import Table
 from ...base.text import tr
@@ -70,8 +70,8 @@ def written_times(table: Table, field: str, form: TimeFormat = "auto") -> Writte
     notes: list[Note] = []
     if (bare := np.isfinite(values)).any():
         if form == "auto":
-            form, doubts = _guess_format(values[bare], table.labels(field)[bare].tolist(), field)
-            notes += [*doubts, info(_describe(form, field))]
+            form, warnings = _guess_format(values[bare], table.labels(field)[bare].tolist(), field)
+            notes += [*warnings, info("time_format", _describe(form, field))]
         hours[bare] = _in_hours(values[bare], form)
     return WrittenTimes(hours, zones, (written | bare) & np.isnan(hours), tuple(notes))
 
@@ -83,7 +83,7 @@ def start_times(table: Table, field: str, form: TimeFormat = "auto") -> WrittenT
     cells = [starts.get(row, cell) for row, cell in enumerate(table.cells(field))]
     times = written_times(Table({field: cells}, table.row_numbers), field, form)
     text = tr("Field “{field}” gives each tow's start and end. The start was used.", field=field)
-    return replace(times, notes=(*times.notes, info(text)))
+    return replace(times, notes=(*times.notes, info("start_of_span", text)))
 
 
 def read_clock(
@@ -181,11 +181,13 @@ def _guess_format(values: Floats, texts: list[str], field: str) -> tuple[TimeFor
         return "decimal_hours", ()
     text = tr(
         "No time in field “{field}” has decimals above .59, so 14.30 may mean 14:30 or 14:18. "
-        "Set the time format (TIME_FORMAT) to say which, or write the times as 14:30.",
+        "Write the times as 14:30 to say which.",
         field=field,
     )
+    advice = tr("Or set the time format (TIME_FORMAT).")
+    note = serious("ambiguous_time_format", text).advising(TIME_FORMAT=advice)
     # Decimal hours would show this many different times with endings below .60 once in 60 surveys.
-    return ("hours_minutes" if len(minutes) >= 8 else "decimal_hours"), (warning(text),)
+    return ("hours_minutes" if len(minutes) >= 8 else "decimal_hours"), (note,)
 
 
 def _in_hours(values: Floats, form: TimeFormat) -> Floats:
@@ -247,14 +249,14 @@ def _check_spread(hours: Floats, field: str) -> Notes:
             time=clock_text(hours[0]),
             field=field,
         )
-        return (warning(text),)
+        return (serious("constant_time", text),)
     if len(hours) >= 20 and 1 <= hours.min() < 2 and 12 <= hours.max() < 13:
         text = tr(
             "All times in field “{field}” lie from 01:00 to 12:59. If they are on a 12-hour "
             "clock, add AM and PM: they were read as on a 24-hour clock.",
             field=field,
         )
-        return (warning(text),)
+        return (serious("twelve_hour_clock", text),)
     return ()
 
 
@@ -266,17 +268,17 @@ def _which_clock(zones: Floats, utc_offset_h: float | None, field: str) -> Note:
             field=field,
             offset=f"{utc_offset_h:+g}",
         )
-        return info(text)
+        return info("moved_to_local_time", text)
     if (zones == 0).any() or (len(zones) and np.ptp(zones) > 1):
         text = tr(
             "Times in field “{field}” are marked as UTC or with several zones, but were taken as "
             "written to be local time. If they are not, give the UTC offset (UTC_OFFSET).",
             field=field,
         )
-        return warning(text)
+        return serious("marked_as_utc", text)
     text = tr(
         "Times in field “{field}” were taken to be local time. If they are UTC, give the UTC "
         "offset (UTC_OFFSET).",
         field=field,
     )
-    return info(text)
+    return info("taken_as_local_time", text)

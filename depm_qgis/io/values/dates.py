@@ -14,7 +14,7 @@ import numpy as np
 
 from ...base.arrays import Mask
 from ...base.errors import InputError
-from ...base.notes import Notes, info, warning
+from ...base.notes import Notes, info, serious
 from ...base.numerals import lacks_value, plain_text, read_column
 from ...base.table import Table
 from ...base.text import tr
@@ -101,7 +101,7 @@ def parse_dates(
     if order is None:
         order = _only_order(table, field, readings)
         if any(reading.days and None not in reading.days for reading in readings):
-            notes.append(info(_order_found(field, order)))
+            notes.append(info("date_order", _order_found(field, order)))
     days = [reading.under(order) for reading in readings]
     if (swapped := _swapped_by_spreadsheet(readings, days)).any():
         days = [day and transposed(day) if x else day for day, x in zip(days, swapped, strict=True)]
@@ -114,7 +114,7 @@ def parse_dates(
             first=min(filter(None, days)),
             last=max(filter(None, days)),
         )
-        notes.append(warning(text))
+        notes.append(serious("dates_swapped_back", text))
     if serials := [day for day, x in zip(days, readings, strict=True) if day and x.is_serial]:
         text = tr(
             "The numbers in “{field}” were read as a spreadsheet's dates, from {first} to {last}.",
@@ -122,7 +122,7 @@ def parse_dates(
             first=min(serials),
             last=max(serials),
         )
-        notes.append(info(text))
+        notes.append(info("serial_dates", text))
     unreadable = [cell is not None and day is None for cell, day in zip(cells, days, strict=True)]
     times = [reading.time for reading in readings]
     return Dates(days, times, np.array(unreadable, dtype=bool), tuple(notes))
@@ -219,14 +219,16 @@ def _only_order(table: Table, field: str, readings: list[_Reading]) -> DateOrder
     if len({tuple(days) for days in fitting.values()}) == 1:
         return next(iter(fitting))
     if fitting:
-        doubtful = [i for i in open_rows if len({readings[i].days[order] for order in fitting}) > 1]
+        ambiguous = [
+            i for i in open_rows if len({readings[i].days[order] for order in fitting}) > 1
+        ]
         raise InputError(
             tr(
                 "The dates in field “{field}” do not show which number is the day and which the "
                 "month: {rows}. Write them like 2019-04-23, or import the sheet with “Order of "
                 "dates” (DATE_ORDER) set.",
                 field=field,
-                rows=table.name_rows(np.array(doubtful[:3]), field),
+                rows=table.name_rows(np.array(ambiguous[:3]), field),
             )
         )
     against = {next((i for i in open_rows if o not in readings[i].days), 0) for o in orders[:2]}

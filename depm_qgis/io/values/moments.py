@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...base.arrays import Floats, Mask
-from ...base.notes import Notes, info, warning
+from ...base.notes import Notes, info, serious
 from ...base.numerals import is_missing, read_column
 from ...base.table import Table
 from ...base.text import listing, tr
@@ -87,10 +87,10 @@ def read_moments(
             fields=listing(f"“{name}”" for name in used),
             rows=shown.name_rows(moments.unreadable, ""),
         )
-        notes.append(warning(text))
+        notes.append(serious("unreadable_times", text))
     elif used:
         text = tr("Dates and times were read from: {fields}.", fields=listing(used))
-        notes.append(info(text))
+        notes.append(info("time_fields", text))
     return replace(moments, fields=used, notes=tuple(notes))
 
 

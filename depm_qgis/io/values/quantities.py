@@ -9,7 +9,7 @@ import numpy as np
 
 from ...base.arrays import Floats, Mask
 from ...base.errors import InputError
-from ...base.notes import Notes, warning
+from ...base.notes import Notes, serious
 from ...base.table import Table
 from ...base.text import tr
 from .thousands import Thousands
@@ -109,7 +109,7 @@ def without_codes(values: Floats, rows: Mask, table: Table, field: str) -> tuple
         count=int(rows.sum()),
         rows=table.name_rows(rows, field),
     )
-    return np.where(rows, np.nan, values), (warning(text),)
+    return np.where(rows, np.nan, values), (serious("missing_value_codes", text),)
 
 
 ANY = Quantity(codes=(-99.0, -99.9, -99.99, *NINES))

@@ -14,7 +14,7 @@ from scipy.stats import mannwhitneyu
 
 from ...base.arrays import Floats, Mask
 from ...base.errors import InputError
-from ...base.notes import Notes, warning
+from ...base.notes import Notes, serious
 from ...base.numerals import ambiguous_texts
 from ...base.table import Table
 from ...base.text import tr
@@ -67,7 +67,7 @@ class Thousands:
                 "decimals. If that is a thousands mark, remove it in the sheet and run again.",
                 **named,
             )
-            return values, (warning(text),)
+            return values, (serious("possible_thousands_mark", text),)
         if not self.is_complete:
             raise InputError(
                 tr(
@@ -83,7 +83,9 @@ class Thousands:
             "{rows}.",
             **named,
         )
-        return np.where(self.rows, np.round(values * 1000), values), (warning(text),)
+        return np.where(self.rows, np.round(values * 1000), values), (
+            serious("thousands_mark", text),
+        )
 
 
 def _judge(

@@ -107,12 +107,16 @@ def _check_times(
     try:
         moments = read_moments(table, when)
     except InputError as error:  # Such as an unknown order of day and month; the rest still holds.
-        return [], (warning(tr("Times were not checked. {cause}", cause=error)),)
+        text = tr(
+            "Times were not checked. {cause} “Import stations” has the options for reading them.",
+            cause=error,
+        )
+        return [], (warning("times_unchecked", text),)
     problems = list(time_problems(moments)) if moments.fields else []
     notes = moments.notes
     if not any(isinstance(value, dt.datetime) for value in moments.values):
         text = tr("Speeds were not checked, since that needs each tow's date and time of day.")
-        return problems, (*notes, info(text))
+        return problems, (*notes, info("speeds_unchecked", text))
     speeding = list(
         speed_problems(table, lonlat, moments, vessel, max_knots, part(progress, 0.7, 1))
     )
@@ -120,7 +124,7 @@ def _check_times(
         text = tr(
             "Many speeds are impossible. If several ships took part, give their field (VESSEL)."
         )
-        notes += (warning(text),)
+        notes += (warning("many_impossible_speeds", text),)
     return [*problems, *speeding], notes
 
 
@@ -152,12 +156,12 @@ def _unchecked(roles: Roles) -> Notes:
         "No field was given or found for these, so they were not checked: {parameters}.",
         parameters=listing(absent),
     )
-    return (info(text),) if absent else ()
+    return (info("fields_unchecked", text),) if absent else ()
 
 
 def _tally(review: Review) -> Notes:
     if not review.counts:
-        return (info(tr("No problem was found.")),)
+        return (info("no_problems", tr("No problem was found.")),)
     titles = problem_titles()
     text = tr(
         "Problems at {count} of {total} stations. {kinds}.",
@@ -165,4 +169,4 @@ def _tally(review: Review) -> Notes:
         total=review.station_count,
         kinds="; ".join(f"{titles[kind]}: {count}" for kind, count in review.counts.items()),
     )
-    return (warning(text),)
+    return (warning("problems_found", text),)

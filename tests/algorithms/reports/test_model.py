@@ -39,10 +39,12 @@ def test_it_opens_in_the_users_language():
     set_language("es")
     try:
         model = read_model()
+        step = model.childAlgorithm("krige")
+        title = step.algorithm().displayName()
     finally:
         set_language("en")
-    step = model.childAlgorithm("krige")
-    assert (model.name(), step.description()) == ("Cadena completa", step.algorithm().displayName())
+    assert (model.name(), step.description()) == ("Cadena completa", title)
+    assert title != step.algorithm().displayName()
     assert len(model.destinationParameterDefinitions()) == 7
 
 

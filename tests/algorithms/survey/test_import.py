@@ -5,6 +5,7 @@ from qgis.core import QgsProcessingException
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from tests.support.data import PUBLISHED, shared_file
+from tests.support.notes import warned
 from tests.support.qgis import run
 from tests.support.sheets import CLEAN, CLEAN_LONLAT, text_file
 
@@ -42,7 +43,7 @@ def test_the_world_map_shows_lost_signs_and_swaps(tmp_path, lon, lat, advice, fi
     rows = [(lon + i / 10, lat + j / 10) for i in range(3) for j in range(3)]
     path = str(text_file(tmp_path, "lon,lat\n" + "".join(f"{x:.2f},{y:.2f}\n" for x, y in rows)))
     done = run("import_stations", FILE=path)
-    assert advice in done.warnings
+    assert any(advice in x.values["advice"] for x in done.notes if x.code == "unlikely_place")
     assert lonlat(done) == pytest.approx(np.array(rows))
     assert run("import_stations", FILE=path, **fix).warnings == ""
 
@@ -67,7 +68,7 @@ def test_real_sheets_need_only_the_file(tmp_path, survey, stations):
     path = shared_file(f"{survey}/stations.csv")
     done = run("import_stations", FILE=str(path), OUTPUT=str(tmp_path / "stations.gpkg"))
     assert len(lonlat(done)) == stations
-    assert "unlikely" not in done.warnings
+    assert "unlikely_place" not in warned(done)
     checked = run("check_survey", STATIONS=done["OUTPUT"])
     assert "unreadable_value" not in checked.column("problem")
     assert 0 < checked["PROBLEM_COUNT"] < stations / 10
@@ -92,7 +93,7 @@ def test_the_standard_tables_utc_is_not_aged_as_local_time_in_silence(tmp_path, 
     stages = ["I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI"]
     given = {"STAGES": stages, "COUNT": "Toteggs", "EFFORT": "Efarea", "TEMPERATURE": "Temp"}
     done = run("egg_production", STATIONS=layer, TIME=field, SPECIES=1, **given)
-    assert "marked as UTC" in done.warnings
+    assert "marked_as_utc" in warned(done)
 
 
 def test_utc_dates_keep_their_zone_in_a_geopackage(tmp_path):

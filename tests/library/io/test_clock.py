@@ -8,16 +8,13 @@ from hypothesis import strategies as st
 from depm_qgis.base.errors import InputError
 from depm_qgis.base.table import Table
 from depm_qgis.io.values.clock import clock_text, read_clock
+from tests.support.notes import noted, warned
 
 CHILE = dt.timezone(dt.timedelta(hours=-4))
 
 
 def read(cells, *options):
     return read_clock(Table({"t": cells}), "t", *options)
-
-
-def warnings(clock):
-    return " ".join(note.text for note in clock.notes if note.is_warning)
 
 
 @pytest.mark.parametrize(
@@ -43,8 +40,8 @@ def warnings(clock):
 def test_usual_spellings(cells):
     clock = read([*cells, None, "s/i", -999])
     assert clock.hours == pytest.approx([2.5, 14.75, 0, *[np.nan] * 3], nan_ok=True)
-    assert not warnings(clock)
-    assert "taken to be local time" in clock.notes[-1].text
+    assert not warned(clock)
+    assert "taken_as_local_time" in noted(clock)
 
 
 @pytest.mark.parametrize(
@@ -74,14 +71,14 @@ def test_dates_alone_are_refused(cells):
         read(cells)
 
 
-def test_point_before_minutes_is_doubted_until_the_format_is_given():
+def test_point_before_minutes_is_warned_of_until_the_format_is_given():
     few, many = [14.30, 2.15], [hour + (5 * hour + 1) / 100 for hour in range(11)]
     assert read(few).hours == pytest.approx(few)
     assert read(many).hours[-1] == pytest.approx(10 + 51 / 60)
-    assert "may mean 14:30 or 14:18" in warnings(read(few))
-    assert "may mean 14:30 or 14:18" in warnings(read(many))
+    assert "ambiguous_time_format" in warned(read(few))
+    assert "ambiguous_time_format" in warned(read(many))
     stated = read(few, None, "hours_minutes")
-    assert (stated.hours.tolist(), warnings(stated)) == ([14.5, 2.25], "")
+    assert (stated.hours.tolist(), warned(stated)) == ([14.5, 2.25], {})
 
 
 def test_times_to_ten_minutes_are_not_taken_for_decimal_hours():
@@ -92,12 +89,12 @@ def test_times_to_ten_minutes_are_not_taken_for_decimal_hours():
 def test_offset_moves_utc_and_other_zones_to_local_time():
     cells = ["02:30", "2020-01-01T02:30Z", "03:30+01:00", dt.time(22, 30, tzinfo=CHILE), 2.5]
     assert read(cells, -4).hours.tolist() == [22.5] * 5
-    assert "marked as UTC" in warnings(read(cells[:2]))
+    assert "marked_as_utc" in warned(read(cells[:2]))
 
 
 def test_suspect_columns_are_said():
-    assert "Every tow has the time 12:00" in warnings(read(["12:00"] * 5))
-    assert "12-hour clock" in warnings(read([f"{1 + i % 12}:10" for i in range(24)]))
+    assert warned(read(["12:00"] * 5))["constant_time"].values["time"] == "12:00"
+    assert "twelve_hour_clock" in warned(read([f"{1 + i % 12}:10" for i in range(24)]))
 
 
 @settings(derandomize=True, max_examples=40, deadline=None)
@@ -113,4 +110,4 @@ def test_an_impossible_offset_is_refused_and_a_name_with_utc_is_warned_of():
     table = Table({"hora_utc": ["02:30"]})
     with pytest.raises(InputError, match="−12 to 14"):
         read_clock(table, "hora_utc", 99)
-    assert read_clock(table, "hora_utc").notes[-1].is_warning
+    assert "marked_as_utc" in warned(read_clock(table, "hora_utc"))

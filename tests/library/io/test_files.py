@@ -59,7 +59,7 @@ import os, sys
 from pathlib import Path
 from depm_qgis.io.storage.files import staged
 
-folder, left, replace = Path(sys.argv[1]), int(sys.argv[2]), os.replace
+folder, left, replace = Path(sys.argv[1]), int(sys.argv[2]), Path.replace
 
 def counted(source, target):
     global left
@@ -67,7 +67,7 @@ def counted(source, target):
     if (left := left - 1) == 0:
         os._exit(9)
 
-os.replace = counted
+Path.replace = counted
 with staged() as staging:
     for name in ("a.tif", "b.tif", "c.tif"):
         staging.file(folder / name).write_text("new")

@@ -15,7 +15,8 @@ from depm_qgis.io.values.clock import read_clock
 from depm_qgis.survey.boundary.world import world_land
 from depm_qgis.survey.importing import import_stations
 from tests.support.data import PUBLISHED, read_csv, shared_file
-from tests.support.sheets import said, text_file, zip_file
+from tests.support.notes import noted, warned
+from tests.support.sheets import text_file, zip_file
 
 INPUTS = PUBLISHED / "inputs"
 CLEAN = read_csv(INPUTS / "stations_clean.csv")
@@ -89,7 +90,7 @@ STATIONS = (
 def test_a_summary_is_no_station(load, row):
     found = load(*STATIONS, row)
     assert found.table.cells("st") == ["A", "B", "C"]
-    assert "totals or means: 5" in said(found, warnings=True)
+    assert warned(found)["summary_rows"].rows == (5,)
 
 
 @pytest.mark.parametrize("name", ["Punta Media", "Media Luna", "Media", "Bajo Medio", ""])
@@ -139,7 +140,7 @@ def test_time_and_position_come_from_the_start(load, header):
     found = load(header, "2019-04-23 03:00,-18.9,-71.9,2019-04-23 02:30,-18.7,-71.7")
     assert found.lonlat.tolist() == [[-71.7, -18.7]]
     assert found.table.cells("tow_time")[0].time() == dt.time(2, 30)
-    assert "does not agree" not in said(found)
+    assert "positions_disagree" not in noted(found)
 
 
 @pytest.mark.parametrize(
@@ -166,15 +167,16 @@ def test_dates_that_may_be_swapped(tows):
     in_order = tows("date", "2019-08-03", "2019-08-11", "13/08/2019")
     assert [day.day for day in in_order.table.cells("date")] == [3, 11, 13]
     alike = tows("date", "08/11/2019", "08/12/2019", "13/08/2019")
-    assert "swapped they would run from 2019-08-11 to 2019-08-13" in said(alike, warnings=True)
+    swapped = warned(alike)["dates_may_be_swapped"].values
+    assert "{first} {last}".format(**swapped) == "2019-08-11 2019-08-13"
 
 
 @pytest.mark.parametrize("field", ["Hora", "tow_time"])
 @pytest.mark.parametrize("date", ["2019-04-23", ""])
 def test_utc_among_the_units_is_never_local_in_silence(load, date, field):
     found = load("lat,lon,Fecha,Hora", ",,,UTC", f"-18.7,-71.7,{date},02:30")
-    assert "UTC_OFFSET" in said(found, warnings=True)
-    assert "marked as UTC" in said(read_clock(found.table, field), warnings=True)
+    assert "times_are_utc" in warned(found)
+    assert "marked_as_utc" in warned(read_clock(found.table, field))
     assert read_clock(found.table, field, -4).hours.tolist() == [22.5]
 
 
@@ -190,7 +192,7 @@ def test_the_standard_egg_table():
     local = [dt.datetime.fromisoformat(time) for time in CLEAN.cells("time")]
     hours = read_clock(found.table, "tow_time", -4).hours
     assert hours == pytest.approx([x.hour + x.minute / 60 for x in local], abs=0.01)
-    assert "marked as UTC" in said(read_clock(sheet, "Time"), warnings=True)
+    assert "marked_as_utc" in warned(read_clock(sheet, "Time"))
 
 
 def test_destroyed_eggs_are_raised_and_counted_where_none_was_staged(tows):
@@ -199,7 +201,7 @@ def test_destroyed_eggs_are_raised_and_counted_where_none_was_staged(tows):
     assert found.table.cells("egg_total") == [12, 15]
     apart = tows("I,II,III,Rotos,Huevos", "1,3,0,2,4")
     assert apart.roles.stages == ("I", "II", "III")
-    assert "“Huevos” leaves out the eggs in “Rotos”" in said(apart, warnings=True)
+    assert warned(apart)["destroyed_eggs_left_out"].values == {"count": "Huevos", "field": "Rotos"}
 
 
 @pytest.mark.parametrize(
@@ -227,22 +229,23 @@ def test_a_percentage_sorted_and_a_unit_in_words(tows, load):
 def test_the_sheets_own_density_stands_in_for_the_effort_or_checks_it(tows):
     assert density(tows("eggs,factor,eggs_10m2", "8,5,40")).tolist() == [4]
     assert tows("eggs,N_m2", "8,0", "0,3").roles.count == "eggs"
-    assert "are 20 times those" in said(tows("eggs,effort,eggs_10m2", "8,0.1,40"), warnings=True)
+    note = warned(tows("eggs,effort,eggs_10m2", "8,0.1,40"))["densities_disagree"]
+    assert note.values["ratio"] == "20"
 
 
 def test_the_columns_of_ices():
     found = import_stations(INPUTS / "north_sea.csv", land=world_land())
     assert density(found).mean() == pytest.approx(8.559, abs=5e-4)
     assert (found.roles.temperature, found.roles.depth) == ("SurTemp", "DepthBottom")
-    (flagged,) = said(found, warnings=True).splitlines()
-    assert "unusable (U), but they were kept: row 5, row 11" in flagged
+    assert [(x.code, x.rows) for x in found.notes if x.is_warning] == [("unusable_tows", (5, 11))]
 
 
 def test_missing_codes_are_empty_and_named():
     found = import_stations(INPUTS / "minus_nine.csv")
+    named = {x.values["field"]: x.rows for x in found.notes if x.code == "missing_value_codes"}
     for field, row in {"stage_3": 5, "sst": 7, "bottom depth": 9, "effort": 11}.items():
         assert found.table.row_numbers[np.isnan(found.table.numbers(field))].tolist() == [row]
-        assert f"“{field}” holds a missing-value code" in said(found, warnings=True)
+        assert named[field] == (row,)
     assert found.table.row_numbers[np.isnan(density(found))].tolist() == [5, 11]
 
 
@@ -281,5 +284,6 @@ def test_real_surveys_give_their_density_with_defaults(name, expected):
     values = found.table.numbers(found.roles.density or found.roles.count)
     wanted = expected(read_csv(shared_file(name)).numbers)
     assert values == pytest.approx(wanted, rel=0.01, nan_ok=True)
-    assert "RAISING_FACTOR" not in said(found)
-    assert "missing-value code" not in said(found)
+    assert not {"unused_factors", "haul_factor_not_raising", "missing_value_codes"} & {
+        *noted(found)
+    }

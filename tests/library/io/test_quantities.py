@@ -5,13 +5,14 @@ from depm_qgis.base.errors import InputError
 from depm_qgis.base.table import Table
 from depm_qgis.io.values import quantities as q
 from tests.support.data import PUBLISHED, read_csv
+from tests.support.notes import noted, warned
 
 NAN = np.nan
 
 
 def read(quantity, cells):
     values, notes = quantity.read(Table({"x": cells}), "x")
-    return values, " ".join(note.text for note in notes)
+    return values, noted(notes)
 
 
 @pytest.mark.parametrize(
@@ -25,9 +26,9 @@ def read(quantity, cells):
     ],
 )
 def test_a_code_is_empty_and_named(quantity, fair, code):
-    values, said = read(quantity, [*fair, code])
+    values, notes = read(quantity, [*fair, code])
     np.testing.assert_array_equal(values, [*fair, NAN])
-    assert f"1 row, read as empty and never as zero: row {len(fair) + 1}:" in said
+    assert notes["missing_value_codes"].rows == (len(fair) + 1,)
 
 
 @pytest.mark.parametrize(
@@ -40,8 +41,8 @@ def test_a_code_is_empty_and_named(quantity, fair, code):
     ],
 )
 def test_nines_that_can_be_true_are_kept(quantity, cells):
-    values, said = read(quantity, cells)
-    assert (values.tolist(), said) == (cells, "")
+    values, notes = read(quantity, cells)
+    assert (values.tolist(), notes) == (cells, {})
 
 
 def test_a_code_among_true_values_shows_by_repeating():
@@ -58,7 +59,7 @@ def test_typed_thousands_marks_are_read():
     values, notes = q.EGGS.read(read_csv(PUBLISHED / "inputs/counts_thousands.csv"), "eggs")
     clean = read_csv(PUBLISHED / "inputs/counts_clean.csv").numbers("eggs")
     np.testing.assert_array_equal(values, clean)
-    assert "thousands mark" in notes[0].text
+    assert "thousands_mark" in warned(notes)
 
 
 def test_thousands_marks_that_became_decimals_are_refused():
@@ -70,10 +71,10 @@ def test_thousands_marks_that_became_decimals_are_refused():
 @pytest.mark.parametrize("parse", [str, lambda cell: float(cell or "nan")])
 def test_no_female_spawns_five_eggs(parse):
     cells = read_csv(PUBLISHED / "inputs/adults_thousands.csv").cells("batch_fecundity")
-    values, said = read(q.BATCH_FECUNDITY, [parse(cell) for cell in cells])
+    values, notes = read(q.BATCH_FECUNDITY, [parse(cell) for cell in cells])
     clean = read_csv(PUBLISHED / "inputs/adults_clean.csv").numbers("batch_fecundity")
     np.testing.assert_array_equal(values, clean)
-    assert "thousands mark" in said
+    assert "thousands_mark" in notes
 
 
 def test_one_rich_tow_among_many_whole_counts():
@@ -82,9 +83,9 @@ def test_one_rich_tow_among_many_whole_counts():
 
 
 def test_one_doubtful_mark_is_named():
-    values, said = read(q.EGGS, [0, 3, 14, 250, 620, 1.843])
+    values, notes = read(q.EGGS, [0, 3, 14, 250, 620, 1.843])
     assert values[-1] == 1.843
-    assert "thousands mark" in said
+    assert notes["possible_thousands_mark"].rows == (6,)
 
 
 @pytest.mark.parametrize("parse", [str, float])
@@ -100,5 +101,5 @@ def test_true_decimals_are_read_as_they_are(seed, parse):
         [f"{x:.3f}" for x in rng.uniform(8, 40, 150)],
     ]
     for cells in columns:
-        values, said = read(q.EGGS, [parse(cell) for cell in cells])
-        assert (values.tolist(), said) == ([float(cell) for cell in cells], "")
+        values, notes = read(q.EGGS, [parse(cell) for cell in cells])
+        assert (values.tolist(), notes) == ([float(cell) for cell in cells], {})

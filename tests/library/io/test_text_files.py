@@ -5,7 +5,8 @@ import pytest
 
 from depm_qgis.base.errors import Cancelled, InputError, LimitError
 from depm_qgis.io.tables.sheet import SheetOptions, read_sheet
-from tests.support.sheets import CLEAN, said, text_file
+from tests.support.notes import warned
+from tests.support.sheets import CLEAN, text_file
 
 HEADER, BODY = CLEAN.split("\n", 1)
 SPANISH = CLEAN.replace(",", ";").replace(".", ",")
@@ -67,7 +68,10 @@ def test_text_among_numbers_is_named_and_kept(read):
     sheet = read("haul,depth\n1,>200\n\n2,150\n3,2000+\n")
     assert sheet.table.cells("depth") == [None, 150, None]
     assert sheet.table.cells("depth_text") == [">200", None, "2000+"]
-    assert "row 2 (1): “>200”, row 5 (3): “2000+”" in said(sheet, warnings=True)
+    assert (
+        warned(sheet)["text_among_numbers"].values["rows"]
+        == "row 2 (1): “>200”, row 5 (3): “2000+”"
+    )
 
 
 def test_names_and_codes_stay_as_typed(read):
@@ -143,7 +147,7 @@ def test_refusals_name_the_cause(read, text, message):
 
 
 def test_a_file_that_was_cut_short_is_noticed(read):
-    assert "as many cells as the header: 5" in said(read(CLEAN[:-8]), warnings=True)
+    assert warned(read(CLEAN[:-8]))["uneven_rows"].rows == (5,)
 
 
 def test_header_row_can_be_given(read):

@@ -7,7 +7,8 @@ from depm_qgis.io.stations.counts import CountOptions
 from depm_qgis.io.stations.effort import EffortOptions
 from depm_qgis.io.stations.reading import ImportOptions
 from depm_qgis.survey.importing import import_stations
-from tests.support.sheets import said, text_file
+from tests.support.notes import warned
+from tests.support.sheets import text_file
 
 
 @pytest.fixture
@@ -66,7 +67,7 @@ def test_what_is_neither_counted_nor_per_area_is_not_divided_by_the_effort(impor
         imported(f"{stages};Área red", "1;2;3;0,04"),
     ):
         assert (result.roles.count, result.roles.stages, result.roles.density) == (None, (), None)
-        assert "put its area in the name" in said(result, warnings=True)
+        assert "neither_count_nor_density" in warned(result)
 
 
 def test_choices_that_contradict_the_names_are_refused(imported):
@@ -84,19 +85,19 @@ def test_other_measures_are_no_effort(imported, name):
 
 
 @pytest.mark.parametrize(
-    ("header", "rows", "words"),
+    ("header", "rows", "code"),
     [
-        ("Huevos;Volumen;Prof. lance", ["20;7;70"], "volume of the plankton"),
-        ("I;II;III;Desintegrados sardina", ["1;2;3;4"], "in no stage"),
-        ("I;II;III;Total", ["1;2;3;10"], "in no stage"),
-        ("Huevos;Especie", ["1;Anchoveta", "2;Sardina"], "several species"),
-        ("Huevos;Año", ["1;2018", "2;2019"], "2018 to 2019"),
-        ("Fecha;Hora", ["13/08/2018;2:30", "14/08/2019;2:30"], "more than one survey"),
-        ("Hora (GMT)", ["2:30"], "UTC_OFFSET"),
+        ("Huevos;Volumen;Prof. lance", ["20;7;70"], "volume_guessed"),
+        ("I;II;III;Desintegrados sardina", ["1;2;3;4"], "unstaged_columns"),
+        ("I;II;III;Total", ["1;2;3;10"], "unstaged_columns"),
+        ("Huevos;Especie", ["1;Anchoveta", "2;Sardina"], "several_species"),
+        ("Huevos;Año", ["1;2018", "2;2019"], "long_period"),
+        ("Fecha;Hora", ["13/08/2018;2:30", "14/08/2019;2:30"], "long_period"),
+        ("Hora (GMT)", ["2:30"], "times_are_utc"),
     ],
 )
-def test_what_would_bias_a_total_is_warned_of(imported, header, rows, words):
-    assert words in said(imported(header, *rows), warnings=True)
+def test_what_would_bias_a_total_is_warned_of(imported, header, rows, code):
+    assert code in warned(imported(header, *rows))
 
 
 def test_an_ordinary_survey_over_new_year_gets_no_warning(imported):
@@ -105,4 +106,4 @@ def test_an_ordinary_survey_over_new_year_gets_no_warning(imported):
         "2018;30/12/2018;2:30;Anchoveta;1;2;3;6;0,05",
         "2019;02/01/2019;3:30;ANCHOVETA;0;0;0;0;0,05",
     )
-    assert said(imported(header, *rows), warnings=True) == ""
+    assert not warned(imported(header, *rows))

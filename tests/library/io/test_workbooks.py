@@ -7,7 +7,8 @@ from depm_qgis.io.stations.reading import ImportOptions
 from depm_qgis.io.tables.sheet import SheetOptions, read_sheet
 from depm_qgis.survey.importing import import_stations
 from tests.support.data import PUBLISHED
-from tests.support.sheets import CLEAN, said, text_file, zip_file
+from tests.support.notes import noted, warned
+from tests.support.sheets import CLEAN, text_file, zip_file
 
 openpyxl = pytest.importorskip("openpyxl")
 
@@ -85,7 +86,7 @@ def test_xlsx_number_formats(tmp_path, value, style, expected):
 def test_xlsx_errors_and_formulas_without_a_value_are_named(tmp_path):
     sheet = read(workbook([["a", "b"], [1, 2.5], [2, "#DIV/0!"], [3, "=A2*2"]]), tmp_path)
     assert sheet.table.cells("b") == [2.5, None, None]
-    assert "row 3: “#DIV/0!”, row 4: “=A2*2”" in said(sheet, warnings=True)
+    assert warned(sheet)["text_among_numbers"].values["rows"] == "row 3: “#DIV/0!”, row 4: “=A2*2”"
 
 
 def test_xlsx_merged_header_and_merged_stations(tmp_path):
@@ -104,7 +105,7 @@ def test_xlsx_merged_header_and_merged_stations(tmp_path):
         *("Estación", "Latitud grados", "Latitud min", "Estadio 1", "Estadio 2", "Estadio 3"),
     )
     assert sheet.table.cells("Estación") == ["E1", "E1"]
-    assert "Merged cells" in said(sheet)
+    assert "merged_cells" in noted(sheet)
 
 
 def test_xlsx_sheets(tmp_path):
@@ -116,7 +117,7 @@ def test_xlsx_sheets(tmp_path):
     book["Año 2017"].sheet_state = "hidden"
     first = read(book, tmp_path)
     assert first.table.cells("year") == [2018]
-    assert "Año 2019" in said(first, warnings=True)
+    assert "Año 2019" in warned(first)["other_sheets"].values["others"]
     for name in ("ano 2019", "4"):
         assert read(book, tmp_path, sheet=name).table.cells("year") == [2019]
     with pytest.raises(InputError, match="The sheets are: Sheet, Año 2017"):

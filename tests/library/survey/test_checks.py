@@ -8,7 +8,7 @@ from depm_qgis.base.errors import InputError
 from depm_qgis.base.table import Table
 from depm_qgis.io.stations.roles import Roles
 from depm_qgis.survey.checks import check_survey
-from tests.support.sheets import said
+from tests.support.notes import noted, warned
 
 START = dt.datetime(2019, 8, 3)
 
@@ -105,8 +105,9 @@ def test_speed_is_by_the_great_circle_and_by_vessel():
 def test_what_was_not_checked_is_said():
     lonlat = np.array([[0.0, 60.0]])
     review = check_survey(Table({"date": ["03/04/2019"], "time": ["10:00"]}), lonlat)
-    assert "Times were not checked" in said(review, warnings=True)
-    assert "not checked: COUNT, EFFORT, TEMPERATURE, DEPTH" in said(review)
+    assert "times_unchecked" in warned(review)
+    unchecked = noted(review)["fields_unchecked"].values["parameters"]
+    assert unchecked == "COUNT, EFFORT, TEMPERATURE, DEPTH"
     assert found(lonlat * np.nan, {"eggs": [1]}) == [(1, "no_position")]
     with pytest.raises(InputError, match="no stations"):
         check_survey(Table({"eggs": []}), np.empty((0, 2)))

@@ -15,7 +15,8 @@ from depm_qgis.io.stations.reading import ImportOptions
 from depm_qgis.io.stations.roles import Roles
 from depm_qgis.survey.importing import import_stations
 from tests.support.data import shared_file
-from tests.support.sheets import CLEAN, CLEAN_LONLAT, said, text_file
+from tests.support.notes import noted, warned
+from tests.support.sheets import CLEAN, CLEAN_LONLAT, text_file
 
 LAND = [shapely.box(-70.6, -50, -40, 5), shapely.box(60, 10, 100, 50)]
 
@@ -48,7 +49,7 @@ def test_clean_sheet(load):
     )  # fmt: skip
     assert found.table.cells("eggs_m2") == pytest.approx([24080, 0, 240, 7 / 0.045])
     assert found.table.cells("tow_time")[0] == dt.datetime(2019, 8, 3, 2, 30)
-    assert not said(found, warnings=True)
+    assert not warned(found)
     assert len(found.stations()) == 4
 
 
@@ -86,24 +87,25 @@ def test_spanish_names(load):
 def test_positions(load, text):
     found = load(text)
     assert found.lonlat == pytest.approx(np.array([[-70.75, -18.51]]))
-    assert not said(found, warnings=True)
+    assert not warned(found)
 
 
 def test_the_sign_of_zero_degrees_is_kept_and_its_absence_noticed(load):
     found = load("lat,lon_deg,lon_min\n44,-1,30\n44,-0,30\n44,0,-15\n44,0,15\n", land=())
     assert found.lonlat[:, 0] == pytest.approx([-1.5, -0.5, -0.25, 0.25])
-    assert "north or east: row 5" in said(found, warnings=True)
+    assert warned(found)["unsigned_positions"].rows == (5,)
 
 
 def test_unsigned_positions_are_noticed_and_moved_only_on_request(load):
     text = CLEAN.replace(",-", ",")
     found = load(text)
     np.testing.assert_array_equal(found.lonlat, np.abs(CLEAN_LONLAT))
-    assert "set NORTH_SOUTH to south. If the longitudes are west" in said(found, warnings=True)
+    advice = warned(found)["unlikely_place"].values["advice"]
+    assert "NORTH_SOUTH" in advice and "EAST_WEST" in advice
     settled = load(text, positions=PositionOptions(east_west="W", north_south="S"))
     np.testing.assert_array_equal(settled.lonlat, CLEAN_LONLAT)
-    assert not said(settled, warnings=True)
-    assert "NORTH_SOUTH" in said(load(text, land=()), warnings=True)
+    assert not warned(settled)
+    assert "hemispheres_assumed" in warned(load(text, land=()))
 
 
 @pytest.mark.parametrize("land", [LAND, ()])
@@ -111,7 +113,7 @@ def test_swapped_columns_are_noticed_and_left(load, land):
     text = CLEAN.replace("latitude,longitude", "longitude,latitude")
     found = load(text, land)
     np.testing.assert_array_equal(found.lonlat[:, ::-1], CLEAN_LONLAT)
-    assert "give “latitude” as LONGITUDE" in said(found, warnings=True)
+    assert "give “latitude” as LONGITUDE" in warned(found)["unlikely_place"].values["advice"]
     settled = load(text, positions=PositionOptions("latitude", "longitude"))
     np.testing.assert_array_equal(settled.lonlat, CLEAN_LONLAT)
 
@@ -136,23 +138,23 @@ def test_unusable_positions_are_refused(load, text, message):
 def test_one_bad_position_keeps_its_row_without_a_point(load, slip):
     found = load(CLEAN.replace("-18.75", slip))
     assert np.isnan(found.lonlat[:, 0]).tolist() == [False, True, False, False]
-    assert "without a point: row 3 (E2)" in said(found, warnings=True)
+    assert warned(found)["no_position"].rows == (3,)
 
 
 def test_one_lost_sign_is_named(load):
-    assert "far from the rest: row 3 (E2)" in said(load(CLEAN.replace("-18.75", "18.75")))
+    assert warned(load(CLEAN.replace("-18.75", "18.75")))["stray_stations"].rows == (3,)
 
 
 def test_minutes_that_were_not_found_are_noticed_and_can_be_named(load):
     text = "lat,lon,a,b\n-18,-71,30,15\n"
-    assert "whole degrees" in said(load(text), warnings=True)
+    assert "whole_degrees" in warned(load(text))
     found = load(text, positions=PositionOptions("lon, b", "lat,a"))
     assert found.lonlat.tolist() == [[-71.25, -18.5]]
 
 
 def test_minutes_written_as_decimals_are_noticed(load):
     rows = "".join(f"-{18 + i // 6}.{i % 6}{i % 7},-71.{i % 5}5\n" for i in range(12))
-    assert "18.30 may stand for 18°30′" in said(load("lat,lon\n" + rows), warnings=True)
+    assert "decimals_may_be_minutes" in warned(load("lat,lon\n" + rows))
 
 
 @settings(derandomize=True, deadline=None, max_examples=60, database=None)
@@ -201,7 +203,7 @@ def test_a_time_zone_is_kept(tows):
 def test_one_bad_time_is_named_and_left_empty(tows):
     found = tows("time", "0230", "2575", "1200")
     assert found.table.cells("tow_time") == [dt.time(2, 30), None, dt.time(12)]
-    assert "row 3: “2575”" in said(found, warnings=True)
+    assert warned(found)["unreadable_times"].values["rows"] == "row 3: “2575”"
 
 
 @pytest.mark.parametrize(
@@ -245,7 +247,7 @@ def test_counts_that_are_per_area_are_not_divided_by_the_effort_again(tows, head
 def test_counts_of_two_species_are_left_to_the_user(tows):
     found = tows("huevos anchoveta,huevos sardina", "1,2")
     assert found.roles.count is None
-    assert "COUNT" in said(found, warnings=True)
+    assert "count_ambiguous" in warned(found)
 
 
 def test_stage_x_beside_a_longitude_called_x_and_beside_larvae(load):
@@ -256,10 +258,10 @@ def test_stage_x_beside_a_longitude_called_x_and_beside_larvae(load):
 def test_effort_that_cannot_be_had_is_empty_and_named(tows):
     found = tows("eggs,net area,angle", "1,0.05,10", "1,0.05,90", "1,0.05,>45", "1,0,5")
     assert found.table.cells("effort_m2") == [0.05 * math.cos(math.radians(10)), None, None, None]
-    assert "is empty, at row 3, row 4, row 5" in said(found, warnings=True)
+    assert warned(found)["effort_empty"].rows == (3, 4, 5)
     deep = tows("eggs,volume,depth", "1,3.5,2000")
     assert deep.roles.effort is None
-    assert "No effort was found" in said(deep, warnings=True)
+    assert "no_effort_found" in warned(deep)
 
 
 @pytest.mark.parametrize(
@@ -273,7 +275,7 @@ def test_subsamples_are_raised(tows, column, value):
 
 
 def test_an_unknown_factor_is_used_only_on_request(tows):
-    assert "RAISING_FACTOR" in said(tows("eggs,factor", "3,2"), warnings=True)
+    assert "unused_factors" in warned(tows("eggs,factor", "3,2"))
     found = tows("eggs,factor", "3,2", counts=CountOptions(raising_factor="factor"))
     assert found.table.cells(found.roles.count) == [6]
 
@@ -289,7 +291,7 @@ def test_stage_columns_are_put_in_order(tows, form):
 
 def test_gaps_in_the_stages_are_named(tows):
     found = tows("II,III,V", "1,,2")
-    assert "for these stages: 1, 4" in said(found, warnings=True)
+    assert warned(found)["missing_stage_columns"].values["stages"] == "1, 4"
     assert found.table.cells("egg_total") == [None]
 
 
@@ -301,7 +303,8 @@ def test_stages_can_be_listed(tows, listed):
 
 
 def test_a_stratum_in_two_spellings_is_noticed(tows):
-    assert "“Norte”, “norte.”." in said(tows("estrato", "Norte", "Sur", "norte."), warnings=True)
+    note = warned(tows("estrato", "Norte", "Sur", "norte."))["names_differ_in_spelling"]
+    assert note.values["names"] == "“Norte”, “norte.”"
 
 
 LONG = """\
@@ -327,7 +330,7 @@ def test_a_row_for_each_station_and_stage(load):
         [0, 0, 9, None],
         [16, 17, 18, 19],
     ]
-    assert "without a point" not in said(found)
+    assert "no_position" not in noted(found)
     with pytest.raises(InputError, match=r"same stage twice: row 4 \(A\)"):
         load(LONG.replace("III,2", "1,2"))
 

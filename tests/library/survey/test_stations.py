@@ -4,6 +4,7 @@ import pytest
 from depm_qgis.base.errors import InputError
 from depm_qgis.base.table import Table
 from depm_qgis.survey.stations import Stations
+from tests.support.notes import warned
 from tests.support.surveys import lattice, stations_at
 
 
@@ -12,8 +13,7 @@ def test_null_is_never_zero():
     lonlat = [(0, 0), (0, 1), (1, 0), (np.nan, np.nan), (1, 1), (2, 2)]
     stations = Stations.locate(table, lonlat).counted("eggs")
     assert stations.table.cells("eggs") == [3, 0, 2, 1]
-    assert "row 4 (D)" in stations.notes[0].text
-    assert "row 2 (B)" in stations.notes[1].text
+    assert [note.values["rows"] for note in stations.notes] == ["row 4 (D)", "row 2 (B)"]
 
 
 def test_a_tow_without_effort_is_named_and_left_out():
@@ -21,7 +21,7 @@ def test_a_tow_without_effort_is_named_and_left_out():
         "eggs", effort="m2"
     )
     assert list(stations.table.numbers("eggs") / stations.effort_m2("m2")) == [10, 10]
-    assert "row 3" in stations.notes[0].text
+    assert warned(stations)["stations_skipped"].rows == (3,)
 
 
 def test_text_among_counts_is_refused():
@@ -32,7 +32,7 @@ def test_text_among_counts_is_refused():
 def test_a_negative_count_is_named_and_left_out():
     stations = stations_at(lattice(1, 3), eggs=[1, -1, 3]).counted("eggs")
     assert stations.counts("eggs").tolist() == [1, 3]
-    assert "row 2: “-1”" in stations.notes[0].text
+    assert warned(stations)["missing_value_codes"].values["rows"] == "row 2: “-1”"
 
 
 @pytest.mark.parametrize(
@@ -60,4 +60,4 @@ def test_a_density_is_per_m2_whatever_area_its_name_shows(field, area_m2):
     stations = Stations.locate(table, [(-71, -20), (-71, -21), (-72, -20)]).counted(field)
     assert stations.density(field).tolist() == [0, 30 / area_m2]
     assert (stations.counts(field) / stations.effort_m2(None)).tolist() == [0, 30 / area_m2]
-    assert ("By its name" in stations.notes[-1].text) == (area_m2 != 1)
+    assert ("area_from_name" in warned(stations)) == (area_m2 != 1)

@@ -12,6 +12,7 @@ from qgis.PyQt.QtCore import QEventLoop
 
 from tests.support.cases import algorithm
 from tests.support.data import ROOT
+from tests.support.notes import noted, warned
 from tests.support.qgis import TEMPORARY, Feedback, points, polygon_km, run
 from tests.support.surveys import OPEN_SEA
 
@@ -103,7 +104,7 @@ def test_netcdf_with_one_date_is_read_by_any_name(source):
     done = run("gam_density", **gam_parameters(source.format(ONE_DATE)))
     layer = core.QgsRasterLayer(str(ONE_DATE), "sst")
     assert done["TOTAL"] == pytest.approx(run("gam_density", **gam_parameters(layer))["TOTAL"])
-    assert "was read at 2030-07-01." in done.log
+    assert noted(done)["raster_date"].values["date"] == "2030-07-01"
 
 
 def test_neither_the_first_variable_nor_the_first_date_is_assumed(series):
@@ -124,7 +125,7 @@ def test_the_chosen_variable_and_date_are_drawn(series, tmp_path):
     core.QgsProject.instance().clear()
     drawn = gdal.Open(str(tmp_path / "m_raster_1.tif"))
     assert drawn.GetRasterBand(1).ComputeRasterMinMax() == (2, 2)
-    assert "only 0.5 m is used" in done.warnings
+    assert warned(done)["one_level"].values["level"] == "0.5 m"
 
 
 def test_a_parameter_of_one_raster_takes_a_file_of_several_variables(series):
@@ -132,4 +133,4 @@ def test_a_parameter_of_one_raster_takes_a_file_of_several_variables(series):
     stations = points(LONLAT, eggs=EGGS)
     done = run("report_map", STATIONS=stations, DEPTH_RASTER=str(series), DEPTHS="30", **choice)
     core.QgsProject.instance().clear()
-    assert "“sst” was read at 2030-07-03 12:00." in done.log
+    assert noted(done)["raster_date"].values == {"raster": "sst", "date": "2030-07-03 12:00"}

@@ -6,6 +6,7 @@ from osgeo import gdal
 from qgis import core
 
 from tests.support.data import ROOT
+from tests.support.notes import noted, warned
 from tests.support.qgis import delimited, run, table
 
 INPUTS = ROOT / "tests/data/inputs"
@@ -58,7 +59,7 @@ def test_latin1_adults_by_path_give_the_parameters_of_their_clean_twin():
         for name in ("latin1", "clean")
     )
     assert latin["DSF"] == pytest.approx(clean["DSF"])
-    assert "Windows-1252" in latin.log
+    assert "windows_1252" in noted(latin)
 
 
 def test_a_title_is_skipped_and_fields_go_by_either_name(fish):
@@ -115,7 +116,7 @@ def test_a_thousands_mark_is_not_left_to_qgis(tmp_path):
 def test_rows_that_qgis_drops_are_named(tmp_path):
     layer = points_of(write(tmp_path / "a.csv", [HEADER, *ROWS, [13, "80W", -20.5, 7]]))
     done = run("tessellate", STATIONS=layer, VALUE="huevos año")
-    assert "left these rows out of the layer: 14." in done.warnings
+    assert warned(done)["rows_not_in_layer"].rows == (14,)
 
 
 def test_a_doubt_about_an_unused_column_does_not_stop_the_run(tmp_path):
