@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations
 
 from ..base.arrays import Floats, Mask
 from ..base.errors import InputError
 from ..base.limits import check_limit
-from ..base.notes import Note, warning
+from ..base.notes import Note, Notes
 from ..base.text import tr
 from .overlap import Footprint
 
@@ -47,8 +47,9 @@ class Stratum:
         """A message, with the name of the stratum if it has one."""
         return tr("Stratum “{name}”: {text}", name=self.name, text=text) if self.name else text
 
-    def warning(self, text: str) -> Note:
-        return warning(self.about(text))
+    def named(self, notes: Iterable[Note]) -> Notes:
+        """The notes, each with the name of the stratum if it has one."""
+        return tuple(replace(note, message=self.about(note.message)) for note in notes)
 
 
 def check_stratum_count(count: int) -> None:

@@ -168,7 +168,7 @@ def _read_sampling(given: Inputs) -> Sampling:
             length=given.label("CORE_LENGTH"),
             rule=given.label("EMPTY_STATIONS"),
         )
-        given.log.say(warning(text))
+        given.log.say(warning("parameter_ignored", text))
     return Sampling(
         given.optional_number("NET_AREA_M2"), OffshoreRule(empty, core_km) if empty else None
     )

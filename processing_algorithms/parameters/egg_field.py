@@ -114,7 +114,7 @@ def read_form(given: Inputs) -> Variogram:
         text = tr(
             "{parameter} has no effect while the anisotropy is 1.", parameter=given.label("BEARING")
         )
-        given.log.say(warning(text))
+        given.log.say(warning("parameter_ignored", text))
     return Variogram(given.choice("MODEL"), 0, 1, 1, bearing, anisotropy)
 
 
@@ -168,7 +168,7 @@ class FieldSource:
                 "{parameter} has no effect unless the zeros are in patches.",
                 parameter=given.label("PATCH_RANGE_KM"),
             )
-            given.log.say(warning(text))
+            given.log.say(warning("parameter_ignored", text))
         if stations is None:
             _require_numbers(given)
             return cls(_with_typed(given, EggModel(0, form), patchy), None)
@@ -179,7 +179,7 @@ class FieldSource:
                 "These typed numbers replace those fitted to the past survey: {parameters}.",
                 parameters=listing(map(given.label, typed)),
             )
-            given.log.say(info(text))
+            given.log.say(info("typed_numbers", text))
         return cls(_with_typed(given, past.model(patchy), patchy), past)
 
     def fields(self, given: Inputs, grid: Grid, progress: Progress) -> EggFields:

@@ -75,14 +75,6 @@ def staged_tows(p0=even, seed=0, xy=None, **options):
     return tows_of(xy, staged_columns(xy, p0, seed, **options), species)
 
 
-def warnings_of(result):
-    return "\n".join(note.text for note in result.notes if note.is_warning)
-
-
-def notes_of(result):
-    return "\n".join(note.text for note in result.notes)
-
-
 def r_values(model):
     """What R gives for one of the models of tests/data/eggs/reference.R."""
     table = read_csv(PUBLISHED / "eggs/reference.csv")

@@ -74,7 +74,7 @@ class SurveyArea:
             "A rectangle has no place on the map, so its layers are drawn in the open Pacific. "
             "Give a boundary for a real plan."
         )
-        return cls(area.frame, box, area.land, area.bearing, (info(text),))
+        return cls(area.frame, box, area.land, area.bearing, (info("rectangle", text),))
 
     @cached_property
     def chart(self) -> Chart:
@@ -142,4 +142,4 @@ def _without(boundary: shapely.Geometry, land: shapely.Geometry) -> tuple[shapel
     text = tr(
         "The coast takes {area} km² from the boundary.", area=number(boundary.area - sea.area)
     )
-    return sea, (info(text),)
+    return sea, (info("land_cut", text),)

@@ -35,7 +35,7 @@ def offshore_bearing(
             "bearing {bearing}°.",
             bearing=f"{bearing:03.0f}",
         )
-        return bearing, (info(text),)
+        return bearing, (info("no_coast", text),)
     coast = chart.from_km(shore) @ chart.axes
     chosen = _square_to(axis_of(coast)) if bearing is None else bearing
     seaward = (points.mean(axis=0) - coast.mean(axis=0)) @ Chart(frame, chosen).axes[0]
@@ -85,9 +85,9 @@ def _describe(bearing: float, coast: Floats) -> Notes:
         "Square to the coast, transects run on bearing {bearing}°.", bearing=f"{bearing:03.0f}"
     )
     if is_straight(coast, 0.25):
-        return (info(text),)
+        return (info("bearing", text),)
     bends = tr(
         "The coast bends, so no one bearing is square to all of it. Look at the map; you may "
         "give a bearing, or plan each stretch of coast with a boundary of its own."
     )
-    return info(text), warning(bends)
+    return info("bearing", text), warning("coast_bends", bends)

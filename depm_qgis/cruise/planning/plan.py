@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -139,8 +140,8 @@ def plan_transects(
     return Plan(area, design, ship or Ship(), layout, track.reversed() if reverse else track)
 
 
-def _land_notes(plan: Plan) -> list[Note]:
-    router, xy, notes = plan.area.router, plan.track.xy, []
+def _land_notes(plan: Plan) -> Iterator[Note]:
+    router, xy = plan.area.router, plan.track.xy
     if (ashore := router.ashore(xy[plan.at_station])).any():
         text = tr(
             "The coast puts {count} of {total} stations on land: {stations}. The boundary was "
@@ -149,26 +150,25 @@ def _land_notes(plan: Plan) -> list[Note]:
             total=len(ashore),
             stations=listing(np.flatnonzero(ashore) + 1),
         )
-        notes.append(warning(text))
+        yield warning("stations_on_land", text)
     if (blocked := router.blocked(xy[:-1], xy[1:])).any():
         text = tr(
             "The track crosses land after these stations, where no way by sea was found: "
             "{stations}. The distance and the ship days may be too low.",
             stations=listing(np.cumsum(plan.at_station)[:-1][blocked]),
         )
-        notes.append(warning(text))
+        yield warning("track_over_land", text)
     if turns := int((~plan.at_station).sum()):
         text = tr(
             "Turning points ({count}) take the track round land, or round holes in the boundary. "
             "It knows nothing of depths or hazards: check it on a nautical chart.",
             count=turns,
         )
-        notes.append(info(text))
-    return notes
+        yield info("turning_points", text)
 
 
-def _cover_notes(plan: Plan) -> list[Note]:
-    parts, notes = polygons_in(plan.area.boundary), []
+def _cover_notes(plan: Plan) -> Iterator[Note]:
+    parts = polygons_in(plan.area.boundary)
     sampled = shapely.STRtree(shapely.points(plan.layout.xy)).query(parts, "intersects")[0]
     missed = shapely.area(np.delete(parts, sampled))
     if missed.sum() > 1e-3 * plan.area.boundary.area:
@@ -179,14 +179,14 @@ def _cover_notes(plan: Plan) -> list[Note]:
             total=len(parts),
             area=number(missed.sum()),
         )
-        notes.append(warning(text))
+        yield warning("parts_unsampled", text)
     if plan.transect_count == 1:
-        notes.append(warning(tr("Only one transect fits. Use a closer spacing of transects.")))
+        text = tr("Only one transect fits. Use a closer spacing of transects.")
+        yield warning("one_transect", text)
     if plan.layout.dense.any():
         text = tr(
             "{count} {count:station lies|stations lie} in the denser strata. Analyse this survey "
             "with tile weights or kriging, since a plain mean would overweight {count:it|them}.",
             count=int(plan.layout.dense.sum()),
         )
-        notes.append(info(text))
-    return notes
+        yield info("dense_strata", text)

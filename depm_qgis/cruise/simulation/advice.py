@@ -121,26 +121,29 @@ class Advice:
                 "wider spacings.",
                 **words,
             )
-        elif not goal.target_cv:
+            return warning("too_few_days", text)
+        if not goal.target_cv:
             text = tr(
                 "The most precise design within {days} ship {days:day|days} is {design}.", **words
             )
-        elif goal.is_precise(chosen):
+            return info("best_within_days", text)
+        if goal.is_precise(chosen):
             text = tr("The cheapest design that meets a CV of {target} is {design}.", **words)
-        elif costly := list(filter(goal.is_precise, self.candidates)):
+            return info("target_met", text)
+        if costly := list(filter(goal.is_precise, self.candidates)):
             text = tr(
                 "No design meets a CV of {target} within {days} ship {days:day|days}. The nearest "
                 "is {design}. To meet it takes {costly}.",
                 costly=_describe(costly[0]),
                 **words,
             )
-        else:
-            text = tr(
-                "No design meets a CV of {target}. The nearest is {design}. Try closer spacings, "
-                "or ask for less.",
-                **words,
-            )
-        return warning("target_cv", text, only_if=not self.is_met)
+            return warning("target_needs_more_days", text)
+        text = tr(
+            "No design meets a CV of {target}. The nearest is {design}. Try closer spacings, or "
+            "ask for less.",
+            **words,
+        )
+        return warning("target_missed", text)
 
     @property
     def notes(self) -> Notes:
@@ -152,20 +155,20 @@ class Advice:
                 cv=percent(chosen.rmse.value),
                 error=percent(chosen.rmse.high - chosen.rmse.value),
             )
-            notes.append(warning(text))
+            notes.append(warning("target_barely_met", text))
         if chosen.coverage.high < 0.9:
             text = tr(
                 "With the chosen design and estimator, the 95% interval held the true mean in only "
                 "{share} of the surveys. Expect such a survey to state too small an error.",
                 share=percent(chosen.coverage.value, 0),
             )
-            notes.append(warning(text))
+            notes.append(warning("low_coverage", text))
         if self.simulation.sampling.rule:
             text = tr(
                 "The planned stations and their ship days run out to the boundary. The offshore "
                 "rule decides at sea which are dropped, and the table counts only those made."
             )
-            notes.append(info(text))
+            notes.append(info("offshore_rule", text))
         return tuple(notes)
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
 
@@ -78,7 +78,7 @@ def simulate_designs(
     totals = MonteCarloSums(cruises)
     true_mean = _survey(fields, totals, replicates, seed, part(progress, preparing, 1))
     outcomes, days = totals.outcomes(), dict(zip(designs, totals.days_by_start(), strict=True))
-    notes = _notes(outcomes, fields, sampling, replicates, int(totals.fields.sum()))
+    notes = tuple(_notes(outcomes, fields, sampling, replicates, int(totals.fields.sum())))
     return Simulation(
         area, fields, ship, sampling, replicates, true_mean, outcomes, starts, days, notes
     )
@@ -87,7 +87,7 @@ def simulate_designs(
 def _survey(
     fields: EggFields, totals: MonteCarloSums, replicates: int, seed: int, progress: Progress
 ) -> Estimate:
-    """Add every field that has eggs to the tally, and give the mean density of all."""
+    """Add every field that has eggs to the totals, and give the mean density of all."""
     # Apart, so that neither the designs nor their counts change the fields.
     of_fields, of_counts = (np.random.default_rng([seed, use]) for use in (3, 4))
     truths, drawn = np.zeros((2, len(totals.fields)))
@@ -153,8 +153,7 @@ def _round_down(size: float) -> float:
 
 def _notes(
     outcomes: Sequence[Outcome], fields: EggFields, sampling: Sampling, replicates: int, used: int
-) -> Notes:
-    notes: list[Note] = []
+) -> Iterator[Note]:
     if used < replicates:
         text = tr(
             "{count} of {total} fields had no eggs at all, and {count:was|were} left out of the "
@@ -162,17 +161,16 @@ def _notes(
             count=replicates - used,
             total=replicates,
         )
-        notes.append(warning(text))
-    if (
-        noise := float(np.median([o.rmse.cv for o in outcomes if o.rmse.value] or 0))
-    ) > 0.1 or used < 100:
+        yield warning("fields_without_eggs", text)
+    noise = float(np.median([o.rmse.cv for o in outcomes if o.rmse.value] or 0))
+    if noise > 0.1 or used < 100:
         text = tr(
             "With {count} fields, each CV is itself uncertain by about {share} of its value. Use "
             "more replicates before deciding.",
             count=used,
             share=percent(noise, 0),
         )
-        notes.append(warning(text))
+        yield warning("few_replicates", text)
     densest = max(outcomes, key=lambda outcome: outcome.stations.value)
     if (sampled := densest.stations.value / fields.grid.inside.sum()) > 0.1:
         text = tr(
@@ -181,17 +179,17 @@ def _notes(
             design=densest.design.label,
             share=percent(sampled, 0),
         )
-        notes.append(warning(text))
+        yield warning("cells_oversampled", text)
     if sampling.rule and not (len(fields.known_cells) and fields.patches):
         text = tr(
             "In these fields eggs are as likely far offshore as inshore, so the offshore rule "
             "misses many. To judge it fairly, choose patchy zeros and put the eggs where a past "
             "survey found them."
         )
-        notes.append(warning(text))
+        yield warning("offshore_rule_unfair", text)
     published = tr(
         "These CVs cannot be compared with the 1.26 and 0.95 that Claramunt et al. (2007) printed "
         "for their simulated surveys. Those are what a block of adjacent cells gives; the designs "
         "that they describe give errors of about 0.2 and 0.4."
     )
-    return (*notes, info(published))
+    yield info("published_cvs", published)

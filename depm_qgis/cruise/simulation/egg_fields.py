@@ -138,7 +138,11 @@ def _known(grid: Grid, past: Sample | None) -> tuple[Integers, Floats, Notes]:
         total=len(past),
         cells=len(cells),
     )
-    return cells, np.bincount(cell, past.values[within]) / np.bincount(cell), (info(text),)
+    return (
+        cells,
+        np.bincount(cell, past.values[within]) / np.bincount(cell),
+        (info("conditioned", text),),
+    )
 
 
 def _levels(model: EggModel, known: Conditioning, density: Floats) -> Floats:
@@ -165,4 +169,4 @@ def _resolution_notes(model: EggModel, grid: Grid) -> list[Note]:
         size=number(grid.cell_km),
         range=number(shortest_km, 3),
     )
-    return [warning(text)]
+    return [warning("cells_hide_patches", text)]

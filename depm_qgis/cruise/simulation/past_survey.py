@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -93,7 +94,7 @@ class PastSurvey:
             "independent. For fields like that survey, set “Water without eggs” (ZEROS) to "
             "“In patches”."
         )
-        return (warning(text),)
+        return (warning("zeros_in_patches", text),)
 
     def table(self) -> Table:
         """A row for the spatial model, and one for that without structure."""
@@ -110,7 +111,7 @@ class PastSurvey:
                 "{count:its|their} position.",
                 count=repeats,
             )
-            notes.append(info(text))
+            notes.append(info("repeat_tows_averaged", text))
         return tuple(notes)
 
     def _patches(self) -> Variogram:
@@ -156,38 +157,33 @@ def _row(fitted: Fitted) -> dict[str, object]:
     }
 
 
-def _fit_notes(fit: LikelihoodFit, values: Floats) -> list[Note]:
-    spatial, texts = fit.spatial, []
+def _fit_notes(fit: LikelihoodFit, values: Floats) -> Iterator[Note]:
+    spatial = fit.spatial
     if spatial.aic >= fit.independent.aic:
-        texts.append(
-            tr(
-                "The stations with eggs show no spatial structure: the model without it has the "
-                "lower AIC. The range and the partial sill mean little."
-            )
+        text = tr(
+            "The stations with eggs show no spatial structure: the model without it has the "
+            "lower AIC. The range and the partial sill mean little."
         )
+        yield warning("no_spatial_structure", text)
     elif spatial.variogram.range_km > fit.range_limits_km[1] / 2:
-        texts.append(
-            tr(
-                "The fitted range, {range} km, is longer than the area with eggs. That points to "
-                "a trend, and leaves the range and the sill poorly known.",
-                range=number(spatial.variogram.range_km, 3),
-            )
+        text = tr(
+            "The fitted range, {range} km, is longer than the area with eggs. That points to "
+            "a trend, and leaves the range and the sill poorly known.",
+            range=number(spatial.variogram.range_km, 3),
         )
+        yield warning("range_beyond_area", text)
     if not 2 / 3 < spatial.expected / values.mean() < 1.5:
-        texts.append(
-            tr(
-                "The model's mean density where there are eggs is {fitted}, but the stations' is "
-                "{observed}. Fields simulated from it may differ from this survey in level and "
-                "in skew.",
-                fitted=number(spatial.expected, 3),
-                observed=number(float(values.mean()), 3),
-            )
+        text = tr(
+            "The model's mean density where there are eggs is {fitted}, but the stations' is "
+            "{observed}. Fields simulated from it may differ from this survey in level and "
+            "in skew.",
+            fitted=number(spatial.expected, 3),
+            observed=number(float(values.mean()), 3),
         )
+        yield warning("model_mean_differs", text)
     if len(values) < 50:
-        texts.append(
-            tr(
-                "Only {count} {count:station has|stations have} eggs, so the fit is rough.",
-                count=len(values),
-            )
+        text = tr(
+            "Only {count} {count:station has|stations have} eggs, so the fit is rough.",
+            count=len(values),
         )
-    return [warning(text) for text in texts]
+        yield warning("few_positive_stations", text)

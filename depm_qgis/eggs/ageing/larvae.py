@@ -8,7 +8,7 @@ import numpy as np
 
 from ...base.arrays import Mask
 from ...base.errors import InputError
-from ...base.notes import Notes, info, warning
+from ...base.notes import Notes, info, serious, warning
 from ...base.text import number, percent, tr
 from ...base.units import HOURS_PER_DAY
 from ...io.values.quantities import EGGS
@@ -45,19 +45,19 @@ class Larvae:
             "the same rate as eggs.",
             hours=number(self.duration_h),
         )
-        notes = [info(text), *coded]
+        notes = [info("larvae_used", text), *coded]
         if (missing := spawning & np.isnan(count)).any():
             text = tr(
                 "Field “{field}” is empty at {rows}, so only their eggs are used.",
                 field=self.field,
                 rows=table.name_rows(missing),
             )
-            notes.append(warning(text))
+            notes.append(serious("larvae_missing", text))
         if (outside := np.nansum(count[~spawning])) > 0.05 * np.nansum(count):
             text = tr(
                 "{share} of the yolk-sac larvae were caught outside the spawning area and are not "
                 "used. If they drifted out of it, Z and P0 are too high.",
                 share=percent(float(outside / np.nansum(count))),
             )
-            notes.append(warning(text))
+            notes.append(warning("larvae_outside", text))
         return Cohorts(tow, age, age, count[tow], effort, np.ones(len(tow), bool)), tuple(notes)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from ...base.arrays import Floats, Mask
 from ...base.errors import FitError
 from ...base.estimate import Estimate
-from ...base.notes import Notes, info, warning
+from ...base.notes import Note, Notes, info, serious, warning
 from ...base.table import Table
 from ...base.text import number, percent, tr
 from ...base.units import HOURS_PER_DAY
@@ -102,7 +103,7 @@ def spawning_peak(
         "{age} h.",
         age=number(age.mean_h, 2),
     )
-    notes += (info(text), *map(warning, _doubts(share, offset, sd)))
+    notes += (info("peak_method", text), *_warnings(share, offset, sd))
     spawning_sd = math.sqrt(max(sd**2 - age.sd_h**2, PEAK_SD_RANGE_H[0] ** 2))
     if age.sd_h:
         text = tr(
@@ -127,34 +128,29 @@ def _untimed(table: Table, missing: Mask) -> Notes:
         count=int(missing.sum()),
         rows=table.name_rows(missing),
     )
-    return (warning(text),) if missing.any() else ()
+    return (serious("no_time", text),) if missing.any() else ()
 
 
-def _doubts(share: Floats, offset: Floats, sd: float) -> list[str]:
-    doubts = []
+def _warnings(share: Floats, offset: Floats, sd: float) -> Iterator[Note]:
     if sd > 4:
-        doubts.append(
-            tr(
-                "First-stage eggs were caught at all hours (SD {sd} h), so there is no clear peak. "
-                "Check the times and the stage.",
-                sd=number(sd, 2),
-            )
+        text = tr(
+            "First-stage eggs were caught at all hours (SD {sd} h), so there is no clear peak. "
+            "Check the times and the stage.",
+            sd=number(sd, 2),
         )
+        yield warning("no_clear_peak", text)
     if share @ share > 0.2:
-        doubts.append(
-            tr(
-                "The peak rests on a few tows: the largest holds {share} of the first-stage eggs.",
-                share=percent(float(share.max()), 0),
-            )
+        text = tr(
+            "The peak rests on a few tows: the largest holds {share} of the first-stage eggs.",
+            share=percent(float(share.max()), 0),
         )
+        yield warning("peak_from_few_tows", text)
     before, after = (int(np.sum((side * offset > 0) & (side * offset < 4))) for side in (-1, 1))
     if min(before, after) < max(before, after) / 2:
-        doubts.append(
-            tr(
-                "There are {before} tows in the 4 hours before the peak of catches and {after} in "
-                "the 4 hours after. Uneven towing pulls the peak towards the busier hours.",
-                before=before,
-                after=after,
-            )
+        text = tr(
+            "There are {before} tows in the 4 hours before the peak of catches and {after} in "
+            "the 4 hours after. Uneven towing pulls the peak towards the busier hours.",
+            before=before,
+            after=after,
         )
-    return doubts
+        yield warning("uneven_towing", text)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...base.notes import Notes, warning
+from ...base.notes import Notes, serious
 from ...base.text import tr
 from .peak import around
 from .tows import StagedEggs
@@ -45,4 +45,4 @@ def timing_notes(tows: StagedEggs) -> Notes:
         "species.",
         shift=f"{shift:+d}",
     )
-    return (warning(text),)
+    return (serious("clock_shift", text),)

@@ -10,7 +10,7 @@ import numpy as np
 from ...base.arrays import Floats, Mask
 from ...base.errors import InputError
 from ...base.limits import LONGEST_INCUBATION_H
-from ...base.notes import Notes, info, warning
+from ...base.notes import Notes, info, serious, warning
 from ...base.table import Table
 from ...base.text import number, percent, tr
 from ...base.units import HOURS_PER_DAY
@@ -86,7 +86,7 @@ class StagedEggs:
             *_check_temperatures(table, fields.temperature, temperature, count, species),
             *_not_aged(table, np.isnan(temperature), fields.temperature),
             *_not_aged(table, np.isnan(clock.hours), fields.time),
-            *_describe(species),
+            *_model_notes(species),
         )
         effort = usable.effort_m2(fields.effort)
         tows = StagedEggs(
@@ -175,7 +175,7 @@ def _raised(table: Table, fields: TowFields) -> tuple[Floats, Floats, Notes]:
             count=int(scaled.sum()),
             field=fields.count,
         )
-        notes.append(info(text))
+        notes.append(info("stages_scaled", text))
     if unstaged.any():
         text = tr(
             "{count} {count:station has|stations have} eggs but no stages: {rows}. "
@@ -183,7 +183,7 @@ def _raised(table: Table, fields: TowFields) -> tuple[Floats, Floats, Notes]:
             count=int(unstaged.sum()),
             rows=table.name_rows(unstaged),
         )
-        notes.append(warning(text))
+        notes.append(serious("unstaged_eggs", text))
     return eggs, count, tuple(notes)
 
 
@@ -220,7 +220,7 @@ def _check_temperatures(
         high=number(high),
         rows=table.name_rows(outside, field),
     )
-    return (warning(text),)
+    return (warning("outside_incubation_range", text),)
 
 
 def _not_aged(table: Table, missing: Mask, field: str) -> Notes:
@@ -233,10 +233,10 @@ def _not_aged(table: Table, missing: Mask, field: str) -> Notes:
         field=field,
         rows=table.name_rows(missing),
     )
-    return (warning(text),)
+    return (serious("not_aged", text),)
 
 
-def _describe(species: Species) -> Notes:
+def _model_notes(species: Species) -> Notes:
     if species.multinomial is None or not species.multinomial.simulated:
         return ()
     text = tr(
@@ -244,4 +244,4 @@ def _describe(species: Species) -> Notes:
         "its experiment did not see, and hatching, are extrapolated.",
         name=species.name,
     )
-    return (info(text),)
+    return (info("simulated_incubation", text),)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...base.arrays import Floats, Mask
 from ...base.errors import FitError, InputError
-from ...base.notes import Notes, warning
+from ...base.notes import Notes, serious, warning
 from ...base.table import Table
 from ...base.text import percent, tr
 from ...base.units import M2_PER_KM2
@@ -47,8 +47,11 @@ def half_day_totals(tows: StagedTows, disintegrated: str | None = None) -> HalfD
             adjustment = RatioAdjustment.of(
                 region.tile_km2 * region.member, tows.density, tows.aged
             )
-            halves = (_raised(region, tows.aged & half, density) for half in (is_first, ~is_first))
-            eggs, notes = adjustment.factor * sum(halves, eggs), notes + adjustment.notes(region)
+            halves = (
+                _region_totals(region, tows.aged & half, density) for half in (is_first, ~is_first)
+            )
+            eggs = adjustment.factor * sum(halves, eggs)
+            notes += region.named(adjustment.notes)
         about = {
             "format_version": FORMAT_VERSION,
             "region": region.name,
@@ -84,7 +87,9 @@ def _read_disintegrated(tows: StagedTows, field: str) -> tuple[Floats, Notes]:
         field=field,
         rows=table.name_rows(np.isnan(count)),
     )
-    return count, (*notes, warning(text)) if np.isnan(count).any() else notes
+    return count, notes + (
+        (serious("disintegrated_missing", text),) if np.isnan(count).any() else ()
+    )
 
 
 def _half_days(age_h: Floats) -> Floats:
@@ -92,7 +97,7 @@ def _half_days(age_h: Floats) -> Floats:
     return np.floor((np.round(age_h, 6) - FIRST_AGE_H) / INTERVAL_H)
 
 
-def _raised(region: Stratum, half: Mask, density: Floats) -> Floats:
+def _region_totals(region: Stratum, half: Mask, density: Floats) -> Floats:
     weight = region.tile_km2 * (region.member & half)
     known_km2 = weight @ np.isfinite(density)
     if not known_km2.all():
@@ -116,4 +121,4 @@ def _hatching(tows: StagedTows) -> Notes:
         "production” allows for hatching.",
         share=percent(float(density[early].sum() / density.sum()), 0),
     )
-    return (warning(text),)
+    return (warning("early_hatching", text),)

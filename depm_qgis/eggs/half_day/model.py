@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 
@@ -13,7 +13,7 @@ from scipy import optimize, special
 from ...base.arrays import Floats
 from ...base.errors import FitError, InputError
 from ...base.estimate import Estimate
-from ...base.notes import Notes, warning
+from ...base.notes import Note, Notes, serious, warning
 from ...base.table import Table
 from ...base.text import listing, number, tr
 from ...base.units import HOURS_PER_DAY
@@ -24,6 +24,7 @@ from ...io.eggs.half_day import (
     START_DAYS,
     CategoryTotals,
 )
+from ..production.stratum_fit import mortality_warnings
 from ..production.summary import NOTHING, UNKNOWN, Production, to_table
 
 METHOD = "interval"
@@ -89,10 +90,10 @@ def interval_production(
     observed, start_days = np.array([(eggs[name], starts[name]) for name in FITTED]).T
     if not any(eggs.values()):
         total, z = NOTHING, UNKNOWN
-        notes += (warning(tr("No eggs were found.")),)
+        notes += (warning("no_production", tr("No eggs were found.")),)
     else:
         total, z, df = _fit(observed, start_days, fixed_z)
-        notes += _doubts(total, z, df)
+        notes += (*_total_warnings(total, df), *(mortality_warnings(z) if fixed_z is None else ()))
     production = Production("", METHOD, total, z, totals.spawning_area_km2, totals.area_km2)
     return IntervalFit(totals.eggs, eggs, starts, production, (*totals.notes, *notes))
 
@@ -121,7 +122,7 @@ def _shared_out(given: Mapping[str, float], inshore: float) -> tuple[dict[str, f
         "and inshore eggs. That overstates production, unless those categories were empty.",
         categories=listing(sorted(absent)),
     )
-    return eggs, (warning(text),) if absent else ()
+    return eggs, (serious("categories_lacking", text),) if absent else ()
 
 
 def _survival(z: float, start_days: Floats) -> Floats:
@@ -168,34 +169,17 @@ def _best_z(squares: Callable[[float], float]) -> float:
     return float(optimize.minimize_scalar(squares, bounds=bounds, options={"xatol": 1e-10}).x)
 
 
-def _doubts(total: Estimate, z: Estimate, df: int) -> Notes:
+def _total_warnings(total: Estimate, df: int) -> Iterator[Note]:
     wide = Estimate.lognormal(total.value, total.se, df)
-    texts = [
-        tr(
-            "The CV comes from the scatter of four totals about the curve, with {df} degrees of "
-            "freedom, and leaves out the sampling of stations. Student's t would widen the 95% "
-            "interval to {low} to {high} eggs a day.",
-            df=df,
-            low=number(wide.low, 3),
-            high=number(wide.high, 3),
-        )
-    ]
+    text = tr(
+        "The CV comes from the scatter of four totals about the curve, with {df} degrees of "
+        "freedom, and leaves out the sampling of stations. Student's t would widen the 95% "
+        "interval to {low} to {high} eggs a day.",
+        df=df,
+        low=number(wide.low, 3),
+        high=number(wide.high, 3),
+    )
+    yield warning("cv_of_four_totals", text)
     if total.value < _FEWEST_EGGS:
-        texts.append(tr("That is too few eggs for a survey. Check that they are eggs in the sea."))
-    if z.value < -1e-6:
-        text = tr(
-            "Z is negative ({z} per day): there are more old eggs than young ones, which cannot "
-            "be, and production is too low. Give Z from other surveys (FIXED_Z).",
-            z=number(z.value, 3),
-        )
-        texts.append(text)
-    elif z.se > 0 and z.low <= 0:
-        text = tr(
-            "Z ({z} per day) does not differ significantly from 0: its 95% interval is {low} to "
-            "{high}.",
-            z=number(z.value, 3),
-            low=number(z.low, 3),
-            high=number(z.high, 3),
-        )
-        texts.append(text)
-    return tuple(map(warning, texts))
+        text = tr("That is too few eggs for a survey. Check that they are eggs in the sea.")
+        yield serious("too_few_eggs", text)

@@ -10,7 +10,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ...base.errors import FitError, InputError
-from ...base.notes import Note, Notes, info, warning
+from ...base.notes import Note, Notes, info, serious, warning
 from ...base.table import Table
 from ...base.text import listing, number, tr
 from ...io.eggs.experiment import Experiment
@@ -68,8 +68,8 @@ def fit_incubation(experiment: Experiment, options: IncubationOptions | None = N
         _row("gam", None, "residual_se_h", math.sqrt(smooth.scale)),
         *_multinomial_rows(multinomial),
     ]
-    doubts = map(warning, _doubts(species, has_spread=spread is not None))
-    return Incubation(species, Table.from_rows(rows), (*experiment.notes, *notes, *doubts))
+    notes += tuple(_warnings(species, has_spread=spread is not None))
+    return Incubation(species, Table.from_rows(rows), experiment.notes + notes)
 
 
 def _spread_from_gaps(experiment: Experiment, curve: LoCurve) -> LoCurve:
@@ -80,12 +80,12 @@ def _spread_from_gaps(experiment: Experiment, curve: LoCurve) -> LoCurve:
 
 def _multinomial(
     experiment: Experiment, species: Species, options: IncubationOptions
-) -> tuple[MultinomialFit | None, tuple[Note, ...]]:
+) -> tuple[MultinomialFit | None, Notes]:
     if options.multinomial == "none":
         return None, ()
     if options.multinomial != "simulated" and experiment.is_whole:
         text = tr("The multinomial model was fitted to the experiment's own counts.")
-        return fit_multinomial(experiment), (info(text),)
+        return fit_multinomial(experiment), (info("observed_incubation", text),)
     if options.multinomial == "observed":
         raise InputError(
             tr(
@@ -109,38 +109,44 @@ def _multinomial(
         "The multinomial model was fitted to incubation simulated from Lo's combined curve. The "
         "stages that the experiment did not see, and hatching, are extrapolated."
     )
-    return fit_multinomial(eggs, simulated=True), (warning(text),)
+    return fit_multinomial(eggs, simulated=True), (warning("simulated_incubation", text),)
 
 
-def _doubts(species: Species, *, has_spread: bool) -> Iterator[str]:
+def _warnings(species: Species, *, has_spread: bool) -> Iterator[Note]:
     every = range(1, species.stages + 1)
     if unseen := [stage for stage in every if stage not in species.mean_ages.stage]:
-        yield tr(
+        text = tr(
             "The experiment did not see these stages, so their ages are extrapolated: {stages}.",
             stages=listing(unseen),
         )
+        yield warning("stages_unseen", text)
     lacking = sorted(set(every) - {curve.stage for curve in species.lo_per_stage})
     if lacking and species.lo_form == "per_stage":
-        yield tr(
+        text = tr(
             "These stages have no curve of their own, and take Lo's combined one: {stages}.",
             stages=listing(lacking),
         )
+        yield warning("stages_without_curve", text)
     if not has_spread:
-        yield tr(
+        text = tr(
             "The table gives no spread of age within a stage (AGE_SD), so it was guessed from the "
             "mean length of a stage."
         )
+        yield warning("age_sd_guessed", text)
     if species.lo.b <= 0:
-        yield tr(
+        text = tr(
             "In this experiment eggs develop no faster in warmer water (b = {b}). Check the "
             "temperature and age fields.",
             b=number(species.lo.b, 3),
         )
+        yield serious("no_temperature_effect", text)
     ages = species.lo_ages_h(np.array(species.temperature_range_c))
     if (np.diff(ages) <= 0).any():
-        yield tr("In Lo's model some stage is no older than the one before. Check the mean ages.")
+        text = tr("In Lo's model some stage is no older than the one before. Check the mean ages.")
+        yield serious("stages_out_of_order", text)
     if ages.max() < 8:
-        yield tr("No stage is as much as 8 hours old. Ages must be in hours, not days.")
+        text = tr("No stage is as much as 8 hours old. Ages must be in hours, not days.")
+        yield serious("ages_in_days", text)
 
 
 def _row(

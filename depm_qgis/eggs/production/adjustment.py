@@ -8,14 +8,8 @@ import numpy as np
 
 from ...base.arrays import Floats, Mask
 from ...base.errors import FitError
-from ...base.notes import Note, Notes, info, warning
+from ...base.notes import Notes, info, serious
 from ...base.text import percent, tr
-from ...survey.strata import Stratum
-
-
-def no_production(stratum: Stratum) -> Note:
-    text = tr("No eggs were caught, so egg production is 0 and Z is unknown.")
-    return warning("no_production", stratum.about(text))
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +44,8 @@ class RatioAdjustment:
             float(means[0] / means[1]), of_all - of_aged, of_all - of_aged + shares[0] - shares[1]
         )
 
-    def notes(self, stratum: Stratum) -> Notes:
+    @property
+    def notes(self) -> Notes:
         if self.factor == 1:
             return ()
         text = tr(
@@ -58,4 +53,4 @@ class RatioAdjustment:
             "could not be aged.",
             change=("+" if self.factor > 1 else "") + percent(self.factor - 1),
         )
-        return ((warning if abs(self.factor - 1) > 0.02 else info)(stratum.about(text)),)
+        return ((serious if abs(self.factor - 1) > 0.02 else info)("adjusted_for_unaged", text),)

@@ -53,29 +53,28 @@ def _estimated_z(ageing: Ageing) -> tuple[float, Note]:
     except FitError:
         z = 0.0
     if z <= 0:
-        return 0.0, warning(tr("The eggs show no mortality above zero, so ageing allows for none."))
+        text = tr("The eggs show no mortality above zero, so ageing allows for none.")
+        return 0.0, warning("ageing_without_mortality", text)
     text = tr("Ageing allows for a mortality of {z} per day, fitted to the eggs.", z=number(z, 3))
-    return z, info(text)
+    return z, info("ageing_mortality", text)
 
 
 def ageing_notes(tows: StagedEggs, cuts: Cuts | None) -> Notes:
     """All that is to be said of the tows and of how they are aged."""
     peak = tows.species.known_peak
-    texts = [
-        tr(
-            "Eggs were aged with the model “{name}” and a spawning peak at {peak} ± {sd} h.",
-            name=tows.species.name,
-            peak=clock_text(peak.hour),
-            sd=number(peak.sd_h, 2),
-        )
-    ]
-    if cuts is not None:
-        texts.append(
-            tr(
-                "Cohorts younger than {youngest} h, or past {share} of their hatching age, are "
-                "left out of the fit.",
-                youngest=number(cuts.youngest_h),
-                share=percent(cuts.hatching_share, 0),
-            )
-        )
-    return (*tows.notes, *timing_notes(tows), *map(info, texts))
+    text = tr(
+        "Eggs were aged with the model “{name}” and a spawning peak at {peak} ± {sd} h.",
+        name=tows.species.name,
+        peak=clock_text(peak.hour),
+        sd=number(peak.sd_h, 2),
+    )
+    notes = (*tows.notes, *timing_notes(tows), info("ageing_model", text))
+    if cuts is None:
+        return notes
+    text = tr(
+        "Cohorts younger than {youngest} h, or past {share} of their hatching age, are left out "
+        "of the fit.",
+        youngest=number(cuts.youngest_h),
+        share=percent(cuts.hatching_share, 0),
+    )
+    return (*notes, info("age_cuts", text))

@@ -10,6 +10,7 @@ import numpy as np
 from ...base.arrays import Floats, Integers, Mask
 from ...base.errors import FitError, InputError
 from ...base.limits import MAX_REPLICATES, check_limit
+from ...base.notes import Note, warning
 from ...base.progress import Progress, tracked
 from ...base.text import tr
 
@@ -38,7 +39,7 @@ class Bootstrap:
         keys: Floats,
         estimate: Callable[[Integers], tuple[float, float]],
         progress: Progress,
-    ) -> tuple[Floats, list[str]]:
+    ) -> tuple[Floats, list[Note]]:
         """The variances of log production and of Z, and what to warn of.
 
         `estimate` gives production and Z from how often each tow was drawn. The `tows` are sorted
@@ -61,4 +62,6 @@ class Bootstrap:
             raise FitError(text)
         production, z = np.transpose(draws)
         variances = np.var([np.log(production), z], axis=1, ddof=1)
-        return variances, [text] if len(draws) < self.replicates else []
+        return variances, [warning("bootstrap_failures", text)] if len(
+            draws
+        ) < self.replicates else []

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...base.arrays import Floats
 from ...base.errors import FitError
+from ...base.notes import Note, warning
 from ...base.text import number, percent, tr
 from ...survey.strata import Stratum
 from .adjustment import RatioAdjustment
@@ -40,7 +41,7 @@ class FitErrors:
     adjustment: RatioAdjustment
     mortality: Mortality
 
-    def by(self, variance: Variance) -> tuple[StandardErrors, list[str]]:
+    def by(self, variance: Variance) -> tuple[StandardErrors, list[Note]]:
         """The errors, and what to warn of."""
         model = self.decay.covariance.diagonal()
         if variance == "model":
@@ -64,7 +65,7 @@ class FitErrors:
             variances = np.maximum(variances, self.decay.covariance.diagonal())
         return StandardErrors.of(variances, degrees_of_freedom(self._influence(self.decay)[:, 0]))
 
-    def _spatial(self) -> tuple[StandardErrors, list[str]] | None:
+    def _spatial(self) -> tuple[StandardErrors, list[Note]] | None:
         """The local variance, plus the square of the bias that a fit within tows reveals.
 
         None where tows lack positions, or hold too few cohorts each to reveal anything.
@@ -83,7 +84,7 @@ class FitErrors:
         if chance[0] > 2 * squares(self._influence(decay))[0]:
             return None
         variances = squares(local) + np.maximum(gap**2 - chance, 0) + decay.outside.diagonal()
-        doubts = []
+        notes = []
         if abs(gap[0]) > max(_NOTABLE_BIAS, 3 * np.sqrt(chance[0])):
             text = tr(
                 "Egg density goes with temperature or time of day in this survey, which the fit "
@@ -93,8 +94,8 @@ class FitErrors:
                 z=number(within.z, 3),
                 share=percent(within.p0 / decay.p0, 0),
             )
-            doubts.append(text)
-        return StandardErrors.of(variances, degrees_of_freedom(local[:, 0])), doubts
+            notes.append(warning("density_confounded_with_age", text))
+        return StandardErrors.of(variances, degrees_of_freedom(local[:, 0])), notes
 
     def _influence(self, decay: Decay) -> Floats:
         by_tow = decay.counts.by_tow(decay.influence, len(self.weight))

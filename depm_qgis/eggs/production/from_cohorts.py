@@ -8,7 +8,7 @@ import numpy as np
 
 from ...base.arrays import Floats, Mask
 from ...base.errors import InputError
-from ...base.notes import Note, info, warning
+from ...base.notes import Note, info, serious
 from ...base.progress import Progress, silent
 from ...base.table import Table
 from ...base.text import listing, tr
@@ -90,7 +90,7 @@ def _all_inside(density: Floats) -> Note:
     """A spawning area encloses few empty tows, so many betray the rest of the survey."""
     if np.mean(density == 0) <= _USUAL_EMPTY_SHARE:
         text = tr("All rows were taken to lie in the spawning area, and all tows weigh the same.")
-        return info(text)
+        return info("all_in_spawning_area", text)
     text = tr(
         "{count} of {total} tows {count:has|have} no eggs, but {count:was|were} taken to lie in "
         "the spawning area. If {count:it lies|they lie} outside it, P0 and the total are too low: "
@@ -98,7 +98,7 @@ def _all_inside(density: Floats) -> Note:
         count=int(np.sum(density == 0)),
         total=len(density),
     )
-    return warning(text)
+    return serious("empty_tows_in_spawning_area", text)
 
 
 def _fit(

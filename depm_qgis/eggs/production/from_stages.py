@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ...base.arrays import Mask
 from ...base.errors import FitError, InputError
-from ...base.notes import Notes, info, warning
-from ...base.progress import Progress, part, silent
+from ...base.notes import Note, Notes, info, warning
+from ...base.progress import Progress, part, silent, steps
 from ...base.table import Table
 from ...base.text import listing, tr
 from ...survey.strata import Stratum
@@ -83,12 +83,9 @@ def egg_production(
     result = fit_strata(
         strata, catch, options.method, chosen, options.fit, part(progress, 0.1, 0.9)
     )
-    others, failures = [], []
+    others, failures, plain = [], [], replace(options.fit, bootstrap=None)
     for method in _other_methods(tows, options):
-        other, plain = (
-            curve_fitter(method, ageing, larvae, left_out),
-            replace(options.fit, bootstrap=None),
-        )
+        other = curve_fitter(method, ageing, larvae, left_out)
         for stratum in strata:
             progress(0.9)
             try:
@@ -96,7 +93,7 @@ def egg_production(
                 others.append(replace(production, chosen=False))
             except FitError as error:
                 text = tr("{method} is not compared. {cause}", method=method, cause=error)
-                failures.append(info(text))
+                failures.append(info("method_not_compared", text))
     notes = (
         *ageing_notes(tows, options.cuts if options.method != "direct" else None),
         *of_larvae,
@@ -118,9 +115,7 @@ def fit_strata(
 ) -> EggProduction:
     """Each stratum on its own, with its cohorts aged by its own Z."""
     fits, parts = [], []
-    for done, stratum in enumerate(strata):
-        step = part(progress, done / len(strata), (done + 1) / len(strata))
-        step(0)
+    for stratum, step in steps(strata, progress):
         fits.append(fit := fit_stratum(stratum, catch, method, chosen, options, step))
         cohorts = chosen.cohorts(fit.decay.z if fit.decay else 0.0)
         parts.append(cohorts.take(stratum.member[cohorts.tow]))
@@ -151,14 +146,13 @@ def _other_methods(tows: StagedTows, options: ProductionOptions) -> list[Method]
     ]
 
 
-def _method_notes(options: ProductionOptions) -> Notes:
-    notes = []
+def _method_notes(options: ProductionOptions) -> Iterator[Note]:
     if options.method in ("gam_glm", "lo_nls"):
         text = tr(
             "Claramunt et al. (2007) advise against {method}. It is here to repeat older work.",
             method=options.method,
         )
-        notes.append(warning(text))
+        yield warning("legacy_method", text)
     if options.left_out and options.method != "direct":
-        notes.append(warning(tr("Stages are left out of the direct fit only, not of the others.")))
-    return tuple(notes)
+        text = tr("Stages are left out of the direct fit only, not of the others.")
+        yield warning("left_out_stages_ignored", text)

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...base.arrays import Floats
 from ...base.errors import FitError, InputError
+from ...base.notes import serious
 from ...base.text import tr
 from ...base.units import HOURS_PER_DAY
 from ...stats.families import LogGaussian, NegativeBinomial, QuasiPoisson
@@ -35,6 +36,14 @@ _MOST_PASSES = 50
 
 class NoEggsOfAge(FitError):
     """All the eggs are too young or too old to be used."""
+
+    def __init__(self) -> None:
+        text = tr(
+            "Every egg that was caught is too young or too old to use, so egg production is "
+            "given as 0. Check the times."
+        )
+        self.note = serious("no_eggs_of_age", text).advising(MIN_AGE=tr("Check the age cuts too."))
+        super().__init__(self.note.text)
 
 
 class CurveFitter(Protocol):
@@ -140,12 +149,7 @@ def curve_fitter(
 def check_eggs(eggs: Floats) -> None:
     # The posterior leaves traces of eggs in cohorts where they all but surely do not belong.
     if eggs.sum() < 0.01:
-        raise NoEggsOfAge(
-            tr(
-                "Every egg that was caught is too young or too old to use, so egg production is "
-                "given as 0. Check the times and the age cuts."
-            )
-        )
+        raise NoEggsOfAge
 
 
 def _exposure(cohorts: Cohorts) -> Exposure:

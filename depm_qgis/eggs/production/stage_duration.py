@@ -15,7 +15,7 @@ from ...base.arrays import Floats
 from ...base.errors import InputError
 from ...base.estimate import Estimate
 from ...base.limits import LONGEST_INCUBATION_H
-from ...base.notes import Note, Notes, info, warning
+from ...base.notes import Note, Notes, info, serious
 from ...base.table import Table
 from ...base.text import number, tr
 from ...base.units import HOURS_PER_DAY, M2_PER_KM2
@@ -23,9 +23,9 @@ from ...io.values.temperature import read_celsius
 from ...survey.layers import Features
 from ...survey.strata import Stratum
 from ...survey.survey import Survey
-from .adjustment import RatioAdjustment, no_production
+from .adjustment import RatioAdjustment
 from .decay import Mortality
-from .stratum_fit import sample_doubts
+from .stratum_fit import no_production, sample_warnings
 from .summary import NOTHING, Production, to_table, whole_survey
 from .uncertainty import local_contrasts, local_errors
 
@@ -89,18 +89,18 @@ def stage_production(survey: Survey, duration: StageDuration) -> StageProduction
     # exprel(−Zd) = (1 − exp(−Zd)) / (Zd) is the share of the stage's eggs still alive.
     production = density / days / special.exprel(-duration.z * days)
     rows = []
-    for part in survey.strata:
-        total, said = _total(part, survey.stations.xy, density, production)
-        areas = part.spawning_area_km2, part.area_km2
-        rows.append(Production(part.name, METHOD, total, Estimate(duration.z, 0.0), *areas))
-        notes += said
+    for stratum in survey.strata:
+        total, said = _total(stratum, survey.stations.xy, density, production)
+        areas = stratum.spawning_area_km2, stratum.area_km2
+        rows.append(Production(stratum.name, METHOD, total, Estimate(duration.z, 0.0), *areas))
+        notes += stratum.named(said)
     text = tr(
         "The stage lasts from {shortest} to {longest} h, with a mortality of {z} per day.",
         shortest=number(float(np.nanmin(hours)), 3),
         longest=number(float(np.nanmax(hours)), 3),
         z=number(duration.z),
     )
-    notes += (info(text),)
+    notes += (info("stage_duration", text),)
     return StageProduction(survey, temperature, hours, density, production, tuple(rows), notes)
 
 
@@ -119,7 +119,7 @@ def _temperature(table: Table, fields: tuple[str, ...]) -> tuple[Floats, Notes]:
                 count=int(filled.sum()),
                 field=field,
             )
-            notes.append(info(text))
+            notes.append(info("second_temperature", text))
     if (missing := np.isnan(temperature)).all():
         raise InputError(tr("No station has a temperature in “{field}”.", field=fields[0]))
     if missing.any():
@@ -129,7 +129,7 @@ def _temperature(table: Table, fields: tuple[str, ...]) -> tuple[Floats, Notes]:
             count=int(missing.sum()),
             rows=table.name_rows(missing),
         )
-        notes.append(warning(text))
+        notes.append(serious("no_temperature", text))
     return temperature, tuple(notes)
 
 
@@ -152,19 +152,14 @@ def _total(
     stratum: Stratum, xy: Floats, density: Floats, production: Floats
 ) -> tuple[Estimate, Notes]:
     if not stratum.spawning.any():
-        return NOTHING, (no_production(stratum),)
+        return NOTHING, (no_production(),)
     rows = stratum.member & (stratum.tile_km2 > 0)
     tiles, density, known = stratum.tile_km2[rows], density[rows], np.isfinite(production[rows])
-    adjustment, parts = (
-        RatioAdjustment.of(tiles, density, known),
-        tiles * np.nan_to_num(production[rows]),
-    )
+    adjustment = RatioAdjustment.of(tiles, density, known)
+    parts = tiles * np.nan_to_num(production[rows])
     mean = adjustment.factor * float(parts.sum() / (tiles @ known))
     shares = np.outer(parts / parts.sum() + adjustment.of_all_tows, [1, 0])
     positive = int(np.count_nonzero(parts))
-    standard_errors = local_errors(local_contrasts(xy[rows], tiles, shares), positive, np.zeros(2))
-    doubts = map(stratum.warning, sample_doubts(positive, parts))
-    return standard_errors.total(mean * stratum.area_km2 * M2_PER_KM2), (
-        *adjustment.notes(stratum),
-        *doubts,
-    )
+    se = local_errors(local_contrasts(xy[rows], tiles, shares), positive, np.zeros(2))
+    notes = (*adjustment.notes, *sample_warnings(positive, parts))
+    return se.total(mean * stratum.area_km2 * M2_PER_KM2), notes

@@ -9,20 +9,21 @@ import numpy as np
 from ...base.arrays import Floats, Integers, Mask
 from ...base.errors import FitError
 from ...base.estimate import Estimate
-from ...base.notes import Notes
+from ...base.notes import Note, Notes, warning
 from ...base.progress import Progress, silent
 from ...base.text import number, tr
 from ...base.units import M2_PER_KM2
 from ...survey.strata import Stratum
-from .adjustment import RatioAdjustment, no_production
+from .adjustment import RatioAdjustment
 from .bootstrap import Bootstrap
 from .decay import Decay, Mortality, unsupported_z
 from .fit_errors import FEW_TOWS, FitErrors, Variance
 from .methods import CurveFitter, NoEggsOfAge
 from .summary import NOTHING, UNKNOWN, Production
-from .uncertainty import StandardErrors, skew_doubts
+from .uncertainty import StandardErrors, skew_warnings
 
 _IMPLAUSIBLE_Z = 4.0
+_ROUNDING = 1e-6
 
 
 @dataclass(frozen=True)
@@ -67,25 +68,23 @@ def fit_stratum(
     areas = stratum.spawning_area_km2, stratum.area_km2
     nothing = Production(stratum.name, method, NOTHING, UNKNOWN, *areas)
     if not stratum.spawning.any():
-        return StratumFit(stratum, nothing, weight, None, (no_production(stratum),))
+        return StratumFit(stratum, nothing, weight, None, stratum.named([no_production()]))
     try:
         errors = _fit(stratum, catch, weight, fitter, options.mortality)
-        standard_errors, doubts = _spread(errors, catch, fitter, options, progress)
+        se, notes = _standard_errors(errors, catch, fitter, options, progress)
     except NoEggsOfAge as error:
-        return StratumFit(stratum, nothing, weight, None, (stratum.warning(str(error)),))
+        return StratumFit(stratum, nothing, weight, None, stratum.named([error.note]))
     except FitError as error:
         raise FitError(stratum.about(str(error))) from None
     decay, adjustment = errors.decay, errors.adjustment
-    total, z = (
-        standard_errors.total(adjustment.factor * decay.p0 * areas[0] * M2_PER_KM2),
-        standard_errors.z(decay.z),
-    )
+    total, z = se.total(adjustment.factor * decay.p0 * areas[0] * M2_PER_KM2), se.z(decay.z)
     model_cv = errors.by("model")[0].log_se
     production = Production(stratum.name, method, total, z, *areas, model_cv=model_cv)
-    doubts += [] if options.mortality.is_fixed else mortality_doubts(z)
-    doubts += sample_doubts(errors.positive, weight * catch.density)
-    notes = (*adjustment.notes(stratum), *map(stratum.warning, doubts))
-    return StratumFit(stratum, production, weight, decay, notes)
+    notes += [] if options.mortality.is_fixed else mortality_warnings(z)
+    notes += sample_warnings(errors.positive, weight * catch.density)
+    return StratumFit(
+        stratum, production, weight, decay, stratum.named([*adjustment.notes, *notes])
+    )
 
 
 def _fit(
@@ -99,9 +98,9 @@ def _fit(
     return FitErrors(stratum, weight, positive, decay, adjustment, mortality)
 
 
-def _spread(
+def _standard_errors(
     errors: FitErrors, catch: Catch, fitter: CurveFitter, options: FitOptions, progress: Progress
-) -> tuple[StandardErrors, list[str]]:
+) -> tuple[StandardErrors, list[Note]]:
     if options.bootstrap is None:
         return errors.by(options.variance)
 
@@ -113,19 +112,25 @@ def _spread(
 
     xy = errors.stratum.xy
     keys = np.column_stack([catch.density] if xy is None else [catch.density, xy])
-    variances, doubts = options.bootstrap.variances(errors.weight > 0, keys, estimate, progress)
-    return errors.of_random_tows(variances), doubts
+    variances, notes = options.bootstrap.variances(errors.weight > 0, keys, estimate, progress)
+    return errors.of_random_tows(variances), notes
 
 
-def mortality_doubts(z: Estimate) -> list[str]:
+def no_production() -> Note:
+    text = tr("No eggs were caught, so egg production is 0 and Z is unknown.")
+    return warning("no_production", text)
+
+
+def mortality_warnings(z: Estimate) -> list[Note]:
     """What to warn of in an estimate of Z."""
-    if z.value < 0:
+    if z.value < -_ROUNDING:
         text = tr(
             "Mortality Z is negative ({z} per day), which cannot be, so production is probably too "
             "low. Give a fixed Z (FIXED_Z), such as 0 or one from earlier surveys.",
             z=number(z.value, 3),
         )
-    elif z.low <= 0:
+        return [warning("z_negative", text)]
+    if z.low <= 0:
         text = tr(
             "Mortality Z ({z} per day) is not significantly above zero: its 95% interval is {low} "
             "to {high}. A Z from earlier surveys would steady the estimate of production.",
@@ -133,22 +138,22 @@ def mortality_doubts(z: Estimate) -> list[str]:
             low=number(z.low, 3),
             high=number(z.high, 3),
         )
-    elif z.value > _IMPLAUSIBLE_Z:
+        return [warning("z_not_significant", text)]
+    if z.value > _IMPLAUSIBLE_Z:
         text = tr(
             "Mortality Z is {z} per day, at which almost no egg would live a day. Check the "
             "times and the stages, or give a fixed Z (FIXED_Z).",
             z=number(z.value, 3),
         )
-    else:
-        return []
-    return [text]
+        return [warning("z_implausible", text)]
+    return []
 
 
-def sample_doubts(positive: int, parts: Floats) -> list[str]:
+def sample_warnings(positive: int, parts: Floats) -> list[Note]:
     """What to warn of, given the fitted tows with eggs and each tow's part of all the eggs."""
     text = tr(
         "Only {count} {count:station has|stations have} eggs that can be aged, so P0 and its "
         "interval are rough.",
         count=positive,
     )
-    return [text] if positive < FEW_TOWS else skew_doubts(parts)
+    return [warning("few_positive_tows", text)] if positive < FEW_TOWS else skew_warnings(parts)

@@ -14,6 +14,7 @@ from scipy.spatial import cKDTree
 
 from ...base.arrays import Floats
 from ...base.estimate import Estimate, critical_value
+from ...base.notes import Note, warning
 from ...base.text import number, tr
 
 NEIGHBOURS = 8
@@ -81,7 +82,7 @@ def local_errors(local: Floats, positive: int, outside: Floats) -> StandardError
     return StandardErrors.of(variances, degrees_of_freedom(local[:, 0]))
 
 
-def skew_doubts(parts: Floats) -> list[str]:
+def skew_warnings(parts: Floats) -> list[Note]:
     """What to warn of if a few tows hold most of a total, of which these are the `parts`."""
     if not parts.any() or (effective := parts.sum() ** 2 / (parts @ parts)) >= FEW_EFFECTIVE_TOWS:
         return []
@@ -91,4 +92,4 @@ def skew_doubts(parts: Floats) -> list[str]:
         "above it than below.",
         count=number(round(float(effective))),
     )
-    return [text]
+    return [warning("few_tows_dominate", text)]

@@ -7,11 +7,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from ...base.errors import InputError
 from ...base.notes import Notes
-from ...base.progress import Progress, part, silent
+from ...base.progress import Progress, part, silent, steps
 from ...base.table import Table
 from ...base.text import tr
 from ...base.units import M2_PER_KM2
@@ -89,7 +88,7 @@ def production_surface(
     options, stations = options or SurfaceOptions(), tows.survey.stations
     predictors = Predictors.of(stations, covariates, options.gam.shore)
     cells = predictors.at(grid.xy, clamp=options.gam.clamp, progress=part(progress, 0, 0.1))
-    aged, of_larvae = _ager(tows, options, part(progress, 0.1, 0.15))
+    aged, of_larvae = _cohorts_by_z(tows, options, part(progress, 0.1, 0.15))
     fitter = SurfaceFitter(
         tows,
         aged,
@@ -100,12 +99,9 @@ def production_surface(
         options.mortality,
         options.bootstrap,
     )
-    strata = tows.survey.strata
-    nearest = cKDTree(stations.xy).query(grid.xy)[1]
+    strata = list(zip(tows.survey.strata, tows.survey.split(grid.xy), strict=True))
     maps, fits, cohorts = np.empty((3, len(grid.xy))), [], []
-    for done, stratum in enumerate(strata):
-        step = part(part(progress, 0.15, 1), done / len(strata), (done + 1) / len(strata))
-        own = np.flatnonzero(stratum.member[nearest])
+    for (stratum, own), step in steps(strata, part(progress, 0.15, 1)):
         fit, maps[:, own] = fitter.fit(stratum, take(cells.data, own), step)
         fits.append(fit)
         rows = aged(0.0 if math.isnan(z := fit.production.z.value) else z)
@@ -129,7 +125,7 @@ def production_surface(
     return replace(result, notes=(*notes, *gap))
 
 
-def _ager(
+def _cohorts_by_z(
     tows: StagedTows, options: SurfaceOptions, progress: Progress
 ) -> tuple[Callable[[float], Cohorts], Notes]:
     ageing, everywhere = Ageing(tows, options.cuts, progress), np.ones_like(tows.aged)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -20,11 +20,11 @@ from ...stats.gam.terms import Smooth, take
 from ...survey.strata import Stratum
 from ..ageing.cohorts import Cohorts
 from ..ageing.tows import StagedTows
-from ..production.adjustment import RatioAdjustment, no_production
+from ..production.adjustment import RatioAdjustment
 from ..production.bootstrap import Bootstrap
 from ..production.decay import Mortality, unsupported_z
 from ..production.methods import NoEggsOfAge
-from ..production.stratum_fit import mortality_doubts, sample_doubts
+from ..production.stratum_fit import mortality_warnings, no_production, sample_warnings
 from ..production.summary import NOTHING, UNKNOWN, Production
 from ..production.uncertainty import StandardErrors
 from .calibration import Calibration, Designs
@@ -63,64 +63,54 @@ class SurfaceFitter:
         self, stratum: Stratum, cells: dict[str, Floats], progress: Progress
     ) -> tuple[StratumSurface, Floats]:
         """The fit, and rows of P0, its SE and Z at the stratum's `cells`."""
-        note = no_production(stratum)
+        note = no_production()
         try:
             if stratum.spawning.any():
                 return self._fit(stratum, cells, progress)
         except NoEggsOfAge as error:
-            note = stratum.warning(str(error))
+            note = error.note
         except FitError as error:
             raise FitError(stratum.about(str(error))) from None
         areas = stratum.spawning_area_km2, stratum.area_km2
         nothing = Production(stratum.name, METHOD, NOTHING, UNKNOWN, *areas)
         maps = np.repeat([[0], [0], [math.nan]], _count(cells), axis=1)
-        return StratumSurface(nothing, None, 1.0, 0.0, (note,)), maps
+        return StratumSurface(nothing, None, 1.0, 0.0, stratum.named([note])), maps
 
     def _fit(
         self, stratum: Stratum, cells: dict[str, Floats], progress: Progress
     ) -> tuple[StratumSurface, Floats]:
         rows = stratum.member & self.tows.aged & self.predictors.usable
         weight, density = stratum.member * stratum.tile_km2, self.tows.density
-        adjustment, positive = (
-            RatioAdjustment.of(weight, density, rows),
-            int(np.sum(rows & (density > 0))),
-        )
+        adjustment = RatioAdjustment.of(weight, density, rows)
+        positive = int(np.sum(rows & (density > 0)))
         if positive < 3 and not self.mortality.is_fixed:
             raise unsupported_z()
         # A stratum too small to hold a cell's centre is summed over its tows.
         points = cells if _count(cells) else take(self.data, np.flatnonzero(stratum.member))
         some = take(points, slice(None, None, math.ceil(_count(points) / _CELLS_FOR_ERRORS)))
-        fitted, designs, z_sd, notes = self._steady(rows, weight, some, part(progress, 0, 0.3))
+        fitted, designs, z_sd, notes = self._stable_fit(rows, weight, some, part(progress, 0, 0.3))
         calibration = Calibration.of(fitted, *designs, weight, density)
-        standard_errors, doubts = self._spread(
+        se, of_errors = self._standard_errors(
             stratum, fitted, calibration, designs, z_sd, part(progress, 0.3, 0.9)
         )
         maps = _maps(fitted, calibration, cells, z_sd, part(progress, 0.9, 1))
         mean = float(maps[0].mean()) if _count(cells) else calibration.mean
-        total, z = (
-            standard_errors.total(mean * stratum.area_km2 * M2_PER_KM2),
-            standard_errors.z(calibration.z),
+        total, z = se.total(mean * stratum.area_km2 * M2_PER_KM2), se.z(calibration.z)
+        areas, cv = (stratum.spawning_area_km2, stratum.area_km2), calibration.posterior_cv
+        production = Production(stratum.name, METHOD, total, z, *areas, model_cv=cv)
+        notes += (
+            *fitted.gam.notes,
+            _scaled(calibration.factor / adjustment.factor),
+            *adjustment.notes,
+            *of_errors,
+            *([] if self.mortality.is_fixed else mortality_warnings(z)),
+            *sample_warnings(positive, weight * density),
+            *_map_warnings(maps, calibration, z.value),
         )
-        areas = stratum.spawning_area_km2, stratum.area_km2
-        production = Production(
-            stratum.name, METHOD, total, z, *areas, model_cv=calibration.posterior_cv
-        )
-        doubts += [] if self.mortality.is_fixed else mortality_doubts(z)
-        doubts += [
-            *sample_doubts(positive, weight * density),
-            *_map_doubts(maps, calibration, z.value),
-        ]
-        said = (*notes, *fitted.gam.notes, _scaled(calibration.factor / adjustment.factor))
-        notes = (
-            *(replace(note, message=stratum.about(note.message)) for note in said),
-            *adjustment.notes(stratum),
-            *map(stratum.warning, doubts),
-        )
-        return StratumSurface(
-            production, fitted, calibration.factor, calibration.tile_mean, notes
-        ), maps
+        factor, tile_mean = calibration.factor, calibration.tile_mean
+        return StratumSurface(production, fitted, factor, tile_mean, stratum.named(notes)), maps
 
-    def _steady(
+    def _stable_fit(
         self, rows: Mask, weight: Floats, cells: dict[str, Floats], progress: Progress
     ) -> tuple[CohortGam, tuple[Designs, Designs], float, Notes]:
         """The GAM without any covariate that makes it run away, its designs, and a held Z's SD.
@@ -143,7 +133,7 @@ class SurfaceFitter:
                 "so they were left out: {names}.",
                 names=listing(term.names[0] for term in redundant),
             )
-            notes += (warning(text),)
+            notes += (warning("covariates_follow_position", text),)
         return fitted, designs, z_sd, notes
 
     def _designs(
@@ -167,7 +157,7 @@ class SurfaceFitter:
         z = (own * fitted.z + given.precision * (given.z or 0)) / precision
         return replace(model, fixed_z=z).fit(progress), precision**-0.5
 
-    def _spread(
+    def _standard_errors(
         self,
         stratum: Stratum,
         fitted: CohortGam,
@@ -175,11 +165,11 @@ class SurfaceFitter:
         designs: tuple[Designs, Designs],
         z_sd: float,
         progress: Progress,
-    ) -> tuple[StandardErrors, list[str]]:
+    ) -> tuple[StandardErrors, list[Note]]:
         xy, density = self.tows.survey.stations.xy, self.tows.density
-        standard_errors = calibration.standard_errors(fitted, stratum, xy, z_sd)
+        se = calibration.standard_errors(fitted, stratum, xy, z_sd)
         if self.bootstrap is None:
-            return standard_errors, []
+            return se, []
 
         def estimate(times_drawn: Integers) -> tuple[float, float]:
             again = fitted.model.refit(fitted, times_drawn.astype(float))
@@ -187,8 +177,8 @@ class SurfaceFitter:
             return drawn.mean, drawn.z
 
         keys = np.column_stack([density, xy])
-        variances, doubts = self.bootstrap.variances(stratum.member, keys, estimate, progress)
-        return StandardErrors.of(variances + calibration.outside(z_sd), standard_errors.df), doubts
+        variances, notes = self.bootstrap.variances(stratum.member, keys, estimate, progress)
+        return StandardErrors.of(variances + calibration.outside(z_sd), se.df), notes
 
 
 def _count(data: dict[str, Floats]) -> int:
@@ -221,21 +211,20 @@ def _scaled(factor: float) -> Note:
     return warning("surface_scaled", text, only_if=not 1 / _LARGE_FACTOR < factor < _LARGE_FACTOR)
 
 
-def _map_doubts(maps: Floats, calibration: Calibration, mean_z: float) -> list[str]:
+def _map_warnings(maps: Floats, calibration: Calibration, mean_z: float) -> Iterator[Note]:
     p0, _, z = maps
-    doubts = []
     if capped := np.count_nonzero(p0 >= (1 - 1e-9) * calibration.factor * calibration.ceiling):
         text = tr(
             "In {count} {count:cell|cells} the GAM rose above twice the production at any tow, "
-            "and was held there. The total is in doubt: try a smaller basis or fewer covariates.",
+            "and was held there. The total is in doubt.",
             count=capped,
         )
-        doubts.append(text)
+        advice = tr("Try a smaller basis or fewer covariates.")
+        yield warning("production_capped", text).advising(SPACE_K=advice)
     if mean_z >= 0 and (z < 0).any():
         text = tr(
             "Mortality Z is negative, which cannot be, in cells that hold {share} of the "
             "production. Try a constant Z.",
             share=percent(float(p0[z < 0].sum() / p0.sum())),
         )
-        doubts.append(text)
-    return doubts
+        yield warning("z_negative_in_places", text)

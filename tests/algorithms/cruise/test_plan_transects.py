@@ -6,6 +6,7 @@ import shapely
 from osgeo import ogr
 from qgis.core import QgsDistanceArea, QgsProcessingException, QgsProject
 
+from tests.support.notes import noted, warned
 from tests.support.qgis import TEMPORARY, layer_of, polygon_km, run
 
 BOX = shapely.box(-40, -60, 40, 60)
@@ -47,8 +48,8 @@ def test_the_world_map_gives_the_bearing_and_names_stations_on_land():
         "Polygon", ["POLYGON((-79.5 -7.5, -77.2 -11.6, -78.3 -12.2, -80.6 -8.1, -79.5 -7.5))"]
     )
     done = run("plan_transects", BOUNDARY=peru, TRANSECT_SPACING=15, STATION_SPACING=3)
-    assert "bearing 24" in done.log
-    assert ("on land" in done.warnings) == done.column("on_land").any()
+    assert 240 <= int(noted(done)["bearing"].values["bearing"]) < 250
+    assert ("stations_on_land" in warned(done)) == done.column("on_land").any()
 
 
 def test_land_is_cut_out_and_denser_strata_are_added():

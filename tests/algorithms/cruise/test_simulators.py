@@ -6,6 +6,7 @@ import shapely
 from qgis.core import QgsProcessingException
 
 from tests.support.data import PUBLISHED, read_csv
+from tests.support.notes import noted, warned
 from tests.support.qgis import TEMPORARY, Feedback, points_km, polygon_km, run
 from tests.support.surveys import lattice
 
@@ -52,7 +53,7 @@ def test_likelihood_fit_reads_text_and_agrees_with_nlme():
     assert done["AIC"] == pytest.approx(8 - 2 * fits.numbers("log_likelihood")[0], abs=1e-3)
     assert done["POSITIVE_FRACTION"] == pytest.approx(120 / 121)
     assert done.column("model").tolist() == ["exponential", "none"]
-    assert "row 122" in done.warnings
+    assert warned(done)["stations_skipped"].rows == (122,)
 
 
 @pytest.mark.parametrize("engine", [0, 1])
@@ -79,7 +80,7 @@ def test_a_field_tied_to_a_survey_has_its_eggs_in_the_same_water():
     done = run("simulate_field", **past(), ZEROS=1, CONDITIONAL=True, REPORT=TEMPORARY)
     west, east = np.array_split(done.raster()[0], 4, axis=1)[::3]
     assert np.nansum(west) < 0.1 * np.nansum(east)
-    assert "lie in patches" in run("simulate_field", **past()).warnings
+    assert "zeros_in_patches" in warned(run("simulate_field", **past()))
 
 
 def test_designs_in_a_rectangle():
@@ -92,7 +93,7 @@ def test_designs_in_a_rectangle():
     assert area_nmi2 == pytest.approx(7200 / 1.852**2, rel=0.08)
     assert (done["TRANSECT_SPACING"], done["STATION_SPACING"], done["TARGET_MET"]) == (10, 4, 1)
     assert done["BIOMASS_CV"] == pytest.approx(np.hypot(done["CV"], 0.2))
-    assert "1.26" in done.log
+    assert "published_cvs" in noted(done)
     again = run("simulate_designs", **RECTANGLE, **DESIGNS, TARGET_CV=0.5, ADULT_CV=0.2)
     assert again.rows() == done.rows()
 
@@ -111,7 +112,8 @@ def test_designs_from_a_past_survey_with_every_option(tmp_path):
     given = {"BOUNDARY": polygon_km(sea), "TARGET_CV": 0.001, "REPORT": str(report)}
     done = run("simulate_designs", **past(), **DESIGNS, **options, **outputs, **given)
     assert done["TARGET_MET"] == 0
-    assert "No design meets a CV of 0.1%. The nearest is 5 ×" in done.warnings
+    missed = warned(done)["target_missed"].values
+    assert (missed["target"], missed["design"][:3]) == ("0.1%", "5 ×")
     assert len(done.rows("PLANNED_STATIONS")) == done["STATION_COUNT"]
     assert not done.column("over_land", "TRACK").any()
     assert "No design meets" in report.read_text("utf-8")

@@ -8,6 +8,7 @@ from osgeo import gdal
 from qgis.core import QgsProcessingException
 
 from tests.support.data import PUBLISHED
+from tests.support.notes import noted, warned
 from tests.support.qgis import TEMPORARY, delimited, points_km, polygon_km, run, table
 from tests.support.staged import SEA, STAGES, coastal, grid, staged_columns, true_total
 from tests.support.surveys import OPEN_SEA
@@ -37,7 +38,7 @@ def test_production_is_near_the_truth_and_its_outputs_agree(plain):
     assert plain.column("cohort_eggs", "COHORTS").sum() == pytest.approx(
         sum(COLUMNS[stage].sum() for stage in STAGES)
     )
-    assert "taken to be local time" in plain.log
+    assert "taken_as_local_time" in noted(plain)
     assert not plain.warnings
 
 
@@ -73,7 +74,7 @@ def test_cohorts_in_a_shapefile_keep_their_age_cuts(plain, tmp_path):
 def test_empty_tows_put_in_a_given_spawning_area_are_warned_of(plain):
     cohorts, area = plain.layer("COHORTS"), plain["SPAWNING_AREA_KM2"]
     done = run("cohort_production", COHORTS=cohorts, SPAWNING_AREA_KM2=area)
-    assert "of 300 tows have no eggs" in done.warnings
+    assert warned(done)["empty_tows_in_spawning_area"].values["total"] == 300
 
 
 def test_cohorts_from_elsewhere_need_only_a_table_and_an_area():
@@ -91,9 +92,9 @@ def test_utc_date_times_give_the_same_with_their_offset(plain):
     assert staged(columns={"hour": utc}, UTC_OFFSET=-4)["TOTAL"] == pytest.approx(
         plain["TOTAL"], rel=1e-3
     )
-    unshifted = staged(columns={"hour": utc}).warnings
-    assert "marked as UTC" in unshifted
-    assert "moved by -4 h" in unshifted
+    unshifted = warned(staged(columns={"hour": utc}))
+    assert "marked_as_utc" in unshifted
+    assert unshifted["clock_shift"].values["shift"] == "-4"
 
 
 def test_strata_report_and_bootstrap(tmp_path):
@@ -104,7 +105,7 @@ def test_strata_report_and_bootstrap(tmp_path):
     chosen = {row["stratum"]: row["total"] for row in done.rows() if row["chosen"]}
     assert chosen["<b>off</b>"] == 0
     assert done["TOTAL"] == pytest.approx(sum(chosen.values()))
-    assert "Stratum “<b>off</b>”: No eggs" in done.warnings
+    assert warned(done)["no_production"].values["name"] == "<b>off</b>"
     html = report.read_text(encoding="utf-8")
     assert "<b>off</b>" not in html
     assert "20 bootstrap samples" in html
@@ -116,7 +117,7 @@ def test_survey_without_eggs_gives_zero(name, tmp_path):
     zeros = {stage: np.zeros(len(XY), int) for stage in STAGES}
     done = staged(name, zeros, REPORT=str(tmp_path / "report.html"), COHORTS=TEMPORARY)
     assert (done["TOTAL"], done["Z"], done["CV"]) == (0, None, None)
-    assert "No eggs were caught" in done.warnings
+    assert "no_production" in warned(done)
 
 
 @pytest.mark.parametrize(
@@ -157,7 +158,7 @@ def test_gam_map_sums_to_its_total(tmp_path):
     cells = done.raster()[0]
     assert np.nanmean(cells) * done["AREA_KM2"] * 1e6 == pytest.approx(done["TOTAL"], rel=1e-5)
     assert done["LOW"] < true_total(coastal) < done["HIGH"] < 1.6 * done["LOW"]
-    assert "so they were left out: √depth" in done.warnings
+    assert warned(done)["covariates_follow_position"].values["names"].startswith("√depth")
     assert np.nanmax(cells[:, :10]) < 0.01 * np.nanmax(cells)
     assert 0.05 < np.median((done.raster("ERROR")[0] / (cells + 1))[cells > 300]) < 0.3
     assert np.nanmean(done.raster("MORTALITY")[0]) == pytest.approx(done["Z"], abs=0.1)
@@ -171,7 +172,7 @@ def test_boundary_that_leaves_slivers_of_tiles_does_not_inflate_the_error(name):
         staged(name, BOUNDARY=polygon_km(shapely.box(0, south, 120, 400))) for south in (201, 199.9)
     )
     assert sliver["CV"] == pytest.approx(exact["CV"], rel=0.2)
-    assert "not significantly above zero" not in sliver.warnings
+    assert "z_not_significant" not in warned(sliver)
 
 
 def test_gam_map_follows_a_covariate_raster(tmp_path):

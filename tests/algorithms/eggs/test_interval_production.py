@@ -5,6 +5,7 @@ from qgis.core import QgsProcessingException
 from depm_qgis.eggs.incubation.species_file import preset
 from depm_qgis.examples.eggs import Spawning
 from tests.support.adults import PERU
+from tests.support.notes import warned
 from tests.support.qgis import TEMPORARY, points_km, run, table
 from tests.support.surveys import lattice
 
@@ -16,14 +17,14 @@ def test_peru_1981(tmp_path):
     found = done["TOTAL"], done["Z"], done["CV"]
     assert found == pytest.approx((6.5068e13, 1.04249, 0.26557), rel=1e-3)
     assert list(done.column("category", "CATEGORIES")) == ["S", "A1", "A2", "B1", "B2", "C1", "C2"]
-    assert "does not differ significantly" in done.warnings
+    assert "z_not_significant" in warned(done)
 
 
 def test_chosen_fields_and_no_eggs(tmp_path):
     eggs = table(a=["a1", "A2", "B 1", "B2"], b=[0] * 4)
     report = str(tmp_path / "report.html")
     done = run("interval_production", EGGS=eggs, CATEGORY="a", TOTAL_EGGS="b", REPORT=report)
-    assert (done["TOTAL"], done["Z"]) == (0, None) and "No eggs" in done.warnings
+    assert (done["TOTAL"], done["Z"]) == (0, None) and "no_production" in warned(done)
 
 
 def test_from_staged_stations_with_disintegrated_eggs():

@@ -3,6 +3,7 @@ import pytest
 from qgis.core import QgsProcessingException
 
 from tests.support.data import shared_file
+from tests.support.notes import warned
 from tests.support.qgis import TEMPORARY, points_km, run
 from tests.support.surveys import lattice
 
@@ -43,8 +44,7 @@ def test_second_temperature_fills_only_the_gaps_of_the_first():
 
 def test_station_without_temperature_is_named_and_keeps_its_area():
     done = uniform([None] + [283.15] * 59)
-    assert "no temperature" in done.warnings
-    assert "row 1." in done.warnings
+    assert warned(done)["no_temperature"].rows == (1,)
     assert done.rows()[0]["production"] is None
     assert done["TOTAL"] == pytest.approx(uniform()["TOTAL"])
 

@@ -9,6 +9,7 @@ from depm_qgis.cruise.simulation.egg_model import EggModel
 from depm_qgis.cruise.simulation.past_survey import PastSurvey
 from depm_qgis.stats.geostat.model import Variogram
 from depm_qgis.stats.geostat.sample import Sample
+from tests.support.notes import noted, warned
 from tests.support.surveys import lattice, stations_at
 
 LEVEL, PATCHES = Variogram("exponential", 0.1, 0.4, 20), Variogram("exponential", 0.1, 0.9, 50)
@@ -70,10 +71,9 @@ def test_repeat_tows_and_missing_values_are_said():
     xy = np.vstack([lattice(6, 5), lattice(6, 5)[:1]])
     values = [0, None, *np.random.default_rng(1).lognormal(size=28), 40]
     past = PastSurvey.of(stations_at(xy, v=values), "v")
-    said = " ".join(note.text for note in past.notes)
-    assert "row 2" in said
-    assert "1 repeat tow was" in said
-    assert "no spatial structure" in said
+    assert warned(past)["stations_skipped"].rows == (2,)
+    assert noted(past)["repeat_tows_averaged"].values["count"] == 1
+    assert "no_spatial_structure" in warned(past)
     assert 20 in past.sample.values
 
 

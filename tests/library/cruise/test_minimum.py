@@ -6,6 +6,7 @@ import pytest
 from depm_qgis.base.errors import FitError, InputError
 from depm_qgis.cruise.planning.minimum import Catches, minimum_stations, survey_catches
 from tests.support.data import PUBLISHED, read_csv
+from tests.support.notes import noted, warned
 from tests.support.surveys import lattice, stations_at
 
 XY = lattice(6, 5)
@@ -26,7 +27,7 @@ def test_normal_theory_by_hand():
     needed = minimum_stations([Catches(10, 30)], 0.2, 2)
     assert needed.normal == 900
     assert math.isnan(needed.negative_binomial)
-    assert "may be too low" in minimum_stations([Catches(13.3, 77.52, 0.084)]).notes[0].text
+    assert "overdispersed" in warned(minimum_stations([Catches(13.3, 77.52, 0.084)]))
 
 
 @pytest.mark.parametrize(("effort", "column"), [(None, "plain"), ("effort", "with_effort")])
@@ -42,22 +43,22 @@ def test_k_agrees_with_mass(effort, column):
 def test_even_counts_fall_back_on_poisson():
     (catches,), notes = survey_catches(stations_at(XY, n=[4, 5, 6] * 10), "n")
     assert catches.by_negative_binomial(0.1) == 20
-    assert "Poisson" in notes[0].text
+    assert "not_clumped" in noted(notes)
 
 
 def test_unequal_tows_of_one_density_do_not_vary():
     stations = stations_at(XY[:5], n=[10, 20, 10, 20, 7], m2=[1, 2, 1, 2, 0])
     (catches,), notes = survey_catches(stations, "n", "m2")
     assert (catches.mean, catches.sd) == pytest.approx((15, 0))
-    assert "row 5" in notes[0].text
+    assert notes[0].rows == (5,)
 
 
 def test_densities_and_empty_groups_are_named():
     stations = stations_at(XY, n=[*20 * np.arange(15), *[0] * 15], year=[1] * 15 + [2] * 15)
     catches, notes = survey_catches(stations, "n", group="year")
     assert [c.group for c in catches] == ["1"]
-    assert "looks like a density" in notes[0].text
-    assert "“2” was skipped" in notes[1].text
+    assert "density_as_count" in warned(notes)
+    assert warned(notes)["group_skipped"].values["group"] == "2"
 
 
 def test_refusals():

@@ -16,14 +16,11 @@ from depm_qgis.cruise.planning.waypoints import degrees_minutes, gpx, waypoint_s
 from depm_qgis.survey.boundary.world import world_land
 from depm_qgis.survey.frame import Frame
 from depm_qgis.survey.polygons import land_around
+from tests.support.notes import noted, warned
 from tests.support.surveys import OPEN_SEA
 
 BOX = shapely.box(-40, -60, 40, 60)
 KM = Design(20, 8, "km")
-
-
-def said(plan):
-    return " ".join(note.text for note in plan.notes)
 
 
 def test_rectangle_by_hand():
@@ -72,7 +69,7 @@ def test_square_to_the_coast_leads_offshore(turn):
 def test_without_a_coast_transects_cross_the_width():
     area = SurveyArea.of(OPEN_SEA, shapely.affinity.rotate(BOX, -20))
     assert area.bearing == 290
-    assert "No coast" in area.notes[0].text
+    assert "no_coast" in noted(area)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -131,15 +128,15 @@ def test_the_real_coast_of_chiloe_is_never_crossed():
 def test_what_cannot_be_helped_is_said():
     wall = shapely.box(-900, 5, 900, 15)
     plan = plan_transects(SurveyArea.of(OPEN_SEA, BOX, wall, 90), KM)
-    assert "puts 10 of 60 stations on land" in said(plan)
-    assert "crosses land" in said(plan)
+    ashore = warned(plan)["stations_on_land"].values
+    assert (ashore["count"], ashore["total"]) == (10, 60)
+    assert "track_over_land" in warned(plan)
     assert plan.stations().table["on_land"].sum() == 10
     cut = plan_transects(SurveyArea.of(OPEN_SEA, BOX, wall, 90, cut_land=True), KM)
     assert (len(cut.layout), cut.legs().table["over_land"].sum()) == (50, 1)
     speck = BOX.union(shapely.box(60, 0, 63, 5))
-    assert "1 of the boundary's 2" in said(
-        plan_transects(SurveyArea.of(OPEN_SEA, speck, None, 90), KM)
-    )
+    missed = warned(plan_transects(SurveyArea.of(OPEN_SEA, speck, None, 90), KM))["parts_unsampled"]
+    assert (missed.values["count"], missed.values["total"]) == (1, 2)
 
 
 def test_denser_strata_add_to_the_usual_stations():

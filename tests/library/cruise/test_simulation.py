@@ -27,6 +27,7 @@ from depm_qgis.stats.geostat.model import Variogram
 from depm_qgis.stats.geostat.region import Region
 from depm_qgis.survey.survey import Survey
 from tests.support.data import ROOT
+from tests.support.notes import warned
 from tests.support.surveys import stations_at
 
 MODEL = EggModel(1, Variogram("exponential", 0.1, 0.4, 20), 0.7)
@@ -117,20 +118,22 @@ def test_monte_carlo_error_is_the_scatter_between_runs():
 def test_advice(simulation):
     close, middle, wide = (o for o in simulation.outcomes if o.estimator == "mean")
     loose, days = 1.2 * middle.rmse.value, 1.1 * middle.ship_days.value
-    for goal, chosen, met, words in [
-        (Goal(loose), middle, True, "cheapest design that meets"),
-        (Goal(max_days=days), middle, True, "most precise design within"),
-        (Goal(0.01), close, False, "The nearest is 6 × 5 km"),
-        (Goal(close.rmse.value, days), middle, False, "To meet it takes 6 × 5 km"),
-        (Goal(max_days=0.1), wide, False, "No design fits"),
+    for goal, chosen, met, code in [
+        (Goal(loose), middle, True, "target_met"),
+        (Goal(max_days=days), middle, True, "best_within_days"),
+        (Goal(0.01), close, False, "target_missed"),
+        (Goal(close.rmse.value, days), middle, False, "target_needs_more_days"),
+        (Goal(max_days=0.1), wide, False, "too_few_days"),
     ]:
         advice = Advice(simulation, goal)
         assert (advice.chosen, advice.is_met, advice.verdict.is_warning) == (chosen, met, not met)
-        assert words in advice.verdict.text
+        assert advice.verdict.code == code
+        assert advice.verdict.values["design"].startswith(chosen.design.label)
+        assert advice.verdict.values.get("costly", "6 × 5 km").startswith("6 × 5 km")
         assert advice.plan().ship_days == pytest.approx(chosen.ship_days.value, rel=0.03)
     tight = Goal(max_days=middle.ship_days.value)
     assert Advice(simulation, tight).plan().ship_days <= tight.max_days + 1e-9
-    assert "Monte Carlo" in Advice(simulation, Goal(middle.rmse.value)).notes[0].text
+    assert "target_barely_met" in warned(Advice(simulation, Goal(middle.rmse.value)))
     table = Advice(simulation, Goal(adult_cv=0.3)).table()
     assert table.numbers("biomass_cv") == pytest.approx(np.hypot(table.numbers("rmse"), 0.3))
 
@@ -172,7 +175,7 @@ def test_offshore_rule_saves_days_and_loses_eggs(rectangle):
 def test_fields_without_eggs_are_counted(rectangle):
     rare = replace(MODEL, positive_fraction=0.05, patches=Variogram("gaussian", 0, 1, 100))
     done = simulate_designs(*rectangle(rare, 48, 20, 2.0), DESIGNS[1:2], replicates=64)
-    assert "had no eggs at all" in done.notes[0].text
+    assert "fields_without_eggs" in warned(done)
     assert np.isfinite([o.rmse.value for o in done.outcomes]).all()
     assert Advice(done, Goal()).plan().ship_days > 0
 

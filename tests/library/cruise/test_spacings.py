@@ -35,4 +35,4 @@ def test_doubtful_lists_are_refused(text):
 def test_a_comma_that_may_be_a_decimal_mark_is_pointed_out(text):
     spacings, (note,) = read_spacings(text, "X")
     assert 5 in spacings
-    assert note.is_warning
+    assert (note.code, note.is_warning) == ("spacings_ambiguous", True)

@@ -11,7 +11,8 @@ from depm_qgis.eggs.ageing.peak import spawning_peak
 from depm_qgis.eggs.ageing.timing import best_clock_shift_h
 from depm_qgis.eggs.ageing.tows import StagedEggs, TowFields
 from depm_qgis.eggs.production.aged_eggs import age_eggs
-from tests.support.staged import NORTH, STAGES, grid, staged_columns, staged_tows, warnings_of
+from tests.support.notes import warned
+from tests.support.staged import NORTH, STAGES, grid, staged_columns, staged_tows
 from tests.support.surveys import stations_at
 
 FIELDS = TowFields(STAGES, "T", "hour")
@@ -86,25 +87,24 @@ def test_subsamples_are_raised_and_unstaged_samples_kept():
     assert eggs_with(fields, all=3 * whole.count[0]).eggs[0] == pytest.approx(3 * whole.eggs[0])
     unstaged = eggs_with(fields, **dict.fromkeys(STAGES))
     assert (unstaged.aged[0], unstaged.count[0]) == (False, whole.count[0])
-    assert "eggs but no stages: row 1" in warnings_of(unstaged)
+    assert warned(unstaged)["unstaged_eggs"].rows == (1,)
     with pytest.raises(InputError, match="less than the sum of the stages at row 1"):
         eggs_with(fields, all=1)
 
 
 @pytest.mark.parametrize(
-    ("cells", "message"),
+    ("cells", "code", "values"),
     [
-        (
-            {"T": 21.5},
-            "outside the incubation range of 12 to 20 °C, so its ages are extrapolated: row 1",
-        ),
-        ({"T": None}, "no value in “T”: row 1"),
-        ({"hour": None}, "no value in “hour”: row 1"),
-        ({"E4": None}, "write 0 where there were no eggs): row 1"),
+        ({"T": 21.5}, "outside_incubation_range", {"low": "12", "high": "20"}),
+        ({"T": None}, "not_aged", {"field": "T"}),
+        ({"hour": None}, "not_aged", {"field": "hour"}),
+        ({"E4": None}, "stations_skipped", {"count": 1}),
     ],
 )
-def test_doubtful_stations_are_named(cells, message):
-    assert message in warnings_of(eggs_with(**cells))
+def test_doubtful_stations_are_named(cells, code, values):
+    note = warned(eggs_with(**cells))[code]
+    assert note.rows == (1,)
+    assert values.items() <= note.values.items()
 
 
 @pytest.mark.parametrize(
@@ -123,7 +123,9 @@ def test_impossible_stations_are_refused(cells, message):
 def test_an_impossible_value_is_empty_and_named(field, cell):
     coded, empty = eggs_with(**{field: cell}), eggs_with(**{field: np.nan})
     np.testing.assert_array_equal(coded.eggs[coded.aged], empty.eggs[empty.aged])
-    assert any(f"row 1: “{cell}”" in note.text for note in coded.notes)
+    note = warned(coded)["missing_value_codes"]
+    assert (note.rows, note.values["field"]) == ((1,), field)
+    assert f"“{cell}”" in note.values["rows"]
 
 
 def test_peak_across_midnight_is_the_published_one():
@@ -131,7 +133,7 @@ def test_peak_across_midnight_is_the_published_one():
     density = stats.norm.pdf((hour - 23.54 + 12) % 24 - 12, 0, 1.5)
     peak = spawning_peak(Table({"hour": hour}), hour, density)
     assert (peak.hour.value, peak.sd_h) == pytest.approx((23.04, 1.5), abs=1e-3)
-    assert not warnings_of(peak)
-    assert "no clear peak" in warnings_of(spawning_peak(Table({"hour": hour}), hour, 1 + density))
+    assert not warned(peak)
+    assert "no_clear_peak" in warned(spawning_peak(Table({"hour": hour}), hour, 1 + density))
     with pytest.raises(FitError, match="3 or more times"):
         spawning_peak(Table({"hour": hour}), hour, 0 * density)

@@ -15,7 +15,8 @@ from depm_qgis.eggs.incubation.species_file import PRESETS, preset, read_species
 from depm_qgis.eggs.production.from_stages import egg_production
 from depm_qgis.io.eggs.experiment import Experiment, ExperimentFields
 from tests.support.data import PUBLISHED, read_csv
-from tests.support.staged import NORTH, even, r_values, staged_tows, true_total, warnings_of
+from tests.support.notes import warned
+from tests.support.staged import NORTH, even, r_values, staged_tows, true_total
 
 MEANS = ExperimentFields("stage", "temperature_c", "mean_age_h", sd="sd_age_h")
 COUNTS = ExperimentFields("stage", "temperature_c", "age_h", "eggs")
@@ -124,7 +125,7 @@ def test_gam_ages_match_mgcv():
 def test_simulated_incubation_comes_near_the_published_one():
     result = fit_incubation(Experiment.read(published("table24_*"), MEANS))
     assert result.species.multinomial.simulated
-    assert "extrapolated: 1, 2." in warnings_of(result)
+    assert warned(result)["stages_unseen"].values["stages"] == "1, 2"
     hatching = preset("anchoveta_centre_south").hatching_age_h([10, 13, 16])
     assert result.species.hatching_age_h([10, 13, 16]) == pytest.approx(hatching, rel=0.05)
 

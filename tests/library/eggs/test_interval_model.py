@@ -16,8 +16,9 @@ from depm_qgis.eggs.production.summary import read_chosen
 from depm_qgis.examples.eggs import Spawning
 from depm_qgis.io.eggs.half_day import CategoryTotals, read_totals
 from depm_qgis.survey.survey import Survey
-from tests.support.adults import changed, peru, warned
+from tests.support.adults import changed, peru
 from tests.support.data import PUBLISHED, read_csv
+from tests.support.notes import warned
 from tests.support.surveys import lattice, stations_at
 
 approx = pytest.approx
@@ -55,7 +56,7 @@ def test_exact_means_of_a_decay_give_it_back(z):
     ]
     fit = fit_of(*means)
     assert (fit.production.total.value / 7e12, fit.production.z.value) == approx((1, z), abs=1e-6)
-    assert ("Z is negative" in warned(fit)) == (z < 0)
+    assert ("z_negative" in warned(fit)) == (z < 0)
 
 
 def test_no_eggs_and_too_few_categories():
@@ -63,7 +64,8 @@ def test_no_eggs_and_too_few_categories():
     with pytest.raises(FitError, match="FIXED_Z"):
         fit_of(5, 0, 0, 0)
     assert fit_of(5, 0, 0, 0, fixed_z=0).production.total.value == approx(1.25)
-    assert "lacks the categories C1, C2, S" in warned(fit_of(9, 7, 4, 3, inshore_eggs=2))
+    note = warned(fit_of(9, 7, 4, 3, inshore_eggs=2))["categories_lacking"]
+    assert note.values["categories"] == "C1, C2, S"
 
 
 def test_version_1_of_the_table_of_totals_opens():
@@ -119,10 +121,10 @@ def test_staged_tows_give_the_simulated_production():
     fit = interval_production(read_totals(totals.table))
     assert fit.production.total.value == approx(200e6 * tows.survey.area_km2 / 2, rel=0.05)
     assert fit.production.z.value == approx(0.6, abs=0.1)
-    assert "hatch" not in warned(totals)
+    assert "early_hatching" not in warned(totals)
 
 
 def test_warm_water_and_tows_of_one_half_day():
-    assert "hatch before" in warned(half_day_totals(simulated_tows(18.0)))
+    assert "early_hatching" in warned(half_day_totals(simulated_tows(18.0)))
     with pytest.raises(FitError, match="one half of the day"):
         half_day_totals(simulated_tows(14.0, hours=(6, 12)))

@@ -22,7 +22,8 @@ from depm_qgis.eggs.production.summary import (
 )
 from depm_qgis.io.eggs.cohort_table import CohortFields, CohortTable
 from tests.support.data import PUBLISHED, read_csv
-from tests.support.staged import r_values, warnings_of
+from tests.support.notes import warned
+from tests.support.staged import r_values
 
 TABLE = read_csv(PUBLISHED / "eggs/cohorts.csv")
 FIELDS = CohortFields("eggs", "age_h", "effort_m2", "tow")
@@ -96,8 +97,8 @@ def test_bootstrap_agrees_with_the_sandwich(curve):
 def test_negative_and_unsure_z_are_shown_and_said():
     older_first = fitted(table=TABLE.plus(age_h=52 - TABLE.numbers("age_h")))
     assert older_first.whole.z.value == pytest.approx(-r_values("glm")[1])
-    assert "Z is negative" in warnings_of(older_first)
-    assert "not significantly" in warnings_of(fitted(table=TABLE.take(np.arange(16))))
+    assert "z_negative" in warned(older_first)
+    assert "z_not_significant" in warned(fitted(table=TABLE.take(np.arange(16))))
 
 
 @pytest.mark.parametrize("curve", ["glm", "nls", "within_tows"])
@@ -119,9 +120,7 @@ def test_unsupported_z_is_refused_but_a_fixed_one_works(curve, change):
 def test_cohort_tables_are_checked():
     with pytest.raises(InputError, match="AGE_UNIT"):
         fitted(table=TABLE.plus(age_h=TABLE.numbers("age_h") / 24))
-    assert "need rows with 0 eggs" in warnings_of(
-        fitted(table=TABLE.take(TABLE.numbers("eggs") > 0))
-    )
+    assert "no_empty_cohorts" in warned(fitted(table=TABLE.take(TABLE.numbers("eggs") > 0)))
     zoned = TABLE.plus(zone=["a"] * 60 + ["b"] * 60, km2=[10] * 60 + [30] * 60)
     result = production_in_area(zoned, replace(FIELDS, stratum="zone"), "km2")
     assert result.table.numbers("spawning_area_km2") == pytest.approx([10, 30])

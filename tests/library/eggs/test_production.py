@@ -11,6 +11,7 @@ from depm_qgis.eggs.production.stratum_fit import FitOptions
 from depm_qgis.eggs.surface.mapping import SurfaceOptions, production_surface
 from depm_qgis.estimators.covariates.sources import Covariate
 from depm_qgis.estimators.gam.model import GamOptions
+from tests.support.notes import warned
 from tests.support.staged import (
     STAGES,
     coastal,
@@ -20,7 +21,6 @@ from tests.support.staged import (
     staged_tows,
     tows_of,
     true_total,
-    warnings_of,
 )
 
 XY = grid()
@@ -76,7 +76,7 @@ def test_eggs_in_cold_water_mislead_the_glm_and_that_is_said():
     tows = staged_tows(ramp, temperature=19 - XY[:, 0] / 20)
     glm, within = fit(tows), fit(tows, "within_tows").whole
     assert 1.1 * glm.whole.total.value < true_total(ramp) < glm.whole.total.high
-    assert "which the fit takes for mortality" in warnings_of(glm)
+    assert "density_confounded_with_age" in warned(glm)
     assert within.total.low < true_total(ramp) < within.total.high < 1.4 * within.total.low
 
 
@@ -84,7 +84,7 @@ def test_a_smaller_bias_from_cold_water_is_said_too():
     tows = staged_tows(ramp, temperature=18 - XY[:, 0] / 30)
     glm, within = fit(tows), fit(tows, "within_tows").whole
     assert 1.05 < within.total.value / glm.whole.total.value < 1.15
-    assert "which the fit takes for mortality" in warnings_of(glm)
+    assert "density_confounded_with_age" in warned(glm)
 
 
 def test_row_order_kelvin_and_effort_change_nothing():
@@ -110,7 +110,7 @@ def test_stations_that_cannot_be_aged_bias_nothing(analyse, field, poorest):
     )
     assert result.whole.spawning_area_km2 == whole.spawning_area_km2
     assert result.whole.total.value == pytest.approx(whole.total.value, rel=0.08)
-    assert "Production was changed by" in warnings_of(result)
+    assert "adjusted_for_unaged" in warned(result)
 
 
 def test_no_aged_station_with_eggs_is_refused():
@@ -129,7 +129,7 @@ def test_strata_are_fitted_on_their_own(analyse):
     assert result.table.numbers("z") == pytest.approx([np.nan, 1.2, 0.2], abs=0.3, nan_ok=True)
     assert result.table.numbers("area_km2") == pytest.approx([22400, 12800, 12800])
     assert result.whole.total.low < true_total(coastal) < result.whole.total.high
-    assert "Stratum “empty”: No eggs were caught" in warnings_of(result)
+    assert warned(result)["no_production"].values["name"] == "empty"
 
 
 @pytest.mark.parametrize("analyse", [fit, surface])
@@ -138,7 +138,8 @@ def test_stratum_with_one_positive_station_is_named(analyse):
     with pytest.raises(FitError, match="Stratum “b”: The eggs are too few"):
         analyse(tows)
     result = analyse(tows, mortality=Mortality(0.6))
-    assert "Stratum “b”: Only 1 station has" in warnings_of(result)
+    values = warned(result)["few_positive_tows"].values
+    assert (values["name"], values["count"]) == ("b", 1)
     assert result.table.numbers("cv")[1] > 0.1
 
 
@@ -169,7 +170,7 @@ def test_equation_15_widens_the_cv_by_the_area_ratio():
 
 def test_one_huge_tow_is_warned_of():
     huge = {stage: COLUMNS[stage] * np.where(np.arange(300) == 14, 100, 1) for stage in STAGES}
-    assert "A few tows hold most of the eggs" in warnings_of(fit(changed(**huge)))
+    assert "few_tows_dominate" in warned(fit(changed(**huge)))
 
 
 def test_surface_finds_mortality_that_rises_with_temperature():
@@ -189,3 +190,13 @@ def test_surface_takes_a_fixed_z_a_prior_and_a_bootstrap():
     assert free.z.value + 0.1 < prior.z.value < 0.95
     drawn = surface(tows, bootstrap=Bootstrap(20)).whole
     assert drawn.total.cv == pytest.approx(free.total.cv, rel=0.5)
+
+
+@pytest.mark.parametrize("analyse", [fit, surface])
+def test_eggs_of_no_usable_age_give_zero_and_name_the_cuts_only_where_they_can_be_set(analyse):
+    young = {name: 0 * COLUMNS[name] for name in STAGES} | {STAGES[0]: np.full(len(XY), 5)}
+    result = analyse(changed(**young, hour=np.full(len(XY), 23.5)))
+    note = warned(result)["no_eggs_of_age"]
+    assert result.whole.total.value == 0
+    assert note.for_parameters({"MIN_AGE"}).advice
+    assert not note.for_parameters({"FIXED_Z"}).advice
