@@ -123,7 +123,7 @@ def test_survey_without_eggs_gives_zero(name, tmp_path):
 @pytest.mark.parametrize(
     ("parameters", "message"),
     [
-        ({"SPECIES": None}, r"choose “Species” \(SPECIES\)"),
+        ({"SPECIES": None}, r"choose a species \(SPECIES\)"),
         ({"STAGES": list(STAGES[:10])}, "11 egg stages, but 10"),
         ({"STAGES": sorted(STAGES)}, "youngest to the oldest"),
         ({"PRIOR_Z": 0.5}, "Z_SD"),
