@@ -41,7 +41,7 @@ class SimulatedCruise:
         xy = plan.layout.xy
         if len(xy) < 3:
             raise too_wide(plan.design)
-        area_km2 = Tiles.of(xy, plan.waters.boundary, check=False).area_km2
+        area_km2 = Tiles.of(xy, plan.area.boundary, check=False).area_km2
         cells = cells_at(model.grid, xy)
         return cls(
             plan, sampling, cells, MeanEstimators.of(xy, cells, area_km2 / area_km2.sum(), model)
