@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import shapely
 
 from ..base.arrays import Floats
-from ..base.notes import Notes, warning
+from ..base.notes import Note, Notes, serious
 from ..base.progress import Progress, part, silent, tracked
 from ..base.table import Table
 from ..base.text import tr
@@ -144,17 +144,14 @@ def _fractions(hauls: Hauls, strata: Sequence[StratumEstimate]) -> HaulMeans:
     return HaulMeans(values, sizes)
 
 
-def _dropped(hauls: Hauls, means: Sequence[HaulMeans], lists_fish: bool) -> Notes:
-    advice = "" if lists_fish else tr("Where an empty cell is a count of none, write 0.")
-    texts = (
-        tr(
-            "{parameter}: these hauls have no value or no fish for it, and count only for the "
-            "other parameters: {hauls}. {advice}",
-            advice=advice,
-            parameter=title,
-            hauls=hauls.listing(~own.sampled),
-        ).strip()
-        for title, own in zip(labels().values(), means, strict=True)
-        if 0 < own.count < len(hauls)
-    )
-    return tuple(map(warning, texts))
+def _dropped(hauls: Hauls, means: Sequence[HaulMeans], lists_fish: bool) -> Iterator[Note]:
+    advice = "" if lists_fish else " " + tr("Where an empty cell is a count of none, write 0.")
+    for title, own in zip(labels().values(), means, strict=True):
+        if 0 < own.count < len(hauls):
+            text = tr(
+                "{parameter}: these hauls have no value or no fish for it, and count only for the "
+                "other parameters: {hauls}.",
+                parameter=title,
+                hauls=hauls.listing(~own.sampled),
+            )
+            yield serious("hauls_without_parameter", text + advice)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..base.arrays import Floats, Integers, Mask
-from ..base.notes import Notes, warning
+from ..base.notes import Notes, serious
 from ..base.text import tr
 from ..io.fish.fish import Fish
 from ..io.fish.hauls import HaulSamples, read_fractions, require_hydrated
@@ -59,49 +59,55 @@ def average_fish(
     fish: Fish, haul: Integers, hauls: int, sample: Fish, options: AdultOptions
 ) -> Averaged:
     """`sample` holds the females whose batches were counted, who need not be among `fish`."""
-    weight, hydration, of_weight = _without_water(fish)
+    weight, hydration, of_weight = _correct_hydration(fish)
     batch, fecundity, of_batch = _batches(fish, sample, options)
-    unswollen = np.where(np.isnan(weight), fish.weight_g, weight)
+    corrected = np.where(np.isnan(weight), fish.weight_g, weight)
     fraction = read_fractions(fish.records, "spawning_fraction")
     samples = Samples(
         weight_g=HaulMeans.over(np.where(fish.mature, weight, np.nan), haul, hauls),
-        sex_ratio=_sex_ratio(fish, unswollen, haul, hauls, options.subsample_g),
+        sex_ratio=_sex_ratio(fish, corrected, haul, hauls, options.subsample_g),
         fecundity=HaulMeans.over(batch, haul, hauls),
         counts=_count_days(fish, haul, hauls),
         given_fraction=HaulMeans.over(np.where(fish.mature, fraction, np.nan), haul, hauls),
     )
-    notes = (*_gaps(fish, unswollen), *of_weight, *of_batch)
+    notes = (*_missing_data(fish, corrected), *of_weight, *of_batch)
     return Averaged(samples, notes, hydration, fecundity)
 
 
-def _gaps(fish: Fish, weight_g: Floats) -> Notes:
+def _missing_data(fish: Fish, weight_g: Floats) -> Notes:
     text = tr("Fish without a total weight are left out of the mean weight and the sex ratio.")
-    notes = fish.say((fish.female | fish.male) & np.isnan(weight_g), text)
+    notes = fish.warn_of(
+        "fish_without_weight", (fish.female | fish.male) & np.isnan(weight_g), text
+    )
     text = tr(
         "Mature females whose follicles were not examined are left out of the spawning fraction. "
         "FOLLICLE_CODES says which cells mean that."
     )
-    notes += fish.say(fish.mature & ~fish.examined, text)
+    notes += fish.warn_of("follicles_not_read", fish.mature & ~fish.examined, text)
     if "mature" not in fish.records and "ovary" not in fish.records:
         text = tr(
             "No field tells mature from immature fish, so every female is taken to be mature. "
             "Immature ones would lower the spawning fraction, and so raise the biomass."
         )
-        notes += (warning(text),)
+        notes += (serious("maturity_assumed", text),)
     return notes
 
 
-def _without_water(fish: Fish) -> tuple[Floats, list[Curve], Notes]:
-    """A swollen female weighs what others of her gonad-free weight do (Santander et al., Eq. 4)."""
-    applied = fish.swollen & np.isfinite(fish.gonad_free_g)
-    ordinary = np.where(fish.mature & ~fish.swollen, fish.weight_g, np.nan)
+def _correct_hydration(fish: Fish) -> tuple[Floats, list[Curve], Notes]:
+    """A hydrated female weighs what others of her gonad-free weight do (Santander et al., Eq. 4)."""
+    applied = fish.hydrating & np.isfinite(fish.gonad_free_g)
+    ordinary = np.where(fish.mature & ~fish.hydrating, fish.weight_g, np.nan)
     curves, notes = fit_curves(fish, applied, fish, ordinary, "linear", tr("Hydration"))
     text = tr(
         "Hydrated females without a gonad-free weight cannot be corrected. They are left out of "
         "the mean weight, and count in the sex ratio as they were weighed."
     )
-    weight = np.where(fish.swollen, predicted(curves, len(applied)), fish.weight_g)
-    return weight, curves, (*notes, *fish.say(fish.swollen & ~applied, text))
+    weight = np.where(fish.hydrating, predicted(curves, len(applied)), fish.weight_g)
+    return (
+        weight,
+        curves,
+        (*notes, *fish.warn_of("hydration_not_corrected", fish.hydrating & ~applied, text)),
+    )
 
 
 def _batches(fish: Fish, sample: Fish, options: AdultOptions) -> tuple[Floats, list[Curve], Notes]:
@@ -117,16 +123,16 @@ def _batches(fish: Fish, sample: Fish, options: AdultOptions) -> tuple[Floats, l
     subject = tr("Batch fecundity")
     curves, notes = fit_curves(fish, applied, sample, sample.batch, options.regression, subject)
     for curve in curves:
-        notes += fecundity_warnings(curve.title, curve.fit, curve.hauls)
-        notes += extrapolation(curve)
+        notes += (*fecundity_warnings(curve.title, curve.fit, curve.hauls), *extrapolation(curve))
     batch = predicted(curves, len(applied))
     text = tr("Mature females without a gonad-free weight are left out of the mean fecundity.")
-    notes += fish.say(fish.mature & ~applied, text)
-    text = tr(
-        "The fecundity line gives small females no eggs or fewer, and they count as 0. The "
-        "log-link model (REGRESSION) avoids that."
+    notes += fish.warn_of("no_gonad_free_weight", fish.mature & ~applied, text)
+    text = tr("The fecundity line gives small females no eggs or fewer, and they count as 0.")
+    advice = tr("The log-link model (REGRESSION) avoids that.")
+    floored = (
+        x.advising(REGRESSION=advice) for x in fish.warn_of("fecundity_floored", batch <= 0, text)
     )
-    return np.maximum(batch, 0), curves, (*notes, *fish.say(batch <= 0, text))
+    return np.maximum(batch, 0), curves, (*notes, *floored)
 
 
 def _sex_ratio(

@@ -13,14 +13,15 @@ from numpy.typing import NDArray
 from scipy import special, stats
 
 from ..base.arrays import Mask
-from ..base.errors import FitError, InputError
+from ..base.errors import FitError
 from ..base.limits import check_limit
-from ..base.notes import Notes, info, warning
+from ..base.notes import Notes, info, serious, warning
 from ..base.progress import Progress, silent, tracked
 from ..base.table import Table
 from ..base.text import listing, natural_order, percent, tr
-from ..io.fish.fields import AdultRecords, Chosen
-from ..io.fish.fish import Fish, read_fish, require_batches
+from ..io.fish.adults import haul_numbers, read_grouped_fish
+from ..io.fish.fields import Chosen
+from ..io.fish.fish import Fish
 from ..io.fish.follicles import Scale
 from ..io.fish.legend import Codes
 from .components import Components, variance_components
@@ -84,11 +85,8 @@ def compare_fecundity(
     codes: Codes | None = None,
 ) -> Comparison:
     """The ANCOVA F ~ W* × group. Without `group`, the years are compared, or else the strata."""
-    records = AdultRecords.of(table, fields, codes)
-    records.require_coded()
-    require_batches(records)
-    group = group or _usual_group(records)
-    fish, labels = read_fish(records, scale), table.labels(group)
+    fish, group = read_grouped_fish(table, group, fields, codes, scale)
+    records, labels = fish.records, table.labels(group)
     counted = np.isfinite(fish.batch)
     usable = counted & np.isfinite(fish.gonad_free_g) & (labels != "")
     text = tr("Counted females without a group or a gonad-free weight were left out.")
@@ -96,12 +94,16 @@ def compare_fecundity(
     lines = {
         name: regress(fish.gonad_free_g[own], fish.batch[own]) for name, own in members.items()
     }
-    hauls = _haul_numbers(records, labels)
-    notes = (*records.notes, *fish.notes, *fish.say(counted & ~usable, text), *of_groups)
+    hauls = haul_numbers(records, labels)
+    notes = (
+        *records.notes,
+        *fish.notes,
+        *fish.warn_of("counted_females_skipped", counted & ~usable, text),
+        *of_groups,
+    )
     for name, line in lines.items():
-        notes += fecundity_warnings(
-            name, line, None if hauls is None else len({*hauls[members[name]]})
-        )
+        haul_count = None if hauls is None else len({*hauls[members[name]]})
+        notes += tuple(fecundity_warnings(name, line, haul_count))
     slopes, levels, variance = _ancova(list(lines.values()))
     pairs = _tukey(lines, variance, slopes.df[1], progress)
     rows = usable & np.isfinite(fish.oocytes_per_g)
@@ -109,15 +111,6 @@ def compare_fecundity(
     if hauls is not None and (rows := rows & (hauls >= 0)).any():
         components = variance_components(fish.oocytes_per_g[rows], labels[rows], hauls[rows])
     return Comparison(group, lines, slopes, levels, pairs, components, notes + _remarks(components))
-
-
-def _usual_group(records: AdultRecords) -> str:
-    for field in filter(None, map(records.get, ("year", "stratum"))):
-        if len(set(records.table.labels(field)) - {""}) > 1:
-            return field
-    raise InputError(
-        tr("No field with several years or strata is recognised. Choose one to compare (GROUP).")
-    )
 
 
 def _members(fish: Fish, labels: NDArray[Any], usable: Mask) -> tuple[dict[str, Mask], Notes]:
@@ -139,21 +132,7 @@ def _members(fish: Fish, labels: NDArray[Any], usable: Mask) -> tuple[dict[str, 
         groups=listing(small),
     )
     kept = {name: rows for name, rows in members.items() if name not in small}
-    return kept, (warning(text),) if small else ()
-
-
-def _haul_numbers(records: AdultRecords, groups: NDArray[Any]) -> NDArray[Any] | None:
-    """A number for each haul, or −1. Groups, years and strata may reuse haul names."""
-    if "haul" not in records:
-        return None
-    columns = [
-        records.table.labels(records[role])
-        for role in ("haul", "year", "stratum")
-        if role in records
-    ]
-    keys = list(zip(*columns, groups, strict=True))
-    numbers = {key: i if key[0] else -1 for i, key in enumerate(dict.fromkeys(keys))}
-    return np.array([numbers[key] for key in keys])
+    return kept, (serious("groups_too_small", text),) if small else ()
 
 
 def _ancova(lines: list[Regression]) -> tuple[FTest, FTest, float]:
@@ -203,7 +182,7 @@ def _remarks(components: Components | None) -> Notes:
             "There are no variance components. They need each female's haul and her oocytes per "
             "gram or ovary weight, with several hauls in a group and several females in a haul."
         )
-        return (info(text),)
+        return (info("no_variance_components", text),)
     if (share := components.haul / (components.haul + components.residual)) < 0.1:
         return ()
     text = tr(
@@ -212,4 +191,4 @@ def _remarks(components: Components | None) -> Notes:
         "small.",
         share=percent(share, 0),
     )
-    return (warning(text),)
+    return (warning("hauls_not_independent", text),)

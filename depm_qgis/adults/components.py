@@ -27,7 +27,7 @@ class Components:
 
 
 def variance_components(y: Floats, group: Integers, haul: Integers) -> Components | None:
-    """By restricted maximum likelihood (Patterson and Thompson 1971).
+    """By restricted maximum likelihood (Patterson and Thompson 1971), our own choice.
 
     Haul numbers must differ between groups. None where the three cannot be told apart. Nesting
     makes the likelihood a matter of weighted means, so no matrix is needed.

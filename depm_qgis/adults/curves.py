@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..base.arrays import Floats, Mask
 from ..base.errors import FitError
-from ..base.notes import Notes, info, warning
+from ..base.notes import Note, Notes, info, warning
 from ..base.text import listing, number, percent, tr
 from ..io.fish.fields import AdultRecords
 from ..io.fish.fish import Fish
@@ -77,7 +78,9 @@ def fit_curves(
         fewest=FEWEST_FOR_STRATUM,
         strata=listing(sorted(borrowers)),
     )
-    return sorted(curves, key=lambda curve: curve.group), (info(text),) if borrowers else ()
+    return sorted(curves, key=lambda curve: curve.group), (
+        info("regression_pooled", text),
+    ) if borrowers else ()
 
 
 def _fit(
@@ -110,33 +113,36 @@ def predicted(curves: list[Curve], fish: int) -> Floats:
     return values
 
 
-def fecundity_warnings(title: str, fit: Regression, hauls: int | None) -> Notes:
+def fecundity_warnings(title: str, fit: Regression, hauls: int | None) -> Iterator[Note]:
     """The causes of poor fits in Claramunt et al. (2007): few hauls, or fish of one size."""
-    texts = []
     lightest, heaviest = fit.range_g
     if (hauls is not None and hauls <= 2) or len(fit.weight_g) < FEWEST_FOR_STRATUM:
-        texts.append(
+        yield warning(
+            "few_counted_females",
             tr(
                 "{group}: batch fecundity rests on few females ({females}) or hauls ({hauls}), "
                 "and may not stand for the stock.",
                 group=title,
                 females=len(fit.weight_g),
                 hauls="–" if hauls is None else hauls,
-            )
+            ),
         )
     if heaviest < NARROW_RATIO * lightest:
-        texts.append(
+        yield warning(
+            "narrow_weight_range",
             tr(
                 "{group}: the females whose batches were counted span only {low} to {high} g, "
                 "which is a narrow range for a regression.",
                 group=title,
                 low=number(lightest, 3),
                 high=number(heaviest, 3),
-            )
+            ),
         )
     if not fit.slope.low > 0:
-        texts.append(tr("{group}: batch fecundity does not clearly rise with weight.", group=title))
-    return tuple(map(warning, texts))
+        yield warning(
+            "fecundity_not_rising",
+            tr("{group}: batch fecundity does not clearly rise with weight.", group=title),
+        )
 
 
 def extrapolation(curve: Curve) -> Notes:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -54,7 +54,7 @@ def pool_stratum(
     values = np.array([part.mean for part in means])
     parameters = Parameters(values, matrix, year=group[0], stratum=group[1], hauls=used)
     criteria = {name: fraction.estimate for name, fraction in fractions.items()}
-    notes += _warnings(parameters, means)
+    notes += tuple(_warnings(parameters, means))
     notes += () if options.regression_error else _left_out(parameters, fit_variance)
     return StratumEstimate(parameters, hauls, means, criterion, criteria, days, notes)
 
@@ -99,7 +99,7 @@ def _choose(
             "yet the chosen criterion counts both. Consider day 1 alone.",
             **words,
         )
-    return wanted or "day_1", (warning(text),)
+    return wanted or "day_1", (warning("follicle_days_differ", text),)
 
 
 def _left_out(parameters: Parameters, fit_variance: float) -> Notes:
@@ -107,18 +107,18 @@ def _left_out(parameters: Parameters, fit_variance: float) -> Notes:
         return ()
     whole = math.hypot(cv, math.sqrt(fit_variance) / parameters["fecundity"].value)
     text = tr(
-        "{group}: the error of the fecundity regression is left out (REGRESSION_ERROR). It would "
-        "raise the CV of the daily specific fecundity from {cv} to {whole}.",
+        "{group}: the error of the fecundity regression is left out. It would raise the "
+        "CV of the daily specific fecundity from {cv} to {whole}.",
         group=parameters.title,
         cv=percent(cv),
         whole=percent(whole),
     )
-    return (warning("regression_error_left_out", text, only_if=whole > 1.2 * cv),)
+    note = warning("regression_error_left_out", text, only_if=whole > 1.2 * cv)
+    return (note.advising(REGRESSION_ERROR=tr("REGRESSION_ERROR includes it.")),)
 
 
-def _warnings(parameters: Parameters, means: tuple[HaulMeans, ...]) -> Notes:
+def _warnings(parameters: Parameters, means: tuple[HaulMeans, ...]) -> Iterator[Note]:
     titled = dict(zip(labels().values(), means, strict=True))
-    notes: list[Note] = []
     if absent := [title for title, part in titled.items() if part.count == 0]:
         text = tr(
             "{group}: the fields or the fish that these need are lacking, so they are left "
@@ -126,19 +126,18 @@ def _warnings(parameters: Parameters, means: tuple[HaulMeans, ...]) -> Notes:
             group=parameters.title,
             parameters=listing(absent),
         )
-        notes.append(warning(text))
+        yield warning("parameters_lacking", text)
     if single := [title for title, part in titled.items() if part.count == 1]:
         text = tr(
             "{group}: a single haul gives no variance, so these have no CV: {parameters}.",
             group=parameters.title,
             parameters=listing(single),
         )
-        notes.append(warning(text))
+        yield warning("single_haul", text)
     if zero := [title for title, part in titled.items() if part.mean == 0]:
         text = tr(
             "{group}: no biomass can be had, because these are 0: {parameters}.",
             group=parameters.title,
             parameters=listing(zero),
         )
-        notes.append(warning(text))
-    return tuple(notes)
+        yield warning("parameters_zero", text)

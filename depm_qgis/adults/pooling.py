@@ -1,7 +1,7 @@
 """Means over hauls, which are the sampling units.
 
 Claramunt et al. (2007, Eqs 22–23) give the mean and variance of the spawning fraction. Their use
-for the other parameters, and the covariances, are our own.
+for the other parameters, the covariances and the log-normal intervals are our own.
 """
 
 from __future__ import annotations

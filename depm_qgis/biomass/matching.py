@@ -9,7 +9,7 @@ import numpy as np
 
 from ..adults.parameters import Parameters
 from ..base.errors import InputError
-from ..base.notes import Notes, info, warning
+from ..base.notes import Notes, info, serious, warning
 from ..base.text import listing, tr
 from ..io.fish.groups import TOTAL
 from ..io.values import names
@@ -52,7 +52,7 @@ def match_strata(
             "biomass leaves them out: {strata}.",
             strata=listing(unused),
         )
-        notes = (warning(text),)
+        notes = (serious("adult_strata_unused", text),)
     return {name: by_name[_key(name)] for name in wanted}, year, notes
 
 
@@ -110,12 +110,12 @@ def _shared(spawning: Mapping[str, bool], rows: Sequence[Parameters]) -> Notes:
             "All strata share one set of adult parameters. Their egg productions are added "
             "first, so that the adults' error counts in full."
         )
-        return (info(text),)
+        return (info("adults_shared", text),)
     if strata := [row.stratum for row in rows if _key(row.stratum) != TOTAL]:
         text = tr(
             "The eggs are not split by the adults' strata ({strata}), so all hauls are pooled. "
             "That is right only if the hauls were spread in proportion to the fish.",
             strata=listing(strata),
         )
-        return (warning(text),)
+        return (warning("adult_strata_pooled", text),)
     return ()

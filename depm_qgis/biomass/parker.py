@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,7 +13,7 @@ from ..adults.parameters import Parameters, group_title, labels
 from ..base.arrays import Floats
 from ..base.errors import InputError
 from ..base.estimate import Estimate, critical_value
-from ..base.notes import Note, Notes, info, warning
+from ..base.notes import Note, Notes, info, serious, warning
 from ..base.table import Table
 from ..base.text import listing, number, tr
 from ..io.fish.groups import TOTAL
@@ -102,8 +102,9 @@ def spawning_biomass(
     """Biomass from each stratum's eggs per day (the one key is "" without strata).
 
     `fixed` gives parameters by name that hold in every stratum, in place of those in `adults`.
-    The CV is that of the delta method (Santander et al. 1984, Eqs 15–16). The error of whatever
-    strata share is counted once, on the sum of their biomasses.
+    The CV is that of the delta method (Santander et al. 1984, Eqs 15–16). The covariances and
+    the log-normal interval are our own. The error of whatever strata share is counted once, on the
+    sum of their biomasses.
     """
     fixed = fixed or {}
     for stratum, eggs in production.items():
@@ -116,13 +117,14 @@ def spawning_biomass(
     matched, year, notes = match_strata(spawning, adults, year, pool_adults)
     used = {row: _adjusted(row, fixed, covariances) for row in matched.values()}
     for parameters in used.values():
-        notes += _check(parameters)
+        _check(parameters)
+        notes += tuple(_warnings(parameters))
     parts = {name: (production[name], used[row]) for name, row in matched.items()}
     strata = [
         _sum(name, [parts[name]] if name in parts else [], fixed) for name in production if name
     ]
     total = _sum(TOTAL, list(parts.values()), fixed)
-    notes += _remarks(total, spawning, fixed if adults else {})
+    notes += tuple(_remarks(total, spawning, fixed if adults else {}))
     return SurveyBiomass(total, tuple(strata), tuple(used.values()), year, notes)
 
 
@@ -136,7 +138,7 @@ def _adjusted(row: Parameters, fixed: Mapping[str, Estimate], covariances: bool)
     return replace(row, values=values, covariance=covariance)
 
 
-def _check(row: Parameters) -> Notes:
+def _check(row: Parameters) -> None:
     for (name, label), value in zip(labels().items(), row.values, strict=True):
         words = {"group": row.title, "parameter": label, "value": number(value)}
         if math.isnan(value):
@@ -163,11 +165,9 @@ def _check(row: Parameters) -> Notes:
     if row.variance_terms.sum() < -1e-9:
         text = tr("{group}: the covariances give a negative variance. Check them.", group=row.title)
         raise InputError(text)
-    return _warnings(row)
 
 
-def _warnings(row: Parameters) -> Notes:
-    notes: list[Note] = []
+def _warnings(row: Parameters) -> Iterator[Note]:
     eggs_per_g = row["fecundity"].value / row["weight_g"].value
     if not USUAL_EGGS_PER_G[0] <= eggs_per_g <= USUAL_EGGS_PER_G[1]:
         text = tr(
@@ -176,7 +176,7 @@ def _warnings(row: Parameters) -> Notes:
             group=row.title,
             eggs=number(eggs_per_g),
         )
-        notes.append(warning(text))
+        yield serious("implausible_fecundity", text)
     if row.hauls is not None and 1 < row.hauls < FEW_HAULS:
         text = tr(
             "{group}: with only {count} {count:haul|hauls} the adults' variance is poorly known, "
@@ -184,8 +184,7 @@ def _warnings(row: Parameters) -> Notes:
             group=row.title,
             count=row.hauls,
         )
-        notes.append(warning(text))
-    return tuple(notes)
+        yield warning("few_hauls", text)
 
 
 def _sum(
@@ -220,27 +219,28 @@ def _egg_cv2(eggs: Estimate) -> Floats:
     return np.array([eggs.cv**2, *np.expm1(np.minimum(sigma**2, 100))])
 
 
-def _remarks(total: Biomass, spawning: Mapping[str, bool], fixed: Mapping[str, Estimate]) -> Notes:
-    notes, titles = [], {"production": tr("Egg production"), **labels()}
+def _remarks(
+    total: Biomass, spawning: Mapping[str, bool], fixed: Mapping[str, Estimate]
+) -> Iterator[Note]:
+    titles = {"production": tr("Egg production"), **labels()}
     if empty := [group_title(None, name or TOTAL) for name, has in spawning.items() if not has]:
         text = tr(
             "No eggs were found, so the spawning biomass is 0, in: {strata}. Fish that were not "
             "spawning are not counted.",
             strata=listing(empty),
         )
-        notes.append(warning(text))
+        yield warning("no_eggs_no_biomass", text)
     if unknown := [title for name, title in titles.items() if math.isnan(total.variances[name])]:
         text = tr(
             "Biomass has no CV and no interval, because these have none: {parameters}. A "
             "variance needs two hauls or more, or a CV given with the number.",
             parameters=listing(unknown),
         )
-        notes.append(warning(text))
+        yield warning("biomass_without_cv", text)
     if fixed:
         text = tr(
             "These were given as numbers, which hold in every stratum and have no covariances: "
             "{parameters}.",
             parameters=listing(titles[name] for name in fixed),
         )
-        notes.append(info(text))
-    return tuple(notes)
+        yield info("parameters_fixed", text)

@@ -78,7 +78,7 @@ class SpawningSeason(Algorithm):
         )
         log.say(*notes)
         season = fit_season(means, given.choice("SHAPE"), log.progress)
-        log.say(*season.notes, info(season.advice))
+        log.say(*season.notes, info("survey_weeks", season.advice))
         out.layer("OUTPUT", season.table())
         out.report(lambda: season_report(season))
         peak, extent, window = season.peak_trend, season.extent_trend, season.window

@@ -1,8 +1,9 @@
 from __future__ import annotations
 
 from ...depm_qgis.base.text import tr
+from ...depm_qgis.io.reproduction.indices import IndexFields
 from ...depm_qgis.report.reproduction.indices import indices_report
-from ...depm_qgis.reproduction.weekly.indices import LEAST_LENGTH_CM, IndexFields, weekly_indices
+from ...depm_qgis.reproduction.weekly.indices import LEAST_LENGTH_CM, weekly_indices
 from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
 from . import _forms
 from ._forms import fish_field

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...base.arrays import Floats, Integers, Mask
 from ...base.errors import InputError
@@ -156,3 +158,37 @@ def _read_hauls(
     )
     samples, notes = read_haul_samples(records.take(np.argsort(of_row)))
     return samples, (info("rows_are_hauls", text), *notes)
+
+
+def read_grouped_fish(
+    table: Table, group: str | None, fields: Chosen | None, codes: Codes | None, scale: Scale
+) -> tuple[Fish, str]:
+    """Fish with batch counts, and the field that groups them: by default years, or else strata."""
+    records = AdultRecords.of(table, fields, codes)
+    records.require_coded()
+    require_batches(records)
+    group = group or _usual_group(records)
+    return read_fish(records, scale), group
+
+
+def _usual_group(records: AdultRecords) -> str:
+    for field in filter(None, map(records.get, ("year", "stratum"))):
+        if len(set(records.table.labels(field)) - {""}) > 1:
+            return field
+    raise InputError(
+        tr("No field with several years or strata is recognised. Choose one to compare (GROUP).")
+    )
+
+
+def haul_numbers(records: AdultRecords, groups: NDArray[Any]) -> NDArray[Any] | None:
+    """A number for each haul, or −1. Groups, years and strata may reuse haul names."""
+    if "haul" not in records:
+        return None
+    columns = [
+        records.table.labels(records[role])
+        for role in ("haul", "year", "stratum")
+        if role in records
+    ]
+    keys = list(zip(*columns, groups, strict=True))
+    numbers = {key: i if key[0] else -1 for i, key in enumerate(dict.fromkeys(keys))}
+    return np.array([numbers[key] for key in keys])

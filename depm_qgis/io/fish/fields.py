@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ...base.arrays import Floats, Integers, Mask
 from ...base.errors import InputError
 from ...base.limits import check_limit
-from ...base.notes import Note, Notes, info, warning
+from ...base.notes import Note, Notes, info, serious
 from ...base.table import Table
 from ...base.text import listing, tr
 from ..stations.roles import choose, several_species
@@ -285,15 +285,15 @@ def _recognise(
         if len(fields) > 1 and role != "oocytes_per_g":
             text = tr(
                 "Several fields could be {parameter}: {fields}. The first is used.",
-                parameter=role.upper(),
+                parameter=f"“{role}”",
                 fields=listing(fields),
             )
-            notes.append(warning(text))
+            notes.append(serious("several_adult_fields", text))
     notes += _body_weight(free, found, {*chosen, *found})
     if found:
-        pairs = (f"{role.upper()} = “{'”, “'.join(fields)}”" for role, fields in found.items())
+        pairs = (f"{role} = “{'”, “'.join(fields)}”" for role, fields in found.items())
         text = tr("Fields recognised by their names: {fields}.", fields=listing(pairs, most=30))
-        notes.insert(0, info(text))
+        notes.insert(0, info("adult_fields_recognised", text))
     roles = {**chosen, **found}
     if scaled := [fields[0] for role, fields in roles.items() if _factor(role, fields[0]) != 1]:
         text = tr(
@@ -301,7 +301,7 @@ def _recognise(
             "{fields}.",
             fields=listing(scaled),
         )
-        notes.append(info(text))
+        notes.append(info("adult_units_converted", text))
     return found, tuple(notes)
 
 
@@ -324,7 +324,7 @@ def _body_weight(free: Sequence[str], found: dict[str, tuple[str, ...]], roles: 
         )
     else:
         return ()
-    return (warning(text),)
+    return (serious("body_weight_assumed", text),)
 
 
 def _candidates(table: Table, free: Sequence[str], role: str, codes: Codes) -> list[str]:
@@ -356,4 +356,4 @@ def _own_scale(table: Table, field: str) -> Note:
         "used.",
         field=field,
     )
-    return warning(ovary_legend().ask(table, field, cause))
+    return serious("maturity_scale_unused", ovary_legend().ask(table, field, cause))

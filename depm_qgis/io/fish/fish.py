@@ -1,4 +1,4 @@
-"""Single fish, checked once at the door."""
+"""Single fish, read and checked once."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ...base.arrays import Floats, Mask
 from ...base.errors import InputError
-from ...base.notes import Note, Notes, info, warning
+from ...base.notes import Note, Notes, info, serious
 from ...base.text import tr
 from . import codes
 from .codes import ACTIVE, FOLLICLES, showing
@@ -47,7 +47,7 @@ class Fish:
         return self.mature & showing(self.signs, *signs)
 
     @property
-    def swollen(self) -> Mask:
+    def hydrating(self) -> Mask:
         """The females whose ovary has taken up water."""
         return self.shows("hydrated", "migratory", "day 0")
 
@@ -59,9 +59,9 @@ class Fish:
         arrays = {name: x[rows] for name, x in vars(self).items() if isinstance(x, np.ndarray)}
         return Fish(self.records.take(rows), notes=self.notes, **arrays)
 
-    def say(self, rows: Mask, text: str) -> Notes:
+    def warn_of(self, code: str, rows: Mask, text: str) -> Notes:
         """A warning that names these fish, if there are any."""
-        return _naming(self.records, rows, text)
+        return _warn_of(self.records, code, rows, text)
 
 
 def read_fish(records: AdultRecords, scale: Scale = "auto") -> Fish:
@@ -86,12 +86,12 @@ def read_fish(records: AdultRecords, scale: Scale = "auto") -> Fish:
     sound = np.ones(len(weight), dtype=bool)
     for fault, rows in faults.items():
         text = tr("Impossible fish were left out ({fault}).", fault=fault)
-        notes += _naming(records, rows & sound, text)
+        notes += _warn_of(records, "impossible_fish", rows & sound, text)
         sound &= ~rows
     female, male = female & sound, male & sound
     mature = female & ~immature & ~unknown
     text = tr("Females of unknown maturity count for the sex ratio only.")
-    notes += (*of_ovaries, *of_sex, *_naming(records, female & unknown, text))
+    notes += (*of_ovaries, *of_sex, *_warn_of(records, "maturity_unknown", female & unknown, text))
     weight, free, gonad = (np.where(sound, values, np.nan) for values in (weight, free, gonad))
     batch, per_g = (np.where(mature & (values > 0), values, np.nan) for values in (batch, per_g))
     fish = Fish(
@@ -114,7 +114,7 @@ def require_batches(records: AdultRecords) -> None:
         records.require("gonad_free_weight", tr("the gonad-free weight"))
 
 
-def _naming(records: AdultRecords, rows: Mask, text: str) -> Notes:
+def _warn_of(records: AdultRecords, code: str, rows: Mask, text: str) -> Notes:
     if not rows.any():
         return ()
     named = tr(
@@ -124,7 +124,7 @@ def _naming(records: AdultRecords, rows: Mask, text: str) -> Notes:
         total=len(rows),
         rows=records.table.name_rows(rows),
     )
-    return (warning(named),)
+    return (serious(code, named),)
 
 
 def _read_ovaries(records: AdultRecords) -> tuple[NDArray[Any], Notes]:
@@ -198,8 +198,10 @@ def _read_sexes(records: AdultRecords, active: Mask) -> tuple[Mask, Mask, Notes]
             female=hers,
             male=his,
         )
-        notes.append(info(text))
-    notes += _naming(records, sexes == "unsexed", tr("Fish without a sex were left out."))
+        notes.append(info("sex_codes_inferred", text))
+    notes += _warn_of(
+        records, "fish_without_sex", sexes == "unsexed", tr("Fish without a sex were left out.")
+    )
     return sexes == "female", sexes == "male", tuple(notes)
 
 
@@ -222,14 +224,18 @@ def _outliers(fish: Fish) -> Notes:
     notes: Notes = ()
     weights = np.where(np.isnan(fish.weight_g), fish.gonad_free_g, fish.weight_g)
     checks = {
-        tr("Some weights are far from the others, and were kept: check their units."): weights,
-        tr("Some fecundities are far from the others, and were kept: check them."): fish.batch,
+        "outlying_weights": tr(
+            "Some weights are far from the others, and were kept: check their units."
+        ),
+        "outlying_fecundities": tr(
+            "Some fecundities are far from the others, and were kept: check them."
+        ),
     }
-    for text, values in checks.items():
+    for (code, text), values in zip(checks.items(), (weights, fish.batch), strict=True):
         if (known := fish.mature & np.isfinite(values)).any():
             ratio = values / np.median(values[known])
             far = (ratio > _OUTLIER_RATIO) | (fish.mature & (ratio < 1 / _OUTLIER_RATIO))
-            notes += fish.say(far, text)
+            notes += fish.warn_of(code, far, text)
     return notes
 
 
@@ -241,5 +247,5 @@ def _without_spent_batches(fish: Fish) -> Fish:
         fish,
         batch=np.where(begun, np.nan, fish.batch),
         oocytes_per_g=np.where(begun, np.nan, fish.oocytes_per_g),
-        notes=(*fish.notes, *fish.say(spent, text)),
+        notes=(*fish.notes, *fish.warn_of("spent_batches", spent, text)),
     )

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ...base.arrays import Mask
 from ...base.errors import InputError
-from ...base.notes import Notes, info, warning
+from ...base.notes import Notes, info, serious
 from ...base.numerals import is_missing
 from ...base.text import tr
 from . import codes
@@ -44,7 +44,10 @@ def read_follicles(records: AdultRecords, scale: Scale) -> tuple[NDArray[Any], N
         "day": tr("The numbers in “{field}” are read as days since spawning.", field=field),
         "hours": tr("The numbers in “{field}” are read as ages in hours.", field=field),
     }
-    return signs, (*legend.notes(table, field), *([info(texts[scale])] if largest else []))
+    return signs, (
+        *legend.notes(table, field),
+        *([info("follicle_scale", texts[scale])] if largest else []),
+    )
 
 
 def find_examined(records: AdultRecords, signs: NDArray[Any], mature: Mask) -> tuple[Mask, Notes]:
@@ -69,7 +72,8 @@ def find_examined(records: AdultRecords, signs: NDArray[Any], mature: Mask) -> t
             field=field,
             count=int(silent.sum()),
         )
-        notes = ((warning if (silent & showing(signs, "gap")).any() else info)(text),)
+        level = serious if (silent & showing(signs, "gap")).any() else info
+        notes = (level("empty_follicles_as_none", text),)
     if unread.any() and spawned.any() and not (plain & ~unread).any():
         cause = tr(
             "No female in field “{field}” was read and found without follicles, which would make "

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from ...base.arrays import Floats
+from ...base.arrays import Floats, Mask
 from ...base.table import Table
 from ...base.text import tr
 
@@ -18,6 +18,12 @@ def read_years(table: Table, field: str | None) -> list[int | None]:
     years = optional_numbers(table, field)
     table.refuse(years % 1 > 0, str(field), tr("is not a whole year"))
     return [None if math.isnan(year) else int(year) for year in years]
+
+
+def whole_surveys(table: Table) -> Mask:
+    """The rows whose stratum is `TOTAL`, or all rows if there are none."""
+    totals = table.labels("stratum") == TOTAL if "stratum" in table else np.zeros(len(table), bool)
+    return totals if totals.any() else ~totals
 
 
 def optional_numbers(table: Table, field: str | None, absent: float = math.nan) -> Floats:

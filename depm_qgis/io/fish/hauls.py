@@ -146,13 +146,13 @@ def _possible_sums(field: str, weight_g: Floats, females: Floats) -> Notes:
     known = np.isfinite(weight_g) & (females > 0)
     text = tr(
         "“{field}” is read as the mean weight of one female, which comes to {grams} g. If it is a "
-        "sum for the haul, give the mean (WEIGHT).",
+        "sum for the haul, add a field with the mean, called mean_female_weight.",
         field=field,
         grams=number(
             np.average(weight_g[known], weights=females[known]) if known.any() else np.nan
         ),
     )
-    return (serious("weight_may_be_sum", text),)
+    return (serious("weight_may_be_sum", text).advising(WEIGHT=tr("Or choose one (WEIGHT).")),)
 
 
 def _sizes(records: AdultRecords, role: str, otherwise: Floats) -> Floats:

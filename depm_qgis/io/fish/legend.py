@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from ...base.arrays import Mask
 from ...base.errors import InputError
-from ...base.notes import Notes, info, warning
+from ...base.notes import Notes, info, serious
 from ...base.numerals import is_missing, plain_text, read_column
 from ...base.table import Table
 from ...base.text import listing, natural_order, tr
@@ -133,7 +133,7 @@ class Legend:
             if (meaning := self.meaning(cell))
         ]
         text = tr("Codes of “{field}”: {codes}.", field=field, codes=listing(taken, most=20))
-        notes = (info(text),) if taken else ()
+        notes = (info("codes_read", text),) if taken else ()
         absent = self.single.keys() - {"", *map(_code, cells)}
         lost = [
             code for code in absent if (is_missing(code) if isinstance(code, str) else code < 0)
@@ -144,7 +144,7 @@ class Legend:
             field=field,
             codes=listing(sorted(_shown(str(code)) for code in lost)),
         )
-        return (*notes, warning(text)) if lost and "" in cells else notes
+        return (*notes, serious("codes_lost_on_import", text)) if lost and "" in cells else notes
 
 
 def decode(table: Table, field: str, read: Reader) -> NDArray[Any]:

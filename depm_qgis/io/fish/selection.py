@@ -9,7 +9,7 @@ import numpy as np
 
 from ...base.arrays import Mask
 from ...base.errors import InputError
-from ...base.notes import Notes, info, warning
+from ...base.notes import Notes, info, serious
 from ...base.text import listing, tr
 from . import codes
 from .fields import AdultRecords
@@ -44,7 +44,7 @@ def select(records: AdultRecords, lists_fish: bool, min_fish: int) -> tuple[Mask
         fewest=min_fish,
         hauls=listing(name for *_, name in hauls),
     )
-    return random & ~small, (*notes, info(text)) if hauls else notes
+    return random & ~small, (*notes, info("small_hauls_skipped", text)) if hauls else notes
 
 
 def _random(records: AdultRecords) -> tuple[Mask, Notes]:
@@ -60,7 +60,7 @@ def _random(records: AdultRecords) -> tuple[Mask, Notes]:
             return everything, ()
         if unknown(kinds).any():
             cause = tr("Field “{field}” may mark directed samples, yet all are used.", field=field)
-            return everything, (warning(legend.ask(table, field, cause)),)
+            return everything, (serious("sampling_field_unclear", legend.ask(table, field, cause)),)
     unclear = unknown(kinds) | ((kinds == "") & (kinds == "random").any())
     legend.refuse(table, unclear, field, tr("is neither random nor directed"))
     if (directed := kinds == "directed").all():
@@ -72,7 +72,10 @@ def _random(records: AdultRecords) -> tuple[Mask, Notes]:
         count=int(directed.sum()),
         rows=table.name_rows(directed),
     )
-    return ~directed, (*legend.notes(table, field), *([info(text)] if directed.any() else []))
+    return ~directed, (
+        *legend.notes(table, field),
+        *([info("directed_samples_skipped", text)] if directed.any() else []),
+    )
 
 
 def _kind(text: str) -> str | None:

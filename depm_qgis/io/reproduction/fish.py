@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ...base.arrays import Floats, Mask
 from ...base.errors import InputError
-from ...base.notes import warning
+from ...base.notes import serious
 from ...base.table import Table
 from ...base.text import listing, number, tr
 from ..fish.codes import flag_of, read_sexes
@@ -57,7 +57,7 @@ def select_fish(table: Table, females: Females | None) -> Selection:
             codes=listing(sorted(set(sexes[is_female]))),
             field=females.field,
         )
-        selection.keep(is_female, reason)
+        selection.keep("females_only", is_female, reason)
     return selection
 
 
@@ -73,7 +73,7 @@ def long_enough(selection: Selection, field: str, least: float) -> Mask:
             field=field,
             median=number(float(np.median(measured))),
         )
-        selection.notes.append(warning(text))
+        selection.notes.append(serious("least_length_unit", text))
     return lengths >= least
 
 

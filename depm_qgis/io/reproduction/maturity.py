@@ -10,7 +10,7 @@ import numpy as np
 from ...base.arrays import Floats, Integers
 from ...base.errors import InputError
 from ...base.limits import check_limit
-from ...base.notes import Notes, info, warning
+from ...base.notes import Notes, info, serious
 from ...base.table import Table
 from ...base.text import listing, natural_order, number, tr
 from ..values.quantities import POSITIVE
@@ -81,9 +81,9 @@ def read_classes(
         enough = rows.copy()
         enough[rows] = np.bincount(in_class, examined[rows])[in_class] >= least_fish
         reason = tr("Only length classes of at least {count} fish are used.", count=least_fish)
-        selection.keep(enough, reason)
+        selection.keep("small_classes_skipped", enough, reason)
     rows = selection.finish()
-    _doubt_giants(selection, fields.length, lengths)
+    _warn_of_outliers(selection, fields.length, lengths)
     keys, classes, in_class = _classify([column[rows] for column in labels], lengths[rows])
     columns = {field: [key[i] for key in keys] for i, field in enumerate(fields.groups)}
     return LengthClasses(
@@ -96,7 +96,7 @@ def read_classes(
     )
 
 
-def _doubt_giants(selection: Selection, field: str, lengths: Floats) -> None:
+def _warn_of_outliers(selection: Selection, field: str, lengths: Floats) -> None:
     """One immature fish with a slipped decimal mark flattens the whole ogive."""
     giants = selection.kept & (lengths > 3 * np.quantile(lengths[selection.kept], 0.9))
     if giants.any():
@@ -106,7 +106,7 @@ def _doubt_giants(selection: Selection, field: str, lengths: Floats) -> None:
             field=field,
             rows=selection.table.name_rows(giants, field),
         )
-        selection.notes.append(warning(text))
+        selection.notes.append(serious("outlying_lengths", text))
 
 
 def _classify(
@@ -129,7 +129,7 @@ def _keep_months(selection: Selection, fields: MaturityFields, first: int, last:
     dates = catch_dates(selection, fields.date)
     month = dates.astype("datetime64[M]").astype(np.int64) % 12 + 1
     reason = tr("Only fish of months {first} to {last} are used.", first=first, last=last)
-    selection.keep(within(month, first, last), reason)
+    selection.keep("months_chosen", within(month, first, last), reason)
 
 
 def _counts(
@@ -156,7 +156,7 @@ def _counts(
 def _examined(selection: Selection, field: str) -> Floats:
     examined = selection.counts(field)
     if (examined[selection.kept] == 0).any():
-        selection.keep(examined > 0, tr("Only rows with fish are used."))
+        selection.keep("empty_classes_skipped", examined > 0, tr("Only rows with fish are used."))
     return examined
 
 
@@ -180,5 +180,5 @@ def _is_mature(selection: Selection, field: str, mature_from: float | None) -> F
         )
     first = 1.0 if mature_from is None else mature_from
     text = tr("Fish count as mature from stage {stage} on.", stage=number(first))
-    selection.notes.append(info(text))
+    selection.notes.append(info("mature_from", text))
     return (stages >= first).astype(float)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...base.arrays import Floats, Integers
 from ...base.errors import InputError
-from ...base.notes import Notes, warning
+from ...base.notes import Notes, serious
 from ...base.table import Table
 from ...base.text import number, tr
 from ..values.quantities import GONAD_INDEX, MINUS_CODES
@@ -43,11 +43,13 @@ def read_gonad_index(
         if fields.length is None:
             raise InputError(tr("To set a least length, give the field with lengths (LENGTH)."))
         reason = tr("Only fish of length {least} or more are used.", least=number(least_length))
-        selection.keep(long_enough(selection, fields.length, least_length), reason)
+        selection.keep(
+            "short_fish_skipped", long_enough(selection, fields.length, least_length), reason
+        )
     dates = _dates(selection, fields)
     if days is not None:
         reason = tr("Only days {first} to {last} are used.", first=days[0], last=days[1])
-        selection.keep(within(day_in(dates, year_of(dates)), *days), reason)
+        selection.keep("days_chosen", within(day_in(dates, year_of(dates)), *days), reason)
     values = _index(selection, fields)
     rows = selection.finish()
     return dates[rows], values[rows], tuple(selection.notes)
@@ -96,7 +98,7 @@ def _given_index(selection: Selection, field: str) -> Floats:
             field=field,
             rows=selection.table.name_rows(negative, field),
         )
-        selection.notes.append(warning(text))
+        selection.notes.append(serious("negative_gonad_index", text))
     return values
 
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ...base.arrays import Floats, Mask
 from ...base.errors import InputError
-from ...base.notes import Note, info, warning
+from ...base.notes import Note, info, serious
 from ...base.numerals import MISSING_NUMBERS, read_column
 from ...base.table import Table
 from ...base.text import number, tr
@@ -36,13 +36,14 @@ class Selection:
     def refuse(self, rows: Mask, field: str, fault: str) -> None:
         self.table.refuse(rows & self.kept, field, fault)
 
-    def keep(self, rows: Mask, reason: str) -> None:
+    def keep(self, code: str, rows: Mask, reason: str) -> None:
         """Apply a filter that the user asked for. `reason` is a sentence that describes it."""
         before = int(self.kept.sum())
         self.kept &= rows
         after = int(self.kept.sum())
-        count = tr("That leaves {kept} of {total} rows.", kept=number(after), total=number(before))
-        self.notes.append(info(f"{reason} {count}"))
+        counts = {"kept": number(after), "total": number(before)}
+        text = tr("{reason} That leaves {kept} of {total} rows.", reason=reason, **counts)
+        self.notes.append(info(code, text))
 
     def skip(self, missing: Mask, field: str) -> None:
         """Leave out the rows that lack a value."""
@@ -53,7 +54,7 @@ class Selection:
                 count=number(int(lacking.sum())),
                 rows=self.table.name_rows(lacking),
             )
-            self.notes.append(warning(text))
+            self.notes.append(serious("rows_without_value", text))
             self.kept &= ~lacking
 
     def numbers(self, field: str, quantity: Quantity | None, *, required: bool = True) -> Floats:
@@ -93,6 +94,10 @@ class Selection:
 
     def years(self, field: str) -> Floats:
         return self.whole(field, FIRST_YEAR, LAST_YEAR)
+
+    def require_some(self, values: Floats, field: str) -> None:
+        if np.isnan(values[self.kept]).all():
+            raise InputError(tr("Field “{field}” holds no value. Choose another.", field=field))
 
     def labels(self, field: str) -> NDArray[Any]:
         labels = self.table.labels(field)

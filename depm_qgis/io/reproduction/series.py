@@ -10,11 +10,11 @@ import numpy as np
 from ...base.arrays import Floats, Integers
 from ...base.errors import InputError
 from ...base.limits import check_limit
-from ...base.notes import Note, Notes, warning
+from ...base.notes import Note, Notes, serious
 from ...base.table import Table
 from ...base.text import listing, tr
 from ...io.fish.results import check_version
-from ..fish.groups import TOTAL
+from ..fish.groups import whole_surveys
 from ..values.quantities import AMOUNT
 from .selection import LAST_YEAR, Selection
 
@@ -77,7 +77,7 @@ def read_series(
         if other_table is not None:
             theirs, their_years = _yearly_rows(other_table, year)
         second = their_years, _abundances(theirs, other)
-        notes = [*notes, *theirs.notes]
+        notes = list(dict.fromkeys([*notes, *theirs.notes]))
     every = np.concatenate([years, second[0] if second else []])
     run = np.arange(np.nanmin(every), np.nanmax(every) + 1)
     check_limit(len(run), MAX_YEARS, tr("years"), tr("Check the years."))
@@ -102,9 +102,9 @@ def _yearly_rows(table: Table, year_field: str) -> tuple[Selection, Floats]:
     selection = Selection(table)
     if "biomass_t" in table:
         check_version(table)
-    if "stratum" in table and (totals := table.labels("stratum") == TOTAL).any():
+    if not (totals := whole_surveys(table)).all():
         reason = tr("Only the rows of whole surveys are used, whose stratum is “total”.")
-        selection.keep(totals, reason)
+        selection.keep("whole_surveys_only", totals, reason)
     years = selection.whole(year_field, 0, LAST_YEAR)
     rows = selection.finish()
     distinct, counts = np.unique(years[rows], return_counts=True)
@@ -123,8 +123,7 @@ def _abundances(selection: Selection, field: str) -> Floats:
     values = selection.numbers(field, AMOUNT, required=False)
     fault = tr("is zero or negative, and so has no logarithm for a growth rate")
     selection.refuse(values <= 0, field, fault)
-    if np.isnan(values[selection.kept]).all():
-        raise InputError(tr("Field “{field}” holds no value. Choose another.", field=field))
+    selection.require_some(values, field)
     return values
 
 
@@ -135,4 +134,4 @@ def _gaps(years: Floats, abundance: Floats) -> list[Note]:
         "There is no abundance for {years}. Every growth rate that needs one is left out.",
         years=listing(gaps.astype(int)),
     )
-    return [warning(text)] if len(gaps) else []
+    return [serious("years_without_abundance", text)] if len(gaps) else []

@@ -53,8 +53,7 @@ def read_weeks(
             )
         )
     for (field, _), column in zip(fields, columns, strict=True):
-        if np.isnan(column[rows]).all():
-            raise InputError(tr("Field “{field}” holds no value. Choose another.", field=field))
+        selection.require_some(column, field)
     order = rows[np.argsort([monday.toordinal() for monday in mondays])]
     return Weeks(sorted(mondays), [column[order] for column in columns], tuple(selection.notes))
 

@@ -91,8 +91,8 @@ def analyse_feedback(
         simulate_paths(runnable, series, years_ahead, replicates, seed, part(progress, 0.7, 1)),
         _environment(series, ranking),
     )
-    doubts = (*_survey_error(series), *_equilibrium_notes(feedback), *_path_notes(feedback))
-    return replace(feedback, notes=(*series.notes, *ranking.notes, *doubts))
+    notes = (*_survey_error(series), *_equilibrium_notes(feedback), *_path_notes(feedback))
+    return replace(feedback, notes=(*series.notes, *ranking.notes, *notes))
 
 
 def _fitted_abundance(model: Model, series: Series, ranking: Ranking) -> Floats:
@@ -115,39 +115,43 @@ def _survey_error(series: Series) -> Iterator[Note]:
     share = 2 * np.nanmean(np.log1p(series.cv**2)) / np.nanvar(series.growth, ddof=1)
     if share > _SURVEY_ERROR_SHARE:
         yield warning(
+            "survey_error_as_feedback",
             tr(
                 "By their CVs, survey errors alone make about {share} of the variance of the "
                 "growth rate. Such errors look like feedback at lag 1 even where there is none.",
                 share=percent(min(share, 1), 0),
-            )
+            ),
         )
 
 
 def _equilibrium_notes(feedback: Feedback) -> Iterator[Note]:
     if feedback.own_model is not feedback.best:
         yield info(
+            "equilibrium_model",
             tr(
                 "The equilibrium is that of model {rank}, the best with own lags only.",
                 rank=feedback.rank_of(feedback.own_model),
-            )
+            ),
         )
     if feedback.equilibrium is None:
         yield warning(
+            "no_equilibrium",
             tr(
                 "There is no equilibrium: in the best model of own lags, growth does not fall "
                 "through zero as abundance rises."
-            )
+            ),
         )
         return
     low, high = np.nanquantile(feedback.series.abundance, [0, 1]).tolist()
     if not low <= feedback.equilibrium.abundance.value <= high:
         yield warning(
+            "equilibrium_extrapolated",
             tr(
                 "The equilibrium lies outside the observed abundances, {low} to {high}: it is an "
                 "extrapolation.",
                 low=number(low),
                 high=number(high),
-            )
+            ),
         )
 
 
@@ -155,16 +159,18 @@ def _path_notes(feedback: Feedback) -> Iterator[Note]:
     paths = feedback.paths
     if paths.model is not feedback.best:
         yield warning(
+            "paths_model",
             tr(
                 "The paths follow model {rank}, since the better ones need values that the table "
                 "lacks. To use those, add rows for the coming years with the second species or "
                 "the covariates, or simulate fewer years (YEARS_AHEAD).",
                 rank=feedback.rank_of(paths.model),
-            )
+            ),
         )
     if extrapolates(paths.model, feedback.series, feedback.ranking.used):
         yield warning(
-            tr("The paths start from values beyond those that were fitted: they extrapolate.")
+            "paths_extrapolated",
+            tr("The paths start from values beyond those that were fitted: they extrapolate."),
         )
     if paths.runaways:
         text = tr(
@@ -173,4 +179,4 @@ def _path_notes(feedback: Feedback) -> Iterator[Note]:
             total=len(paths.simulated),
             count=paths.runaways,
         )
-        yield (warning if paths.runaways > 0.025 * len(paths.simulated) else info)(text)
+        yield warning("runaway_paths", text, only_if=paths.runaways > 0.025 * len(paths.simulated))

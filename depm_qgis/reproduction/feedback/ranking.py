@@ -147,48 +147,55 @@ def _notes(series: Series, models: list[Model], wanted: int) -> Iterator[Note]:
     best = models[0].fit
     count = len(best.residuals)
     yield info(
+        "models_fitted",
         tr(
             "All {models} models are fitted to the same {count} of the {total} growth rates: "
             "those for which every term is known.",
             models=len(models),
             count=count,
             total=int(np.sum(~np.isnan(series.growth))),
-        )
+        ),
     )
     if len(models) < wanted:
         yield info(
+            "models_skipped",
             tr(
                 "Left out {count:is|are} {count} {count:model that has|models that have} too many "
                 "coefficients for an AICc, or terms that are constant or repeat each other.",
                 count=wanted - len(models),
-            )
+            ),
         )
     if count < _SHORT_YEARS:
         yield warning(
+            "short_series",
             tr(
                 "With {count} growth rates the series is too short to choose lags reliably: in "
                 "simulated series of 13 years, AICc finds the true lags less than half the time. "
                 "Judge a model by its leave-one-out skill, not its R².",
                 count=count,
-            )
+            ),
         )
     if count < _YEARS_PER_COEFFICIENT * len(best.coefficients):
         yield warning(
+            "many_coefficients",
             tr(
                 "The best model has fewer than {least} years for each of its {count} "
                 "coefficients, so it may be fitting noise.",
                 least=_YEARS_PER_COEFFICIENT,
                 count=len(best.coefficients),
-            )
+            ),
         )
     if ties := sum(x.fit.criteria.aicc - best.criteria.aicc <= TIE_AICC for x in models[1:]):
         yield warning(
+            "tied_models",
             tr(
                 "Other models ({count}) lie within {gap} of the best AICc. The data cannot tell "
                 "them from the best.",
                 count=ties,
                 gap=number(TIE_AICC),
-            )
+            ),
         )
     if not best.skill > 0:
-        yield warning(tr("The best model predicts a left-out year no better than the mean does."))
+        yield warning(
+            "no_skill", tr("The best model predicts a left-out year no better than the mean does.")
+        )

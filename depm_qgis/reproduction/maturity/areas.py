@@ -45,20 +45,28 @@ def join_to_areas(
     }
     results = maturity.table().take(groups + bool(maturity.groups))
     table = areas.take(polygons).plus(**{name: results[name] for name in results.fields})
-    notes = [*repairs, info(tr("Groups are joined to areas by field “{field}”.", field=field))]
+    notes = [
+        *repairs,
+        info("areas_joined", tr("Groups are joined to areas by field “{field}”.", field=field)),
+    ]
     if len(lost := keys[field][~matches.any(axis=0)]):
         text = tr(
             "These areas of the fish have no polygon: {names}.", names=listing(dict.fromkeys(lost))
         )
-        notes.append(warning(text))
+        notes.append(warning("areas_without_polygon", text))
     if len(empty := names[~matches.any(axis=1)]):
-        notes.append(info(tr("These polygons have no fish: {names}.", names=listing(empty))))
+        notes.append(
+            info(
+                "polygons_without_fish",
+                tr("These polygons have no fish: {names}.", names=listing(empty)),
+            )
+        )
     if matches.sum(axis=1).max() > 1:
         text = tr(
             "An area has a polygon for each of its groups, one on top of another. Filter the "
             "layer, such as by year, to map them."
         )
-        notes.append(info(text))
+        notes.append(info("stacked_polygons", text))
     return Features(frame, "polygon", [outlines.get(i) for i in polygons.tolist()], table), tuple(
         notes
     )

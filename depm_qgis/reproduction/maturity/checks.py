@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ...base.arrays import Mask
@@ -48,53 +50,52 @@ def not_rising() -> FitError:
     )
 
 
-def overall_notes(classes: LengthClasses, overall: Ogive) -> list[Note]:
-    texts = []
+def overall_notes(classes: LengthClasses, overall: Ogive) -> Iterator[Note]:
     if overall.flag == "weak_slope":
-        texts.append(
+        yield warning(
+            "weak_ogive_slope",
             tr(
                 "The interval of the overall slope includes zero, so the overall L50 and range "
                 "are much less certain than their errors suggest."
-            )
+            ),
         )
     shortest, longest = float(classes.length.min()), float(classes.length.max())
     if not shortest <= overall.l50.value <= longest:
-        texts.append(
+        yield warning(
+            "l50_extrapolated",
             tr(
                 "L50 lies outside the sampled lengths, {low} to {high}: it is an extrapolation.",
                 low=number(shortest),
                 high=number(longest),
-            )
+            ),
         )
     mature, immature = int(classes.mature.sum()), int((classes.examined - classes.mature).sum())
     if min(mature, immature) < _FEW_FISH or immature < 0.05 * mature:
-        texts.append(
+        yield warning(
+            "few_of_one_maturity",
             tr(
                 "There are {immature} immature and {mature} mature fish. With so few of one "
                 "kind L50 is unreliable; samples from spawning grounds alone put it too low.",
                 immature=number(immature),
                 mature=number(mature),
-            )
+            ),
         )
-    return [warning(text) for text in texts]
 
 
-def spread_notes(fit: MixedFit, free: Mask, count: int) -> list[Note]:
-    notes = []
+def spread_notes(fit: MixedFit, free: Mask, count: int) -> Iterator[Note]:
     if count < _FEW_GROUPS:
         text = tr(
             "With only {count} groups, the spread between them is poorly known, and the overall "
             "interval is wide.",
             count=count,
         )
-        notes.append(warning(text))
+        yield warning("few_maturity_groups", text)
     same_intercept, same_slope = np.diag(free) & (np.diag(fit.spread) < _NO_SPREAD**2)
     if same_intercept:
-        notes.append(info(tr("The SD of the intercept between groups is near zero.")))
+        yield info("same_intercept", tr("The SD of the intercept between groups is near zero."))
     if same_slope:
         text = tr("The SD of the slope between groups is near zero: all share one range.")
-        notes.append(info(text))
-    return notes
+        yield info("same_slope", text)
 
 
 def group_notes(names: list[str], groups: tuple[Ogive, ...]) -> list[Note]:
@@ -103,31 +104,23 @@ def group_notes(names: list[str], groups: tuple[Ogive, ...]) -> list[Note]:
             f"“{x}”" for x, ogive in zip(names, groups, strict=True) if ogive.flag == flag
         )
 
-    texts = []
-    if which := named("no_overlap"):
-        texts.append(
-            tr(
-                "These groups get no L50, since their mature and immature lengths do not "
-                "overlap: {groups}.",
-                groups=which,
-            )
-        )
-    if which := named("not_rising"):
-        texts.append(
-            tr(
-                "These groups get no L50, since maturity does not rise with length: {groups}.",
-                groups=which,
-            )
-        )
-    if which := named("weak_slope"):
-        texts.append(
-            tr(
-                "The slope of these groups may be zero, so their L50 is in doubt: {groups}.",
-                groups=which,
-            )
-        )
-    if which := named("extrapolated"):
-        texts.append(
-            tr("The L50 of these groups lies outside their lengths: {groups}.", groups=which)
-        )
-    return [warning(text) for text in texts]
+    texts: dict[Flag, str] = {
+        "no_overlap": tr(
+            "These groups get no L50, since their mature and immature lengths do not overlap: "
+            "{groups}.",
+            groups=named("no_overlap"),
+        ),
+        "not_rising": tr(
+            "These groups get no L50, since maturity does not rise with length: {groups}.",
+            groups=named("not_rising"),
+        ),
+        "weak_slope": tr(
+            "The slope of these groups may be zero, so their L50 is in doubt: {groups}.",
+            groups=named("weak_slope"),
+        ),
+        "extrapolated": tr(
+            "The L50 of these groups lies outside their lengths: {groups}.",
+            groups=named("extrapolated"),
+        ),
+    }
+    return [warning(f"group_ogives_{flag}", text) for flag, text in texts.items() if named(flag)]

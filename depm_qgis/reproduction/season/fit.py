@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -216,15 +216,14 @@ def _part_season(data: DailyMeans) -> FitError:
     )
 
 
-def _notes(season: Season) -> list[Note]:
-    notes = []
+def _notes(season: Season) -> Iterator[Note]:
     if not season.bracketed.all():
         text = tr(
             "These years were not sampled on both sides of the peak: {years}. Their curves lean "
             "on the other years, and are left out of the trends and the survey weeks.",
             years=listing(season.data.years[~season.bracketed], most=30),
         )
-        notes.append(warning(text))
+        yield warning("one_sided_years", text)
     widening = float(np.median(season.errors[:, PEAK_DAY] / season.fit.yearly_se[:, PEAK_DAY]))
     if widening > _NOTABLY_WIDER:
         text = tr(
@@ -232,19 +231,18 @@ def _notes(season: Season) -> list[Note]:
             "the yearly peaks are widened about {factor} times.",
             factor=number(widening, 2),
         )
-        notes.append(info(text))
+        yield info("peak_errors_widened", text)
     if (days := float(np.median(np.count_nonzero(season.data.counts, axis=1)))) < _FEW_DAYS:
         text = tr(
             "A typical year was sampled on only {days} {days:day|days}. The peak may lie "
             "{days:on either side of it|between them}, and be further off than its error suggests.",
             days=number(days),
         )
-        notes.append(warning(text))
+        yield warning("few_sampled_days", text)
     if (count := int(season.bracketed.sum())) < _FEW_YEARS:
         text = tr(
             "Few years have a well-placed peak ({count}), so it is poorly known how far the "
             "peak moves between years. Allow for that when planning a survey.",
             count=count,
         )
-        notes.append(warning(text))
-    return notes
+        yield warning("few_peak_years", text)

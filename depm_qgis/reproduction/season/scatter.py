@@ -43,8 +43,8 @@ def widened_errors(data: DailyMeans, fit: CurveFit) -> Floats:
 
     found = variance(loose)
     if years > 1:
-        doubt = math.sqrt(2 / (years - 1)) * (fit.sd**2 + np.median(found, axis=0))
-        found = variance(fit.sd**2 + doubt)
+        error = math.sqrt(2 / (years - 1)) * (fit.sd**2 + np.median(found, axis=0))
+        found = variance(fit.sd**2 + error)
     return np.maximum(np.sqrt(found), fit.yearly_se)
 
 

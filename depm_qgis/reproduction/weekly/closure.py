@@ -13,7 +13,7 @@ import numpy as np
 
 from ...base.arrays import Floats
 from ...base.errors import InputError
-from ...base.notes import Note, Notes, info, warning
+from ...base.notes import Note, Notes, info, serious, warning
 from ...base.table import Table
 from ...base.text import listing, number, tr
 from ...io.reproduction.weeks import WEEK, mondays_from, name_weeks, read_weeks
@@ -171,7 +171,7 @@ def closure_dates(
             "end the next season instead, give them their calendar year.",
             year=before,
         )
-        notes.append(warning(text))
+        notes.append(serious("partial_season_skipped", text))
     seasons = tuple(
         _apply(rule, season, _weeks(rule, mondays_from(rule.first_monday(season), last), indices))
         for season, last in last_monday.items()
@@ -181,7 +181,12 @@ def closure_dates(
         raise InputError(tr("No week of the table lies in the season. Check the season’s dates."))
     notes += _season_notes(rule, seasons)
     if outside := sum(rule.season_of(monday) is None for monday in weeks.mondays):
-        notes.append(info(tr("Weeks outside the season play no part ({count}).", count=outside)))
+        notes.append(
+            info(
+                "weeks_outside_season",
+                tr("Weeks outside the season play no part ({count}).", count=outside),
+            )
+        )
     notes += _unit_notes(rule, (igs, iad), weeks.indices)
     return Closures(rule, seasons, tuple(notes))
 
@@ -198,7 +203,7 @@ def _unit_notes(
                 field=field,
                 limit=number(limit),
             )
-            yield warning(text)
+            yield serious("index_may_be_fraction", text)
     if (highest := float(np.nanmax(indices[0]))) > _HIGHEST_IGS:
         text = tr(
             "Field “{field}” reaches {value}%, which is very high for a weekly IGS. Check that "
@@ -206,7 +211,7 @@ def _unit_notes(
             field=fields[0],
             value=number(highest),
         )
-        yield warning(text)
+        yield serious("indices_may_be_swapped", text)
 
 
 def _weeks(
@@ -268,29 +273,32 @@ def _season_notes(rule: ClosureRule, seasons: Sequence[ClosedSeason]) -> Iterato
     for season in seasons:
         if season.flag == "provisional":
             yield warning(
+                "closure_provisional",
                 tr(
                     "The indices of season {year} end before the deadline without meeting the "
                     "rule. Its fallback dates are provisional: later weeks may bring them forward.",
                     year=season.year,
-                )
+                ),
             )
         elif season.flag == "weeks_missing":
-            yield warning(
+            yield serious(
+                "closure_weeks_missing",
                 tr(
                     "Season {year} might have closed sooner, since an index is missing in weeks "
                     "that could have qualified: {weeks}.",
                     year=season.year,
                     weeks=name_weeks(week.monday for week in season.unseen),
-                )
+                ),
             )
         if season.trigger and season.closures[0].cause == "fallback":
             yield info(
+                "rule_met_too_late",
                 tr(
                     "Season {year} met the rule only in the bulletin of {date}, after the "
                     "deadline, so the fallback closure stands.",
                     year=season.year,
                     date=season.trigger.bulletin,
-                )
+                ),
             )
     missed = [
         week.monday
@@ -301,9 +309,10 @@ def _season_notes(rule: ClosureRule, seasons: Sequence[ClosedSeason]) -> Iterato
         and not any(x.week and x.week.bulletin < week.bulletin <= x.end for x in season.closures)
     ]
     if missed and rule.extension_days:
-        yield warning(
+        yield serious(
+            "extension_weeks_missing",
             tr(
                 "IAD is missing in weeks that could have called an extension: {weeks}.",
                 weeks=name_weeks(missed),
-            )
+            ),
         )

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import datetime as dt
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
@@ -16,7 +17,7 @@ from scipy import optimize, special
 
 from ...base.arrays import Floats
 from ...base.errors import FitError
-from ...base.notes import Note, Notes, warning
+from ...base.notes import Note, Notes, serious, warning
 from ...base.progress import Progress, silent, tracked
 from ...base.table import Table
 from ...base.text import listing, tr
@@ -144,10 +145,10 @@ def cumulative_seasons(
         else:
             filled = [monday for monday in mondays if monday not in known]
             whole.append(BiologicalYear(start, first, weekly, filled, Sigmoid.fit(weekly)))
-    left_out = _left_out(partial, empty, first_week, longest_gap)
+    left_out = list(_left_out(partial, empty, first_week, longest_gap))
     if not whole:
-        raise FitError(" ".join([tr("No year can be fitted."), *left_out]))
-    notes = (*weeks.notes, *map(warning, left_out), *_notes(whole))
+        raise FitError(" ".join([tr("No year can be fitted."), *(note.text for note in left_out)]))
+    notes = (*weeks.notes, *left_out, *_notes(whole))
     return CumulativeSeasons(first_week, tuple(whole), notes)
 
 
@@ -162,10 +163,12 @@ def _filled(known: dict[dt.date, float], mondays: list[dt.date], longest_gap: in
     return np.interp(wanted, have, list(known.values()))
 
 
-def _left_out(partial: list[int], empty: list[int], first_week: int, longest_gap: int) -> list[str]:
-    texts = []
+def _left_out(
+    partial: list[int], empty: list[int], first_week: int, longest_gap: int
+) -> Iterator[Note]:
     if partial:
-        texts.append(
+        yield serious(
+            "part_years_skipped",
             tr(
                 "These are part years, whose sums would misplace the season, and are left out: "
                 "{years}. A biological year needs the index from week {week} until that week of "
@@ -173,36 +176,34 @@ def _left_out(partial: list[int], empty: list[int], first_week: int, longest_gap
                 years=listing(partial, most=30),
                 week=first_week,
                 gap=longest_gap,
-            )
+            ),
         )
     if empty:
-        texts.append(
-            tr("The index is zero all through these years: {years}.", years=listing(empty))
+        yield serious(
+            "zero_years_skipped",
+            tr("The index is zero all through these years: {years}.", years=listing(empty)),
         )
-    return texts
 
 
-def _notes(years: list[BiologicalYear]) -> list[Note]:
-    notes = []
+def _notes(years: list[BiologicalYear]) -> Iterator[Note]:
     if filled := [monday for x in years for monday in x.filled]:
         text = tr(
             "Missing weeks are interpolated ({count}): {weeks}.",
             count=len(filled),
             weeks=name_weeks(filled),
         )
-        notes.append(warning(text))
+        yield serious("weeks_interpolated", text)
     if flat := [x.year for x in years if x.flag == "flat"]:
         text = tr(
             "The duration nears or passes the 26 weeks that a flat index gives, so these years "
             "show no clear season, and their peak means little: {years}.",
             years=listing(flat, most=30),
         )
-        notes.append(warning(text))
+        yield warning("flat_season", text)
     if cut := [x.year for x in years if x.flag == "cut_off"]:
         text = tr(
             "The fitted season runs past an end of these years: {years}. Start the biological "
             "year in the week of least spawning (FIRST_WEEK).",
             years=listing(cut, most=30),
         )
-        notes.append(warning(text))
-    return notes
+        yield warning("season_cut_off", text)

@@ -7,7 +7,8 @@ import pytest
 from depm_qgis.base.errors import InputError
 from depm_qgis.base.table import Table
 from depm_qgis.io.reproduction.fish import Females
-from depm_qgis.reproduction.weekly.indices import IndexFields, weekly_indices
+from depm_qgis.io.reproduction.indices import IndexFields
+from depm_qgis.reproduction.weekly.indices import weekly_indices
 from tests.support.reproduction import warnings_of
 
 FISH = {
