@@ -94,7 +94,7 @@ def _missing_data(fish: Fish, weight_g: Floats) -> Notes:
 
 
 def _correct_hydration(fish: Fish) -> tuple[Floats, list[Curve], Notes]:
-    """A hydrated female weighs what others of her gonad-free weight do (Santander et al., Eq. 4)."""
+    """A hydrated female weighs as others of her gonad-free weight (Santander et al., Eq. 4)."""
     applied = fish.hydrating & np.isfinite(fish.gonad_free_g)
     ordinary = np.where(fish.mature & ~fish.hydrating, fish.weight_g, np.nan)
     curves, notes = fit_curves(fish, applied, fish, ordinary, "linear", tr("Hydration"))

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy import optimize, special
 
 from ..base.arrays import Floats
 from ..base.errors import FitError
 from ..base.estimate import Estimate
 from ..base.text import tr
+from ..stats.families import Gamma
+from ..stats.glm import fit_glm
 from ..stats.linear import fit_line, least_squares, p_value
 
 Form = Literal["linear", "geometric", "origin", "log_link"]
@@ -79,8 +80,7 @@ def regress(weight_g: Floats, observed: Floats, form: Form = "linear") -> Regres
 
     Santander et al. (1984, Eq. 5) fit the latter. We give its slope the least-squares variance.
     """
-    on_logs = form in ("geometric", "log_link")
-    x, y = (np.log(weight_g), np.log(observed)) if on_logs else (weight_g, observed)
+    x, y = (np.log(weight_g), np.log(observed)) if form == "geometric" else (weight_g, observed)
     if (line := fit_line(x, y)) is None:
         raise FitError(
             tr(
@@ -107,16 +107,11 @@ def regress(weight_g: Floats, observed: Floats, form: Form = "linear") -> Regres
 def _gamma_regression(weight_g: Floats, observed: Floats) -> Regression:
     """A gamma GLM of ln E(y) = a + b ln W*, whose predictions are means and always positive."""
     x = np.log(weight_g)
-    centred = x - x.mean()
-    # Given b, the best a makes y / E(y) average 1, which leaves a convex problem in b.
-    b = optimize.minimize_scalar(lambda b: special.logsumexp(-b * centred, b=observed)).x
-    a = special.logsumexp(-b * x, b=observed / len(x))
-    ratio = observed / np.exp(a + b * x)
-    dispersion = float(np.sum((ratio - 1) ** 2) / (len(x) - 2))
-    design = np.column_stack([np.ones(len(x)), x])
-    covariance = dispersion * np.linalg.inv(design.T @ design)
+    fit = fit_glm(np.column_stack([np.ones(len(x)), x]), observed, Gamma())
     r = math.nan
     if np.ptp(observed) > 0:
-        left = np.log(ratio).sum() / np.log(observed / observed.mean()).sum()
-        r = math.copysign(math.sqrt(max(1 - left, 0)), b)
-    return Regression("log_link", weight_g, observed, np.array([a, b]), covariance, dispersion, r)
+        left = fit.deviance / fit_glm(np.ones((len(x), 1)), observed, Gamma()).deviance
+        r = math.copysign(math.sqrt(max(1 - left, 0)), fit.coefficients[1])
+    return Regression(
+        "log_link", weight_g, observed, fit.coefficients, fit.covariance, fit.dispersion, r
+    )

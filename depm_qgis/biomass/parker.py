@@ -102,9 +102,9 @@ def spawning_biomass(
     """Biomass from each stratum's eggs per day (the one key is "" without strata).
 
     `fixed` gives parameters by name that hold in every stratum, in place of those in `adults`.
-    The CV is that of the delta method (Santander et al. 1984, Eqs 15–16). The covariances and
-    the log-normal interval are our own. The error of whatever strata share is counted once, on the
-    sum of their biomasses.
+    The CV is that of the delta method (Santander et al. 1984, Eqs 15–16). They took the
+    covariances as zero; estimating them, and the log-normal interval, are our own. The error of
+    whatever strata share is counted once, on the sum of their biomasses.
     """
     fixed = fixed or {}
     for stratum, eggs in production.items():

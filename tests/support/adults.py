@@ -42,9 +42,5 @@ def changed(table, drop=(), rename=None, **new):
     return Table({(rename or {}).get(k, k): v for k, v in cells.items() if k not in drop})
 
 
-def said(result):
-    return "\n".join(note.text for note in result.notes)
-
-
 def warned(result):
     return "\n".join(note.text for note in result.notes if note.is_warning)

@@ -101,7 +101,3 @@ def weekly_table(values, year=2001, week=16):
     count = len(next(iter(values.values())))
     weeks = [(first + dt.timedelta(weeks=i)).isocalendar() for i in range(count)]
     return Table({"year": [x.year for x in weeks], "week": [x.week for x in weeks], **values})
-
-
-def warnings_of(result):
-    return " ".join(note.text for note in result.notes if note.is_warning)

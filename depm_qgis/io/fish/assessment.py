@@ -13,7 +13,7 @@ from ...base.notes import Note, Notes, info, serious
 from ...base.table import Table
 from ...base.text import listing, tr
 from ..values import names
-from .groups import read_years, whole_surveys
+from .groups import read_years, total_rows
 from .results import check_version
 
 _SPELLINGS = {
@@ -32,7 +32,8 @@ def read_biomasses(
 ) -> tuple[list[int], Floats, Floats, Floats, Notes]:
     """The years that have both biomasses, the survey's, the assessed one, and the survey's CV."""
     check_version(series)
-    series = series.take(whole_surveys(series))
+    if (totals := total_rows(series)).any():
+        series = series.take(totals)
     survey, of_survey = _by_year(series, fields, "BIOMASS")
     assessed, of_model = _by_year(
         series if assessment is None else assessment, fields, "ASSESSED", assessment is not None

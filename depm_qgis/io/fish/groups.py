@@ -20,10 +20,9 @@ def read_years(table: Table, field: str | None) -> list[int | None]:
     return [None if math.isnan(year) else int(year) for year in years]
 
 
-def whole_surveys(table: Table) -> Mask:
-    """The rows whose stratum is `TOTAL`, or all rows if there are none."""
-    totals = table.labels("stratum") == TOTAL if "stratum" in table else np.zeros(len(table), bool)
-    return totals if totals.any() else ~totals
+def total_rows(table: Table) -> Mask:
+    """The rows whose stratum is `TOTAL`."""
+    return table.labels("stratum") == TOTAL if "stratum" in table else np.zeros(len(table), bool)
 
 
 def optional_numbers(table: Table, field: str | None, absent: float = math.nan) -> Floats:

@@ -14,7 +14,7 @@ from ...base.notes import Note, Notes, serious
 from ...base.table import Table
 from ...base.text import listing, tr
 from ...io.fish.results import check_version
-from ..fish.groups import whole_surveys
+from ..fish.groups import total_rows
 from ..values.quantities import AMOUNT
 from .selection import LAST_YEAR, Selection
 
@@ -102,7 +102,7 @@ def _yearly_rows(table: Table, year_field: str) -> tuple[Selection, Floats]:
     selection = Selection(table)
     if "biomass_t" in table:
         check_version(table)
-    if not (totals := whole_surveys(table)).all():
+    if (totals := total_rows(table)).any():
         reason = tr("Only the rows of whole surveys are used, whose stratum is “total”.")
         selection.keep("whole_surveys_only", totals, reason)
     years = selection.whole(year_field, 0, LAST_YEAR)

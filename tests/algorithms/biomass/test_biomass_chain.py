@@ -6,6 +6,7 @@ from qgis.core import QgsProcessingException
 
 from depm_qgis.examples.adults import Stock
 from tests.support.adults import PERU, changed, columns, simulated, stacked
+from tests.support.notes import warned
 from tests.support.qgis import TEMPORARY, delimited, points, run, table
 
 TABLE_14 = {
@@ -41,7 +42,7 @@ def test_peru_1981_from_its_tables_to_biomass(tmp_path, ending):
     (row,) = done.rows()
     assert (row["format_version"], row["year"], row["stratum"]) == (1, 1981, "total")
     assert row["low"] < row["biomass_t"] < row["high"]
-    assert done.warnings == ""
+    assert not warned(done)
 
 
 def test_peru_1981_from_counts_by_region_in_temporary_layers(tmp_path):
@@ -62,7 +63,7 @@ def test_published_numbers():
 def test_numbers_without_cvs_give_no_cv():
     done = run("biomass", **VALUES)
     assert done["CV"] is None and done.rows()[0]["low"] is None
-    assert "no CV" in done.warnings
+    assert "biomass_without_cv" in warned(done)
 
 
 @pytest.mark.parametrize(
@@ -153,19 +154,20 @@ def test_a_single_haul_gives_a_biomass_without_a_cv(tmp_path):
     hauls = peru_hauls()
     hauls.setSubsetString("haul = 1")
     adults = run("adult_parameters", ADULTS=hauls, HAULS=TEMPORARY, REPORT=reports[0])
-    assert "single haul" in adults.warnings and adults["CV"] is None
+    assert "single_haul" in warned(adults) and adults["CV"] is None
     done = run(
         "biomass", PRODUCTION=production(a=1e12), PARAMETERS=adults.layer(), REPORT=reports[1]
     )
     assert done["BIOMASS_T"] == pytest.approx(1e6 * 19.75 / (0.5142 * 9511 * 3 / 21))
-    assert done["CV"] is None and "no CV" in done.warnings
+    assert done["CV"] is None and "biomass_without_cv" in warned(done)
 
 
 def test_a_table_without_positions_or_follicles_still_reports(tmp_path):
     hauls = table(weight=[20.0, 22, 25], fecundity=[9e3, 1e4, 12e3], sex_ratio=[0.4, 0.5, 0.6])
     outputs = {"HAULS": TEMPORARY, "TRENDS": TEMPORARY, "REPORT": str(tmp_path / "a.html")}
     done = run("adult_parameters", ADULTS=hauls, **outputs)
-    assert done["SPAWNING_FRACTION"] is None and "Spawning fraction" in done.warnings
+    assert done["SPAWNING_FRACTION"] is None
+    assert "Spawning fraction" in warned(done)["parameters_lacking"].values["parameters"]
     assert len(done.rows("HAULS")) == 3 and done.rows("TRENDS") == []
     with pytest.raises(QgsProcessingException, match=r"no value for “Spawning fraction"):
         run("biomass", PRODUCTION=production(a=1e12), PARAMETERS=done.layer())

@@ -9,6 +9,7 @@ from depm_qgis.examples.adults import simulate_adults
 from depm_qgis.examples.eggs import Spawning
 from depm_qgis.survey.grid import Grid, Surface
 from tests.support.adults import columns
+from tests.support.notes import noted, warned
 from tests.support.qgis import TEMPORARY, points_km, run, table
 from tests.support.surveys import OPEN_SEA, lattice
 
@@ -64,8 +65,8 @@ def test_a_raster_in_any_crs_gives_the_same_total(raster, tmp_path, crs):
     gdal.Warp(other, raster, dstSRS=crs, width=300, height=900).FlushCache()
     own, warped = (run("biomass_map", P0=p0, HAULS=adults.layer("HAULS")) for p0 in (raster, other))
     assert warped["BIOMASS_T"] == pytest.approx(own["BIOMASS_T"], rel=0.005)
-    assert "resampled" in warped.log and "resampled" not in own.log
-    assert own["CV"] is None and "no CV" in own.warnings
+    assert "raster_resampled" in noted(warped).keys() - noted(own).keys()
+    assert own["CV"] is None and "no_production_cv" in warned(own)
 
 
 def test_few_hauls_and_a_table_of_another_run_are_refused(raster):

@@ -77,7 +77,9 @@ def test_minus_nine_is_named_by_every_algorithm_that_reads_it():
 
     for algorithm, output in {"adult_parameters": "DSF", "compare_fecundity": "SLOPES_P"}.items():
         coded = run(algorithm, ADULTS=halves("adults_minus9.csv"))
-        assert "“batch_fecundity” holds a missing-value code" in coded.warnings
+        assert "batch_fecundity" in {
+            x.values["field"] for x in coded.notes if x.code == "missing_value_codes"
+        }
         clean = run(algorithm, ADULTS=halves("adults_clean.csv"))
         assert coded[output] == pytest.approx(clean[output])
 

@@ -6,6 +6,7 @@ import pytest
 from qgis.core import QgsProcessingException
 
 from tests.support.data import PUBLISHED
+from tests.support.notes import noted, warned
 from tests.support.qgis import delimited, layer_of, run, table
 from tests.support.reproduction import (
     closure,
@@ -61,7 +62,7 @@ def test_maturity_by_year_and_ocean_is_joined_to_areas(report):
     layer = done.layer("AREA_OGIVES")
     assert layer.crs().authid() == "EPSG:32719"
     assert [x.geometry().area() for x in layer.getFeatures()] == pytest.approx([5e9] * 36, rel=1e-4)
-    assert "no fish: Lake" in done.log
+    assert noted(done)["polygons_without_fish"].values["names"] == "Lake"
     assert "<b>$" not in text_of(report)
     assert "&lt;b&gt;$Pacífico" in text_of(report)
 
@@ -87,7 +88,8 @@ def test_spawning_season_names_the_survey_weeks(report):
     assert done.column("peak_day") == pytest.approx(curves[-6:, 2], abs=2)
     assert done["EXTENT_DAYS"] == pytest.approx(np.mean(curves[-6:, 1]) ** 2 * np.log(2), rel=0.05)
     assert (done["SURVEY_FIRST_WEEK"], done["SURVEY_LAST_WEEK"]) == (33, 35)
-    assert "ISO weeks 33 to 35" in done.log
+    weeks = noted(done)["survey_weeks"].values
+    assert (weeks["first_week"], weeks["last_week"]) == (33, 35)
     assert "ISO weeks 33 to 35" in text_of(report)
 
 
@@ -187,8 +189,8 @@ def test_feedback_reads_what_biomass_writes(tmp_path, report):
         "population_feedback", SERIES=merged["OUTPUT"], FITTED="TEMPORARY_OUTPUT", REPORT=report
     )
     assert done.column("abundance", "FITTED") == pytest.approx(truth[3:])
-    assert "stratum is “total”" in done.log
-    assert "too short to choose lags" in done.warnings
+    assert "whole_surveys_only" in noted(done)
+    assert "short_series" in warned(done)
     assert "too short to choose lags" in text_of(report)
 
 

@@ -7,7 +7,7 @@ from depm_qgis.adults.parameters import Parameters
 from depm_qgis.base.errors import InputError
 from depm_qgis.base.estimate import Estimate
 from depm_qgis.biomass.parker import spawning_biomass
-from tests.support.adults import said, warned
+from tests.support.notes import noted, warned
 
 approx = pytest.approx
 EGGS, NO_EGGS = Estimate.lognormal(25e9, 5e9), Estimate(0, 0, 0, 0)
@@ -64,7 +64,7 @@ def test_a_stratum_without_eggs_is_zero_whatever_its_adults(others):
     result = spawning_biomass({"a": EGGS, "b": NO_EGGS}, [adults("a"), *others])
     assert list(result.table()["biomass_t"]) == approx([1000, 0, 1000])
     assert result.total.tonnes.cv == approx(math.hypot(0.2, 0.3))
-    assert "biomass is 0, in: b." in warned(result)
+    assert warned(result)["no_eggs_no_biomass"].values["strata"] == "b"
 
 
 def test_no_eggs_at_all():
@@ -74,23 +74,25 @@ def test_no_eggs_at_all():
 
 def test_strata_on_one_side_only_are_said():
     rows = [adults("a"), adults("b", 0.2), adults(fraction=0.125)]
-    assert "leaves them out: b." in warned(spawning_biomass({"a": EGGS}, rows))
+    assert (
+        warned(spawning_biomass({"a": EGGS}, rows))["adult_strata_unused"].values["strata"] == "b"
+    )
     pooled = spawning_biomass({"": EGGS}, rows)
-    assert pooled.total.tonnes.value == approx(800) and "all hauls are pooled" in warned(pooled)
-    assert "share one set" in said(spawning_biomass({"a": EGGS, "b": EGGS}, [adults()]))
+    assert pooled.total.tonnes.value == approx(800) and "adult_strata_pooled" in warned(pooled)
+    assert "adults_shared" in noted(spawning_biomass({"a": EGGS, "b": EGGS}, [adults()]))
 
 
 def test_one_stratum_without_a_variance_leaves_the_sum_without_one():
     single = Parameters(np.array([20, 0.5, 1e4, 0.1]), np.full((4, 4), np.nan), "b", hauls=1)
     result = spawning_biomass({"a": EGGS, "b": EGGS}, [adults("a"), single])
     assert [cv is None for cv in result.table().cells("cv")] == [False, True, True]
-    assert "no CV" in warned(result)
+    assert "biomass_without_cv" in warned(result)
 
 
-def test_kilograms_and_few_hauls_are_doubted():
+def test_kilograms_and_few_hauls_are_warned_of():
     row = Parameters.from_cvs([0.02, 0.5, 1e4, 0.1], [0.1] * 4, hauls=3)
-    text = warned(spawning_biomass({"": EGGS}, [row]))
-    assert "weights are in grams" in text and "only 3 hauls" in text
+    notes = warned(spawning_biomass({"": EGGS}, [row]))
+    assert "implausible_fecundity" in notes and notes["few_hauls"].values["count"] == 3
 
 
 @pytest.mark.parametrize(

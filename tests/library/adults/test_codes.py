@@ -8,7 +8,8 @@ from depm_qgis.adults.options import AdultOptions
 from depm_qgis.base.errors import InputError
 from depm_qgis.base.table import Table
 from depm_qgis.io.fish.legend import Codes
-from tests.support.adults import changed, said, simulated, stacked, warned
+from tests.support.adults import changed, simulated, stacked
+from tests.support.notes import noted, warned
 
 FISH = simulated(hauls=8)
 GRADES = {"immature": 1, "mature": 3, "migratory": 5, "hydrated": 4, None: 4}
@@ -104,13 +105,13 @@ def test_what_could_mean_two_things_is_asked(table, codes, message):
 
 def test_a_code_that_an_import_emptied_is_missed_aloud():
     survey = analysed(females(1, 2, None), follicles="NA = not read; empty = none")
-    assert "give the original file" in warned(survey)
+    assert "codes_lost_on_import" in warned(survey)
 
 
 def test_fish_are_never_told_to_write_0_for_what_was_not_read():
     survey = analysed(changed(females(1, 2, 0, 0, 0, 0, 0), pof_day=dict.fromkeys(range(7))))
-    assert "these hauls have no value" in warned(survey)
-    assert "write 0" not in said(survey).lower()
+    assert "hauls_without_parameter" in warned(survey)
+    assert "write 0" not in warned(survey)["hauls_without_parameter"].text
 
 
 def with_directed(random, directed):
@@ -131,7 +132,7 @@ def test_directed_fish_serve_only_the_fecundity_regression(random, directed, cod
 
 
 def test_a_field_that_may_mark_directed_samples_is_named():
-    assert "may mark directed samples" in warned(analysed(with_directed(1, 2)))
+    assert "sampling_field_unclear" in warned(analysed(with_directed(1, 2)))
 
 
 def test_a_haul_is_small_by_its_random_fish():
@@ -145,6 +146,6 @@ def test_a_haul_is_small_by_its_random_fish():
     )
     survey = analysed(table, min_fish=3)
     assert (survey.parameters[0].values[0], len(survey.hauls)) == (25, 2)
-    assert "1 haul was left out for having fewer than 3 fish: 3" in said(survey)
+    assert noted(survey)["small_hauls_skipped"].values == {"count": 1, "fewest": 3, "hauls": "3"}
     hauls = Table({"Ntot": [3, 3, 2], "mean_weight": [20, 30, 90]})
     assert values(hauls, min_fish=3)[0] == 25

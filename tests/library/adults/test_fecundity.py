@@ -10,8 +10,9 @@ from depm_qgis.adults.comparison import compare_fecundity
 from depm_qgis.adults.components import variance_components
 from depm_qgis.adults.regression import regress
 from depm_qgis.base.errors import DepmError
-from tests.support.adults import changed, said, warned
+from tests.support.adults import changed
 from tests.support.data import PUBLISHED, read_csv
+from tests.support.notes import noted, warned
 
 approx = pytest.approx
 FEMALES = read_csv(PUBLISHED / "adults/fecundity.csv")
@@ -74,12 +75,11 @@ def test_balanced_components_equal_those_of_the_mean_squares():
 def test_thin_groups_are_left_out_or_doubted():
     females = changed(FEMALES, year={0: "1990", 1: "1991", 2: "1991", 3: "1991"})
     result = compare_fecundity(females)
-    assert "left out: 1990." in warned(result) and "1991: batch fecundity rests on" in warned(
-        result
-    )
+    assert warned(result)["groups_too_small"].values["groups"] == "1990"
+    assert "1991" in {x.values["group"] for x in result.notes if x.code == "few_counted_females"}
     narrow = FEMALES.take((WEIGHT > 22) & (WEIGHT < 33))
-    assert "narrow range" in warned(compare_fecundity(narrow))
-    assert "no variance components" in said(compare_fecundity(changed(FEMALES, drop=["haul"])))
+    assert "narrow_weight_range" in warned(compare_fecundity(narrow))
+    assert "no_variance_components" in noted(compare_fecundity(changed(FEMALES, drop=["haul"])))
 
 
 @pytest.mark.parametrize(

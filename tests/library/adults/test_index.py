@@ -5,8 +5,9 @@ from scipy import stats
 from depm_qgis.base.errors import InputError
 from depm_qgis.base.table import Table
 from depm_qgis.biomass.index import assessment_index
-from tests.support.adults import changed, warned
+from tests.support.adults import changed
 from tests.support.data import PUBLISHED, read_csv
+from tests.support.notes import warned
 
 approx = pytest.approx
 SURVEY, ASSESSED, CV = np.array(
@@ -31,19 +32,24 @@ def test_yearly_cvs_give_the_q_of_greatest_likelihood():
     assert index.log_likelihood == approx(likelihood(q))
     assert likelihood(q) > max(likelihood(0.999 * q), likelihood(1.001 * q))
     assert likelihood(q) - likelihood(index.q.high) == approx(3.841459 / 2)
-    assert absolute.log_likelihood == approx(likelihood(1)) and "scatter" in warned(absolute)
+    assert absolute.log_likelihood == approx(likelihood(1)) and "index_overdispersed" in warned(
+        absolute
+    )
 
 
 def test_years_without_a_partner_or_without_eggs_are_named():
     index = assessment_index(changed(SERIES, SSB={0: None}, **{"Biomasa (t)": {2: 0}}))
-    assert index.years == [2002, 2005] and "2001, 2004" in warned(index)
+    assert (
+        index.years == [2002, 2005]
+        and warned(index)["index_years_skipped"].values["years"] == "2001, 2004"
+    )
 
 
 def test_version_1_of_the_biomass_table_opens():
     stored = read_csv(PUBLISHED / "adults/biomass_v1.csv")
     model = Table({"year": [1981], "biomass": [2 * 1_206_366]})
     index = assessment_index(stored, model)
-    assert index.q.value == approx(0.5) and "one year" in warned(index)
+    assert index.q.value == approx(0.5) and "one_year_index" in warned(index)
     with pytest.raises(InputError, match="newer"):
         assessment_index(changed(stored, format_version=[2]), model)
 

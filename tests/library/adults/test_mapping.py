@@ -9,8 +9,9 @@ from depm_qgis.base.table import Table
 from depm_qgis.biomass.mapping import map_biomass
 from depm_qgis.survey.grid import Grid, Surface
 from depm_qgis.survey.stations import Stations
-from tests.support.adults import changed, warned
+from tests.support.adults import changed
 from tests.support.data import PUBLISHED, read_csv
+from tests.support.notes import warned
 from tests.support.surveys import OPEN_SEA, stations_at
 
 approx = pytest.approx
@@ -45,12 +46,12 @@ def test_one_fecundity_everywhere_gives_parkers_biomass():
     table = changed(flat.table, spawning_fraction=[0.1] * 50, dsf=[25] * 50)
     result = map_biomass(P0, stations_at(flat.xy, **{k: table[k] for k in table.fields}), EGGS)
     assert (result.tonnes.value, result.uniform_t) == approx([EGGS.value / 25e6] * 2)
-    assert "may be chance" in warned(result)
+    assert "dsf_pattern_unclear" in warned(result)
 
 
 def test_far_hauls_are_doubted_or_refused():
-    text = warned(map_biomass(P0, hauls(1, shift_km=(0, -250)), EGGS))
-    assert "from any haul" in text and "was held" in text
+    notes = warned(map_biomass(P0, hauls(1, shift_km=(0, -250)), EGGS))
+    assert {"biomass_far_from_hauls", "dsf_smooth_clamped"} <= notes.keys()
     with pytest.raises(InputError, match="No haul lies near"):
         map_biomass(P0, hauls(1, shift_km=(500, 0)), EGGS)
 

@@ -11,8 +11,9 @@ from depm_qgis.adults.trends import find_trends
 from depm_qgis.base.errors import FitError, InputError
 from depm_qgis.base.table import Table
 from depm_qgis.examples.adults import Stock
-from tests.support.adults import changed, peru, said, simulated, stacked, warned
+from tests.support.adults import changed, peru, simulated, stacked
 from tests.support.data import PUBLISHED, read_csv
+from tests.support.notes import noted, warned
 
 approx = pytest.approx
 
@@ -62,9 +63,9 @@ def test_day_1_stands_alone_where_day_2_is_inflated():
         hauls.numbers("n_other_mature") + hauls.numbers("n_day2"),
     )
     assert survey.parameters[0].values[3] == approx(first.sum() / (2 * first + others).sum())
-    assert "rests on day 1 alone" in warned(survey)
+    assert "follicle_days_differ" in warned(survey)
     kept = analyse_adults(hauls, options=AdultOptions(criterion="criterion_4"))
-    assert kept.strata[0].criterion == "criterion_4" and "Consider day 1" in warned(kept)
+    assert kept.strata[0].criterion == "criterion_4" and "follicle_days_differ" in warned(kept)
 
 
 def small_haul(**options):
@@ -89,8 +90,11 @@ def test_weight_sex_ratio_and_fecundity_by_hand():
 def test_a_line_that_falls_below_zero_is_floored_and_said():
     fish = changed(simulated(), gonad_free_weight_g={0: 1}, sex={0: "F"}, ovary={0: "mature"})
     sample = Table({"batch_fecundity": [3000, 9000, 16000], "gonad_free_weight": [15, 25, 35]})
-    text = warned(analyse_adults(fish, fecundity_sample=sample))
-    assert "count as 0" in text and "few females (3)" in text
+    notes = warned(analyse_adults(fish, fecundity_sample=sample))
+    assert notes["fecundity_floored"].rows == (1,)
+    assert notes["few_counted_females"].values["females"] == 3
+    assert "REGRESSION" in notes["fecundity_floored"].text
+    assert "REGRESSION" not in notes["fecundity_floored"].for_parameters({"ADULTS"}).text
 
 
 def test_simulated_truth_is_recovered_with_honest_errors():
@@ -110,7 +114,8 @@ def test_regression_error_adds_the_variance_of_the_mean_prediction():
     added = curve.fit.variance * (1 + (mean - x.mean()) ** 2 / x.var()) / len(x)
     difference = full.parameters[0].covariance - plain.parameters[0].covariance
     assert difference == approx(np.diag([0, 0, added, 0]))
-    assert "REGRESSION_ERROR" in said(plain) and "REGRESSION_ERROR" not in said(full)
+    assert dict(noted(plain)["regression_error_left_out"].advice).keys() == {"REGRESSION_ERROR"}
+    assert "regression_error_left_out" not in noted(full)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -133,7 +138,7 @@ def test_a_stratum_without_counts_takes_the_pooled_line_but_a_year_does_not():
     uncounted = changed(simulated(2), batch_fecundity=lambda row: None)
     both = stacked(simulated(1, zone="N"), changed(uncounted, zone=lambda row: "S"))
     survey = analyse_adults(both)
-    assert "all strata together: S." in said(survey)
+    assert noted(survey)["regression_pooled"].values["strata"] == "S"
     assert survey.parameters[1].values[2] == approx(550 * 24, rel=0.1)
     years = changed(both, drop=["zone"], year=lambda row: 2000 + (row["zone"] == "S"))
     with pytest.raises(FitError, match=r"2001.*Batch fecundity.*0 can be used"):

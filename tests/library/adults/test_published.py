@@ -13,8 +13,9 @@ from depm_qgis.biomass.parker import spawning_biomass
 from depm_qgis.io.fish.fields import AdultRecords
 from depm_qgis.io.fish.fish import read_fish
 from depm_qgis.stats.linear import p_value
-from tests.support.adults import peru, warned
+from tests.support.adults import peru
 from tests.support.data import PUBLISHED, read_csv
+from tests.support.notes import warned
 
 approx = pytest.approx
 
@@ -31,7 +32,7 @@ def test_hydration_line_reproduces_only_with_the_impossible_female():
     assert fit.intercept.value == approx(-0.3008, abs=0.005)
     assert (fit.slope.value, fit.r) == approx((1.0639, 0.9945), abs=0.0005)
     fish = read_fish(AdultRecords.of(females))
-    assert "lighter than its own gonad-free weight" in warned(fish) and "row 162" in warned(fish)
+    assert 162 in warned(fish)["impossible_fish"].rows
     fit = regress(fish.gonad_free_g[fish.mature], fish.weight_g[fish.mature])
     assert (*fit.coefficients, fit.r) == approx((-0.48398, 1.07260, 0.99854), abs=1e-5)
 

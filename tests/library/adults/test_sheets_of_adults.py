@@ -1,7 +1,6 @@
 """Tables of adults as people keep them, and as they should not."""
 
 import contextlib
-import re
 
 import numpy as np
 import pytest
@@ -12,7 +11,8 @@ from depm_qgis.adults.trends import find_trends
 from depm_qgis.base.errors import DepmError, InputError
 from depm_qgis.base.table import Table
 from depm_qgis.report.biomass.adults import adults_report
-from tests.support.adults import changed, peru, said, simulated, warned
+from tests.support.adults import changed, peru, simulated
+from tests.support.notes import noted, warned
 
 FISH, HAULS = simulated(hauls=8), peru("hauls")
 STAGES = [None, "I", "II", "III", "IV", "V", "VI", "VII"]
@@ -74,7 +74,7 @@ SAME_FISH = {
 def test_other_ways_to_write_the_same_fish(how):
     survey = analyse_adults(changed(FISH, **how))
     assert survey.parameters[0].values == pytest.approx(values(FISH))
-    assert "Each row is read as one fish" in said(survey)
+    assert "rows_are_fish" in noted(survey)
 
 
 def test_other_ways_to_write_the_same_hauls():
@@ -84,24 +84,24 @@ def test_other_ways_to_write_the_same_hauls():
     hauls = changed(HAULS, ["female_weight_fraction", "n_mature"], names, **percent)
     survey = analyse_adults(hauls, {"weight": "W"})
     assert survey.parameters[0].values == pytest.approx(values(HAULS))
-    assert "DAY1 = “Día 1”" in said(survey)
+    assert "day1 = “Día 1”" in noted(survey)["adult_fields_recognised"].values["fields"]
     symbols = Table({"W": [20, 30], "R": [0.4, 0.6], "F": [9e3, 11e3], "S": [0.1, 0.2]})
     assert values(symbols) == pytest.approx([25, 0.5, 1e4, 0.15])
 
 
 @pytest.mark.parametrize(
-    ("row", "change", "message"),
+    ("row", "change", "code"),
     [
-        (FEMALE, {"total_weight_g": 1.0}, "lighter than its own"),
-        (FEMALE, {"ovary": "immature", "pof_stage": "II"}, "immature, yet"),
-        (MALE, {"pof_stage": "II"}, "a male with"),
-        (MALE, {"sex": "indet."}, "without a sex"),
-        (MALE, {"haul": None}, "without a haul"),
+        (FEMALE, {"total_weight_g": 1.0}, "impossible_fish"),
+        (FEMALE, {"ovary": "immature", "pof_stage": "II"}, "impossible_fish"),
+        (MALE, {"pof_stage": "II"}, "impossible_fish"),
+        (MALE, {"sex": "indet."}, "fish_without_sex"),
+        (MALE, {"haul": None}, "rows_without_haul"),
     ],
 )
-def test_impossible_fish_are_named_and_count_for_nothing(row, change, message):
+def test_impossible_fish_are_named_and_count_for_nothing(row, change, code):
     survey = analyse_adults(changed(FISH, **{k: {row: v} for k, v in change.items()}))
-    assert any(message in text and f"row {row + 1}" in text for text in warned(survey).split("\n"))
+    assert warned(survey)[code].rows == (row + 1,)
     assert survey.parameters[0].values == pytest.approx(
         values(FISH.take(np.arange(len(FISH)) != row))
     )
@@ -121,42 +121,48 @@ def test_impossible_fish_are_named_and_count_for_nothing(row, change, message):
 )
 def test_an_impossible_value_is_named_and_counts_as_empty(table, field, row, cell):
     coded = changed(table, **{field: {row: cell}})
-    assert re.search(f"“{field}” holds a missing.*row {row + 1}", warned(analyse_adults(coded)))
+    note = warned(analyse_adults(coded))["missing_value_codes"]
+    assert (note.values["field"], note.rows) == (field, (row + 1,))
     assert values(coded) == pytest.approx(values(changed(table, **{field: {row: None}})))
 
 
 def test_a_fish_lighter_than_its_gonads_is_left_out():
     fish = changed(FISH, drop=["gonad_free_weight_g"], ovary_weight=lambda row: 1)
-    assert "not above zero" in warned(analyse_adults(changed(fish, ovary_weight={FEMALE: 60})))
+    survey = analyse_adults(changed(fish, ovary_weight={FEMALE: 60}))
+    assert warned(survey)["impossible_fish"].rows == (FEMALE + 1,)
 
 
 @pytest.mark.parametrize(
-    ("table", "how", "message"),
+    ("table", "how", "code"),
     [
-        (FISH, {"total_weight_g": {FEMALE: 2500.0}}, "check their units"),
-        (FISH, {"ovary": {FEMALE: None}, "pof_stage": {FEMALE: None}}, "unknown maturity"),
-        (FISH, {"drop": ["ovary"], "hydrated": is_state("hydrated")}, "taken to be mature"),
-        (FISH, {"madurez": lambda row: 3}, "“madurez” holds codes"),
-        (FISH, {"peso": lambda row: 3}, "Several fields could be WEIGHT"),
-        (FISH, {"latitude": {0: -50.0}}, "lie at different places"),
-        (FISH, {"latitude": {0: "sur"}}, "no usable position"),
+        (FISH, {"total_weight_g": {FEMALE: 2500.0}}, "outlying_weights"),
+        (FISH, {"ovary": {FEMALE: None}, "pof_stage": {FEMALE: None}}, "maturity_unknown"),
+        (FISH, {"drop": ["ovary"], "hydrated": is_state("hydrated")}, "maturity_assumed"),
+        (FISH, {"madurez": lambda row: 3}, "maturity_scale_unused"),
+        (FISH, {"peso": lambda row: 3}, "several_adult_fields"),
+        (FISH, {"latitude": {0: -50.0}}, "haul_positions_differ"),
+        (FISH, {"latitude": {0: "sur"}}, "no_position"),
         (
             FISH,
             {"pof_stage": lambda row: "I" if row["batch_fecundity"] and row["haul"] < 4 else None},
-            "spawning had begun",
+            "spent_batches",
         ),
-        (FISH, {"pof_stage": lambda row: None if row["haul"] == 1 else stage(row)}, "not examined"),
+        (
+            FISH,
+            {"pof_stage": lambda row: None if row["haul"] == 1 else stage(row)},
+            "follicles_not_read",
+        ),
         (
             FISH,
             {"total_weight_g": lambda row: None if row["sex"] == "M" else 99},
-            "empty: Sex ratio",
+            "parameters_lacking",
         ),
-        (HAULS, {"n_day1": {0: None}}, "Spawning fraction S (per day): these hauls"),
-        (HAULS, {"n_day1": [0] * 49, "n_day2": [0] * 49}, "these are 0: Spawning fraction"),
+        (HAULS, {"n_day1": {0: None}}, "hauls_without_parameter"),
+        (HAULS, {"n_day1": [0] * 49, "n_day2": [0] * 49}, "parameters_zero"),
     ],
 )
-def test_doubts_are_warned_of(table, how, message):
-    assert message in warned(analyse_adults(changed(table, **how)))
+def test_doubtful_samples_are_warned_of(table, how, code):
+    assert code in warned(analyse_adults(changed(table, **how)))
 
 
 @pytest.mark.parametrize(
@@ -225,7 +231,7 @@ def test_vessels_that_share_haul_numbers_keep_their_own_hauls():
 def test_peso_corporal_beside_a_total_weight_leaves_out_the_ovary():
     chilean = changed(FISH, rename={"gonad_free_weight_g": "Peso corporal"})
     assert values(chilean) == pytest.approx(values(FISH))
-    assert "read as the gonad-free weight" in warned(analyse_adults(chilean))
+    assert "body_weight_assumed" in warned(analyse_adults(chilean))
 
 
 def test_a_relative_fecundity_is_no_batch():
@@ -237,7 +243,7 @@ def test_a_hauls_summed_weight_does_not_pass_for_its_mean():
     name = next(field for field in HAULS.fields if "mean_female_weight" in field)
     both = changed(HAULS, rename={name: "Peso medio"}, peso_hembras=[450] * len(HAULS))
     assert values(both) == pytest.approx(values(HAULS))
-    assert "If it is a sum" in warned(analyse_adults(changed(both, drop=["Peso medio"])))
+    assert "weight_may_be_sum" in warned(analyse_adults(changed(both, drop=["Peso medio"])))
 
 
 PLAIN = next(i for i, x in enumerate(FISH.rows()) if x["ovary"] == "mature" and not x["pof_stage"])

@@ -8,7 +8,8 @@ from depm_qgis.base.errors import InputError
 from depm_qgis.base.table import Table
 from depm_qgis.reproduction.weekly.closure import closure_dates
 from depm_qgis.reproduction.weekly.rule import ClosureRule
-from tests.support.reproduction import closure, warnings_of, weekly_table
+from tests.support.notes import noted, warned
+from tests.support.reproduction import closure, weekly_table
 
 EXPECTED = closure("rule_expected")
 
@@ -88,13 +89,13 @@ def test_january_belongs_to_the_season_begun_in_june():
     found = season({52 + 2: (1, 50), 52 + 5: (1, 50)})  # The Thursday of week 5 is in February.
     assert dates(found)[1:] == [("2022-01-24", "2022-02-02", "extension")]
     assert found.table().cells("year") == [2021, 2021]
-    assert not warnings_of(found)
+    assert not warned(found)
 
 
 def test_late_trigger_opens_nothing():
     found = season({33: (7, 30), 34: (7, 30)})
     assert dates(found) == [("2021-08-25", "2021-10-08", "fallback")]
-    assert "only in the bulletin of 2021-09-03" in found.notes[0].text
+    assert str(noted(found)["rule_met_too_late"].values["date"]) == "2021-09-03"
 
 
 @pytest.mark.parametrize(("igs", "cause"), [(5.95, "indices"), (5.949, "fallback")])
@@ -106,13 +107,13 @@ def test_missing_week_neither_counts_nor_resets_and_is_named():
     found = season({23: (6, 25), 24: (7, None), 25: (2, None), 26: (6, 25), 45: (2, None)})
     assert found.season().trigger.number == 26
     assert found.table().cells("flag") == ["weeks_missing"]
-    assert "could have qualified: 2021-W24." in warnings_of(found)
-    assert "could have called an extension: 2021-W45." in warnings_of(found)
+    assert warned(found)["closure_weeks_missing"].values["weeks"] == "2021-W24"
+    assert warned(found)["extension_weeks_missing"].values["weeks"] == "2021-W45"
 
 
 def test_season_in_progress_is_provisional():
     assert season({}, count=10).table().cells("flag") == ["provisional"]
-    assert "provisional" in warnings_of(season({}, count=10))
+    assert "closure_provisional" in warned(season({}, count=10))
     assert season({}, count=11).table().cells("flag") == [""]  # Week 33's bulletin is too late.
 
 
@@ -147,7 +148,7 @@ def test_closures_never_overlap_and_ignore_the_order_of_rows(seed):
 
 def test_fractions_are_noticed():
     found = closure_dates(weekly_table({"igs": [0.07] * 15, "iad": [40] * 15}, week=22))
-    assert "“igs” are below 1" in warnings_of(found)
+    assert "igs" in {x.values["field"] for x in found.notes if x.code == "index_may_be_fraction"}
 
 
 @pytest.mark.parametrize(
@@ -182,9 +183,9 @@ def test_impossible_rules_are_refused(rule, message):
 def test_january_at_the_start_of_a_table_makes_no_season_of_its_own():
     result = closure_dates(weekly_table({"igs": [7.0] * 52, "iad": [30.0] * 52}, 2021, 1))
     assert result.table().cells("year") == [2021]
-    assert "only the last weeks of season 2020" in warnings_of(result)
+    assert warned(result)["partial_season_skipped"].values["year"] == 2020
 
 
 def test_swapped_indices_are_warned_of():
     result = closure_dates(weekly_table({"igs": [40.0] * 30, "iad": [7.0] * 30}))
-    assert "not swapped" in warnings_of(result)
+    assert "indices_may_be_swapped" in warned(result)

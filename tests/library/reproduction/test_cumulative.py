@@ -6,7 +6,8 @@ import pytest
 
 from depm_qgis.base.errors import FitError
 from depm_qgis.reproduction.weekly.cumulative import Sigmoid, cumulative_seasons
-from tests.support.reproduction import closure, warnings_of, weekly_table
+from tests.support.notes import warned
+from tests.support.reproduction import closure, weekly_table
 
 
 def fit(index, **options):
@@ -24,7 +25,7 @@ def test_flat_index_gives_the_known_false_season_and_a_warning():
     assert found.mean_time(0.5) == pytest.approx(28.57, abs=0.02)
     assert found.mean_duration_weeks == pytest.approx(26.16, abs=0.02)
     assert found.table().cells("flag") == ["flat"]
-    assert "no clear season" in warnings_of(found)
+    assert "flat_season" in warned(found)
 
 
 @pytest.mark.parametrize(
@@ -55,7 +56,7 @@ def test_inner_gaps_are_interpolated_and_named():
     index[[8, 9, 30]] = np.nan
     found = fit(index)
     assert found.mean_time(0.5) == pytest.approx(22, abs=0.05)
-    assert "interpolated (3): 2001-W24, 2001-W25, 2001-W46" in warnings_of(found)
+    assert warned(found)["weeks_interpolated"].values["weeks"] == "2001-W24, 2001-W25, 2001-W46"
 
 
 @pytest.mark.parametrize("missing", [slice(0, 2), slice(40, 52), slice(20, 27)])
@@ -74,8 +75,8 @@ def test_published_weeks_are_part_years():
 def test_part_and_empty_years_are_left_out_beside_a_whole_one():
     found = fit(np.concatenate([weekly(22, 15), np.zeros(52), weekly(22, 15)[:30]]))
     assert found.table().cells("year") == [2001]
-    assert "left out: 2003" in warnings_of(found)
-    assert "zero all through these years: 2002" in warnings_of(found)
+    assert warned(found)["part_years_skipped"].values["years"] == "2003"
+    assert warned(found)["zero_years_skipped"].values["years"] == "2002"
 
 
 def test_season_across_the_start_of_the_year_is_flagged():

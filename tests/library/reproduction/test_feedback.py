@@ -10,7 +10,8 @@ from depm_qgis.reproduction.feedback.dynamics import simulate_paths
 from depm_qgis.reproduction.feedback.ranking import Candidates, rank_models
 from depm_qgis.stats.linear import Criteria, fit_line
 from tests.support.data import PUBLISHED, read_csv
-from tests.support.reproduction import closure, ricker_series, warnings_of
+from tests.support.notes import noted, warned
+from tests.support.reproduction import closure, ricker_series
 
 RICKER = Candidates(("ricker",))
 
@@ -114,7 +115,7 @@ def test_13_years_mislead_and_are_warned_of():
     assert np.median([(x.r2, x.skill) for x in true], axis=0) == pytest.approx(
         [0.72, 0.47], abs=0.03
     )
-    assert all("too short to choose lags" in warnings_of(x) for x in rankings)
+    assert all("short_series" in warned(x) for x in rankings)
 
 
 def test_rate_correlation_is_that_of_residuals():
@@ -137,7 +138,7 @@ def test_stability_is_sure_only_in_a_long_series():
     assert not short.equilibrium.is_stable  # By chance: the true |λ| is 0.77.
     assert 0.1 < short.equilibrium.stable_share < 0.5
     assert long.equilibrium.stable_share == 1
-    assert "they extrapolate" in warnings_of(short)
+    assert "paths_extrapolated" in warned(short)
 
 
 @pytest.mark.parametrize("form", ["ricker", "gompertz", "gam"])
@@ -182,14 +183,14 @@ def test_second_species_and_covariate_are_found_but_need_their_future():
     growth = known.best.fit.coefficients @ [1, x[-3], y[-2], z[-2]]
     assert known.paths.without_noise[0] == pytest.approx(x[-3] * np.exp(growth))
     assert unknown.paths.model is not unknown.best
-    assert "need values that the table lacks" in warnings_of(unknown)
+    assert "paths_model" in warned(unknown)
 
 
 def test_missing_year_drops_every_row_that_needs_it():
     table = table_of(ricker_series(20, 5))
     found = analyse_feedback(read_series(table.take(table["year"] != 2000)))
     assert found.fitted().cells("year") == [*range(1993, 2000), *range(2004, 2010)]
-    assert "no abundance for 2000" in warnings_of(found)
+    assert warned(found)["years_without_abundance"].values["years"] == "2000"
 
 
 def test_totals_of_a_biomass_table_are_used():
@@ -200,8 +201,9 @@ def test_totals_of_a_biomass_table_are_used():
     ]
     series = read_series(Table.from_rows(rows[::-1]))
     assert series.abundance == pytest.approx(ricker_series(15, 6))
-    assert "stratum is “total”. That leaves 15 of 45 rows" in series.notes[0].text
-    assert "survey errors alone" in warnings_of(analyse_feedback(series))
+    counts = noted(series)["whole_surveys_only"].values
+    assert (counts["kept"], counts["total"]) == ("15", "45")
+    assert "survey_error_as_feedback" in warned(analyse_feedback(series))
     with pytest.raises(InputError, match="newer"):
         read_series(Table.from_rows(row | {"format_version": 2} for row in rows))
 
@@ -210,8 +212,8 @@ def test_growth_without_feedback_has_no_equilibrium():
     x = np.exp(np.cumsum(np.linspace(0.05, 0.4, 15)))
     found = analyse_feedback(series_of(x), RICKER, years_ahead=50)
     assert found.equilibrium is None
-    assert "no equilibrium" in warnings_of(found)
-    assert "ran away" in warnings_of(found)
+    assert "no_equilibrium" in warned(found)
+    assert "runaway_paths" in warned(found)
     assert np.isfinite(found.paths.simulated).all()
 
 
@@ -254,5 +256,5 @@ def test_any_short_series_gives_finite_paths_or_a_refusal():
             continue
         fitted += 1
         assert np.isfinite(found.paths.simulated).all()
-        assert "too short" in warnings_of(found)
+        assert "short_series" in warned(found)
     assert fitted > 30

@@ -12,6 +12,7 @@ from depm_qgis.reproduction.maturity.fit import fit_maturity
 from depm_qgis.reproduction.maturity.laplace import fit_mixed_logistic
 from depm_qgis.reproduction.maturity.ogive import Ogive
 from tests.support.data import PUBLISHED, read_csv
+from tests.support.notes import noted, warned
 from tests.support.reproduction import (
     B0,
     B1,
@@ -19,7 +20,6 @@ from tests.support.reproduction import (
     hoki,
     hoki_maturity,
     hoki_ogives,
-    warnings_of,
 )
 
 R_FITS = read_csv(PUBLISHED / "reproduction_r/ogive_fits.csv")
@@ -103,7 +103,7 @@ def test_simulated_hoki_is_recovered(seed):
     ours = dict(zip(found.classes.names, found.groups, strict=True))
     errors = [ours[name].l50.value for name in names] - (MEAN_LENGTH - intercepts / slopes)
     assert np.median(np.abs(errors)) < 0.5
-    assert not warnings_of(found)
+    assert not warned(found)
 
 
 def test_intervals_cover_the_truth():
@@ -158,16 +158,16 @@ def test_group_without_overlap_has_no_l50_of_its_own():
     found = fit(**fish)
     last = list(found.table().rows())[-1]
     assert (last["l50"], last["range"], last["flag"]) == (None, None, "no_overlap")
-    assert "do not overlap: “5”" in warnings_of(found)
+    assert warned(found)["group_ogives_no_overlap"].values["groups"] == "“5”"
 
 
 def test_doubtful_fits_are_flagged():
     outside = fit(**simulated(3, [50], fish=3000, lengths=(58, 90)))
     assert outside.overall.flag == "extrapolated"
-    assert "outside the sampled lengths" in warnings_of(outside)
-    assert "spawning grounds" in warnings_of(outside)
+    assert "l50_extrapolated" in warned(outside)
+    assert "few_of_one_maturity" in warned(outside)
     weak = fit(length=[30, 35, 40, 50, 55, 60], stage=[0, 0, 1, 0, 1, 1])
-    assert "includes zero" in warnings_of(weak)
+    assert "weak_ogive_slope" in warned(weak)
 
 
 def test_groups_that_are_alike_give_the_plain_fit():
@@ -176,7 +176,7 @@ def test_groups_that_are_alike_give_the_plain_fit():
     plain, found = fit(**twins), fit(**twins | {"group": np.repeat(range(6), 150)})
     assert found.overall.l50.value == pytest.approx(plain.overall.l50.value, abs=1e-4)
     assert found.overall.l50.se == pytest.approx(plain.overall.l50.se, rel=1e-3)
-    assert sum("near zero" in note.text for note in found.notes) == 2
+    assert {"same_intercept", "same_slope"} <= noted(found).keys()
 
 
 def test_any_small_sample_gives_finite_numbers_or_a_refusal():
@@ -209,24 +209,24 @@ def test_nothing_is_filtered_unless_asked():
     classes = read_classes(FISH, MaturityFields("length", "stage", date="date"), mature_from=3)
     assert classes.length.tolist() == [11.5, 12, 13]
     assert (classes.examined.tolist(), classes.mature.tolist()) == ([1, 2, 1], [0, 1, 1])
-    assert "“length” are left out (1): row 5" in warnings_of(classes)
-    assert "“stage” are left out (1): row 6" in warnings_of(classes)
+    skipped = {x.values["field"]: x.rows for x in classes.notes if x.code == "rows_without_value"}
+    assert skipped == {"length": (5,), "stage": (6,)}
 
 
 @pytest.mark.parametrize(
-    ("fields", "options", "lengths", "said"),
+    ("fields", "options", "lengths", "left"),
     [
-        ({"females": Females("sex")}, {}, [11.5, 12, 13], "leaves 5 of 6"),
-        ({"females": Females("code", "2")}, {}, [11.5, 12, 13], "leaves 5 of 6"),
-        ({"date": "date"}, {"months": (12, 1)}, [11.5, 13], "leaves 2 of 6"),
-        ({}, {"least_fish": 2}, [12], "leaves 2 of 4"),
+        ({"females": Females("sex")}, {}, [11.5, 12, 13], ("5", "6")),
+        ({"females": Females("code", "2")}, {}, [11.5, 12, 13], ("5", "6")),
+        ({"date": "date"}, {"months": (12, 1)}, [11.5, 13], ("2", "6")),
+        ({}, {"least_fish": 2}, [12], ("2", "4")),
     ],
 )
-def test_filters_say_what_they_leave(fields, options, lengths, said):
+def test_filters_say_what_they_leave(fields, options, lengths, left):
     fields = MaturityFields("length", "stage", **fields)
     classes = read_classes(FISH, fields, mature_from=3, **options)
     assert classes.length.tolist() == lengths
-    assert any(said in note.text for note in classes.notes)
+    assert left in [(x.values.get("kept"), x.values.get("total")) for x in classes.notes]
 
 
 @pytest.mark.parametrize(
@@ -250,4 +250,5 @@ def test_bad_input_is_named(table, fields, message):
 
 def test_a_length_in_another_unit_is_named():
     fish = Table({"length": [*range(9, 20), 105], "stage": [0] * 5 + [1] * 6 + [0]})
-    assert "row 12: “105”" in warnings_of(read_classes(fish, MaturityFields("length", "stage")))
+    classes = read_classes(fish, MaturityFields("length", "stage"))
+    assert warned(classes)["outlying_lengths"].rows == (12,)

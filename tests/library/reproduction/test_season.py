@@ -13,13 +13,13 @@ from depm_qgis.reproduction.season.daily import DailyMeans, read_daily_means
 from depm_qgis.reproduction.season.fit import fit_season
 from depm_qgis.reproduction.season.window import survey_window
 from tests.support.data import PUBLISHED, read_csv
+from tests.support.notes import noted, warned
 from tests.support.reproduction import (
     SEASON_SIGMA,
     dated_season,
     hoki,
     hoki_curves,
     season_fish,
-    warnings_of,
 )
 
 YEARS, CURVES = hoki_curves()
@@ -125,7 +125,7 @@ def test_one_year_without_noise_is_exact(shape, curve):
     assert season.fit.yearly[0] == pytest.approx(curve, rel=1e-4)
     extent = season.extent_days(season.common(FALL)).value
     assert index_at(curve, np.array([200.5 + extent]), shape) == pytest.approx([1.5], rel=1e-3)
-    assert "Few years" in warnings_of(season)
+    assert "few_peak_years" in warned(season)
 
 
 def test_year_sampled_on_one_side_leans_on_the_others():
@@ -134,7 +134,7 @@ def test_year_sampled_on_one_side_leans_on_the_others():
     season = fit_season(DailyMeans.of(year[kept], day[kept], index[kept]), "exponential")
     assert season.table().cells("flag") == ["", "", "", "one_sided", "", ""]
     assert season.fit.yearly[3, FALL] == pytest.approx(season.fit.common[FALL], abs=0.01)
-    assert "both sides of the peak: 2010" in warnings_of(season)
+    assert warned(season)["one_sided_years"].values["years"] == "2010"
     assert season.peak_trend.fit.df == 3
 
 
@@ -190,7 +190,7 @@ def test_intervals_hold_for_hauls_whose_noise_grows_with_the_index():
 def test_few_sampling_days_are_warned_of():
     days = np.arange(160.0, 300, 15)
     data = DailyMeans.of(np.full(10, 2020), days, index_at(TYPICAL[0], days, "exponential"))
-    assert "only 10 days" in warnings_of(fit_season(data))
+    assert warned(fit_season(data))["few_sampled_days"].values["days"] == "10"
 
 
 @pytest.mark.parametrize("peak", [355, 372])
@@ -201,7 +201,7 @@ def test_season_across_new_year_stays_whole(peak):
     season = fit_season(data, "exponential")
     expected = [dt.date(year, 1, 1) + dt.timedelta(peak - 1) for year in (2001, 2002, 2003)]
     assert all(abs((a - b).days) <= 2 for a, b in zip(season.peak_dates, expected, strict=True))
-    assert "spans New Year" in notes[0].text
+    assert "season_spans_new_year" in noted(notes)
 
 
 def test_every_fish_is_used_unless_asked():
@@ -218,7 +218,11 @@ def test_every_fish_is_used_unless_asked():
     assert (data.days.tolist(), data.means.tolist()) == ([15, 172, 202, 355], [[5, 10, 30, 10]])
     data, notes = read_daily_means(table, fields, least_length=13, days=(152, 200))
     assert data.days.tolist() == [172]
-    assert "leaves 2 of 4" in notes[0].text
+    assert (notes[0].code, notes[0].values["kept"], notes[0].values["total"]) == (
+        "short_fish_skipped",
+        "2",
+        "4",
+    )
     with pytest.raises(InputError, match=r"No row is left.*length 50 or more.*leaves 0 of 4"):
         read_daily_means(table, fields, least_length=50)
     with pytest.raises(InputError, match="not less than the gutted weight"):

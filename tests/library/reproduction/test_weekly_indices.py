@@ -9,7 +9,7 @@ from depm_qgis.base.table import Table
 from depm_qgis.io.reproduction.fish import Females
 from depm_qgis.io.reproduction.indices import IndexFields
 from depm_qgis.reproduction.weekly.indices import weekly_indices
-from tests.support.reproduction import warnings_of
+from tests.support.notes import warned
 
 FISH = {
     "date": ["2020-12-28", "2020-12-31", "2021-01-03", "2021-01-03", "2021-01-02", "2021-01-11"],
@@ -37,8 +37,9 @@ def test_worked_example():
     assert first["iad_var"] == pytest.approx(100**2 * (1 / 3) * (2 / 3) / 2)
     assert (empty["week"], empty["igs"], empty["igs_fish"]) == (1, None, 0)
     assert (last["igs"], last["igs_se"], last["iad"]) == (4, None, None)
-    assert "IGS is empty in weeks without fish (1): 2021-W01" in warnings_of(found)
-    assert "IGS has no variance" in warnings_of(found)
+    of_igs = [note for note in found.notes if note.values.get("index") == "IGS"]
+    assert warned(of_igs)["weeks_without_fish"].values["weeks"] == "2021-W01"
+    assert "week_without_variance" in warned(of_igs)
 
 
 def test_catch_in_numbers_shrinks_the_variance():
@@ -70,9 +71,10 @@ def test_variance_is_that_of_repeated_samples(haul_sd):
 
 def test_lengths_in_another_unit_are_noticed():
     in_mm = FISH | {"length": [10 * x for x in FISH["length"]]}
-    assert "Check that both are in one unit" in warnings_of(weekly_indices(Table(in_mm), FIELDS))
+    assert "least_length_unit" in warned(weekly_indices(Table(in_mm), FIELDS))
     small = FISH | {"length": [8] * 6}
-    assert "rests on 0 of 5 fish" in warnings_of(weekly_indices(Table(small), FIELDS))
+    counts = warned(weekly_indices(Table(small), FIELDS))["igs_fish"].values
+    assert (counts["used"], counts["total"]) == ("0", "5")
 
 
 @pytest.mark.parametrize(
