@@ -55,7 +55,8 @@ class Regression:
     @property
     def intercept_p(self) -> float:
         """The p-value of a = 0, under which fecundity per gram does not change with size."""
-        return p_value(self.intercept, self.df) if self.form == "linear" else math.nan
+        testable = self.form == "linear" and np.ptp(self.observed) > 0
+        return p_value(self.intercept, self.df) if testable else math.nan
 
     def predict(self, weight_g: Floats) -> Floats:
         a, b = self.coefficients
