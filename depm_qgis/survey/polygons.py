@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -14,19 +16,48 @@ from ..base.table import Table
 from ..base.text import tr
 from .frame import Frame
 
-_SNAP_KM = 1e-7
+_SNAP_DECIMALS = 7
+_SNAP_KM = 10.0**-_SNAP_DECIMALS
 
 
 def polygons_in(geometry: Any) -> Any:
     """The polygons of any geometries, as an array, without stray lines and points."""
-    parts = shapely.get_parts(shapely.get_parts(geometry))
+    parts = np.array(geometry, dtype=object, ndmin=1)
+    while (shapely.get_type_id(parts) > shapely.GeometryType.POLYGON).any():
+        parts = shapely.get_parts(parts)
     return parts[(shapely.get_dimensions(parts) == 2) & ~shapely.is_empty(parts)]
 
 
 def union(shapes: Any) -> shapely.Geometry:
     """One valid area. Snapping closes the seams between parts, such as that along 180°."""
-    merged = shapely.union_all(polygons_in(shapely.make_valid(shapes)), grid_size=_SNAP_KM)
-    return shapely.set_precision(shapely.MultiPolygon(list(polygons_in(merged))), 0)
+    snapped = shapely.set_precision(_dissolved(shapes), _SNAP_KM)
+    return shapely.set_precision(_as_one(snapped), 0)
+
+
+def _dissolved(shapes: Any) -> shapely.Geometry:
+    """One valid area, found far sooner where the shapes only share edges, as tiles do."""
+    parts = polygons_in(shapely.make_valid(shapes))
+    rounded = shapely.transform(parts, lambda xy: np.round(xy, _SNAP_DECIMALS))
+    with suppress(shapely.errors.GEOSException):
+        merged = shapely.coverage_union_all(rounded)
+        area = shapely.area(rounded).sum()
+        if shapely.is_valid(merged) and math.isclose(merged.area, area, rel_tol=1e-12):
+            return _as_one(merged)
+    return _as_one(shapely.union_all(parts, grid_size=_SNAP_KM))
+
+
+def _as_one(geometry: shapely.Geometry) -> shapely.Geometry:
+    parts = polygons_in(geometry)
+    return shapely.multipolygons(parts) if len(parts) else shapely.MultiPolygon()
+
+
+def clipped(polygons: Any, box: shapely.Geometry) -> Any:
+    """The valid polygons that are left of an array of any polygons within a box."""
+    envelopes = shapely.envelope(polygons)
+    near = shapely.intersects(envelopes, box)
+    pieces, cut = shapely.make_valid(polygons[near]), ~shapely.contains(box, envelopes[near])
+    pieces[cut] = shapely.intersection(pieces[cut], box)
+    return polygons_in(pieces)
 
 
 def merged_area(
@@ -53,7 +84,7 @@ def merged_area(
         text = tr(
             "Invalid polygons of {layer} were repaired for this run: {rows}.", layer=name, rows=rows
         )
-        notes.append(warning(text))
+        notes.append(warning("polygons_repaired", text))
     return frame, area, tuple(notes)
 
 
@@ -78,6 +109,5 @@ def land_around(
     pieces = []
     for turn in (-360, 0, 360):
         box = shapely.box(west + turn, south, east + turn, north)
-        near = shapely.make_valid(parts[shapely.intersects(shapely.envelope(parts), box)])
-        pieces.extend(polygons_in(shapely.intersection(near, box)))
-    return union(frame.project(np.array(pieces, dtype=object)))
+        pieces.extend(clipped(parts, box))
+    return _dissolved(frame.project(np.array(pieces, dtype=object)))

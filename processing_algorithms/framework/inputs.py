@@ -65,8 +65,6 @@ class Inputs:
 
     def read(self, getter: str, name: str) -> Any:
         """`parameterAs<getter>`, for the kinds that have no method here."""
-        if getter in ("LayerList", "RasterLayer"):
-            return self.layers_of(name) if getter == "LayerList" else self.layer(name)
         if (getter, name) in self._snapshots:
             return self._snapshots[getter, name]
         return getattr(self.algorithm, f"parameterAs{getter}")(self.parameters, name, self.context)

@@ -32,6 +32,7 @@ from ...depm_qgis.io.storage.files import cannot_write
 from ...depm_qgis.report.maps.classes import Kind, kind_titles
 from ...depm_qgis.survey.grid import NO_DATA, Surface
 from ...depm_qgis.survey.layers import Features, own_columns
+from ..framework.threads import crs_of
 from .gdal_files import copy_layer, in_memory, save, save_raster
 from .loading import Style
 from .reading import wgs84
@@ -59,15 +60,22 @@ class VectorData:
     def __init__(
         self,
         result: Features | Table,
-        crs: QgsCoordinateReferenceSystem,
+        crs: QgsCoordinateReferenceSystem | None,
         context: QgsCoordinateTransformContext,
     ) -> None:
+        """Without a `crs`, features stay in their own frame, where nothing is torn at 180°."""
         self._context = context
         self._geometries: list[QgsGeometry] = []
         if isinstance(result, Features):
-            self.table, self.crs, self.wkb_type = result.table, crs, _WKB_TYPES[result.shape]
-            transform = QgsCoordinateTransform(wgs84(), crs, context)
-            self._geometries = [_geometry(shape, transform) for shape in result.in_degrees()]
+            self.table, self.wkb_type = result.table, _WKB_TYPES[result.shape]
+            if crs is None:
+                self.crs, transform = crs_of(result.frame), QgsCoordinateTransform()
+                shapes = shapely.transform(np.array(result.geometries, object), lambda km: 1000 * km)
+            else:
+                self.crs, transform = crs, QgsCoordinateTransform(wgs84(), crs, context)
+                shapes = result.in_degrees()
+            wkbs = np.where(shapely.is_empty(shapes), None, shapely.to_wkb(shapes))
+            self._geometries = [_geometry(wkb, transform) for wkb in wkbs]
         else:
             self.table, self.crs = result, QgsCoordinateReferenceSystem()
             self.wkb_type = Qgis.WkbType.NoGeometry
@@ -122,11 +130,11 @@ class VectorData:
             del writer  # Closes the file.
 
 
-def _geometry(shape: shapely.Geometry | None, transform: QgsCoordinateTransform) -> QgsGeometry:
+def _geometry(wkb: bytes | None, transform: QgsCoordinateTransform) -> QgsGeometry:
     geometry = QgsGeometry()
-    if shape is None or shape.is_empty:
+    if wkb is None:
         return geometry
-    geometry.fromWkb(shape.wkb)
+    geometry.fromWkb(wkb)
     if geometry.type() != Qgis.GeometryType.Point:
         geometry.convertToMultiType()
     try:

@@ -15,15 +15,14 @@ from ...depm_qgis.survey.frame import Frame
 from ...depm_qgis.survey.layers import Features
 from ...depm_qgis.survey.polygons import polygons_in
 from .. import styles
-from ..framework.threads import crs_of
 from ..layers.entries import Entry
 from ..layers.reading import ToDegrees, built_in_land
 from ..layers.writing import VectorData
 
 
 def write_features(path: Path, name: str, features: Features) -> None:
-    """Add a layer in the features' own frame, where nothing is torn at 180°."""
-    VectorData(features, crs_of(features.frame), QgsCoordinateTransformContext()).write(path, name)
+    """Add a layer in the features' own frame."""
+    VectorData(features, None, QgsCoordinateTransformContext()).write(path, name)
 
 
 def write_areas(path: Path, name: str, frame: Frame, shapes: object) -> None:

@@ -31,7 +31,7 @@ MAX_PANELS = 12
 
 def plan_map(given: Inputs, store: Path) -> MapPlan:
     """Write the map's vector layers to the GeoPackage `store`, and say what goes where."""
-    layers = given.read("LayerList", "RASTERS") if given.has("RASTERS") else []
+    layers = given.layers_of("RASTERS") if given.has("RASTERS") else []
     _check_panels(len(layers))
     opened = [open_raster(layer, given.log, smooth=False) for layer in layers]
     window = read_window(given, layers)
@@ -100,7 +100,7 @@ def _isobaths(given: Inputs, window: Window, land: shapely.Geometry, store: Path
         lines, notes = isobaths.clipped(window, shapes, labels)
     elif given.has("DEPTH_RASTER"):
         depths = isobaths.read_depths(given.text("DEPTHS"))
-        raster = open_raster(given.read("RasterLayer", "DEPTH_RASTER"), given.log)
+        raster = open_raster(given.layer("DEPTH_RASTER"), given.log)
         lines, notes = isobaths.contoured(window, raster, depths, land)
     else:
         return []

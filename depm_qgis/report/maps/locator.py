@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ...survey.polygons import polygons_in
+from ...survey.polygons import clipped, polygons_in
 from .chart import Window
 
 _KM_PER_DEGREE = 111.2
@@ -40,12 +40,10 @@ def coarse_land(region: Window, countries: Sequence[shapely.Geometry]) -> Any:
     """Polygons in degrees as polygons in km, with no more detail than the locator can show."""
     grain = region.width_km / _KM_PER_DEGREE / 500
     parts = polygons_in(np.array(countries, dtype=object))
-    parts = shapely.make_valid(
-        shapely.simplify(parts[shapely.area(parts) > grain**2], grain, preserve_topology=False)
-    )
+    parts = shapely.simplify(parts[shapely.area(parts) > grain**2], grain, preserve_topology=False)
     west, south, east, north = degrees_around(region).bounds
     boxes = [shapely.box(west + turn, south, east + turn, north) for turn in (-360, 0, 360)]
-    near = polygons_in(shapely.intersection(parts[:, None], boxes).ravel())
+    near = np.concatenate([clipped(parts, box) for box in boxes])
     in_km = shapely.transform(shapely.segmentize(near, 1.0), region.frame.to_km)
     frame_edge = region.box.buffer(region.width_km / 50, join_style="mitre")
-    return polygons_in(shapely.intersection(shapely.make_valid(in_km), frame_edge))
+    return clipped(in_km, frame_edge)
