@@ -9,12 +9,11 @@ import sys
 import tempfile
 from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import shapely
 
-from benchmarks._timing import best_seconds
+from benchmarks._timing import best_seconds, peak_megabytes
 from depm_qgis.base.table import Table
 from depm_qgis.estimators.kriging.fit import KrigingEstimator
 from depm_qgis.stats.geostat.field import gaussian_fields
@@ -93,14 +92,6 @@ def alone(work: Callable[[], object], repeats: int) -> tuple[float, float]:
     command = [sys.executable, "-m", "benchmarks.kriging", work.__name__, str(repeats)]
     seconds, megabytes = subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout.split()
     return float(seconds), float(megabytes)
-
-
-def peak_megabytes() -> float:
-    """Of this process, where the system tells it as Linux does."""
-    status = Path("/proc/self/status")
-    return (
-        int(status.read_text().split("VmHWM:")[1].split()[0]) / 1024 if status.exists() else np.nan
-    )
 
 
 def gstat_seconds(sample: Sample, cells: np.ndarray) -> list[float]:

@@ -3,7 +3,6 @@
 Name some of them to run only those.
 """
 
-import resource
 import subprocess
 import sys
 import time
@@ -12,6 +11,8 @@ from itertools import pairwise
 from tests.support.capped import cap_memory, many_stations
 from tests.support.qgis import TEMPORARY, Feedback, run
 from tools.provider import loaded
+
+from ._timing import peak_megabytes
 
 CAP_GB = 4
 MOST, VALUE, COUNT = (125, 400), {"VALUE": "eggs"}, {"COUNT": "eggs"}
@@ -50,7 +51,7 @@ def measure(request):
         run(name, feedback, STATIONS=layer, **parameters, **report)
         times = feedback.times
         deaf = max(later - earlier for earlier, later in pairwise(times))
-        peak_gb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+        peak_gb = peak_megabytes() / 1e3
         print(
             f"{request:13} {transects * stations:6} stations: {peak_gb:.1f} GB (cap {CAP_GB}), "
             f"{times[-1] - times[0]:.0f} s of CPU, at most {deaf:.1f} s before Cancel is heard",

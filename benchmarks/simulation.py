@@ -20,7 +20,7 @@ from depm_qgis.stats.geostat.gstools_engine import covariance_model
 from depm_qgis.stats.geostat.model import Variogram
 from depm_qgis.survey.grid import Grid
 
-from ._timing import best_seconds
+from ._timing import best_seconds, peak_megabytes
 
 NORTH = EggModel(2.536, Variogram("exponential", 1.581, 1.640, 3 * 28.08), 0.526)
 SHAPE = (850, 195)
@@ -49,15 +49,6 @@ def designs(replicates: str) -> dict[str, float]:
     fields = EggFields.of(NORTH, Grid.over(area.frame, area.boundary, 1.0))
     simulate_designs(area, fields, DESIGNS, replicates=int(replicates))
     return {"seconds": time.perf_counter() - start, "cpu": time.process_time()}
-
-
-def peak_megabytes() -> float:
-    if sys.platform == "win32":
-        return float("nan")
-    import resource
-
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak / (1e6 if sys.platform == "darwin" else 1e3)
 
 
 def alone(*job: str) -> dict[str, float]:
