@@ -9,8 +9,9 @@ from itertools import combinations
 from typing import Any
 
 import numpy as np
+import scipy  # Which loads its slow `stats` only when that is used.
 from numpy.typing import NDArray
-from scipy import special, stats
+from scipy import special
 
 from ..base.arrays import Mask
 from ..base.errors import FitError
@@ -157,11 +158,11 @@ def _ancova(lines: list[Regression]) -> tuple[FTest, FTest, float]:
 def _tukey(lines: Mapping[str, Regression], variance: float, df: int, progress: Progress) -> Table:
     """Every pair of slopes by the studentised range, with Kramer's form for unequal groups."""
     spread = {name: np.var(line.weight_g) * len(line.weight_g) for name, line in lines.items()}
-    reach, rows = stats.studentized_range.ppf(0.95, len(lines), df) / math.sqrt(2), []
+    reach, rows = scipy.stats.studentized_range.ppf(0.95, len(lines), df) / math.sqrt(2), []
     for one, other in tracked(list(combinations(lines, 2)), progress):
         difference = lines[one].slope.value - lines[other].slope.value
         se = math.sqrt(variance * (1 / spread[one] + 1 / spread[other]))
-        p = stats.studentized_range.sf(math.sqrt(2) * abs(difference) / se, len(lines), df)
+        p = scipy.stats.studentized_range.sf(math.sqrt(2) * abs(difference) / se, len(lines), df)
         rows.append(
             {
                 "group": one,

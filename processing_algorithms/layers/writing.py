@@ -70,7 +70,9 @@ class VectorData:
             self.table, self.wkb_type = result.table, _WKB_TYPES[result.shape]
             if crs is None:
                 self.crs, transform = crs_of(result.frame), QgsCoordinateTransform()
-                shapes = shapely.transform(np.array(result.geometries, object), lambda km: 1000 * km)
+                shapes = shapely.transform(
+                    np.array(result.geometries, object), lambda km: 1000 * km
+                )
             else:
                 self.crs, transform = crs, QgsCoordinateTransform(wgs84(), crs, context)
                 shapes = result.in_degrees()

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
 from ...base.arrays import Floats
 from ...base.notes import Note, warning
@@ -50,9 +50,8 @@ class Checks:
     @property
     def normal_scores(self) -> Floats:
         """Where each residual would lie in a normal sample."""
-        return special.ndtri(
-            (stats.rankdata(self.residuals, "ordinal") - 0.5) / len(self.residuals)
-        )
+        below = np.argsort(np.argsort(self.residuals, kind="stable"))
+        return special.ndtri((below + 0.5) / len(below))
 
     @property
     def notes(self) -> Iterator[Note]:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy.stats import mannwhitneyu
+import scipy  # Which loads its slow `stats` only when that is used.
 
 from ...base.arrays import Floats, Mask
 from ...base.errors import InputError
@@ -94,7 +94,7 @@ def _judge(
     """Padded numbers end in a 0, as 1.840 does, which decimals would not beside a bare 720."""
     if not (whole >= 30).any():
         return "decimals"
-    test = mannwhitneyu(whole, dotted, alternative="greater")
+    test = scipy.stats.mannwhitneyu(whole, dotted, alternative="greater")
     share_below = test.statistic / (len(whole) * len(dotted))
     if is_padded and share_below > 0.8 and whole.max() >= 100:
         return "sure"

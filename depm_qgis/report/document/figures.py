@@ -5,8 +5,10 @@ from __future__ import annotations
 import io
 from typing import Any
 
+import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from PIL import Image  # It comes with matplotlib.
 
 # The colour-blind-safe palette of Okabe and Ito.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -34,6 +36,10 @@ def literal(text: str) -> str:
 
 
 def png(figure: Figure, dpi: int = 130) -> bytes:
-    stream = io.BytesIO()
-    figure.savefig(stream, format="png", dpi=dpi)
+    """Not by `savefig`, which draws a figure twice and compresses a needless alpha channel."""
+    canvas, stream = FigureCanvasAgg(figure), io.BytesIO()
+    figure.set_dpi(dpi)
+    canvas.draw()
+    image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+    image.save(stream, "png", compress_level=3)
     return stream.getvalue()

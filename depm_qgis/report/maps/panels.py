@@ -40,16 +40,19 @@ def map_panels(
     size = cell * (columns, rows)
     figure = Figure(figsize=tuple(size))
     FigureCanvasAgg(figure)
-    panels = []
+    around = window.box.buffer(window.width_km / 50).bounds
+    shore, panels = outline(shapely.clip_by_rect(land, *around)), []
     for i, title in enumerate(titles):
         corner = cell * (i % columns, rows - 1 - i // columns) + (_LEFT, _BELOW)
         axes = figure.add_axes((*(corner / size), width / size[0], height / size[1]))
         axes.set(xlim=(window.west, window.east), ylim=(window.south, window.north))
         lines = textwrap.wrap(title, int(13 * (width + _KEY)), max_lines=2, placeholder="…")
-        axes.set_title(literal("\n".join(lines)), loc="left", fontsize=FONT_PT + 1.5, color=INK)
-        if land is not None:
-            shore = shapely.intersection(land, window.box.buffer(window.width_km / 50))
-            draw_area(axes, shore, facecolor=LAND, edgecolor=COAST, linewidth=0.5, zorder=0.5)
+        title = literal("\n".join(lines))
+        # Titles and labels are given their places, which matplotlib is slow to seek.
+        axes.set_title(title, loc="left", y=1, fontsize=FONT_PT + 1.5, color=INK)
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_label_coords(0, 0)
+        axes.add_artist(PathPatch(shore, fc=LAND, ec=COAST, linewidth=0.5, zorder=0.5))
         _graticule(axes, window, 25.4 * width)
         _scale_bar(axes, window, taken, width)
         panels.append(axes)
@@ -59,8 +62,10 @@ def map_panels(
 def outline(shape: shapely.Geometry) -> Path:
     """A shape's polygons as one path, with their holes."""
     rings = shapely.get_rings(shapely.normalize(polygons_in(shape)))
-    paths = [Path(shapely.get_coordinates(ring), closed=True) for ring in rings]
-    return Path.make_compound_path(*paths) if paths else Path(np.empty((0, 2)))
+    xy, sizes = shapely.get_coordinates(rings), shapely.get_num_coordinates(rings)
+    codes, ends = np.full(len(xy), Path.LINETO), np.cumsum(sizes)
+    codes[ends - sizes], codes[ends - 1] = Path.MOVETO, Path.CLOSEPOLY
+    return Path(xy, codes if len(xy) else None)
 
 
 def draw_area(axes: Any, shape: shapely.Geometry, **look: Any) -> Any:

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import sparse, stats
+from scipy import sparse
 from scipy.spatial import cKDTree
 
 from ...base.arrays import Floats, Integers
@@ -85,7 +85,8 @@ class Sample:
         n = len(self)
         if n < 8 or self.is_constant:
             return 0.0
-        z = stats.rankdata(self.values) - (n + 1) / 2
+        _, level, ties = np.unique(self.values, return_inverse=True, return_counts=True)
+        z = (np.cumsum(ties) - ties / 2 - n / 2)[level]  # Ranks about their mean.
         near = self.neighbours(6)
         links = sparse.csr_matrix((np.ones(near.size), near.ravel(), range(0, near.size + 1, 6)))
         links.resize(n, n)
