@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -30,34 +30,18 @@ def polygons_in(geometry: Any) -> Any:
 
 def union(shapes: Any) -> shapely.Geometry:
     """One valid area. Snapping closes the seams between parts, such as that along 180°."""
-    snapped = shapely.set_precision(_dissolved(shapes), _SNAP_KM)
-    return shapely.set_precision(_as_one(snapped), 0)
+    merged = shapely.union_all(polygons_in(shapely.make_valid(shapes)), grid_size=_SNAP_KM)
+    return shapely.set_precision(shapely.MultiPolygon(list(polygons_in(merged))), 0)
 
 
-def _dissolved(shapes: Any) -> shapely.Geometry:
-    """One valid area, found far sooner where the shapes only share edges, as tiles do."""
-    parts = polygons_in(shapely.make_valid(shapes))
-    rounded = shapely.transform(parts, lambda xy: np.round(xy, _SNAP_DECIMALS))
+def dissolve(shapes: Any) -> shapely.Geometry:
+    """Their `union`, far sooner where they only meet along shared edges, as countries do."""
+    parts = shapely.transform(shapes, lambda xy: np.round(xy, _SNAP_DECIMALS))
     with suppress(shapely.errors.GEOSException):
-        merged = shapely.coverage_union_all(rounded)
-        area = shapely.area(rounded).sum()
-        if shapely.is_valid(merged) and math.isclose(merged.area, area, rel_tol=1e-12):
-            return _as_one(merged)
-    return _as_one(shapely.union_all(parts, grid_size=_SNAP_KM))
-
-
-def _as_one(geometry: shapely.Geometry) -> shapely.Geometry:
-    parts = polygons_in(geometry)
-    return shapely.multipolygons(parts) if len(parts) else shapely.MultiPolygon()
-
-
-def clipped(polygons: Any, box: shapely.Geometry) -> Any:
-    """The valid polygons that are left of an array of any polygons within a box."""
-    envelopes = shapely.envelope(polygons)
-    near = shapely.intersects(envelopes, box)
-    pieces, cut = shapely.make_valid(polygons[near]), ~shapely.contains(box, envelopes[near])
-    pieces[cut] = shapely.intersection(pieces[cut], box)
-    return polygons_in(pieces)
+        merged, area = shapely.coverage_union_all(parts), shapely.area(parts).sum()
+        if shapely.is_valid(merged) and area and math.isclose(merged.area, area, rel_tol=1e-12):
+            return shapely.multipolygons(polygons_in(merged))
+    return union(shapes)
 
 
 def merged_area(
@@ -101,13 +85,20 @@ def surroundings(frame: Frame, shape: shapely.Geometry) -> shapely.Geometry:
 
 
 def land_around(
-    frame: Frame, shape: shapely.Geometry, land: Sequence[shapely.Geometry]
+    frame: Frame,
+    shape: shapely.Geometry,
+    land: Sequence[shapely.Geometry],
+    unite: Callable[[Any], shapely.Geometry] = union,
 ) -> shapely.Geometry:
-    """Those parts of `land`, in degrees, that lie in a shape's `surroundings`, in km."""
+    """Those parts of `land`, in degrees, that lie in a shape's `surroundings`, in km.
+
+    `dissolve` starts each ring at another vertex, which can turn a plan's transects by a degree.
+    """
     west, south, east, north = surroundings(frame, shape).bounds
     parts = polygons_in(np.array(land, dtype=object))
-    pieces = []
+    envelopes, pieces = shapely.envelope(parts), []
     for turn in (-360, 0, 360):
         box = shapely.box(west + turn, south, east + turn, north)
-        pieces.extend(clipped(parts, box))
-    return _dissolved(frame.project(np.array(pieces, dtype=object)))
+        near = shapely.make_valid(parts[shapely.intersects(envelopes, box)])
+        pieces.extend(polygons_in(shapely.intersection(near, box)))
+    return unite(frame.project(np.array(pieces, dtype=object)))

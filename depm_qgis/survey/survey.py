@@ -22,7 +22,7 @@ from .frame import Frame
 from .grid import Grid
 from .groups import Groups, find_groups, revisit_notes
 from .layers import Features
-from .polygons import land_around, merged_area, surroundings
+from .polygons import dissolve, land_around, merged_area, surroundings
 from .stations import Stations
 from .strata import Stratum, check_stratum_count, refuse_overlap
 from .tiles import Tiles, spawning_stations
@@ -195,7 +195,7 @@ class SurveyArea:
             eggs,
             effort_m2,
             boundary=boundary,
-            land=land_around(frame, extent, self.land(surroundings(frame, extent))),
+            land=land_around(frame, extent, self.land(surroundings(frame, extent)), dissolve),
             clip_to_coast=self.clip_to_coast,
             transect=self.transect,
             stratum=self.stratum,

@@ -14,7 +14,7 @@ from ..base.errors import FitError
 from ..base.text import number, tr
 from ..stats.locations import distinct_locations
 from .boundary.transects import axis_of, members
-from .polygons import polygons_in, union
+from .polygons import dissolve, polygons_in, union
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +26,7 @@ class Tiles:
 
     @classmethod
     def of(cls, xy: Floats, boundary: shapely.Geometry, *, check: bool = True) -> Tiles:
-        """The check takes most of the time, so simulations of many layouts go without it."""
+        """Simulations of many layouts go without the check, to save time."""
         locations, location = distinct_locations(xy)
         cells = _cells(locations, boundary)
         shapely.prepare(boundary)
@@ -48,8 +48,8 @@ class Tiles:
         return float(np.average(values, weights=self.area_km2))
 
     def merged(self, stations: Mask) -> shapely.Geometry:
-        """The tiles of these stations as one shape."""
-        return union(self.polygons[np.unique(self.location[stations])])
+        """The tiles of these stations as one shape, without hairline seams."""
+        return union([dissolve(self.polygons[np.unique(self.location[stations])])])
 
 
 def _cells(locations: Floats, boundary: shapely.Geometry) -> Any:
@@ -66,7 +66,7 @@ def _cells(locations: Floats, boundary: shapely.Geometry) -> Any:
 
 def _check_partition(tiles: Any, boundary: shapely.Geometry) -> None:
     """Tiles that sum to the boundary, and whose union does too, cannot overlap."""
-    summed, covered = shapely.area(tiles).sum(), union(tiles).area
+    summed, covered = shapely.area(tiles).sum(), dissolve(tiles).area
     if not np.allclose([summed, covered], boundary.area, rtol=1e-5):
         raise FitError(
             tr(

@@ -17,6 +17,7 @@ from ...depm_qgis.base.text import listing, tr
 from ...depm_qgis.report.maps import isobaths
 from ...depm_qgis.report.maps.chart import Window
 from ...depm_qgis.survey.layers import Features
+from ...depm_qgis.survey.polygons import dissolve
 from .. import styles
 from ..framework.inputs import Inputs
 from ..layers.entries import Entry
@@ -36,7 +37,7 @@ def plan_map(given: Inputs, store: Path) -> MapPlan:
     opened = [open_raster(layer, given.log, smooth=False) for layer in layers]
     window = read_window(given, layers)
     rasters = raster_entries(given, list(zip(layers, opened, strict=True)), window, store)
-    land = given.land(window.frame, window.box)
+    land = given.land(window.frame, window.box, dissolve)
     coast, locator = write_basemap(store, window, land)
     given.log.progress(0.7)
     common = [*_boundary(given, window, store), *_isobaths(given, window, land, store)]

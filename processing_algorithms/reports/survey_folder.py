@@ -14,6 +14,7 @@ from ...depm_qgis.estimators import ESTIMATORS
 from ...depm_qgis.estimators.covariates.predictors import flag_labels
 from ...depm_qgis.io.storage.files import same_file
 from ...depm_qgis.survey.layers import Features
+from ...depm_qgis.survey.polygons import dissolve
 from ...depm_qgis.survey.survey import Survey
 from ...depm_qgis.workflow import products
 from ...depm_qgis.workflow.analysis import Analysis
@@ -66,7 +67,7 @@ class SurveyFolder:
         # Groups come in the order of their first entries, and tables belong last.
         ordered = sorted(entries.items(), key=lambda item: item[1].style is None)
         survey = analysis.survey
-        land = given.land(survey.frame, survey.boundary.envelope.buffer(_LAND_MARGIN_KM))
+        land = given.land(survey.frame, survey.boundary.envelope.buffer(_LAND_MARGIN_KM), dissolve)
         credit = "" if given.has("LAND") else tr("Coast: Natural Earth.")
         return cls(path, earlier, survey, land, credit, dict(ordered))
 
