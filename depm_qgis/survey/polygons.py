@@ -16,6 +16,7 @@ from ..base.table import Table
 from ..base.text import tr
 from .frame import Frame
 
+Unite = Callable[[Any], shapely.Geometry]
 _SNAP_DECIMALS = 7
 _SNAP_KM = 10.0**-_SNAP_DECIMALS
 
@@ -88,7 +89,7 @@ def land_around(
     frame: Frame,
     shape: shapely.Geometry,
     land: Sequence[shapely.Geometry],
-    unite: Callable[[Any], shapely.Geometry] = union,
+    unite: Unite = union,
 ) -> shapely.Geometry:
     """Those parts of `land`, in degrees, that lie in a shape's `surroundings`, in km.
 

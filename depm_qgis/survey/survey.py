@@ -22,7 +22,7 @@ from .frame import Frame
 from .grid import Grid
 from .groups import Groups, find_groups, revisit_notes
 from .layers import Features
-from .polygons import dissolve, land_around, merged_area, surroundings
+from .polygons import Unite, dissolve, land_around, merged_area, surroundings
 from .stations import Stations
 from .strata import Stratum, check_stratum_count, refuse_overlap
 from .tiles import Tiles, spawning_stations
@@ -181,6 +181,7 @@ class SurveyArea:
     clip_to_coast: bool = True
     transect: str | None = None
     stratum: str | None = None
+    unite: Unite = dissolve
 
     def survey(
         self, stations: Stations, eggs: Floats | None = None, effort_m2: ArrayLike = 1.0
@@ -195,7 +196,7 @@ class SurveyArea:
             eggs,
             effort_m2,
             boundary=boundary,
-            land=land_around(frame, extent, self.land(surroundings(frame, extent)), dissolve),
+            land=land_around(frame, extent, self.land(surroundings(frame, extent)), self.unite),
             clip_to_coast=self.clip_to_coast,
             transect=self.transect,
             stratum=self.stratum,

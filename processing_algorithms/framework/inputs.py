@@ -23,7 +23,7 @@ from ...depm_qgis.base.progress import blocks
 from ...depm_qgis.base.table import Table
 from ...depm_qgis.base.text import listing, tr
 from ...depm_qgis.survey.frame import Frame
-from ...depm_qgis.survey.polygons import land_around, merged_area, surroundings, union
+from ...depm_qgis.survey.polygons import Unite, land_around, merged_area, surroundings, union
 from ...depm_qgis.survey.stations import Stations, positions_of
 from ..layers.reading import ToDegrees, built_in_land, read_rows, wgs84
 from ..layers.sheet_layers import Reading
@@ -217,7 +217,9 @@ class Inputs:
         self.log.say(*notes)
         return frame, area
 
-    def land(self, frame: Frame, around: shapely.Geometry, unite: Any = union) -> shapely.Geometry:
+    def land(
+        self, frame: Frame, around: shapely.Geometry, unite: Unite = union
+    ) -> shapely.Geometry:
         """The land near a shape in km. See `land_around`."""
         return land_around(frame, around, self.land_in_degrees(surroundings(frame, around)), unite)
 

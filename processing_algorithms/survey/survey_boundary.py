@@ -1,6 +1,9 @@
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ...depm_qgis.base.text import tr
+from ...depm_qgis.survey.polygons import union
 from .. import styles
 from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
 from ..parameters import survey as survey_form
@@ -32,7 +35,8 @@ class SurveyBoundary(Algorithm):
 
     def compute(self, given: Inputs, out: Outputs, log: Log) -> Results:
         stations = given.stations()
-        survey = survey_form.read_area(given).survey(stations)
+        # Plans are made from this boundary: see `land_around`.
+        survey = replace(survey_form.read_area(given), unite=union).survey(stations)
         log.say(*survey.notes)
         out.layer("OUTPUT", survey.area_features(survey.boundary), styles.boundary())
         return {"AREA_KM2": survey.area_km2}
