@@ -1,4 +1,4 @@
-"""The sea to be surveyed, as the planner sees it."""
+"""The area to be surveyed, with its land and the bearing of its transects."""
 
 from __future__ import annotations
 
@@ -82,7 +82,7 @@ class SurveyArea:
 
     @cached_property
     def router(self) -> Router:
-        """It takes the holes in the boundary for islands."""
+        """A router round the land and the holes in the boundary."""
         parts = polygons_in(self.boundary)
         holes = union(shapely.polygons(shapely.get_exterior_ring(parts))).difference(self.boundary)
         islands = polygons_in(holes.buffer(-1e-3))  # Without the slivers that rounding leaves.

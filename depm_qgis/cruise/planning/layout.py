@@ -64,15 +64,15 @@ def lay_out(
     check_design(area, design, denser)
     more_lines, more_stations = (denser.transects, denser.stations) if denser else (1, 1)
     phases = start or (None, None)
-    places, distances = area.ruler
-    offsets, usual_lines = _marks(0, area.span_km, design.transect_km, phases[0], more_lines)
-    across = np.interp(offsets, distances, places)
+    chart_across, distances = area.ruler
+    offsets, usual_lines = _offsets(0, area.span_km, design.transect_km, phases[0], more_lines)
+    across = np.interp(offsets, distances, chart_across)
     along, rulers = area.along_ruler(across)
     rows = [np.empty((0, 6))]
     for line, (place, ruler) in enumerate(zip(across, rulers, strict=True)):
         stretches = np.interp(area.stretches(place), along, ruler)
         for low, high in stretches:
-            km, usual = _marks(low, high, design.station_km, phases[1], more_stations)
+            km, usual = _offsets(low, high, design.station_km, phases[1], more_stations)
             columns = (np.interp(km, ruler, along), place, line, len(rows), km - stretches[0, 0])
             rows.append(np.column_stack(np.broadcast_arrays(*columns, usual & usual_lines[line])))
     table = np.vstack(rows)
@@ -146,7 +146,7 @@ def too_wide(design: Design) -> InputError:
     )
 
 
-def _marks(
+def _offsets(
     low: float, high: float, spacing: float, phase: float | None, parts: int
 ) -> tuple[Floats, Mask]:
     """Places between two ends, `parts` to a spacing, and which of them are the usual ones."""

@@ -20,14 +20,14 @@ _DETOUR_KM = 45.0
 
 
 class Router:
-    """Knows the land, and remembers which corners see each other from one passage to the next."""
+    """Finds routes round land, and caches which of its corners are visible from each other."""
 
     def __init__(self, land: shapely.Geometry, boundary: shapely.Geometry) -> None:
         self.land = land
         west, south, east, north = boundary.bounds
         margin_km = _DETOUR_KM + 0.4 * max(east - west, north - south)
-        self._room = boundary.envelope.buffer(margin_km, join_style="mitre")
-        self._sight: dict[int, Floats] = {}
+        self._bounds = boundary.envelope.buffer(margin_km, join_style="mitre")
+        self._visible_km: dict[int, Floats] = {}
         shapely.prepare(land)
 
     def ashore(self, xy: Floats) -> Mask:
@@ -46,20 +46,20 @@ class Router:
         if not len(corners) or self.ashore(np.array([start, end])).any():
             return corners[:0]
         sailed, to_end = self._distances(start), self._distances(end)
-        at_least = np.hypot(*(corners - end).T)
+        straight_km = np.hypot(*(corners - end).T)
         previous, done = np.full(len(corners), -1), np.zeros(len(corners), dtype=bool)
-        while np.isfinite(hope := np.where(done, np.inf, sailed + at_least)).any():
-            corner = int(np.argmin(hope))
+        while np.isfinite(total_km := np.where(done, np.inf, sailed + straight_km)).any():
+            corner = int(np.argmin(total_km))
             if np.isfinite(to_end[corner]):
                 way = [corner]
                 while previous[way[-1]] >= 0:
                     way.append(previous[way[-1]])
                 return corners[way[::-1]]
-            if corner not in self._sight:
+            if corner not in self._visible_km:
                 progress(0.0)
-                self._sight[corner] = self._distances(corners[corner])
+                self._visible_km[corner] = self._distances(corners[corner])
             done[corner] = True
-            through = sailed[corner] + self._sight[corner]
+            through = sailed[corner] + self._visible_km[corner]
             shorter = (through < sailed) & ~done
             sailed[shorter], previous[shorter] = through[shorter], corner
         return corners[:0]
@@ -78,7 +78,7 @@ class Router:
     @cached_property
     def _corners(self) -> tuple[Floats, Floats, Floats]:
         """Points off the headlands, with the edges that lead to and from each."""
-        near, clearance = self.land.intersection(self._room.buffer(1.0)), _CLEARANCE_KM
+        near, clearance = self.land.intersection(self._bounds.buffer(1.0)), _CLEARANCE_KM
         while True:
             margin = near.simplify(clearance / 2).buffer(
                 clearance, join_style="mitre", mitre_limit=2
@@ -87,7 +87,9 @@ class Router:
             for polygon in map(shapely.geometry.polygon.orient, polygons_in(margin)):
                 found += [_headlands(ring) for ring in shapely.get_rings(polygon)]
             rows = np.vstack(found)
-            rows = rows[shapely.contains_xy(self._room, *rows[:, :2].T) & ~self.ashore(rows[:, :2])]
+            rows = rows[
+                shapely.contains_xy(self._bounds, *rows[:, :2].T) & ~self.ashore(rows[:, :2])
+            ]
             if len(rows) <= _MOST_CORNERS:
                 return rows[:, :2], rows[:, 2:4], rows[:, 4:]
             clearance *= 1.5

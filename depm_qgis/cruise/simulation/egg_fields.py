@@ -25,7 +25,7 @@ from .egg_model import EggModel
 
 
 @dataclass(frozen=True, eq=False)
-class _Layer:
+class _GaussianLayer:
     """One Gaussian field. Each draw takes the values of one row of `observed` at known cells."""
 
     fields: Fields
@@ -48,8 +48,8 @@ class EggFields:
 
     model: EggModel
     grid: Grid
-    level: _Layer
-    patches: _Layer | None
+    level: _GaussianLayer
+    patches: _GaussianLayer | None
     known_cells: Integers
     known_density: Floats
     notes: Notes
@@ -76,17 +76,17 @@ class EggFields:
             require_built_in(variogram.model)
             return gaussian_fields(variogram, shape, grid.cell_km, progress)
 
-        level, patches = _Layer(fields(model.variogram)), None
+        level, patches = _GaussianLayer(fields(model.variogram)), None
         if eggs.any():
             known = Conditioning.on(model.variogram, shape, grid.cell_km, cells[eggs])
-            level = _Layer(level.fields, known, _levels(model, known, density[eggs]))
+            level = _GaussianLayer(level.fields, known, _levels(model, known, density[eggs]))
         if model.patches and model.positive_fraction < 1:
-            patches = _Layer(fields(model.patches))
+            patches = _GaussianLayer(fields(model.patches))
         if model.patches and patches and len(cells):
             known = Conditioning.on(model.patches, shape, grid.cell_km, cells)
             rng = np.random.default_rng([seed, 0])
             sides = known.values_beside(model.threshold, eggs, rng, progress)
-            patches = _Layer(patches.fields, known, sides)
+            patches = _GaussianLayer(patches.fields, known, sides)
         notes += (*grid.notes, *_resolution_notes(model, grid))
         return cls(model, grid, level, patches, cells, density, notes)
 

@@ -1,4 +1,4 @@
-"""One design from one start, ready to survey any number of fields."""
+"""Sampling simulated fields with one design from one start."""
 
 from __future__ import annotations
 

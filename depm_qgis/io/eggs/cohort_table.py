@@ -70,8 +70,8 @@ class CohortTable:
     notes: Notes
 
     @classmethod
-    def read(cls, table: Table, fields: CohortFields, place: Integers | None) -> CohortTable:
-        """Rows belong to one tow if they share the tow field, the stratum and the `place`."""
+    def read(cls, table: Table, fields: CohortFields, location: Integers | None) -> CohortTable:
+        """Rows belong to one tow if they share the tow field, the stratum and the `location`."""
         fields = fields.completed(table)
         if fields.count is None or fields.age is None:
             raise InputError(tr("Give the fields with each cohort's eggs (COUNT) and age (AGE)."))
@@ -94,8 +94,8 @@ class CohortTable:
         if not (kept & used).any():
             raise InputError(tr("No row has a count, an effort and an age that can be used."))
         keys = [table.labels(name) for name in (fields.tow, fields.stratum) if name is not None]
-        if place is not None:
-            keys.append(place)
+        if location is not None:
+            keys.append(location)
         elif fields.tow is None:
             keys.append(np.arange(len(table)))
         if fields.tow is not None:
@@ -106,7 +106,9 @@ class CohortTable:
             *said,
             *coded,
             *_left_out(table, kept, np.isnan(age)),
-            *_cohort_notes(tow, eggs[kept & used], has_tows=place is not None or bool(fields.tow)),
+            *_cohort_notes(
+                tow, eggs[kept & used], has_tows=location is not None or bool(fields.tow)
+            ),
         )
         columns = age[kept], eggs[kept], effort[kept], used[kept]
         return cls(np.flatnonzero(kept), tow, *columns, fields, notes)
