@@ -36,7 +36,7 @@ class AdultOptions:
     def of(cls, parameter: Callable[[str], Any]) -> AdultOptions:
         """With the codes and the selection that `parameter` gives by name, or leaves as None."""
         legends = ("sex_codes", "ovary_codes", "follicle_codes", "sampling_codes")
-        scale = parameter("follicle_scale") or "auto"
+        scale: Scale = parameter("follicle_scale") or "auto"
         check_choice("follicle_scale", scale, get_args(Scale))
         codes = Codes(*(parameter(name) or "" for name in legends))
         return cls(codes=codes, follicle_scale=scale, min_fish=parameter("min_fish") or 0)

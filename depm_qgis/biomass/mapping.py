@@ -171,13 +171,13 @@ def _warnings(p0: Surface, hauls: Stations, shares: Floats, clamped: Mask, p: fl
             distance=number(FAR_KM),
         )
         notes.append(warning("biomass_far_from_hauls", text))
-    if shares[clamped].sum() >= 0.001:
+    if (share := float(shares[clamped].sum())) >= 0.001:
         text = tr(
             "In cells with {share} of the biomass, the smooth went beyond its values at the "
             "hauls, and was held at the nearest of them.",
-            share=percent(float(shares[clamped].sum())),
+            share=percent(share),
         )
-        notes.append(warning("dsf_smooth_clamped", text, only_if=shares[clamped].sum() > 0.1))
+        notes.append(warning("dsf_smooth_clamped", text, only_if=share > 0.1))
     if p >= 0.05:
         text = tr(
             "The hauls do not show that fecundity changes with position (p = {p}). The pattern "

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.io.reproduction.fish import Females
 from ..framework.form import Form
@@ -32,10 +34,12 @@ def declare_sex(form: Form) -> None:
         form.text("FEMALE", tr("Code for females"), help, optional=True)
 
 
-def read_females(given: Inputs) -> Females | None:
-    if not (given.has("SEX") or given.has("FEMALE")):
-        return None
-    return Females(given.text("SEX"), given.optional_text("FEMALE"))
+def read_fields(given: Inputs, roles: str) -> dict[str, Any]:
+    """The field chosen for each role, by the parameter of its name, and what marks the females."""
+    fields: dict[str, Any] = {role: given.optional_text(role.upper()) for role in roles.split()}
+    if given.has("SEX") or given.has("FEMALE"):
+        fields["females"] = Females(given.text("SEX"), given.optional_text("FEMALE"))
+    return fields
 
 
 def read_span(given: Inputs, first: str, last: str, most: int) -> tuple[int, int] | None:

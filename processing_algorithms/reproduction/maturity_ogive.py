@@ -78,15 +78,8 @@ class MaturityOgive(Algorithm):
         form.number("MIN_CLASS_FISH", tr("Fewest fish in a class"), help, 1, low=1, whole=True)
 
     def compute(self, given: Inputs, out: Outputs, log: Log) -> Results:
-        fields = MaturityFields(
-            given.text("LENGTH"),
-            given.optional_text("STAGE"),
-            given.optional_text("EXAMINED"),
-            given.optional_text("MATURE"),
-            tuple(given.fields("GROUP")),
-            _forms.read_females(given),
-            given.optional_text("DATE"),
-        )
+        chosen = _forms.read_fields(given, "stage examined mature date")
+        fields = MaturityFields(given.text("LENGTH"), groups=tuple(given.fields("GROUP")), **chosen)
         classes = read_classes(
             given.table("FISH"),
             fields,

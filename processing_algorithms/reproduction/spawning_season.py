@@ -60,19 +60,10 @@ class SpawningSeason(Algorithm):
         )
 
     def compute(self, given: Inputs, out: Outputs, log: Log) -> Results:
-        fields = SeasonFields(
-            date=given.optional_text("DATE"),
-            year=given.optional_text("YEAR"),
-            day=given.optional_text("DAY"),
-            igs=given.optional_text("IGS"),
-            gonad_weight=given.optional_text("GONAD_WEIGHT"),
-            gutted_weight=given.optional_text("GUTTED_WEIGHT"),
-            length=given.optional_text("LENGTH"),
-            females=_forms.read_females(given),
-        )
+        chosen = _forms.read_fields(given, "date year day igs gonad_weight gutted_weight length")
         means, notes = read_daily_means(
             given.table("FISH"),
-            fields,
+            SeasonFields(**chosen),
             least_length=given.optional_number("MIN_LENGTH"),
             days=_forms.read_span(given, "FIRST_DAY", "LAST_DAY", 366),
         )

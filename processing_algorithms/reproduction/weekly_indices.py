@@ -56,17 +56,8 @@ class WeeklyIndices(Algorithm):
         form.report()
 
     def compute(self, given: Inputs, out: Outputs, log: Log) -> Results:
-        fields = IndexFields(
-            date=given.text("DATE"),
-            gonad_weight=given.optional_text("GONAD_WEIGHT"),
-            gutted_weight=given.optional_text("GUTTED_WEIGHT"),
-            length=given.optional_text("LENGTH"),
-            active=given.optional_text("ACTIVE"),
-            mature=given.optional_text("MATURE"),
-            haul=given.optional_text("HAUL"),
-            caught=given.optional_text("CAUGHT"),
-            females=_forms.read_females(given),
-        )
+        roles = "gonad_weight gutted_weight length active mature haul caught"
+        fields = IndexFields(given.text("DATE"), **_forms.read_fields(given, roles))
         indices = weekly_indices(given.table("FISH"), fields, given.number("MIN_LENGTH"))
         log.say(*indices.notes)
         out.layer("OUTPUT", indices.table())

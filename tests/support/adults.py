@@ -40,7 +40,3 @@ def changed(table, drop=(), rename=None, **new):
         else:
             cells[field] = how
     return Table({(rename or {}).get(k, k): v for k, v in cells.items() if k not in drop})
-
-
-def warned(result):
-    return "\n".join(note.text for note in result.notes if note.is_warning)

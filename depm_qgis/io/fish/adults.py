@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 from ...base.arrays import Floats, Integers, Mask
 from ...base.errors import InputError
-from ...base.limits import MAX_STATIONS, check_limit
 from ...base.notes import Note, Notes, info, serious
 from ...base.table import Table
 from ...base.text import tr
@@ -20,8 +19,6 @@ from .follicles import Scale
 from .hauls import Hauls, HaulSamples, find_hauls, find_positions, read_haul_samples
 from .legend import Codes
 from .selection import select
-
-MAX_GROUPS = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +51,7 @@ def read_adults(
     if lists_fish:
         records.require("haul", tr("the haul of each fish, which is the sampling unit"))
     kept, of_selection = select(records, lists_fish, min_fish)
-    hauls, of_row, of_hauls = _find_hauls(records.take(kept), positions[kept])
+    hauls, of_row, of_hauls = find_hauls(records.take(kept), positions[kept])
     notes += (*of_selection, *of_hauls)
     if not lists_fish:
         means, said = _read_hauls(records.take(kept), hauls, of_row, fecundity_sample is not None)
@@ -72,15 +69,6 @@ def _locate(records: AdultRecords, lonlat: Floats | None) -> tuple[AdultRecords,
     named = records.hauls != ""
     notes = (*records.notes, *of_positions, *_unnamed(records.table, ~named))
     return records if named.all() else records.take(named), positions[named], notes
-
-
-def _find_hauls(records: AdultRecords, lonlat: Floats) -> tuple[Hauls, Integers, Notes]:
-    hauls, of_row, notes = find_hauls(records, lonlat)
-    advice = tr("Check the fields of haul, stratum and year, or filter the layer.")
-    check_limit(len(hauls), MAX_STATIONS, tr("hauls"), advice)
-    groups = set(zip(hauls.years, hauls.strata, strict=True))
-    check_limit(len(groups), MAX_GROUPS, tr("strata"), advice)
-    return hauls, of_row, notes
 
 
 def _unnamed(table: Table, rows: Mask) -> Notes:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from ...base.arrays import Floats, Integers, Mask
 from ...base.errors import InputError
+from ...base.limits import MAX_STATIONS, check_limit
 from ...base.notes import Notes, info, serious, warning
 from ...base.table import Table
 from ...base.text import listing, natural_order, number, tr
@@ -22,6 +23,7 @@ from ..values.names import key
 from .fields import AdultRecords
 from .groups import TOTAL
 
+MAX_GROUPS = 500
 SAME_HAUL_DEGREES = 0.1
 DAY_CLASSES = ("migratory", "hydrated", "day1", "day2")
 
@@ -76,6 +78,9 @@ def find_hauls(records: AdultRecords, lonlat: Floats) -> tuple[Hauls, Integers, 
     """The distinct hauls, and the one that each row belongs to."""
     keys = list(zip(records.years, records.strata, records.hauls, strict=True))
     distinct = sorted(set(keys), key=lambda k: (k[0], *map(natural_order, k[1:]), k))
+    advice = tr("Check the fields of haul, stratum and year, or filter the layer.")
+    check_limit(len(distinct), MAX_STATIONS, tr("hauls"), advice)
+    check_limit(len({haul[:2] for haul in distinct}), MAX_GROUPS, tr("strata"), advice)
     position = {haul: i for i, haul in enumerate(distinct)}
     of_row = np.array([position[haul] for haul in keys])
     placed = np.flatnonzero(np.isfinite(lonlat).all(axis=1))
@@ -144,13 +149,12 @@ def _possible_sums(field: str, weight_g: Floats, females: Floats) -> Notes:
     if re.search("mean|medio|average|^w$|^weightg$", key(field)):
         return ()
     known = np.isfinite(weight_g) & (females > 0)
+    grams = np.average(weight_g[known], weights=females[known]) if known.any() else np.nan
     text = tr(
         "“{field}” is read as the mean weight of one female, which comes to {grams} g. If it is a "
         "sum for the haul, add a field with the mean, called mean_female_weight.",
         field=field,
-        grams=number(
-            np.average(weight_g[known], weights=females[known]) if known.any() else np.nan
-        ),
+        grams=number(float(grams)),
     )
     return (serious("weight_may_be_sum", text).advising(WEIGHT=tr("Or choose one (WEIGHT).")),)
 

@@ -85,8 +85,7 @@ def read_weekly_fish(table: Table, fields: IndexFields, least_length: float) -> 
     units = np.unique(hauls, return_inverse=True)[1]
     igs, iad = _igs_terms(selection, fields, least_length), _iad_terms(selection, fields)
     if not (igs[2].any() or iad[2].any()):
-        reasons = (note.text for note in selection.notes)
-        raise InputError(" ".join([tr("No fish has the values that an index needs."), *reasons]))
+        raise selection.error(tr("No fish has the values that an index needs."))
     return WeeklyFish(mondays, week, units, caught, igs, iad, tuple(selection.notes))
 
 

@@ -122,6 +122,9 @@ class Selection:
     def finish(self) -> Mask:
         """The rows to use, of which there must be some."""
         if not self.kept.any():
-            reasons = (note.text for note in self.notes)
-            raise InputError(" ".join([tr("No row is left to use."), *reasons]))
+            raise self.error(tr("No row is left to use."))
         return self.kept
+
+    def error(self, text: str) -> InputError:
+        """With the notes so far, which say where the rows went."""
+        return InputError(" ".join([text, *(note.text for note in self.notes)]))
