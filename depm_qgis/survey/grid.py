@@ -95,7 +95,7 @@ class Grid:
             count=len(self.xy),
             share=percent(covered, 0),
         )
-        return (warning(text),)
+        return (warning("coarse_cells", text),)
 
 
 @dataclass(frozen=True, eq=False)

@@ -76,5 +76,5 @@ def _shared_style(given: Inputs, meanings: Sequence[tuple[Kind | None, str]]) ->
     style = classified(kinds.pop() if kinds else "density", units.pop() if units else "")
     if not style.units and style.kind != "probability":
         text = tr("The legend has no units. Give them in {units}.", units=given.label("UNITS"))
-        given.log.say(warning(text))
+        given.log.say(warning("legend_without_units", text))
     return style

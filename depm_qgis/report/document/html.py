@@ -35,7 +35,7 @@ def render(report: Report) -> str:
         return _bullets([_note(note, listed) for note in notes if note.severity in severities])
 
     body = [
-        _section(tr("Read this first"), bullets(Severity.INVALID), "warnings"),
+        _section(tr("Read this first"), bullets(Severity.INVALID), "warnings invalid"),
         _section(tr("Results"), map(_block, report.results)),
         _section(tr("Warnings"), bullets(Severity.SERIOUS, Severity.WARNING), "warnings"),
         *(_section(section.title, map(_block, section.blocks)) for section in report.sections),
@@ -60,13 +60,14 @@ def _note(note: Note, listed: Sequence[Note]) -> str:
     for rows in (rows for rows in note.row_lists if len(rows.names) > _ROWS_IN_TEXT):
         place = 1 + listed.index(note)
         label = tr("{count} rows, in list {list} below", count=len(rows.names), list=place)
-        html = html.replace(escape(rows), f'<a href="#rows-{place}">{escape(label)}</a>')
+        link = f'<a id="note-{place}" href="#rows-{place}">{escape(label)}</a>'
+        html = html.replace(escape(rows), link)
     return html
 
 
 def _all_rows(place: int, note: Note) -> str:
     rows = "; ".join(listing(rows.names, _MOST_ROWS) for rows in note.row_lists)
-    return f'<p id="rows-{place}"><strong>{place}</strong>{escape(rows)}</p>'
+    return f'<p id="rows-{place}"><a href="#note-{place}">{place}.</a> {escape(rows)}</p>'
 
 
 def _methods(report: Report) -> list[str]:

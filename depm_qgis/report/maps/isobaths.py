@@ -66,7 +66,7 @@ def contoured(
             "The depth raster has no contour within the map at these depths (m): {depths}.",
             depths=listing(absent),
         )
-        return features, (warning(text),)
+        return features, (warning("depths_without_contour", text),)
     return features, ()
 
 
@@ -82,5 +82,5 @@ def clipped(
         rows = np.flatnonzero(shapely.length(cut) > 0)
         shapes += list(window.frame.project(cut[rows]))
         kept += [labels[row] for row in rows.tolist()]
-    notes = () if shapes else (warning(tr("No isobath lies within the map.")),)
+    notes = () if shapes else (warning("no_isobaths", tr("No isobath lies within the map.")),)
     return Features(window.frame, "line", shapes, Table({"label": kept})), notes

@@ -66,7 +66,8 @@ def surface_maps(
         values = np.concatenate([peer.values for peer in peers])
         classes = _classes(values if among is None or kind != "density" else among, kind, flags)
         image = surface.image()
-        colours = to_rgba_array(classes.colours)[classes.index(image)]
+        colours = np.round(255 * to_rgba_array(classes.colours)).astype(np.uint8)
+        colours = colours[classes.index(image)]
         colours[np.isnan(image)] = 0
         axes.imshow(
             colours, extent=surface.grid.extent_km, aspect="auto", interpolation="nearest", zorder=1

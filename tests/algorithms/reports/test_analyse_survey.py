@@ -7,6 +7,7 @@ from qgis import core
 
 from depm_qgis.examples.anchoveta import FIELDS, FOLDER, STAGES
 from depm_qgis.io.tables.sheet import read_sheet
+from tests.support.notes import noted, warned
 from tests.support.qgis import Feedback, delimited, points, points_km, run
 from tests.support.surveys import lattice
 
@@ -132,7 +133,7 @@ def test_second_run_replaces_the_first_in_the_folder_and_the_project(tmp_path):
     assert next(layer(tmp_path, "totals").getFeatures())["total"] == pytest.approx(
         2 * first["TOTAL_TILES"]
     )
-    assert "production.tif" in second.warnings
+    assert "production.tif" in warned(second)["files_left_over"].values["files"]
     assert "not saved" not in second.warnings
     assert second["REPORT"] == str(tmp_path / "copy.html")
     new, old = project.layerTreeRoot().children()
@@ -159,7 +160,7 @@ def test_the_log_ends_with_each_number_beside_its_cv(tmp_path):
 def test_no_eggs_gives_totals_of_zero(tmp_path):
     done = analyse(tmp_path, 0 * EGGS)
     assert [done[f"TOTAL_{name}"] for name in ("TILES", "KRIGING", "GAM")] == [0, 0, 0]
-    assert "No station has eggs" in done.log
+    assert "no_eggs" in noted(done)
 
 
 @pytest.mark.parametrize(

@@ -24,6 +24,7 @@ from depm.processing_algorithms.layouts.page import Page
 from depm.processing_algorithms.reports import report_map
 from depm.processing_algorithms.styles.rasters import draw_classes
 from tests.support.disk import size_limit, snapshot
+from tests.support.notes import warned
 from tests.support.qgis import layer_of, points, points_km, polygon_km, run
 from tests.support.surveys import OPEN_SEA, lattice
 from tests.support.tasks import in_background
@@ -91,7 +92,7 @@ def test_a_map_has_all_its_parts_in_three_formats(tmp_path):
         PNG=str(folder / "map.png"),
         LAYERS=str(folder / "map.gpkg"),
     )
-    assert not done.warnings
+    assert not warned(done)
     assert (folder / "map.pdf").read_bytes().startswith(b"%PDF")
     assert QImage(done["PNG"]).dotsPerMeterX() * 0.0254 == pytest.approx(300, abs=0.1)
     texts = words(done["SVG"])
@@ -192,7 +193,7 @@ def test_a_survey_across_180_is_one_map(tmp_path):
         PNG=str(tmp_path / "map.png"),
     )
     assert {"179°30′E", "180°00′", "179°30′W", "1000 m"} <= set(words(done["SVG"]))
-    assert "9000" in done.warnings
+    assert warned(done)["depths_without_contour"].values["depths"] == "9000"
     assert colour_at(done, (179.3, -16.6)) == LAND  # Vanua Levu
     layer = layout_of(done).itemById("Map 1").layers()[2]
     for lon in (179.8, -179.8):
@@ -214,7 +215,7 @@ def test_another_programs_raster_keeps_the_users_no_data(tmp_path, west):
     )
     drawn = layout_of(done).itemById("Map 1").layers()[0]
     assert drawn.source() == str(tmp_path / "map_raster_1.tif")
-    assert "no units" in done.warnings
+    assert "legend_without_units" in warned(done)
     assert drawn.renderer().legendSymbologyItems()[0][0] == "≤ 15"
     assert colour_at(done, (-90.87, -24.4)) == "#ffffff"
     assert colour_at(done, (-90.87, -25.4)) == class_colour(drawn, 14.2)

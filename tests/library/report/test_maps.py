@@ -131,7 +131,7 @@ def test_isobaths_of_a_cone_are_circles(sign):
     lines, notes = isobaths.contoured(window, cone, [200, 500, 4000], shapely.Polygon())
     assert lines.table.cells("label") == ["200 m", "500 m"]
     assert shapely.length(lines.geometries) == pytest.approx([40 * np.pi, 100 * np.pi], rel=1e-3)
-    assert "4000" in notes[0].text
+    assert [(x.code, x.values["depths"]) for x in notes] == [("depths_without_contour", "4000")]
 
 
 def test_depths_are_read_or_refused():
