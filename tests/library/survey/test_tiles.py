@@ -8,6 +8,7 @@ from shapely import box
 
 from depm_qgis.base.errors import InputError, LimitError
 from depm_qgis.survey.grid import Grid, Surface
+from depm_qgis.survey.polygons import dissolve
 from depm_qgis.survey.survey import Survey
 from tests.support.notes import warned
 from tests.support.surveys import OPEN_SEA, lattice, stations_at
@@ -85,3 +86,22 @@ def test_a_rotated_square_grid_has_equal_tiles(bearing):
     xy = lattice(6, 6, 10, 10, bearing)
     boundary = shapely.affinity.rotate(box(-30, -30, 30, 30), -bearing)
     assert Survey.of(stations_at(xy), boundary=boundary).tiles.area_km2 == pytest.approx([100] * 36)
+
+
+@pytest.mark.parametrize(
+    ("boxes", "area", "parts"),
+    [
+        ([(0, 0, 1, 1), (1, 0, 2, 1), (5, 5, 6, 6)], 3, 2),
+        ([(0, 0, 1, 1), (1 + 1e-12, 0, 2, 1)], 2, 1),
+        ([(0, 0, 2, 2), (2, 0, 3, 1)], 5, 1),
+        ([(0, 0, 2, 2), (1, 1, 3, 3)], 7, 1),
+        ([(0, 0, 3, 3), (1, 1, 2, 2)], 9, 1),
+        ([(0, 0, 1, 1), (0, 0, 1, 1), (5, 5, 6, 6)], 2, 2),
+        ([], 0, 0),
+    ],
+    ids=["neighbours", "seam", "unmatched edge", "overlap", "nested", "repeated", "none"],
+)
+def test_dissolving_counts_each_place_once(boxes, area, parts):
+    merged = dissolve(np.array([shapely.box(*box) for box in boxes], dtype=object))
+    assert merged.is_valid
+    assert (merged.area, len(merged.geoms)) == (pytest.approx(area), parts)
