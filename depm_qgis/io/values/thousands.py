@@ -91,9 +91,11 @@ class Thousands:
 def _judge(
     dotted: Floats, whole: Floats, is_typed: bool, is_padded: bool
 ) -> Literal["decimals", "doubtful", "sure"]:
-    """Padded numbers end in a 0, as 1.840 does, which decimals would not beside a bare 720."""
+    """What the marks are. `is_padded` says that one ends in 0, as decimals beside 720 do not."""
     if not (whole >= 30).any():
         return "decimals"
+    if not is_typed and np.median(dotted) >= 30 and _has_decimals(dotted, 2).all():
+        return "decimals"  # Such as weights of 388.6 g, which are no 388,600 beside a 412.
     test = scipy.stats.mannwhitneyu(whole, dotted, alternative="greater")
     share_below = test.statistic / (len(whole) * len(dotted))
     if is_padded and share_below > 0.8 and whole.max() >= 100:

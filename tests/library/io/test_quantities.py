@@ -88,6 +88,14 @@ def test_one_doubtful_mark_is_named():
     assert notes["possible_thousands_mark"].rows == (6,)
 
 
+@pytest.mark.parametrize("finer", [1, 20, 100])
+def test_weights_from_a_finer_balance_are_decimals(finer):
+    rng = np.random.default_rng(1)
+    grams = [*rng.normal(300, 60, 300).round(), *rng.normal(235, 40, finer).round(1)]
+    values, notes = read(q.POSITIVE, grams)
+    assert (values.tolist(), notes) == (grams, {})
+
+
 @pytest.mark.parametrize("parse", [str, float])
 @pytest.mark.parametrize("seed", range(10))
 def test_true_decimals_are_read_as_they_are(seed, parse):
