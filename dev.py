@@ -3,6 +3,7 @@
 
 demo [FOLDER]     analyse the example survey through qgis_process
 test [ARGS]       run the tests; ARGS go to pytest
+test --quick      run those in tests/quick.txt, in about a minute
 lint              run ruff on all code, mypy on the source and Bandit on the ZIP
 package           build dist/depm.zip, which QGIS installs
 benchmark [NAME]  run benchmarks/NAME.py, or list the benchmarks
@@ -39,9 +40,14 @@ def run(program: str, *arguments: str, cwd: Path | str | None = None, **extra: s
 
 
 def test(*arguments: str) -> int:
-    # Workers with one BLAS thread each beat one worker with several.
-    chosen = arguments or ("-n", "auto", "--maxprocesses", "4", "-q")
-    return run("python", "-m", "pytest", *chosen, cwd=ROOT, OPENBLAS_NUM_THREADS="1", **NO_WINDOWS)
+    # Workers with one BLAS thread each beat one worker with several. Work stealing keeps a
+    # file's tests together, so that its fixtures are seldom made twice.
+    if arguments in ((), ("--quick",)):
+        chosen = "@tests/quick.txt" if arguments else "tests"
+        arguments = ("-n", "auto", "--maxprocesses", "4", "--dist", "worksteal", "-q", chosen)
+    return run(
+        "python", "-m", "pytest", *arguments, cwd=ROOT, OPENBLAS_NUM_THREADS="1", **NO_WINDOWS
+    )
 
 
 def lint() -> int:

@@ -29,23 +29,27 @@ TAKE_STATIONS = [
     if "STATIONS" in CASES[name] and name not in ("analyse_survey", "report_map")
 ]
 US_FEET = "+proj=tmerc +lon_0=-90 +lat_0=-25 +ellps=WGS84 +units=us-ft"
+_USUAL = {}
 
 
-@pytest.fixture(scope="module", params=TAKE_STATIONS)
+@pytest.fixture(params=TAKE_STATIONS)
 def name(request):
     return request.param
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def on(name, inputs):
     """Runs the case on other stations."""
     given = {k: v for k, v in inputs.of(name).items() if k not in ("BOUNDARY", "TARGETS")}
     return lambda stations, **more: run(name, **given | {"STATIONS": stations} | more)
 
 
-@pytest.fixture(scope="module")
-def usual(on):
-    return numbers(on(points_km(XY, **station_columns())))
+@pytest.fixture
+def usual(name, on):
+    """The numbers of the ordinary stations, from one run for all tests."""
+    if name not in _USUAL:
+        _USUAL[name] = numbers(on(points_km(XY, **station_columns())))
+    return _USUAL[name]
 
 
 def only(suits):
@@ -120,7 +124,7 @@ def test_a_row_without_a_position_is_named(on):
         **station_columns(),
     )
     done = on(stations)
-    assert "row 4" in done.log or 4 in done.column("row")
+    assert any(4 in note.rows for note in done.notes) or 4 in done.column("row")
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ from qgis import core
 from qgis.PyQt.QtCore import Qt
 
 from tests.support.cases import CASES, MARKUP, algorithm, destinations
-from tests.support.qgis import TEMPORARY, Feedback, run
+from tests.support.qgis import TEMPORARY, Feedback, check_notes, run
 from tests.support.tasks import Job, at_once
 from tools import interface
 
@@ -138,6 +138,11 @@ def test_it_reports_progress(name, finished):
     steps = finished(name)[0].feedback.steps
     assert steps == sorted(steps) and steps[-1] == 100
     assert len(steps) > 1 or name in ONE_STEP
+
+
+def test_its_notes_suit_its_dialog(name, finished):
+    job = finished(name)[0]
+    check_notes(job.algorithm, job.feedback.notes)
 
 
 def test_names_stay_text_in_reports(name, finished):

@@ -5,12 +5,13 @@ import resource
 import tempfile
 from pathlib import Path
 
+import shapely
 from qgis.core import QgsField, QgsProcessingException
 from qgis.PyQt.QtCore import QMetaType
 
 from tests.support.capped import cap_memory, many_stations
 from tests.support.cases import Inputs
-from tests.support.qgis import run, table
+from tests.support.qgis import polygon_km, run, table
 from tools.provider import loaded
 
 HEADROOM_BYTES = 800_000_000
@@ -39,6 +40,7 @@ def requests(folder):
     most, many = many_stations(126, 400), many_stations(51, 160)
     crowded = {"STATIONS": many, "VALUE": "eggs", "STRATUM": None, "TARGETS": None, "MODEL": 1}
     smooth = {"STATIONS": many, "COUNT": "eggs", "EFFORT": None, "COVARIATES": [], "TARGETS": None}
+    bounded = {"BOUNDARY": polygon_km(shapely.box(-520, -520, 520, 520))}  # Slow to draw each time.
     spacings = ",".join(map(str, range(5, 25)))
     return {
         "stations": ("tessellate", {"STATIONS": most, "VALUE": "eggs", "STRATUM": None}),
@@ -49,9 +51,9 @@ def requests(folder):
         ),
         "simulated cells": ("simulate_designs", {"CELL_KM": 1e-3}),
         "one kriging system": ("krige", crowded | {"MAX_POINTS": 0}),
-        "kriging neighbours": ("krige", crowded | {"MAX_POINTS": 5000}),
+        "kriging neighbours": ("krige", crowded | bounded | {"MAX_POINTS": 5000}),
         "likelihood": ("likelihood_geostatistics", {"STATIONS": many, "VALUE": "eggs"}),
-        "basis functions": ("gam_density", smooth | {"SPACE_K": 5000}),
+        "basis functions": ("gam_density", smooth | bounded | {"SPACE_K": 5000}),
         "permutations": ("quotient_analysis", {"REPLICATES": 10**9}),
         "classes": ("quotient_analysis", {"CLASS_WIDTH": 1e-9}),
         "bootstrap": ("egg_production", {"REPLICATES": 10**9}),

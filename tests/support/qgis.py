@@ -1,6 +1,9 @@
 """Making layers for, running, and reading back real Processing algorithms."""
 
+import re
+from collections import Counter
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from osgeo import gdal
@@ -26,9 +29,9 @@ def layer_of(kind, wkts, crs="EPSG:4326", **columns):
         types = (q for python, q in _TYPES if any(isinstance(x, python) for x in cells))
         layer.dataProvider().addAttributes([core.QgsField(name, next(types, _TYPES[1][1]))])
     layer.updateFields()
-    features = []
+    fields, features = layer.fields(), []
     for i, wkt in enumerate(wkts):
-        feature = core.QgsFeature(layer.fields())
+        feature = core.QgsFeature(fields)
         feature.setAttributes([cells[i] for cells in columns.values()])
         if wkt:
             feature.setGeometry(core.QgsGeometry.fromWkt(wkt))
@@ -131,7 +134,36 @@ def run(name, feedback=None, **parameters):
     results, _ = algorithm.run(parameters, context, feedback, {}, False)
     undeclared = set(results) - {output.name() for output in algorithm.outputDefinitions()}
     assert not undeclared, f"depm:{name} does not declare {undeclared}"
+    check_notes(algorithm, getattr(feedback, "notes", ()))
     return Run(results, context, feedback)
+
+
+def check_notes(algorithm, notes):
+    """Nothing is said twice, and no note names a parameter that the user's dialog lacks.
+
+    One that tells the user to import the sheet may name the import's parameters.
+    """
+    repeated = [text for text, n in Counter(note.message for note in notes).items() if n > 1]
+    assert not repeated, f"{algorithm.id()} says this twice: {repeated}"
+    parameters = _parameters()
+    for note in notes:
+        named = set(re.findall(r"\b[A-Z]+(?:_[A-Z0-9]+)+\b(?! =)", note.text))
+        for bracketed in re.findall(r"\(([A-Z][A-Z0-9_, ]+)\)", note.text):
+            named.update(bracketed.split(", "))
+        lacking = (named & set().union(*parameters.values())) - parameters[algorithm.name()]
+        if re.search(r"(?i)\bimport(e|ar)?\b", note.text):
+            lacking -= parameters["import_stations"]
+        assert not lacking, f"{algorithm.id()} lacks {lacking}, which {note.code} names"
+
+
+@cache
+def _parameters():
+    """The names of each algorithm's parameters and outputs."""
+    provider = core.QgsApplication.processingRegistry().providerById("depm")
+    return {
+        x.name(): {y.name() for y in (*x.parameterDefinitions(), *x.outputDefinitions())}
+        for x in provider.algorithms()
+    }
 
 
 TEMPORARY = core.QgsProcessing.TEMPORARY_OUTPUT
