@@ -2,8 +2,17 @@
 
 >>> import depm_qgis as depm
 >>> stations, adults = depm.example()
->>> results = depm.analyse(stations, count="eggs", effort="effort_m2")
->>> results.numbers["TOTAL_KRIGING"]
+>>> survey = depm.Survey(stations, count="eggs", effort="effort_m2")
+>>> depm.Kriging().fit(survey).total
+Estimate(value=..., se=..., low=..., high=...)
+
+Input that cannot be used raises `DepmError`, whose message says what to do:
+
+>>> try:
+...     depm.Survey(stations, count="larvae")
+... except depm.DepmError as error:
+...     print(error)
+There is no field called “larvae”. ...
 
 The names in `__all__` are the public ones. All else may change between releases.
 """
@@ -16,16 +25,29 @@ from .base.errors import DepmError
 from .base.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from .api import Results, analyse, example, read_stations, read_table
+    from .api import DepmWarning, Fit, Gam, Kriging, Outputs, Results, Survey, Tiles, Variogram, adult_parameters, analyse, egg_production, example, plan_transects, read_stations, read_table, simulate_designs, spawning_biomass
 
 __all__ = [
     "DepmError",
+    "DepmWarning",
+    "Fit",
+    "Gam",
+    "Kriging",
+    "Outputs",
     "Results",
+    "Survey",
+    "Tiles",
+    "Variogram",
     "__version__",
+    "adult_parameters",
     "analyse",
+    "egg_production",
     "example",
+    "plan_transects",
     "read_stations",
     "read_table",
+    "simulate_designs",
+    "spawning_biomass",
 ]
 
 
@@ -36,3 +58,7 @@ def __getattr__(name: str) -> object:
     from . import api
 
     return getattr(api, name)
+
+
+def __dir__() -> list[str]:
+    return __all__

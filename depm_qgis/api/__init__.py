@@ -1,6 +1,33 @@
-"""The whole survey from GeoDataFrames to GeoDataFrames, without QGIS."""
+"""The public library: GeoDataFrames in and out, without QGIS."""
 
 from .calls import analyse, example, read_stations, read_table
+from .cruise import plan_transects, simulate_designs
+from .display import DepmWarning
+from .estimators import Gam, Kriging, Tiles
+from .fit import Fit
+from .outputs import Outputs
 from .results import Results
+from .spawning import adult_parameters, egg_production, spawning_biomass
+from .survey import Survey
+from .variogram import Variogram
 
-__all__ = ["Results", "analyse", "example", "read_stations", "read_table"]
+__all__ = [
+    "DepmWarning",
+    "Fit",
+    "Gam",
+    "Kriging",
+    "Outputs",
+    "Results",
+    "Survey",
+    "Tiles",
+    "Variogram",
+    "adult_parameters",
+    "analyse",
+    "egg_production",
+    "example",
+    "plan_transects",
+    "read_stations",
+    "read_table",
+    "simulate_designs",
+    "spawning_biomass",
+]

@@ -1,12 +1,11 @@
-"""The library's public functions."""
+"""Reading sheets, and the whole analysis in one call."""
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Sequence
-from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Literal
+from dataclasses import replace
 
 import geopandas as gpd
 import pandas as pd
@@ -27,24 +26,32 @@ from ..workflow import analysis
 from .convert import to_frame
 from .inputs import request_of, stations_of
 from .results import Results
+from .arguments import File, Given, checked
+from .display import warn
+from ..eggs.production.methods import Method
+from ..io.values.clock import TimeFormat
+from ..io.fish.follicles import Scale
+
+DecimalMark = Literal[".", ","]
+DateOrder = Literal["day_first", "month_first", "year_first"]
 
 
 def analyse(
     stations: gpd.GeoDataFrame,
     *,
     count: str | None = None,
-    stages: Sequence[str] = (),
+    stages: Sequence[str] | str = (),
     effort: str | None = None,
     temperature: str | None = None,
     depth: str | None = None,
     time: str | None = None,
     utc_offset: float | None = None,
-    time_format: Any = "auto",
+    time_format: TimeFormat = "auto",
     species: str | None = None,
-    incubation_model: str | PathLike[str] | None = None,
+    incubation_model: File | None = None,
     peak_hour: float | None = None,
     peak_sd: float | None = None,
-    method: Any = "multinomial_glm",
+    method: Method = "multinomial_glm",
     fixed_z: float | None = None,
     prior_z: float | None = None,
     z_sd: float | None = None,
@@ -52,7 +59,7 @@ def analyse(
     sex_codes: str | None = None,
     ovary_codes: str | None = None,
     follicle_codes: str | None = None,
-    follicle_scale: str | None = None,
+    follicle_scale: Scale | None = None,
     sampling_codes: str | None = None,
     min_fish: int | None = None,
     year: int | None = None,
@@ -62,88 +69,114 @@ def analyse(
     transect: str | None = None,
     stratum: str | None = None,
     cell_km: float | None = None,
+    covariate_rasters: Sequence[File] | File = (),
+    covariate_rasters_variable: Sequence[str] | str = (),
+    covariate_rasters_date: str | None = None,
     progress: Progress = silent,
 ) -> Results:
-    """Do what the plugin's "Analyse survey" does; the arguments are its parameters.
+    """Go from stations to maps and totals, P0 and biomass, as the plugin's "Analyse survey" does.
 
-    Raises `DepmError`, with a message for the user, where the input cannot be used.
+    Args:
+        stations, count, effort, boundary, land, clip_to_coast, transect, stratum: As for `Survey`.
+        year: Picks that year's stations and adults, and labels the result.
+        temperature, depth: Columns that improve the GAM.
+        covariate_rasters, covariate_rasters_variable, covariate_rasters_date: As for `Gam`.
+        stages, time, utc_offset, time_format, species, incubation_model, peak_hour, peak_sd,
+            method, fixed_z, prior_z, z_sd: As for `egg_production`. They give P0 and Z.
+        adults, sex_codes, ovary_codes, follicle_codes, follicle_scale, sampling_codes, min_fish:
+            As for `adult_parameters`. With stages, they give biomass.
+        cell_km: The side of the rasters' cells. Left out, it suits the survey.
+        progress: Is called with the fraction of the work that is done.
+
+    >>> stations, _ = depm.example()
+    >>> depm.analyse(stations.head(80), count="eggs", effort="effort_m2")
+    Outputs of analyse
+      AREA_KM2 ...
+      TOTAL_KRIGING ...
     """
-    given = dict(locals())
-    settings = {k: _shown(v) for k, v in given.items() if v is not None and k != "progress"}
-    _check_frames(stations=stations, adults=adults, boundary=boundary, land=land)
-    located = stations_of(stations)
-    if isinstance(stages, str):
-        stages = listed_stage_fields(located.table.fields, stages)
-    request = request_of(located, {**given, "stages": tuple(stages)}.get)
-    return Results(analysis.analyse(request, progress), stations.crs, settings)
+    given = checked(analyse, locals())
+    found = analysis.analyse(request_of(stations_of(stations), given), given.pop("progress"))
+    settings = {name: text for name, x in given.items() if x is not None and (text := _shown(x))}
+    return Results(replace(found, notes=warn(found.notes, given)), stations.crs, settings)
 
 
 def read_stations(
-    path: str | PathLike[str],
+    path: File,
     *,
     longitude: str | None = None,
     latitude: str | None = None,
-    east_west: Any = None,
-    north_south: Any = None,
-    sheet: str | None = None,
-    decimal_mark: Any = None,
-    date_order: Any = None,
+    east_west: Literal["E", "W"] | None = None,
+    north_south: Literal["N", "S"] | None = None,
+    sheet: str | int | None = None,
+    decimal_mark: DecimalMark | None = None,
+    date_order: DateOrder | None = None,
 ) -> gpd.GeoDataFrame:
-    """Do what the plugin's "Import stations" does. The index is the rows' numbers in the file."""
-    check_choice("east_west", east_west, (None, "E", "W"))
-    check_choice("north_south", north_south, (None, "N", "S"))
-    options = ImportOptions(
-        _sheet_options(sheet, decimal_mark, date_order),
-        PositionOptions(longitude, latitude, east_west, north_south),
-    )
+    """A station sheet as points, as the plugin's "Import stations" reads it.
+
+    The index is the rows' numbers in the file.
+
+    Args:
+        path, sheet, decimal_mark, date_order: As for `read_table`.
+        longitude, latitude: Their columns, if the names are not the usual ones.
+        east_west, north_south: The hemisphere of positions that have no sign.
+
+    >>> with open("tows.csv", "w") as file:
+    ...     print("lat;lon;huevos", "23 30 S;71 15 W;12", sep="\\n", file=file)
+    >>> depm.read_stations("tows.csv").geometry.y.round(6).tolist()
+    [-23.5]
+    """
+    given = checked(read_stations, locals())
+    positions = PositionOptions(longitude, latitude, east_west, north_south)
+    options = ImportOptions(_sheet_options(given), positions)
     imported = import_stations(Path(path), options, world_land())
-    _warn(imported.notes)
+    warn(imported.notes, given)
     return to_frame(imported.features()).set_axis(imported.table.row_numbers)
 
 
 def read_table(
-    path: str | PathLike[str],
+    path: File,
     *,
-    sheet: str | None = None,
-    decimal_mark: Any = None,
-    date_order: Any = None,
+    sheet: str | int | None = None,
+    decimal_mark: DecimalMark | None = None,
+    date_order: DateOrder | None = None,
 ) -> pd.DataFrame:
-    """Do what the plugin's "Import table" does. The index is the rows' numbers in the file."""
-    read = read_sheet(Path(path), _sheet_options(sheet, decimal_mark, date_order))
-    _warn(read.notes)
+    """Any sheet as a frame, as the plugin's "Import table" reads it.
+
+    The index is the rows' numbers in the file.
+
+    Args:
+        path: A CSV, XLSX or ODS file.
+        sheet: The name or number of a workbook's sheet.
+        decimal_mark: "." or ",", where the numbers do not show it.
+        date_order: "day_first", "month_first" or "year_first", where the dates do not show it.
+
+    >>> with open("fish.csv", "w") as file:
+    ...     print("lance;peso", "1;21,5", "1;18,25", sep="\\n", file=file)
+    >>> depm.read_table("fish.csv")["peso"].tolist()
+    [21.5, 18.25]
+    """
+    given = checked(read_table, locals())
+    read = read_sheet(Path(path), _sheet_options(given))
+    warn(read.notes, given)
     return to_frame(read.table).set_axis(read.table.row_numbers)
 
 
 def example() -> tuple[gpd.GeoDataFrame, pd.DataFrame]:
-    """The stations and the adult fish of the simulated anchoveta survey."""
+    """The stations and the adult fish of the simulated anchoveta survey.
+
+    >>> stations, adults = depm.example()
+    >>> "stage_11" in stations
+    True
+    """
     return read_stations(FOLDER / "stations.csv"), read_table(FOLDER / "adults.csv")
 
 
-def _check_frames(**frames: object) -> None:
-    for name, frame in frames.items():
-        if not isinstance(frame, pd.DataFrame | gpd.GeoSeries | None):
-            raise InputError(
-                tr(
-                    "{parameter} must be a frame. Read a sheet with read_stations or read_table, "
-                    "and a layer with geopandas.read_file.",
-                    parameter=name,
-                )
-            )
-
-
-def _sheet_options(sheet: str | None, decimal_mark: Any, date_order: Any) -> SheetOptions:
-    check_choice("decimal_mark", decimal_mark, (None, ".", ","))
-    check_choice("date_order", date_order, (None, "day_first", "month_first", "year_first"))
-    return SheetOptions(sheet, None, decimal_mark, date_order)
-
-
-def _warn(notes: Notes) -> None:
-    for note in notes:
-        if note.is_warning:
-            warnings.warn(note.text, stacklevel=3)
+def _sheet_options(given: Given) -> SheetOptions:
+    sheet = None if given["sheet"] is None else str(given["sheet"])
+    return SheetOptions(sheet, None, given["decimal_mark"], given["date_order"])
 
 
 def _shown(value: object) -> str:
     if isinstance(value, pd.DataFrame | pd.Series):
         return tr("{count} {count:row|rows}", count=len(value))
-    return listing(value, most=50) if isinstance(value, list | tuple) else str(value)
+    return listing(value, most=50) if isinstance(value, tuple) else str(value)

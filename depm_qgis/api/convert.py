@@ -24,9 +24,12 @@ def to_table(frame: pd.DataFrame) -> Table:
         frame = frame.to_frame("geometry")
     if isinstance(frame, gpd.GeoDataFrame):
         frame = frame.drop(columns=frame.geometry.name)
-    numbered = pd.api.types.is_integer_dtype(frame.index) and frame.index.is_unique
     columns = {str(name): list(map(_plain, column.tolist())) for name, column in frame.items()}
-    return Table(columns, frame.index.to_numpy() if numbered else np.arange(len(frame)))
+    return Table(columns, frame.index.to_numpy() if _numbers(frame.index) else range(len(frame)))
+
+
+def _numbers(index: pd.Index) -> bool:
+    return pd.api.types.is_integer_dtype(index) and index.is_unique
 
 
 def _plain(cell: Any) -> Any:
@@ -54,15 +57,23 @@ def in_degrees(frame: gpd.GeoDataFrame, name: str) -> Any:
     return np.where(shapely.is_empty(shapes), np.array(None), shapes)
 
 
-def to_frame(result: Features | Table, crs: Any = WGS84) -> pd.DataFrame:
-    """A GeoDataFrame in that CRS for features, and a plain frame for a table."""
+def to_frame(
+    result: Features | Table, crs: Any = WGS84, index: pd.Index | None = None
+) -> pd.DataFrame:
+    """A GeoDataFrame in that CRS for features, and a plain frame for a table.
+
+    Rows take their labels from `index`, which is that of the frame that they came from.
+    """
     table = result.table if isinstance(result, Features) else result
     frame = pd.DataFrame({name: _column(table, name) for name in table.fields})
-    if isinstance(result, Table):
+    if isinstance(result, Features):
+        shapes = gpd.GeoSeries(result.in_degrees(), crs=WGS84).to_crs(crs)
+        name = free_name("geometry", table.fields)
+        frame = gpd.GeoDataFrame(frame.assign(**{name: shapes}), geometry=name)
+    if index is None:
         return frame
-    shapes = gpd.GeoSeries(result.in_degrees(), crs=WGS84).to_crs(crs)
-    name = free_name("geometry", table.fields)
-    return gpd.GeoDataFrame(frame.assign(**{name: shapes}), geometry=name)
+    rows = table.row_numbers
+    return frame.set_axis(index[index.get_indexer(rows) if _numbers(index) else rows])
 
 
 def _column(table: Table, name: str) -> pd.Series:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
 import geopandas as gpd
@@ -18,31 +17,49 @@ from ..survey.stations import Stations, centres_of, positions_of
 from ..survey.survey import SurveyArea
 from ..workflow.request import Request
 from .convert import in_degrees, to_table
+from .arguments import Given
+from .rasters import rasters_of
+from ..survey.frame import Frame
+from ..io.stations.stages import listed_stage_fields
 
 
-def stations_of(frame: gpd.GeoDataFrame) -> Stations:
-    shapes, table = in_degrees(frame, "stations"), to_table(frame)
-    lonlat, notes = positions_of(table, shapes, "stations")
-    return Stations.locate(table, lonlat).noting(*notes)
+def stations_of(
+    points: gpd.GeoDataFrame, name: str = "stations", frame: Frame | None = None
+) -> Stations:
+    """In a frame of their own, or in that of a survey."""
+    shapes, table = in_degrees(points, name), to_table(points)
+    lonlat, notes = positions_of(table, shapes, name)
+    return Stations.locate(table, lonlat, frame).noting(*notes)
 
 
-def request_of(stations: Stations, parameter: Callable[[str], Any]) -> Request:
-    """`parameter` gives the value of each name or None, with layers and tables as frames."""
-    adults = parameter("adults")
-    adults = adults_of(adults) if isinstance(adults, pd.DataFrame) else adults
-    return Request.of(parameter, stations=stations, area=area_of(parameter), adults=adults)
+def request_of(stations: Stations, given: Given) -> Request:
+    """Layers and tables are given as frames, and rasters as paths."""
+    adults, (rasters, notes) = given.get("adults"), rasters_of(given)
+    if isinstance(stages := given["stages"], str):
+        given = {**given, "stages": listed_stage_fields(stations.table.fields, stages)}
+    return Request.of(
+        given.get,
+        stations=stations.noting(*notes),
+        area=area_of(given),
+        adults=adults_of(adults) if isinstance(adults, pd.DataFrame | pd.Series) else adults,
+        covariate_rasters=rasters,
+    )
 
 
-def area_of(parameter: Callable[[str], Any]) -> SurveyArea:
-    """Without `land`, the coast is the library's copy of the one that QGIS ships."""
-    boundary, land = parameter("boundary"), parameter("land")
-    coast = world_land() if land is None else in_degrees(land, "land")
-    if not (shapely.get_dimensions(coast) == 2).any():
-        raise InputError(tr("The land (LAND) must be a layer of polygons."))
+def area_of(given: Given) -> SurveyArea:
+    boundary, coast = given["boundary"], land_of(given)
     if boundary is not None:
         boundary = to_table(boundary), in_degrees(boundary, "boundary"), "boundary"
-    choices = map(parameter, ("clip_to_coast", "transect", "stratum"))
+    choices = map(given.get, ("clip_to_coast", "transect", "stratum"))
     return SurveyArea(lambda box: coast, boundary, *choices)
+
+
+def land_of(given: Given) -> Any:
+    """In degrees. Without `land`, it is the library's copy of the world map that QGIS ships."""
+    coast = world_land() if given["land"] is None else in_degrees(given["land"], "land")
+    if not (shapely.get_dimensions(coast) == 2).any():
+        raise InputError(tr("The land (LAND) must be a layer of polygons."))
+    return coast
 
 
 def adults_of(frame: pd.DataFrame) -> tuple[Table, Floats | None]:

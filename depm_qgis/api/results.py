@@ -6,7 +6,7 @@ import shutil
 import tempfile
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -27,30 +27,25 @@ from ..survey.layers import own_columns
 from ..workflow import products
 from ..workflow.analysis import Analysis
 from ..workflow.folder import ResultsFolder
-from .convert import to_frame
+from .outputs import Outputs
+from ..report.maps.survey_maps import stations_and_tiles
 
 
-class Results:
-    """What `analyse` found. Its names are those of the plugin's outputs and files."""
+class Results(Outputs):
+    """What `analyse` found: its `Outputs`, whose figure is of the stations and tiles, and rasters.
+
+    >>> stations, _ = depm.example()
+    >>> results = depm.analyse(stations.head(80), count="eggs", effort="effort_m2")
+    >>> cells, transform, crs = results.rasters["kriging"]
+    >>> results.write("results").name
+    'report.html'
+    """
 
     def __init__(self, analysis: Analysis, crs: Any, settings: Mapping[str, str]) -> None:
-        self._analysis, self._crs, self._settings = analysis, crs, settings
-
-    @property
-    def numbers(self) -> dict[str, float]:
-        """`TOTAL_KRIGING`, `P0`, `BIOMASS_T` and the like."""
-        return products.numbers(self._analysis)
-
-    @property
-    def warnings(self) -> list[str]:
-        """What bears on whether the numbers can be trusted."""
-        return [note.text for note in self._analysis.notes if note.is_warning]
-
-    @cached_property
-    def layers(self) -> dict[str, pd.DataFrame]:
-        """GeoDataFrames in the stations' CRS, and plain frames for the tables."""
-        found = products.layers(self._analysis)
-        return {name: to_frame(result, self._crs) for name, result in found.items()}
+        survey, self._analysis, self._settings = analysis.survey, analysis, settings
+        figure = partial(stations_and_tiles, survey, survey.density, analysis.spawning_area)
+        found = products.numbers(analysis), products.layers(analysis)
+        super().__init__("analyse", *found, crs, analysis.notes, figure)
 
     @cached_property
     def rasters(self) -> dict[str, tuple[Floats, rasterio.Affine, rasterio.CRS]]:

@@ -42,6 +42,7 @@ def parser() -> argparse.ArgumentParser:
     _eggs(analyse.add_argument_group("egg production and biomass"))
     _adults(analyse.add_argument_group("a laboratory's codes for the adults"))
     _area(analyse.add_argument_group("survey area"))
+    _rasters(analyse.add_argument_group("covariate rasters"))
     _sheet(analyse.add_argument_group("for sheets that are ambiguous"))
     for command in (example, analyse):
         command.add_argument(
@@ -110,6 +111,13 @@ def _area(group: Any) -> None:
     )
     group.add_argument("--clip-to-coast", action=argparse.BooleanOptionalAction, default=True)
     group.add_argument("--cell-km", metavar="KM", type=float, help="default: suits the survey")
+
+
+def _rasters(group: Any) -> None:
+    flag, help = "--covariate-rasters", "maps of the temperature, the depth or others, in any CRS"
+    group.add_argument(flag, metavar="RASTER", type=Path, action="extend", nargs="+", help=help)
+    group.add_argument(f"{flag}-variable", metavar="NAMES", help="in a NetCDF file, with commas")
+    group.add_argument(f"{flag}-date", metavar="DATE", help="in a NetCDF file, as 2025-08-31")
 
 
 def _sheet(group: Any) -> None:

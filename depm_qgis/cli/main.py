@@ -6,10 +6,14 @@ import sys
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import product
 from pathlib import Path
+from dataclasses import replace
 
 from tqdm import tqdm
 
+from ..api.arguments import listed
+from ..api.display import for_arguments
 from ..api.inputs import request_of
 from ..api.results import Results
 from ..base.errors import DepmError, InputError, OutputError
@@ -61,16 +65,19 @@ def _example(given: Namespace) -> None:
 
 def _analyse(given: Namespace) -> Results:
     folder = given.output or Path(f"{given.file.stem}_results")
-    for path in filter(None, (given.file, given.boundary, given.land, given.adults)):
-        if same_file(path, folder / products.GEOPACKAGE):
+    files = (given.file, given.boundary, given.land, given.adults, *listed(given.covariate_rasters))
+    written = (products.GEOPACKAGE, *(f"{name}.tif" for name in products.raster_titles()))
+    for path, name in product(filter(None, files), written):
+        if same_file(path, folder / name):
             raise input_refused(path)
     with _bar(tr("Reading")) as progress:
         stations, roles, crs = read_stations(given, progress)
     adults, of_adults = read_adults(given)
-    request = request_of(stations.noting(*of_adults), _parameters(given, roles, adults).get)
+    request = request_of(stations.noting(*of_adults), _parameters(given, roles, adults))
     check_folder(folder, request, with_project=False)
     with _bar(tr("Analysing")) as progress:
         analysis = analyse(request, progress)
+    analysis = replace(analysis, notes=for_arguments(analysis.notes, vars(given)))
     results = Results(analysis, crs, _settings(given))
     with _bar(tr("Writing")):
         report = results.write(folder)
@@ -97,7 +104,7 @@ def _parameters(given: Namespace, roles: Roles, adults: object) -> dict[str, obj
 
 def _settings(given: Namespace) -> dict[str, str]:
     return {
-        name.upper(): value.name if isinstance(value, Path) else str(value)
+        name.upper(): ", ".join(x.name if isinstance(x, Path) else str(x) for x in listed(value))
         for name, value in vars(given).items()
         if value is not None
     }

@@ -1,0 +1,181 @@
+"""The public estimators. Each keeps its arguments, and builds the estimator that does the work."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Literal
+
+from ..base.errors import InputError
+from ..base.text import tr
+from ..estimators import interface
+from ..estimators.covariates.sources import Covariate, pair_rasters
+from ..estimators.gam.fit import GamEstimator
+from ..estimators.gam.model import GamOptions
+from ..estimators.kriging.fit import KrigingEstimator
+from ..estimators.tiles import TileEstimator
+from ..stats.geostat.choice import KrigingOptions
+from ..stats.geostat.fitting import FixedParameters
+from .arguments import File, Given, checked, listed, options_of
+from .display import as_call
+from .fit import Fit
+from .rasters import rasters_of
+from .survey import Survey
+from .variogram import AnyModel, Variogram
+
+
+class Estimator(ABC):
+    """A subclass keeps its checked arguments in `_given`, and gives `_build`."""
+
+    _given: Given
+
+    @abstractmethod
+    def _build(self, covariates: Sequence[Covariate]) -> interface.Estimator: ...
+
+    def fit(self, survey: Survey, *, cell_km: float | None = None) -> Fit:
+        """Fit to a survey, and warn of whatever bears on its map and total.
+
+        Args:
+            survey: A `Survey`.
+            cell_km: The side of the cells of the map and the total. Left out, it suits the survey.
+        """
+        arguments = {**checked(self.fit, locals()), **self._given}
+        fields = {name: Covariate(name) for name in listed(arguments.get("covariates"))}
+        if depth := arguments.get("depth"):
+            fields[depth] = Covariate(depth, is_depth=True)
+        if (count := survey._field) in fields:
+            text = tr("“{field}” is the count, and cannot be a covariate too.", field=count)
+            raise InputError(text)
+        rasters, read = rasters_of(arguments)
+        covariates, paired = pair_rasters(survey._survey.stations, [*fields.values()], rasters)
+        mapped = self._build(covariates).fit(survey._survey).grid(arguments["cell_km"])
+        return Fit(repr(self), survey, mapped, (*read, *paired), arguments)
+
+    def __repr__(self) -> str:
+        return as_call(type(self).__name__, self._given)
+
+
+class Tiles(Estimator):
+    """Each station's density over the water that is nearest to it. It takes no arguments.
+
+    The total needs no model. Its CV comes from a fitted variogram.
+
+    >>> survey = depm.Survey(depm.example()[0], count="eggs", effort="effort_m2")
+    >>> depm.Tiles().fit(survey)
+    Fit of Tiles()
+      total     ... (CV ...%; 95%: ... to ...)
+    ...
+    """
+
+    def __init__(self) -> None:
+        self._given = {}
+
+    def _build(self, covariates: Sequence[Covariate]) -> TileEstimator:
+        return TileEstimator()
+
+
+class Kriging(Estimator):
+    """Kriging of the density, as the plugin's "Kriged map and total". What is left out is chosen.
+
+    Args:
+        variogram: A `Variogram` to use as it is, in place of the next seven arguments.
+        model: Left out, the one that best predicts each station from the others.
+        nugget, partial_sill, range_km, bearing, anisotropy, smoothness: Any to hold fixed.
+        max_points, radius_km, sectors: The stations that a cell draws on; 0 points means all.
+        choose_search: Whether to choose those three by cross-validation.
+        covariates: Columns on which density depends along a straight line (external drift).
+        covariate_rasters, covariate_rasters_variable, covariate_rasters_date: As for `Gam`.
+        estimator: Of the semivariances: "classical" or "robust".
+        max_lag_km, lags: The variogram's longest distance, and its classes of distance.
+        engine: "built_in" or "gstools".
+
+    >>> survey = depm.Survey(depm.example()[0], count="eggs", effort="effort_m2")
+    >>> fit = depm.Kriging(model="spherical", range_km=40).fit(survey)
+    >>> fit.variogram
+    Variogram(model='spherical', nugget=..., partial_sill=..., range_km=40.0)
+    >>> depm.Kriging(fit.variogram, max_points=16).fit(survey).total.cv < 0.5
+    True
+    """
+
+    def __init__(
+        self,
+        variogram: Variogram | None = None,
+        *,
+        model: Literal["auto", AnyModel] | None = None,
+        nugget: float | None = None,
+        partial_sill: float | None = None,
+        range_km: float | None = None,
+        bearing: float | None = None,
+        anisotropy: float | None = None,
+        smoothness: float | None = None,
+        max_points: int | None = None,
+        radius_km: float | None = None,
+        sectors: int | None = None,
+        choose_search: bool | None = None,
+        covariates: Sequence[str] | str = (),
+        covariate_rasters: Sequence[File] | File = (),
+        covariate_rasters_variable: Sequence[str] | str = (),
+        covariate_rasters_date: str | None = None,
+        estimator: Literal["classical", "robust"] | None = None,
+        max_lag_km: float | None = None,
+        lags: int | None = None,
+        engine: Literal["built_in", "gstools"] | None = None,
+    ) -> None:
+        self._given = given = checked(Kriging.__init__, locals())
+        parameters = vars(variogram._model) if variogram else {}
+        if any(given[name] is not None for name in parameters):
+            raise InputError(tr("Give either a variogram or its parameters, and not both."))
+        fixed = options_of(FixedParameters, given | parameters)
+        self._options = options_of(
+            KrigingOptions, given | parameters, fixed=fixed, compare_neighbourhoods=choose_search
+        )
+
+    def _build(self, covariates: Sequence[Covariate]) -> KrigingEstimator:
+        return KrigingEstimator(self._options, covariates)
+
+
+class Gam(Estimator):
+    """A generalised additive model of the counts, as the plugin's "GAM map and total".
+
+    What is left out takes that algorithm's default.
+
+    Args:
+        covariates: Columns such as temperature. Each gets a smooth curve, beside that of position.
+        depth: A column of bottom depth, smoothed by the square root of its size.
+        covariate_rasters: Paths of rasters, in any CRS. Each maps the column of its name or the one
+            that it matches at the stations, or else is a covariate of its own.
+        covariate_rasters_variable: Those to read, where a file such as NetCDF holds several.
+        covariate_rasters_date: The one to read, such as "2025-08-31", where a file holds several.
+        family: "negative_binomial", "quasipoisson", "tweedie" or "presence".
+        criterion: What chooses the smoothness: "reml" or "gcv".
+        space_k, covariate_k: The basis sizes for position and for each covariate.
+        clamp: Whether to hold covariates within the sampled range.
+        restrain: Whether to keep the map near the data.
+        engine: "built_in" or "pygam".
+
+    >>> survey = depm.Survey(depm.example()[0], count="eggs", effort="effort_m2")
+    >>> fit = depm.Gam(covariates=["temperature"], space_k=30).fit(survey, cell_km=5)
+    >>> list(fit.grid())
+    ['estimate', 'se', 'flag', 'geometry']
+    """
+
+    def __init__(
+        self,
+        covariates: Sequence[str] | str = (),
+        *,
+        depth: str | None = None,
+        covariate_rasters: Sequence[File] | File = (),
+        covariate_rasters_variable: Sequence[str] | str = (),
+        covariate_rasters_date: str | None = None,
+        family: Literal["negative_binomial", "quasipoisson", "tweedie", "presence"] | None = None,
+        criterion: Literal["reml", "gcv"] | None = None,
+        space_k: int | None = None,
+        covariate_k: int | None = None,
+        clamp: bool | None = None,
+        restrain: bool | None = None,
+        engine: Literal["built_in", "pygam"] | None = None,
+    ) -> None:
+        self._given = checked(Gam.__init__, locals())
+
+    def _build(self, covariates: Sequence[Covariate]) -> GamEstimator:
+        return GamEstimator(options_of(GamOptions, self._given), covariates)
