@@ -25,7 +25,26 @@ from .base.errors import DepmError
 from .base.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from .api import DepmWarning, Fit, Gam, Kriging, Outputs, Results, Survey, Tiles, Variogram, adult_parameters, analyse, egg_production, example, plan_transects, read_stations, read_table, simulate_designs, spawning_biomass
+    from .api import (
+        DepmWarning,
+        Fit,
+        Gam,
+        Kriging,
+        Outputs,
+        Results,
+        Survey,
+        Tiles,
+        Variogram,
+        adult_parameters,
+        analyse,
+        egg_production,
+        example,
+        plan_transects,
+        read_stations,
+        read_table,
+        simulate_designs,
+        spawning_biomass,
+    )
 
 __all__ = [
     "DepmError",

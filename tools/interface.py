@@ -7,6 +7,7 @@ name stays for ever, so this lists whatever a refresh has taken away.
 from __future__ import annotations
 
 import argparse
+import inspect
 import json
 import tempfile
 from collections.abc import Iterator, Mapping
@@ -15,7 +16,7 @@ from typing import Any
 
 from qgis.core import Qgis, QgsProviderRegistry, QgsVectorLayer
 
-import depm_qgis
+import depm_qgis.api
 from depm_qgis.cli.arguments import parser
 
 from .package import ROOT
@@ -23,6 +24,7 @@ from .provider import loaded
 
 RECORD = ROOT / "tests/data/interface.json"
 _RESULTS = (".gpkg", ".tif", ".html", ".pdf", ".qgz")
+_ONLY_RETURNED = ("DepmWarning", "Fit", "Outputs", "Results")
 
 Names = dict[str, list[str]]
 """Lists of names, under headings such as `krige parameters` or `krige MODEL choices`."""
@@ -79,13 +81,30 @@ def _in_folder(folder: Path, parameters: dict[str, Any]) -> Names:
 
 
 def without_qgis() -> Names:
-    """The library's public names, and the command's flags."""
+    """The library's public names and arguments, and the command's flags."""
     names = {"depm_qgis names": list(depm_qgis.__all__)}
+    for name in depm_qgis.api.__all__:
+        names |= _of_public(name, getattr(depm_qgis, name))
     commands = next(x for x in parser()._actions if isinstance(x, argparse._SubParsersAction))
     for command, options in commands.choices.items():
         names[f"depm {command} flags"] = [x for a in options._actions for x in a.option_strings]
         for action in (x for x in options._actions if x.choices):
             names[f"depm {command} {action.option_strings[0]} values"] = list(action.choices)
+    return names
+
+
+def _of_public(name: str, subject: Any) -> Names:
+    """A function's arguments, or a class's members and the arguments of each of its methods."""
+    names = {}
+    if name not in _ONLY_RETURNED:
+        arguments = [x for x in inspect.signature(subject).parameters.values() if x.name != "self"]
+        names[f"depm_qgis {name} arguments"] = [x.name for x in arguments]
+        names[f"depm_qgis {name} required"] = [x.name for x in arguments if x.default is x.empty]
+    if inspect.isclass(subject) and not issubclass(subject, Warning):
+        members = {key: x for key, x in inspect.getmembers(subject) if not key.startswith("_")}
+        names[f"depm_qgis {name} members"] = list(members)
+        for key in (key for key, x in members.items() if callable(x)):
+            names |= _of_public(f"{name}.{key}", members[key])
     return names
 
 

@@ -3,34 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal
-from dataclasses import replace
 
 import geopandas as gpd
 import pandas as pd
 
-from ..base.errors import InputError
-from ..base.limits import check_choice
-from ..base.notes import Notes
 from ..base.progress import Progress, silent
 from ..base.text import listing, tr
+from ..eggs.production.methods import Method
 from ..examples.anchoveta import FOLDER
+from ..io.fish.follicles import Scale
 from ..io.stations.positions import PositionOptions
 from ..io.stations.reading import ImportOptions
-from ..io.stations.stages import listed_stage_fields
 from ..io.tables.sheet import SheetOptions, read_sheet
+from ..io.values.clock import TimeFormat
 from ..survey.boundary.world import world_land
 from ..survey.importing import import_stations
 from ..workflow import analysis
+from .arguments import File, Given, checked
 from .convert import to_frame
+from .display import warn
 from .inputs import request_of, stations_of
 from .results import Results
-from .arguments import File, Given, checked
-from .display import warn
-from ..eggs.production.methods import Method
-from ..io.values.clock import TimeFormat
-from ..io.fish.follicles import Scale
 
 DecimalMark = Literal[".", ","]
 DateOrder = Literal["day_first", "month_first", "year_first"]

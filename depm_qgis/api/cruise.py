@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 
 from ..base.errors import InputError
-from ..base.notes import Note
+from ..base.notes import Note, warning
 from ..base.text import tr
 from ..cruise.planning import plan as planning
 from ..cruise.planning.area import SurveyArea
@@ -175,7 +175,8 @@ def simulate_designs(
     require(given, "transect_spacings", "station_spacings")
     lists = (sorted(set(listed(given[f"{x}_spacings"]))) for x in ("transect", "station"))
     designs = [Design(a, b, given["spacing_unit"]) for a, b in product(*lists)]
-    goal, ship, sampling = options_of(Goal, given), options_of(Ship, given), _sampling(given)
+    goal, ship = options_of(Goal, given), options_of(Ship, given)
+    sampling = _sampling(given, notes)
     area, past_stations = _area_and_stations(given, notes)
     runs = {name: given[name] for name in ("replicates", "seed")}
     simulation.check_request(area, designs, runs["replicates"], cell_km)
@@ -266,9 +267,11 @@ def _past(given: Given, frame: Frame | None = None) -> Stations | None:
     return stations_of(given["stations"], frame=frame).counted(given["value"])
 
 
-def _sampling(given: Given) -> Sampling:
+def _sampling(given: Given, notes: list[Note]) -> Sampling:
     empty, core = given["empty_stations"], given["core_length"]
     if core is not None:
-        require(given, "empty_stations")
         core *= KM_PER_UNIT[given["spacing_unit"]]
+    if core is not None and not empty:
+        text = tr("{length} has no effect without {rule}.", length="core_length", rule="empty_stations")
+        notes.append(warning("parameter_ignored", text))
     return Sampling(given["net_area_m2"], OffshoreRule(empty, core) if empty else None)

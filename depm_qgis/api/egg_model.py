@@ -28,12 +28,12 @@ def egg_model(
         require_built_in(form.model)
     if form.bearing % 180 and form.anisotropy == 1:
         text = tr("{parameter} has no effect while the anisotropy is 1.", parameter="bearing")
-        notes.append(warning("bearing_unused", text))
+        notes.append(warning("parameter_ignored", text))
     if given["patch_range_km"] is not None and not patchy:
         text = tr(
             "{parameter} has no effect unless the zeros are in patches.", parameter="patch_range_km"
         )
-        notes.append(warning("patch_range_unused", text))
+        notes.append(warning("parameter_ignored", text))
     if any(given[name] is not None for name in _ON_THE_LOG_SCALE):
         if box_cox:
             text = tr("Typed numbers are those of log density. Leave the Box-Cox λ empty.")
@@ -49,7 +49,7 @@ def egg_model(
             "These typed numbers replace those fitted to the past survey: {parameters}.",
             parameters=listing(typed),
         )
-        notes.append(info("typed_replace_fitted", text))
+        notes.append(info("typed_numbers", text))
     return _with_typed(given, past.model(patchy), patchy), past
 
 

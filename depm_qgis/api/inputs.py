@@ -12,15 +12,15 @@ from ..base.arrays import Floats
 from ..base.errors import InputError
 from ..base.table import Table
 from ..base.text import tr
+from ..io.stations.stages import listed_stage_fields
 from ..survey.boundary.world import world_land
+from ..survey.frame import Frame
 from ..survey.stations import Stations, centres_of, positions_of
 from ..survey.survey import SurveyArea
 from ..workflow.request import Request
-from .convert import in_degrees, to_table
 from .arguments import Given
+from .convert import in_degrees, to_table
 from .rasters import rasters_of
-from ..survey.frame import Frame
-from ..io.stations.stages import listed_stage_fields
 
 
 def stations_of(

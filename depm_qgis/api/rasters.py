@@ -92,7 +92,7 @@ def _crs(dataset: Any, name: str) -> tuple[pyproj.CRS, Notes]:
         text = tr(
             "Raster “{raster}” names no CRS, and was taken as longitude and latitude.", raster=name
         )
-        return pyproj.CRS(WGS84), (info("raster_crs_assumed", text),)
+        return pyproj.CRS(WGS84), (info("raster_without_crs", text),)
     raise InputError(
         tr("Raster “{raster}” has no coordinate reference system. Set it.", raster=name)
     )

@@ -21,6 +21,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from ..base.arrays import Floats
 from ..io.storage.files import cannot_write, staged
 from ..report.document.html import render
+from ..report.maps.survey_maps import stations_and_tiles
 from ..report.whole_survey import survey_report
 from ..survey.grid import NO_DATA, Surface
 from ..survey.layers import own_columns
@@ -28,7 +29,6 @@ from ..workflow import products
 from ..workflow.analysis import Analysis
 from ..workflow.folder import ResultsFolder
 from .outputs import Outputs
-from ..report.maps.survey_maps import stations_and_tiles
 
 
 class Results(Outputs):

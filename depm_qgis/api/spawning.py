@@ -142,7 +142,11 @@ def egg_production(
     }
     notes = warn([*tows.notes, *found.notes], given)
     return Outputs(
-        "egg_production", numbers, layers, stations.crs, notes,
+        "egg_production",
+        numbers,
+        layers,
+        stations.crs,
+        notes,
         lambda: first_figure(production_section(found)),
     )
 
@@ -294,7 +298,13 @@ def spawning_biomass(
     elif production is None and typed is not None:
         eggs = {"": typed}
     else:
-        raise InputError(tr("Give either {table} or {number}, and not both.", table="production", number="total_production"))
+        raise InputError(
+            tr(
+                "Give either {table} or {number}, and not both.",
+                table="production",
+                number="total_production",
+            )
+        )
     if parameters is None:
         require(given, *NAMES)
     found = parker.spawning_biomass(
@@ -328,5 +338,7 @@ def _typed(given: Given, name: str, largest_cv: float) -> Estimate | None:
         return None if value is None else Estimate(value)
     require(given, name)
     if cv > largest_cv:
-        raise InputError(tr("{parameter} must be a fraction: 0.25 for 25%.", parameter=f"{name}_cv"))
+        raise InputError(
+            tr("{parameter} must be a fraction: 0.25 for 25%.", parameter=f"{name}_cv")
+        )
     return Estimate(value, value * cv)

@@ -6,9 +6,9 @@ import sys
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import product
 from pathlib import Path
-from dataclasses import replace
 
 from tqdm import tqdm
 

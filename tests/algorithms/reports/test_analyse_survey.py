@@ -1,5 +1,9 @@
 import json
+import re
 import shutil
+import subprocess
+import sys
+import tomllib
 
 import numpy as np
 import pytest
@@ -8,6 +12,7 @@ from qgis import core
 from depm_qgis.examples.anchoveta import FIELDS, FOLDER, STAGES
 from depm_qgis.io.tables.sheet import read_sheet
 from tests.support.notes import noted, warned
+from tests.support.data import ROOT
 from tests.support.qgis import Feedback, delimited, points, points_km, run
 from tests.support.surveys import lattice
 
@@ -111,15 +116,28 @@ def test_report_leads_with_the_results(example):
     assert 100 < len(methods.split()) < 250
 
 
-def test_command_line_gives_the_same_numbers(example):
-    import depm_qgis
-
-    stations, adults = depm_qgis.example()
-    results = depm_qgis.analyse(
-        stations, **FIELDS, stages=STAGES, species="anchoveta_north", adults=adults
-    )
-    # The library's copy of the coast is rounded to about 10 m.
-    assert results.numbers == pytest.approx({n: example[0][n] for n in results.numbers}, rel=1e-3)
+def test_command_line_gives_the_same_numbers(example, tmp_path):
+    entry = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["scripts"]["depm"]
+    script = "import sys; from {} import {} as main; sys.exit(main())".format(*entry.split(":"))
+    flags = [f"--{part}={field}" for part, field in FIELDS.items()]
+    flags += ["--species=anchoveta_north", "--adults", FOLDER / "adults.csv", "-o", tmp_path]
+    command = [sys.executable, "-c", script, "analyse", FOLDER / "stations.csv", *flags]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    for table, fields in {
+        "totals": ("area_km2", "total", "cv"),
+        "spawning_area": ("area_km2",),
+        "production": ("p0", "z", "total", "cv"),
+        "biomass": ("biomass_t", "cv"),
+    }.items():
+        ours, plugins = (
+            [row[field] for row in layer(folder, table).getFeatures() for field in fields]
+            for folder in (tmp_path, example[1])
+        )
+        # The library's copy of the coast is rounded to about 10 m.
+        assert ours and ours == pytest.approx(plugins, rel=1e-3), table
+    printed = re.search(r"biomass \(t\): ([\d\u202f]+)", done.stdout)[1].replace("\u202f", "")
+    assert float(printed) == pytest.approx(example[0]["BIOMASS_T"], rel=1e-3)
 
 
 def test_second_run_replaces_the_first_in_the_folder_and_the_project(tmp_path):

@@ -5,8 +5,10 @@ import rasterio
 import shapely
 
 import depm_qgis as depm
+from tests.support.notes import warned
 from tests.support.surveys import OPEN_SEA, lattice
 
+pytestmark = pytest.mark.filterwarnings("ignore::depm_qgis.DepmWarning")
 EGGS = np.random.default_rng(3).poisson(40 * np.exp(-(lattice() ** 2).sum(axis=1) / 1500))
 
 
@@ -19,10 +21,12 @@ def stations():
 
 def test_frames_in_frames_out_and_files(stations, tmp_path):
     before = stations.copy()
-    results = depm.analyse(stations, count="eggs")
+    with pytest.warns(depm.DepmWarning) as caught:
+        results = depm.analyse(stations, count="eggs")
+    assert [x.message.text for x in caught] == results.warnings
     assert results.numbers["TOTAL_TILES"] == pytest.approx(EGGS.sum() * 160e6, rel=1e-5)
     assert results.layers["tiles"].contains(stations).all()
-    assert any("EFFORT" in text for text in results.warnings)
+    assert "no_effort" in warned(results)
     assert stations.equals(before)
     results.write(tmp_path)
     tiles = gpd.read_file(tmp_path / "survey.gpkg", layer="tiles")

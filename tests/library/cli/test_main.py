@@ -1,15 +1,19 @@
 from argparse import Namespace
+from dataclasses import replace
 
 import geopandas as gpd
 import numpy as np
 import pytest
 
 import depm_qgis
+from depm_qgis.base.notes import warning
+from depm_qgis.workflow.analysis import analyse
 from depm_qgis.cli.files import read_adults
 from depm_qgis.cli.main import main
 from tests.support.disk import first_release, query, size_limit, snapshot
 from tests.support.surveys import OPEN_SEA, lattice
 
+pytestmark = pytest.mark.filterwarnings("ignore::depm_qgis.DepmWarning")
 EGGS = np.random.default_rng(3).poisson(40 * np.exp(-(lattice() ** 2).sum(axis=1) / 1500))
 
 
@@ -137,3 +141,21 @@ def test_a_path_may_hold_an_exclamation_mark(results, tmp_path):
     total = query(second / "survey.gpkg", "SELECT total FROM totals")[0][0]
     assert total == pytest.approx(EGGS.sum() * 160e6, rel=1e-4)
     assert (second / "gam.tif").exists() and set(tmp_path.iterdir()) == {first, second}
+
+
+def test_advice_is_only_on_flags_that_the_command_has(sheet, capsys, monkeypatch):
+    note = warning("doubt", "A doubt.").advising(YEAR="Choose a year.", FAMILY="Choose a family.")
+    monkeypatch.setattr(
+        "depm_qgis.cli.main.analyse", lambda *given: replace(analyse(*given), notes=(note,))
+    )
+    assert main(["analyse", str(sheet), "--cell-km=8", "-o", str(sheet.parent)]) == 0
+    for text in (capsys.readouterr().err, (sheet.parent / "report.html").read_text("utf-8")):
+        assert "A doubt. Choose a year." in text
+        assert "Choose a family" not in text
+
+
+def test_a_covariate_raster_may_not_be_one_of_the_results(sheet, capsys):
+    (raster := sheet.parent / "gam.tif").write_text("mine")
+    flags = ["--covariate-rasters", str(raster), "-o", str(sheet.parent)]
+    assert main(["analyse", str(sheet), *flags]) == 1
+    assert "is an input" in capsys.readouterr().err
