@@ -272,6 +272,8 @@ def _sampling(given: Given, notes: list[Note]) -> Sampling:
     if core is not None:
         core *= KM_PER_UNIT[given["spacing_unit"]]
     if core is not None and not empty:
-        text = tr("{length} has no effect without {rule}.", length="core_length", rule="empty_stations")
+        text = tr(
+            "{length} has no effect without {rule}.", length="core_length", rule="empty_stations"
+        )
         notes.append(warning("parameter_ignored", text))
     return Sampling(given["net_area_m2"], OffshoreRule(empty, core) if empty else None)

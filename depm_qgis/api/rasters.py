@@ -105,6 +105,7 @@ def _project(crs: pyproj.CRS, lonlat: Floats) -> Floats:
 
 def _window(source: str, band: int, first: list[int], span: list[int], read: list[int]) -> Floats:
     with _opened(source) as dataset:
-        cells = dataset.read(band, window=Window(*first, *span), out_shape=read[::-1], masked=True)
+        window, (columns, rows) = Window(*first, *span), read
+        cells = dataset.read(band, window=window, out_shape=(rows, columns), masked=True)
         scale, offset = dataset.scales[band - 1], dataset.offsets[band - 1]
     return cells.astype(float).filled(np.nan) * scale + offset

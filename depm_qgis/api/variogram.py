@@ -59,10 +59,10 @@ class Variogram:
         anisotropy: float = 1,
         smoothness: float = geostat.USUAL_SMOOTHNESS,
     ) -> None:
-        geostat.Variogram(**checked(Variogram.__init__, locals()))  # Refuses the impossible.
-        self.model, self.nugget, self.partial_sill = model, nugget, partial_sill
-        self.range_km, self.bearing, self.anisotropy = range_km, bearing, anisotropy
-        self.smoothness = smoothness
+        valid = geostat.Variogram(**checked(Variogram.__init__, locals()))
+        self.model, self.nugget, self.partial_sill = valid.model, valid.nugget, valid.partial_sill
+        self.range_km, self.bearing = valid.range_km, valid.bearing
+        self.anisotropy, self.smoothness = valid.anisotropy, valid.smoothness
         self.lags: pd.DataFrame | None = None
         self.notes: Notes = ()
         self._plotted: tuple[Lags, Lags] | None = None
@@ -113,7 +113,7 @@ class Variogram:
 
     @classmethod
     def _over(cls, model: geostat.Variogram, overall: Lags, directional: Lags) -> Variogram:
-        variogram = cls(**{k: x if k == "model" else float(x) for k, x in vars(model).items()})
+        variogram = cls(**vars(model))
         variogram._plotted = overall, directional
         return variogram
 

@@ -70,7 +70,10 @@ def test_arguments_are_the_algorithms_parameters_with_their_defaults_and_limits(
             assert key == "species" or set(choices(hints[key])) == set(names), key
             default = None if default is None else names[default]
         if definition.type() == "number" and "bearing" not in key and key != "replicates":
-            limits = [x if abs(x) < 1e9 else x * math.inf for x in (definition.minimum(), definition.maximum())]
+            limits = [
+                x if abs(x) < 1e9 else x * math.inf
+                for x in (definition.minimum(), definition.maximum())
+            ]
             assert key == "year" or list(LIMITS.get(key, (0, math.inf))) == limits, key
         if arguments[key].default not in (None, (), inspect.Parameter.empty):
             assert arguments[key].default == default, key

@@ -3,10 +3,10 @@ import re
 import shutil
 import subprocess
 import sys
-import tomllib
 
 import numpy as np
 import pytest
+import tomllib
 from qgis import core
 
 from depm_qgis.examples.anchoveta import FIELDS, FOLDER, STAGES

@@ -93,7 +93,9 @@ def test_a_given_variogram_is_used_as_it_is(stations):
     system = np.block([[gamma[:-1, :-1], np.ones((60, 1))], [np.ones(60), 0]])
     weights = np.linalg.solve(system, target := np.append(gamma[-1, :-1], 1))
     expected = weights[:-1] @ EGGS, np.sqrt(weights @ target)
-    assert list(fit.predict(points([[3, 4]])).loc[0, ["estimate", "se"]]) == pytest.approx(expected, 1e-4)
+    assert list(fit.predict(points([[3, 4]])).loc[0, ["estimate", "se"]]) == pytest.approx(
+        expected, 1e-4
+    )
     assert repr(fit.variogram) == repr(variogram)
     assert len(variogram.plot(survey).axes) == len(fit.variogram.plot().axes) == 2
 
@@ -123,10 +125,14 @@ def test_a_raster_in_any_crs_is_a_covariate(survey, tmp_path):
     centre = points([[0, 0]], 3857).geometry[0]
     km = np.hypot(*np.mgrid[-99:100:2, -99:100:2])
     placing = rasterio.Affine(2000, 0, centre.x - 1e5, 0, -2000, centre.y + 1e5)
-    with rasterio.open(tmp_path / "out.tif", "w", "GTiff", 100, 100, 1, 3857, placing, "int16") as f:
+    with rasterio.open(
+        tmp_path / "out.tif", "w", "GTiff", 100, 100, 1, 3857, placing, "int16"
+    ) as f:
         f.write((10 * km).astype("int16"), 1)
         f.scales = [0.1]
-    (raster,), _ = depm.api.rasters.rasters_of({"covariate_rasters": tmp_path / "out.tif", "covariate_rasters_date": None})
+    (raster,), _ = depm.api.rasters.rasters_of(
+        {"covariate_rasters": tmp_path / "out.tif", "covariate_rasters_date": None}
+    )
     east = points([[20, 0]], 3857).geometry[0].distance(centre) / 1000
     assert raster(OPEN_SEA.to_lonlat(np.array([[20.0, 0]]))) == pytest.approx([east], abs=0.15)
     fit = depm.Kriging(covariate_rasters=tmp_path / "out.tif").fit(survey, cell_km=8)

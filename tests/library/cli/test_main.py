@@ -7,9 +7,9 @@ import pytest
 
 import depm_qgis
 from depm_qgis.base.notes import warning
-from depm_qgis.workflow.analysis import analyse
 from depm_qgis.cli.files import read_adults
 from depm_qgis.cli.main import main
+from depm_qgis.workflow.analysis import analyse
 from tests.support.disk import first_release, query, size_limit, snapshot
 from tests.support.surveys import OPEN_SEA, lattice
 
