@@ -63,11 +63,8 @@ class Survey:
         located, area = stations_of(stations), area_of(given)
         if year is not None:
             located = of_year(located, given["year"])
-        if value is None:
-            self._survey = area.counted(located, str(count), effort)
-        else:
-            self._survey = area.survey(*located.valued(value))
-        self._field, self._crs, self._index = count or value, stations.crs, stations.index
+        self._field, self._crs, self._index = str(count or value), stations.crs, stations.index
+        self._survey = area.counted(located, self._field, effort)
         self.notes = warn(self._survey.notes, given)
 
     @property

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from ..base.arrays import Floats
 from ..base.errors import InputError
@@ -121,14 +121,17 @@ class Variogram:
     def _model(self) -> geostat.Variogram:
         return options_of(geostat.Variogram, vars(self))
 
-    def semivariance(self, distance_km: ArrayLike, bearing: float | None = None) -> Floats:
-        """γ at these distances, along a bearing or else along the longest range."""
+    def semivariance(
+        self, distance_km: Sequence[float] | float, bearing: float | None = None
+    ) -> Floats:
+        """γ at each `distance_km`, along a `bearing` or else along the longest range."""
+        given = checked(self.semivariance, locals())
         angle = np.radians(self.bearing if bearing is None else bearing)
-        distance = np.asarray(distance_km, dtype=float)
+        distance = np.array(given["distance_km"])
         return self._model.semivariance(distance * np.sin(angle), distance * np.cos(angle))
 
     def plot(self, survey: Survey | None = None) -> Any:
-        """A matplotlib figure of the model over the semivariances of this survey, or of its own."""
+        """A matplotlib figure of the model over the semivariances of a `survey`, or of its own."""
         checked(self.plot, locals())
         if survey is not None:
             study = study_variogram(survey._survey.stations, survey._survey.density)

@@ -123,6 +123,12 @@ def test_a_function_gives_its_algorithms_numbers(name, more, inputs):
     assert found.plot().axes
 
 
+def test_a_bearing_may_be_negative(inputs):
+    given = as_arguments("plan_transects", inputs.of("plan_transects"))
+    one, other = (depm.plan_transects(**given, bearing=x).layers["waypoints"] for x in (-70, 290))
+    assert one.equals(other)
+
+
 def fitted(name, given):
     arguments = as_arguments(name, given)
     survey = depm.Survey(**{key: arguments.pop(key) for key in SURVEY & set(arguments)})

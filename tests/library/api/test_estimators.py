@@ -113,6 +113,14 @@ def test_a_warning_comes_once_from_the_callers_line_and_can_be_filtered_by_its_c
         depm.Survey(sparse, count="eggs", effort="m2")
 
 
+def test_negative_values_are_never_added_up(stations):
+    codes = [-1, -2, -7, -8, -9]
+    with pytest.warns(depm.DepmWarning) as caught:
+        survey = depm.Survey(stations.assign(eggs=[*codes, *EGGS[5:]]), value="eggs")
+    assert (0, 1, 2, 3, 4) in [x.message.rows for x in caught]
+    assert list(survey.stations["eggs_m2"]) == list(EGGS[5:])
+
+
 def test_a_year_is_chosen(stations):
     years = gpd.pd.concat([stations.assign(year=2020), stations.assign(year=2023, eggs=2 * EGGS)])
     survey = depm.Survey(years, value="eggs", year=2023)
