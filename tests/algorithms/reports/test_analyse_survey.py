@@ -11,8 +11,8 @@ from qgis import core
 
 from depm_qgis.examples.anchoveta import FIELDS, FOLDER, STAGES
 from depm_qgis.io.tables.sheet import read_sheet
-from tests.support.notes import noted, warned
 from tests.support.data import ROOT
+from tests.support.notes import noted, warned
 from tests.support.qgis import Feedback, delimited, points, points_km, run
 from tests.support.surveys import lattice
 
