@@ -50,8 +50,8 @@ def area_of(given: Given) -> SurveyArea:
     boundary, coast = given["boundary"], land_of(given)
     if boundary is not None:
         boundary = to_table(boundary), in_degrees(boundary, "boundary"), "boundary"
-    choices = map(given.get, ("clip_to_coast", "transect", "stratum"))
-    return SurveyArea(lambda box: coast, boundary, *choices)
+    choices = {name: given[name] for name in ("clip_to_coast", "transect", "stratum")}
+    return SurveyArea(lambda box: coast, boundary, **choices)
 
 
 def land_of(given: Given) -> Any:

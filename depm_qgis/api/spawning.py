@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Literal
 
 import geopandas as gpd
@@ -36,6 +35,7 @@ from ..io.values.clock import TimeFormat
 from ..report.biomass.adults import adult_sections
 from ..report.biomass.total import biomass_sections
 from ..report.eggs.production import production_section
+from ..survey.layers import Features
 from .arguments import File, Given, checked, listed, options_of, require
 from .convert import WGS84, to_table
 from .display import warn
@@ -135,7 +135,7 @@ def egg_production(
         "SPAWNING_AREA_KM2": whole.spawning_area_km2,
         "AREA_KM2": whole.area_km2,
     }
-    layers = {
+    layers: dict[str, Features | Table] = {
         "production": found.table,
         "cohorts": cohort_features(tows, found.cohorts),
         "spawning_area": survey.area_features(survey.tiles.merged(found.spawning)),
@@ -225,11 +225,12 @@ def adult_parameters(
       WEIGHT_G ...
     """
     given = checked(adult_parameters, locals())
-    options = replace(
-        options_of(AdultOptions, vars(AdultOptions.of(given.get)) | given),
-        criterion=None if given["spawning_criterion"] == "auto" else spawning_criterion,
+    options = options_of(
+        AdultOptions,
+        given,
+        criterion=None if spawning_criterion == "auto" else spawning_criterion,
         formalin=given["formalin_percent"] / 100,
-        min_fish=given["min_fish"] or 0,
+        codes=AdultOptions.of(given.get).codes,
     )
     table, lonlat = adults_of(adults)
     sample = None if fecundity_sample is None else to_table(fecundity_sample)

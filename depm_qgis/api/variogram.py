@@ -113,7 +113,8 @@ class Variogram:
 
     @classmethod
     def _over(cls, model: geostat.Variogram, overall: Lags, directional: Lags) -> Variogram:
-        variogram = cls(**vars(model))
+        parameters: dict[str, Any] = vars(model)
+        variogram = cls(**parameters)
         variogram._plotted = overall, directional
         return variogram
 

@@ -44,7 +44,7 @@ def test_each_argument_is_described_and_each_name_is_on_the_api_page(name):
     subject = public(name)
     calls = [] if name in ("Fit", "Outputs", "Results") else [subject]
     if inspect.isclass(subject) and name != "DepmWarning":
-        calls += [x for key, x in inspect.getmembers(subject, inspect.isroutine) if key[0] != "_"]
+        calls += [x for key, x in inspect.getmembers(subject, callable) if key[0] != "_"]
     for call in calls:
         words = re.findall(r"\w+", call.__doc__.partition(">>>")[0])
         assert set(inspect.signature(call).parameters) - {"self", *words} == set(), call
