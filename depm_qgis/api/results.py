@@ -54,7 +54,10 @@ class Results(Outputs):
         return {name: (surface.image(), *_placing(surface)) for name, surface in found.items()}
 
     def write(self, folder: str | PathLike[str]) -> Path:
-        """Write the GeoPackage, GeoTIFFs and report, all or none. Returns the report's path."""
+        """Write GeoPackage, GeoTIFFs and report to a `folder`, all or none.
+
+        Returns the path of the report.
+        """
         folder, report = Path(folder), survey_report(self._analysis)
         earlier = ResultsFolder(folder, self.rasters, self.layers, with_project=False)
         stale = products.leftovers(self._analysis, folder, (products.PROJECT, products.MAP))
