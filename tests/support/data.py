@@ -9,6 +9,7 @@ from depm_qgis.base.table import Table
 
 ROOT = Path(__file__).resolve().parents[2]
 PUBLISHED = ROOT / "tests/data"
+SHARED = ROOT.parent / "shared/data"
 
 
 def shared_file(name):
