@@ -247,7 +247,9 @@ class Fit(ABC):
             trained, unseen = self.estimator.fit(survey.take(~out), step), survey.stations.take(out)
             found = trained.predict(unseen.xy, unseen.table)
             estimate[out], se[out] = found.estimate.clip(*self.bounds), found.se
-        return Validation(self.observed, estimate, se), folds
+        return Validation(
+            self.observed, estimate, se, survey.tiles.area_km2 / survey.area_km2
+        ), folds
 
     @property
     def observed(self) -> Floats:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import shapely
@@ -103,6 +104,11 @@ class Survey:
     def density(self) -> Floats:
         """Eggs per m²."""
         return self.eggs / self.effort_m2
+
+    @cached_property
+    def shared(self) -> dict[type, Any]:
+        """Costly results that several estimators need, by their class."""
+        return {}
 
     @cached_property
     def tiles(self) -> Tiles:

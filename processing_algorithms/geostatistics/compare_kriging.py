@@ -1,9 +1,12 @@
 from __future__ import annotations
 
+import shapely
+
+from ...depm_qgis.base.errors import InputError
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.estimators.kriging.model import KrigingModel
 from ...depm_qgis.report.estimators.kriging import comparison_report
-from ...depm_qgis.survey.checks.tows import repeated_tows
+from ...depm_qgis.survey.survey import Survey
 from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
 from ..parameters import covariates
 from ..parameters import survey as survey_form
@@ -47,9 +50,15 @@ class CompareKriging(Algorithm):
         value = given.text("VALUE")
         options = kriging_form.read_options(given, compare_neighbourhoods=True)
         stations, values = given.stations().valued(value)
-        log.say(*stations.notes, *repeated_tows(stations, values))
+        try:
+            survey = survey_form.read_area(given).survey(stations, values)
+        except InputError:  # On one line, each station stands for its stretch of it.
+            survey = Survey.of(
+                stations, values, boundary=shapely.multipoints(stations.xy).convex_hull.buffer(1)
+            )
+        log.say(*survey.notes)
         drift = covariates.read_covariates(given, stations)
-        model = KrigingModel.fit(stations, values, options, drift, log.progress)
+        model = KrigingModel.fit(survey, values, options, drift, log.progress)
         log.say(*model.notes)
         out.layer("OUTPUT", model.choice.table())
         kriging_form.write_residuals(out, model)

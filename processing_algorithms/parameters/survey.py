@@ -75,7 +75,7 @@ def read_area(given: Inputs) -> SurveyArea:
     return SurveyArea(
         given.land_in_degrees,
         (*given.features("BOUNDARY"), given.label("BOUNDARY")) if given.has("BOUNDARY") else None,
-        given.switch("CLIP_TO_COAST"),
+        given.switch("CLIP_TO_COAST") or not given.declares("CLIP_TO_COAST"),
         given.optional_text("TRANSECT"),
         given.optional_text("STRATUM"),
     )

@@ -48,9 +48,10 @@ class KrigingEstimator(Estimator):
         if self.options == KrigingOptions() and not self.covariates:
             model = usual_model(survey, progress)
         else:
-            stations, density = survey.stations, survey.density
-            model = KrigingModel.fit(stations, density, self.options, self.covariates, progress)
-        return KrigingFit(self, survey.take(model.usable), model.predictors, model.notes, model)
+            model = KrigingModel.fit(
+                survey, survey.density, self.options, self.covariates, progress
+            )
+        return KrigingFit(self, model.survey, model.predictors, model.notes, model)
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ...base.arrays import Floats, Mask
+from ...base.errors import InputError
 from ...base.notes import Notes
 from ...base.progress import Progress, silent
 from ...stats.gam.terms import Data
@@ -18,7 +20,6 @@ from ...stats.geostat.model import Variogram
 from ...stats.geostat.region import Region
 from ...stats.geostat.sample import Sample
 from ...survey.layers import Features
-from ...survey.stations import Stations
 from ...survey.survey import Survey
 from ..covariates.predictors import Predictors
 from ..covariates.sources import Covariate
@@ -28,9 +29,9 @@ from .notes import choice_notes, structure_notes
 
 @dataclass(frozen=True, eq=False)
 class KrigingModel:
-    """`stations` are the `usable` ones of those given: all, unless some lack a covariate."""
+    """`survey` has the `usable` stations of those given: all, unless some lack a covariate."""
 
-    stations: Stations
+    survey: Survey
     usable: Mask
     predictors: Predictors | None
     options: KrigingOptions
@@ -40,26 +41,26 @@ class KrigingModel:
     @classmethod
     def fit(
         cls,
-        stations: Stations,
+        survey: Survey,
         values: Floats,
         options: KrigingOptions | None = None,
         covariates: Sequence[Covariate] = (),
         progress: Progress = silent,
     ) -> KrigingModel:
         """Ordinary kriging, or kriging with the `covariates` as external drift."""
-        options = options or KrigingOptions()
-        predictors = Predictors.of(stations, covariates) if covariates else None
-        usable = predictors.usable if predictors else np.ones(len(stations), dtype=bool)
-        stations, drift = stations.take(usable), None
+        options, drift = options or KrigingOptions(), None
+        predictors = Predictors.of(survey.stations, covariates) if covariates else None
+        usable = predictors.usable if predictors else np.ones(len(values), dtype=bool)
+        survey = survey.take(usable)
         if predictors:
             names = [covariate.label for covariate in predictors.covariates]
-            drift = _columns(names, predictors.data, len(stations))
-        sample = Sample.of(stations.xy, values[usable], drift)
-        choice = choose_kriging(sample, options, progress)
-        said = (*structure_notes(sample), *choice_notes(choice, options))
+            drift = _columns(names, predictors.data, len(survey.stations))
+        sample = Sample.of(survey.stations.xy, values[usable], drift, survey.tiles.area_km2)
+        choice = choose_kriging(sample, options, _trial_cells(survey), progress)
+        said = (*structure_notes(sample, choice), *choice_notes(choice, options))
         notes = (*(predictors.notes if predictors else ()), *said)
         varying = predictors if predictors and predictors.covariates else None
-        return cls(stations, usable, varying, options, choice, notes)
+        return cls(survey, usable, varying, options, choice, notes)
 
     @property
     def sample(self) -> Sample:
@@ -88,7 +89,7 @@ class KrigingModel:
     def residuals(self) -> Features:
         """The stations with their leave-one-out values. Tows at one place share theirs."""
         validation, location = self.choice.validation, self.sample.location
-        return self.stations.features(
+        return self.survey.stations.features(
             estimate=validation.estimate[location],
             se=validation.se[location],
             residual=validation.residual[location],
@@ -96,14 +97,18 @@ class KrigingModel:
         )
 
 
-_USUAL_MODELS: WeakKeyDictionary[Survey, KrigingModel] = WeakKeyDictionary()
-
-
 def usual_model(survey: Survey, progress: Progress = silent) -> KrigingModel:
-    """With all left to the data. Tiles and kriging both need it, so a survey keeps it."""
-    if survey not in _USUAL_MODELS:
-        _USUAL_MODELS[survey] = KrigingModel.fit(survey.stations, survey.density, progress=progress)
-    return _USUAL_MODELS[survey]
+    """With all left to the data. Tiles and kriging both need it, so the survey keeps it."""
+    if KrigingModel not in survey.shared:
+        survey.shared[KrigingModel] = KrigingModel.fit(survey, survey.density, progress=progress)
+    return survey.shared[KrigingModel]
+
+
+def _trial_cells(survey: Survey) -> Floats | None:
+    """A few for each station, unless the boundary is too thin for a coarse grid."""
+    with suppress(InputError):
+        return survey.grid(math.sqrt(survey.area_km2 / (3000 + 3 * len(survey.stations)))).xy
+    return None
 
 
 def _columns(names: Sequence[str], data: Data, count: int) -> Floats:

@@ -17,6 +17,7 @@ from ...stats.geostat.sample import Sample
 from ..notes import no_eggs
 
 FEW_LOCATIONS = 30
+LEAST_SKILL = 0.05
 LEAST_STRUCTURE = 3.0
 """Moran's I must stand this many standard errors above chance."""
 
@@ -39,7 +40,7 @@ def describe(variogram: Variogram) -> str:
     )
 
 
-def structure_notes(sample: Sample) -> Iterator[Note]:
+def structure_notes(sample: Sample, choice: Choice | None = None) -> Iterator[Note]:
     if not sample.values.any():
         yield from no_eggs(sample.values)
     elif sample.is_constant:
@@ -52,6 +53,23 @@ def structure_notes(sample: Sample) -> Iterator[Note]:
             "though its mean remains usable."
         )
         yield warning("no_spatial_structure", text)
+    elif choice is not None and choice.validation.skill < LEAST_SKILL:
+        text = tr(
+            "There is little spatial structure to map: a station that is left out is predicted "
+            "hardly better than by the survey's mean. The map shows roughly where eggs were "
+            "caught, and not their density between the stations. Its mean remains usable."
+        )
+        yield warning("weak_spatial_structure", text)
+    elif choice is not None and choice.best.estimator and _is_mostly_nugget(choice.best.variogram):
+        text = tr(
+            "Most of the variation between stations has no spatial structure: it is nugget. So "
+            "the map is far smoother than the tows, and lies below rich ones and above empty ones."
+        )
+        yield warning("large_nugget", text)
+
+
+def _is_mostly_nugget(variogram: Variogram) -> bool:
+    return variogram.nugget > variogram.partial_sill
 
 
 def choice_notes(choice: Choice, options: KrigingOptions) -> Iterator[Note]:
@@ -94,7 +112,13 @@ def _origin(choice: Choice, options: KrigingOptions) -> Iterator[Note]:
             count=len(choice.candidates),
         )
         yield info("best_of_candidates", text)
-    if choice.rescaled_by is not None:
+    if choice.best.estimator == "relative" and choice.rescaled_by is not None:
+        text = tr(
+            "Its shape comes from relative differences, weighted by area, and its height from the "
+            "cross-validation errors."
+        )
+        yield info("relative_variogram", text)
+    elif choice.rescaled_by is not None:
         text = tr(
             "The fitted nugget and sill were multiplied by {factor}, so that the kriging errors "
             "have the size of the cross-validation errors.",

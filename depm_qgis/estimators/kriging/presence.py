@@ -29,7 +29,7 @@ class PresenceEstimator(KrigingEstimator):
 
     def fit(self, survey: Survey, progress: Progress = silent) -> PresenceFit:
         present = (survey.density > self.threshold).astype(float)
-        model = KrigingModel.fit(survey.stations, present, self.options, self.covariates, progress)
+        model = KrigingModel.fit(survey, present, self.options, self.covariates, progress)
         text = tr(
             "{count} of {total} stations {count:lies|lie} above {threshold} and "
             "{count:counts|count} as 1; the others count as 0.",
@@ -39,7 +39,7 @@ class PresenceEstimator(KrigingEstimator):
         )
         varies = bool(np.ptp(present))
         notes = (warning("indicator", text, only_if=not varies), *(model.notes if varies else ()))
-        used = survey.take(model.usable)
+        used = model.survey
         return PresenceFit(self, used, model.predictors, notes, model, present[model.usable])
 
 

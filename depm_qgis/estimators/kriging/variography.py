@@ -41,6 +41,8 @@ class VariogramOptions:
 
     def __post_init__(self) -> None:
         require_built_in(self.model)
+        if self.estimator == "relative" and self.engine == "scikit-gstat":
+            raise EngineError(tr("Only the built-in engine has the relative estimator."))
         lacking = [self.estimator] * (self.estimator not in ESTIMATORS)
         lacking += [self.binning] * (self.binning != "even")
         if lacking and self.engine != "scikit-gstat":

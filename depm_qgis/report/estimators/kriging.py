@@ -208,7 +208,9 @@ def model_methods(model: KrigingModel) -> list[str]:
             tr(
                 "The candidate with the least mean squared error in leave-one-out cross-validation "
                 "was taken, among those with little conditional bias and a good correlation "
-                "(Claramunt et al. 2007). The limits for both are this plugin's own."
+                "(Claramunt et al. 2007). By this plugin's own rules, each error counts for its "
+                "station's tile, and a candidate is set back if its sill needs much rescaling, or "
+                "if its map goes well below zero or has a mean over 10% from that of the tiles."
             )
         )
     if choice.rescaled_by is not None:
@@ -237,10 +239,15 @@ def _search(search: Neighbourhood) -> str:
 
 
 def _ranking(model: KrigingModel) -> Listing:
-    choice, estimators = model.choice, {"classical": tr("Classical"), "robust": tr("Robust")}
+    choice = model.choice
+    estimators = {"classical": tr("Classical"), "robust": tr("Robust"), "relative": tr("Relative")}
     flaws = {
         "conditional_bias": tr("biased"),
         "low_correlation": tr("low correlation"),
+        "range_unresolved": tr("range below the spacing"),
+        "sill_rescaled": tr("sill far off"),
+        "below_zero": tr("map below zero"),
+        "unbalanced": tr("mean far from the tiles'"),
         "anisotropy_unproven": tr("no clear gain"),
     }
     table = choice.table().plus(
@@ -249,7 +256,7 @@ def _ranking(model: KrigingModel) -> Listing:
         search=[_search(c.neighbourhood) for c in choice.candidates],
         slope=[round(c.validation.conditional_bias, 2) for c in choice.candidates],
         r=[round(c.validation.correlation, 2) for c in choice.candidates],
-        why=[flaws.get(flaw) for flaw in choice.flaws],
+        why=[flaws.get(c.flaw) for c in choice.candidates],
     )
     headings = {
         "rank": tr("Rank"),
@@ -257,7 +264,7 @@ def _ranking(model: KrigingModel) -> Listing:
         "label": tr("Model"),
         "anisotropy": tr("Short / long range"),
         "search": tr("Stations"),
-        "loo_mse": tr("Mean squared error"),
+        "area_mse": tr("Mean squared error, by area"),
         "slope": tr("Conditional bias"),
         "r": tr("Correlation"),
         "why": tr("Set back for"),

@@ -32,6 +32,7 @@ def estimator_labels() -> dict[str, str]:
         "robust": tr("Robust (Cressie-Hawkins)"),
         "dowd": tr("Dowd (scikit-gstat)"),
         "genton": tr("Genton (scikit-gstat)"),
+        "relative": tr("Relative (for patchy eggs)"),
     }
 
 

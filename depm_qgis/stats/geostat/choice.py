@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cache
 
 import numpy as np
 
+from ...base.arrays import Floats
 from ...base.errors import FitError, InputError
-from ...base.progress import Progress, part, silent
+from ...base.progress import Progress, part, silent, steps
 from ...base.table import Table
 from ...base.text import tr
 from . import gstools_engine
@@ -27,6 +30,18 @@ LEAST_FOR_ANISOTROPY = 50
 MOST_CONDITIONAL_BIAS = 0.25
 LEAST_CORRELATION = 0.9
 """As a share of the best candidate's correlation."""
+
+MOST_RESCALING = 5.0
+MOST_BELOW_ZERO = 0.02
+"""What flooring its map at zero would add, as a share of the total."""
+MOST_IMBALANCE = 0.1
+"""How far a map's mean may lie from the area-weighted mean of the stations."""
+
+FLAWS = (
+    *("", "low_correlation", "conditional_bias", "range_unresolved", "sill_rescaled"),
+    *("below_zero", "unbalanced", "anisotropy_unproven"),
+)
+"""Why a candidate may rank below its error, from the least grave."""
 
 
 @dataclass(frozen=True)
@@ -61,6 +76,11 @@ class Candidate:
     variogram: Variogram
     neighbourhood: Neighbourhood
     validation: Validation
+    flaw: str = ""
+    imbalance: float = 0.0
+
+
+Check = Callable[[Candidate], Candidate]
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,14 +88,13 @@ class Choice:
     """The `candidates` from best to worst, and the best as a predictor.
 
     `rescaled_by` multiplied its sill so that its standardised residuals have a variance of 1; it
-    is None where the sill is the user's. Each candidate's `flaw` says why it ranks below its MSE.
+    is None where the sill is the user's.
     """
 
     kriging: Kriging
     validation: Validation
     rescaled_by: float | None
     candidates: tuple[Candidate, ...]
-    flaws: tuple[str, ...]
     pair_sums: PairSums
 
     @property
@@ -86,17 +105,22 @@ class Choice:
         return self.pair_sums.lags(self.best.estimator or "classical", directions)
 
     def table(self) -> Table:
-        ranked = enumerate(zip(self.candidates, self.flaws, strict=True), 1)
-        return Table.from_rows({"rank": i, **_row(c), "flaw": flaw} for i, (c, flaw) in ranked)
+        ranked = enumerate(self.candidates, 1)
+        return Table.from_rows({"rank": i, **_row(c), "flaw": c.flaw} for i, c in ranked)
 
 
 def choose_kriging(
-    sample: Sample, options: KrigingOptions | None = None, progress: Progress = silent
+    sample: Sample,
+    options: KrigingOptions | None = None,
+    cells: Floats | None = None,
+    progress: Progress = silent,
 ) -> Choice:
-    """The least MSE among candidates with little conditional bias and a good correlation.
+    """The least error over the surveyed water, among the candidates with the least grave flaw.
 
-    The rule is that of Claramunt et al. (2007). Anisotropy that was not asked for is tried with
-    the best isotropic estimator, and must clearly beat it.
+    Leave-one-out error with little conditional bias and a good correlation is the rule of
+    Claramunt et al. (2007). The weights and the other flaws are ours. `cells` lie evenly over that
+    water, for a trial map. Anisotropy that was not asked for is tried with the best isotropic
+    estimator, and must clearly beat it.
     """
     options = options or KrigingOptions()
     _check_size(sample)
@@ -105,18 +129,19 @@ def choose_kriging(
     estimators = ESTIMATORS if options.estimator is None else (options.estimator,)
     fits = _fits(sample, sums, options, estimators, options.fixed.asks_anisotropy)
     candidates = _validated(sample, fits, options, part(progress, 0.1, 0.7))
-    candidates, flaws = _ranked(candidates)
-    if (estimator := candidates[0].estimator) and _may_be_anisotropic(sample, options.fixed):
-        fits = _fits(sample, sums, options, (estimator,), anisotropic=True)
-        rivals = _validated(sample, fits, options, part(progress, 0.7, 1))
-        unproven = [c for c in rivals if not c.validation.clearly_beats(candidates[0].validation)]
-        candidates, flaws = _ranked((*candidates, *rivals), unproven)
-    best = candidates[0]
+    checked = _map_check(sample, cells, lambda _: progress(0.7))
+    best = _ranked(candidates, checked)[0]
+    if best.estimator and _may_be_anisotropic(sample, options.fixed):
+        fits = _fits(sample, sums, options, (best.estimator,), anisotropic=True)
+        for rival in _validated(sample, fits, options, part(progress, 0.7, 1)):
+            is_proven = rival.validation.clearly_beats(best.validation)
+            candidates.append(rival if is_proven else replace(rival, flaw="anisotropy_unproven"))
+    best, *others = _ranked(candidates, checked)
     factor = None if options.fixed.sets_scale else best.validation.variance_ratio or 1.0
     variogram = best.variogram.scaled(factor or 1)
     validation = replace(best.validation, se=best.validation.se * math.sqrt(factor or 1))
     kriging = Kriging(sample, variogram, best.neighbourhood, options.engine)
-    return Choice(kriging, validation, factor, candidates, flaws, sums)
+    return Choice(kriging, validation, factor, (best, *others), sums)
 
 
 def _check_size(sample: Sample) -> None:
@@ -150,9 +175,11 @@ def _fits(
     if fixed.is_complete:
         return [(None, fixed.apply(Variogram(model, 0, 1, 1))) for model in models]
     lags = [sums.lags(estimator, SECTORS if anisotropic else 1) for estimator in estimators]
-    if sample.is_constant or len(lags[0]) < LEAST_LAGS or not lags[0].semivariance.any():
+    lags = [x for x in lags if len(x) >= LEAST_LAGS and x.semivariance.any()]
+    if sample.is_constant or not lags:
         return [(None, _without_structure(sample, models[0], fixed))]
-    return [(x.estimator, fit_variogram(x, model, fixed)) for x in lags for model in models]
+    ranges = sample.resolved_km
+    return [(x.estimator, fit_variogram(x, m, fixed, ranges)) for x in lags for m in models]
 
 
 def _without_structure(sample: Sample, model: str, fixed: FixedParameters) -> Variogram:
@@ -196,41 +223,63 @@ def _validated(
     fits: list[tuple[str | None, Variogram]],
     options: KrigingOptions,
     progress: Progress,
-) -> tuple[Candidate, ...]:
+) -> list[Candidate]:
     trials = [
         (estimator, variogram, neighbourhood)
         for estimator, variogram in fits
         for neighbourhood in _neighbourhoods(len(sample), options, variogram.range_km)
     ]
     candidates = []
-    for done, (estimator, variogram, neighbourhood) in enumerate(trials):
-        step = part(progress, done / len(trials), (done + 1) / len(trials))
+    for (estimator, variogram, neighbourhood), step in steps(trials, progress):
         validation = Validation.of(Kriging(sample, variogram, neighbourhood, options.engine), step)
         candidates.append(Candidate(estimator, variogram, neighbourhood, validation))
-    return tuple(candidates)
+    correlation = max(np.nan_to_num(c.validation.correlation) for c in candidates)
+    return [replace(c, flaw=_flaw(c, sample, correlation, options.fixed)) for c in candidates]
 
 
-def _ranked(
-    candidates: tuple[Candidate, ...], unproven: list[Candidate] | None = None
-) -> tuple[tuple[Candidate, ...], tuple[str, ...]]:
-    """Those without a flaw first, and unproven ones last; then by MSE; then as they came."""
-    proven = [c for c in candidates if c not in (unproven or ())]
-    correlation = max(np.nan_to_num(c.validation.correlation) for c in proven)
-    least_mse = min(c.validation.mse for c in candidates) or 1.0
+def _flaw(candidate: Candidate, sample: Sample, correlation: float, fixed: FixedParameters) -> str:
+    """The gravest that cross-validation shows. `correlation` is the best candidate's."""
+    validation = candidate.validation
+    rescaling = float(validation.area @ validation.standardised**2)
+    if not (fixed.sets_scale or 1 / MOST_RESCALING < rescaling < MOST_RESCALING):
+        return "sill_rescaled"
+    if fixed.range_km is None and candidate.variogram.range_km < 1.01 * sample.resolved_km[0]:
+        return "range_unresolved"
+    if abs(validation.conditional_bias) > MOST_CONDITIONAL_BIAS:
+        return "conditional_bias"
+    return "low_correlation" if validation.correlation < LEAST_CORRELATION * correlation else ""
 
-    def flaw(candidate: Candidate) -> str:
-        if candidate not in proven:
-            return "anisotropy_unproven"
-        if abs(candidate.validation.conditional_bias) > MOST_CONDITIONAL_BIAS:
-            return "conditional_bias"
-        weak = candidate.validation.correlation < LEAST_CORRELATION * correlation
-        return "low_correlation" if weak else ""
 
-    def rank(c: Candidate) -> tuple[bool, bool, float]:
-        return c not in proven, bool(flaw(c)), round(c.validation.mse / least_mse, 6)
+def _map_check(sample: Sample, cells: Floats | None, progress: Progress) -> Check:
+    """What finds the flaws of a candidate's map. Only plain densities can be judged so."""
+    mean = float(sample.area @ sample.values)
+    if cells is None or sample.drift.size or sample.values.min() < 0 or mean == 0:
+        return lambda candidate: candidate
 
-    ordered = tuple(sorted(candidates, key=rank))
-    return ordered, tuple(map(flaw, ordered))
+    @cache
+    def checked(candidate: Candidate) -> Candidate:
+        kriging = Kriging(sample, candidate.variogram, candidate.neighbourhood)
+        trial = kriging.predict(cells, None, progress).estimate
+        if (imbalance := abs(trial.mean() / mean - 1)) > MOST_IMBALANCE:
+            return replace(candidate, flaw="unbalanced", imbalance=round(imbalance, 6))
+        if -trial.clip(None, 0).mean() > MOST_BELOW_ZERO * mean:
+            return replace(candidate, flaw="below_zero")
+        return candidate
+
+    return checked
+
+
+def _ranked(candidates: list[Candidate], checked: Check) -> list[Candidate]:
+    """By flaw, then by error, then as they came. Maps are costly, so only leaders get a trial."""
+    least = min(c.validation.area_mse for c in candidates) or 1.0
+
+    def rank(c: Candidate) -> tuple[float, ...]:
+        return FLAWS.index(c.flaw), c.imbalance, round(c.validation.area_mse / least, 6)
+
+    leader, *others = sorted(candidates, key=rank)
+    while others and leader in candidates and rank(checked(leader)) > rank(leader):
+        leader, *others = sorted([checked(leader), *others], key=rank)
+    return [leader, *others]
 
 
 def _row(candidate: Candidate) -> dict[str, object]:
@@ -251,6 +300,7 @@ def _row(candidate: Candidate) -> dict[str, object]:
         "radius_km": search.radius_km if math.isfinite(search.radius_km) else None,
         "sectors": search.sectors,
         "loo_mse": validation.mse,
+        "area_mse": validation.area_mse,
         "bias": float(validation.residual.mean()),
         "conditional_bias": validation.conditional_bias,
         "correlation": validation.correlation,

@@ -16,7 +16,7 @@ from ...base.progress import Progress, blocks, silent
 from ...base.text import tr
 from .sample import Sample
 
-ESTIMATORS = ("classical", "robust")
+ESTIMATORS = ("classical", "robust", "relative")
 SECTORS = 12
 """Pairs are sorted into sectors of 15°. Three of them make one of the four usual directions."""
 
@@ -52,9 +52,10 @@ class Lags:
 
 @dataclass(frozen=True, eq=False)
 class PairSums:
-    """For each sector and lag: the number of pairs, and their sums of h, sin 2θ, cos 2θ, d², √|d|.
+    """For each sector and lag, the sums over pairs that all the estimators need.
 
-    One pass over the pairs thus serves both estimators, in any number of directions.
+    They are the count, h, sin 2θ, cos 2θ, d² and √|d|; and, with w the product of the pair's
+    areas, w, w², w d², w |d| and w (|z₁| + |z₂|).
     """
 
     sums: Floats
@@ -62,33 +63,43 @@ class PairSums:
     @classmethod
     def of(cls, sample: Sample, edges_km: Floats, progress: Progress = silent) -> PairSums:
         """A lag holds the distances above the edge before it, up to its own."""
-        sums = np.zeros((6, SECTORS * len(edges_km)))
-        for dx, dy, difference in pairs_within(sample, edges_km[-1], progress):
-            square = dx * dx + dy * dy
+        sums, area, size = np.zeros((11, SECTORS * len(edges_km))), sample.area, abs(sample.values)
+        for dx, dy, difference, (i, j) in pairs_within(sample, edges_km[-1], progress):
+            square, d, w = dx * dx + dy * dy, np.abs(difference), area[i] * area[j]
             distance = np.sqrt(square)
             key = classes(dx, dy, distance, edges_km)
             sin2, cos2 = 2 * dx * dy / square, (dy * dy - dx * dx) / square
-            terms = (None, distance, sin2, cos2, difference**2, np.sqrt(np.abs(difference)))
-            sums += [np.bincount(key, term, sums.shape[1]) for term in terms]
-        return cls(sums.reshape(6, SECTORS, -1))
+            plain = (None, distance, sin2, cos2, d * d, np.sqrt(d))
+            weighted = (w, w * w, w * d * d, w * d, w * (size[i] + size[j]))
+            sums += [np.bincount(key, term, sums.shape[1]) for term in (*plain, *weighted)]
+        return cls(sums.reshape(len(sums), SECTORS, -1))
 
     def lags(self, estimator: str, directions: int = 1) -> Lags:
         """In 1, 4 or 12 directions.
 
         Classical: Σ d² / 2N (Matheron 1962). Robust: (Σ √|d| / N)⁴ / 2(0.457 + 0.494 / N)
-        (Cressie and Hawkins 1980).
+        (Cressie and Hawkins 1980). Relative: (Σ w |d| / Σ w (z₁ + z₂))², at the level of the
+        area-weighted classical one.
+
+        Stations crowd where eggs are many, and there they differ most. So short lags, which only
+        those stations have, look as unlike as long ones, and hide the structure. The relative
+        estimator weighs pairs by the water that they stand for, and takes differences as a share
+        of their level.
         """
         group = direction_of_sector(directions)
         pooled = np.stack([self.sums[:, group == i].sum(axis=1) for i in range(directions)], axis=1)
-        direction, lag = np.nonzero(pooled[0])
-        count, distance, sin2, cos2, squares, roots = pooled[:, direction, lag]
-        if estimator == "classical":
-            semivariance = squares / (2 * count)
-        else:
+        direction, lag = np.nonzero(pooled[-1 if estimator == "relative" else 0])
+        count, distance, sin2, cos2, squares, roots, *weighted = pooled[:, direction, lag]
+        pairs, semivariance = count, squares / (2 * count)
+        if estimator == "robust":
             semivariance = (roots / count) ** 4 / (2 * (0.457 + 0.494 / count))
+        elif estimator == "relative":
+            w, w2, squares, differences, sizes = weighted
+            pairs, shape = np.rint(w * w / w2), (differences / sizes) ** 2
+            semivariance = shape * squares.sum() / (2 * w @ shape or 1)
         bearing = direction * (180 / directions if directions > 1 else math.nan)
         axis = np.degrees(np.arctan2(sin2, cos2)) / 2
-        return Lags(estimator, bearing, axis, count.astype(int), distance / count, semivariance)
+        return Lags(estimator, bearing, axis, pairs.astype(int), distance / count, semivariance)
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +115,7 @@ class VariogramMap:
         half = int(np.clip(reach_km / sample.spacing_km, 3, 12))
         side, cell_km = 2 * half + 1, reach_km / (half + 0.5)
         sums = np.zeros((2, side * side))
-        for dx, dy, difference in pairs_within(sample, reach_km, progress):
+        for dx, dy, difference, _ in pairs_within(sample, reach_km, progress):
             column, row = (np.rint(gap / cell_km).clip(-half, half) + half for gap in (dx, dy))
             key = (row * side + column).astype(int)
             sums += [np.bincount(key, term, side * side) for term in (None, difference**2)]
@@ -128,13 +139,13 @@ def even_edges(sample: Sample, max_lag_km: float | None = None, lags: int | None
 
 def pairs_within(
     sample: Sample, reach_km: float, progress: Progress
-) -> Iterator[tuple[Floats, Floats, Floats]]:
-    """Blocks of pairs, as their gaps east and north and the difference of their values."""
+) -> Iterator[tuple[Floats, Floats, Floats, tuple[Integers, Integers]]]:
+    """Blocks of pairs: their gaps east and north, the difference of their values, their rows."""
     xy, values = sample.xy, sample.detrended()
     for rows in blocks(len(xy), 500_000 // len(xy), progress):
         within = cdist(xy[rows], xy[rows.start :]) <= _padded(reach_km)
         i, j = (index + rows.start for index in np.nonzero(np.triu(within, 1)))
-        yield xy[j, 0] - xy[i, 0], xy[j, 1] - xy[i, 1], values[j] - values[i]
+        yield xy[j, 0] - xy[i, 0], xy[j, 1] - xy[i, 1], values[j] - values[i], (i, j)
 
 
 def classes(dx: Floats, dy: Floats, distance: Floats, edges_km: Floats) -> Integers:

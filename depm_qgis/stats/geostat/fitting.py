@@ -17,6 +17,7 @@ from .model import USUAL_SMOOTHNESS, Variogram
 
 LEAST_LAGS = 3
 LEAST_ANISOTROPY = 0.1
+Bounds = dict[str, tuple[float, float]]
 
 
 @dataclass(frozen=True)
@@ -64,8 +65,16 @@ def misfit(variogram: Variogram, lags: Lags) -> float:
     return float(np.sum(_residuals(variogram, lags) ** 2))
 
 
-def fit_variogram(lags: Lags, model: str, fixed: FixedParameters = FixedParameters()) -> Variogram:  # noqa: B008
-    """The model with the least `misfit`. Lags in several directions give an anisotropic one."""
+def fit_variogram(
+    lags: Lags,
+    model: str,
+    fixed: FixedParameters = FixedParameters(),  # noqa: B008 (it is frozen)
+    ranges_km: tuple[float, float] | None = None,
+) -> Variogram:
+    """The model with the least `misfit`. Lags in several directions give an anisotropic one.
+
+    A free range keeps within `ranges_km`, or else from the first lag to three times the last.
+    """
     if len(lags) < LEAST_LAGS or not lags.semivariance.any():
         raise FitError(
             tr(
@@ -82,7 +91,8 @@ def fit_variogram(lags: Lags, model: str, fixed: FixedParameters = FixedParamete
     lags = replace(lags, semivariance=semivariance)
     heights = {k: v / unit for k in ("nugget", "partial_sill") if (v := getattr(fixed, k))}
     in_units = replace(fixed, **heights)
-    fitted = _polished(_best_on_a_grid(lags, model, in_units), lags, in_units)
+    bounds = _bounds(lags, fixed, ranges_km)
+    fitted = _polished(_best_on_a_grid(lags, model, in_units, bounds), lags, bounds)
     return fixed.apply(replace(fitted.scaled(unit), bearing=fitted.bearing % 180))
 
 
@@ -97,21 +107,20 @@ def _rise(variogram: Variogram, lags: Lags) -> Floats:
     return np.maximum(1 - variogram.correlation(ranges), 1e-12)
 
 
-def _bounds(lags: Lags, fixed: FixedParameters) -> dict[str, tuple[float, float]]:
+def _bounds(lags: Lags, fixed: FixedParameters, ranges_km: tuple[float, float] | None) -> Bounds:
     """Of the free parameters. A range below the first lag could not be told from a nugget."""
-    bounds: dict[str, tuple[float, float]] = {
-        "nugget": (1e-4, 1e3),
-        "partial_sill": (0, 1e3),
-        "range_km": (float(lags.distance_km.min()), 3 * float(lags.distance_km.max())),
-    }
+    first, last = float(lags.distance_km.min()), float(lags.distance_km.max())
+    shortest, longest = ranges_km or (first, 3 * last)
+    longest = min(longest, 3 * last)
+    ranges = min(max(shortest, first), longest / 2), longest
+    bounds: Bounds = {"nugget": (1e-4, 1e3), "partial_sill": (0, 1e3), "range_km": ranges}
     if np.isfinite(lags.direction).all():
         bounds |= {"bearing": (-180, 360), "anisotropy": (LEAST_ANISOTROPY, 1)}
     return {name: limits for name, limits in bounds.items() if getattr(fixed, name) is None}
 
 
-def _best_on_a_grid(lags: Lags, model: str, fixed: FixedParameters) -> Variogram:
+def _best_on_a_grid(lags: Lags, model: str, fixed: FixedParameters, bounds: Bounds) -> Variogram:
     """A start near the lowest of the criterion's minima. For each shape the best sill is known."""
-    bounds = _bounds(lags, fixed)
     ranges = np.geomspace(*bounds.get("range_km", (1, 1)), 12 if "range_km" in bounds else 1)
     bearings = range(0, 180, 30) if "bearing" in bounds else (0,)
     ratios = (0.25, 0.6) if "anisotropy" in bounds else (1,)
@@ -132,8 +141,7 @@ def _best_on_a_grid(lags: Lags, model: str, fixed: FixedParameters) -> Variogram
     return replace(shape, nugget=float(best_nugget), partial_sill=float(best_rest))
 
 
-def _polished(start: Variogram, lags: Lags, fixed: FixedParameters) -> Variogram:
-    bounds = _bounds(lags, fixed)
+def _polished(start: Variogram, lags: Lags, bounds: Bounds) -> Variogram:
     if not bounds:
         return start
 

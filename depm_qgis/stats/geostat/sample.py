@@ -16,15 +16,25 @@ from ..locations import TIE_BREAK_KM, distinct_locations
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """`drift` has a column for each covariate. `location` gives each original row's place."""
+    """`drift` has a column for each covariate. `location` gives each original row's location.
+
+    `area` is the share of the surveyed water that each location stands for.
+    """
 
     xy: Floats
     values: Floats
     drift: Floats
     location: Integers
+    area: Floats
 
     @classmethod
-    def of(cls, xy: ArrayLike, values: ArrayLike, drift: ArrayLike | None = None) -> Sample:
+    def of(
+        cls,
+        xy: ArrayLike,
+        values: ArrayLike,
+        drift: ArrayLike | None = None,
+        area: Floats | None = None,
+    ) -> Sample:
         """Rows at one place are averaged, and the order of the rows is forgotten."""
         locations, location = distinct_locations(np.asarray(xy, dtype=float))
         columns = np.column_stack([values, as_columns(drift, len(location))]).astype(float)
@@ -32,18 +42,17 @@ class Sample:
         first = columns[np.unique(location, return_index=True)[1]]
         sums = [np.bincount(location, column) for column in (columns - first[location]).T]
         means = first + np.column_stack(sums) / np.bincount(location)[:, None]
-        return cls(locations, means[:, 0], means[:, 1:], location)
+        shares = np.ones(len(locations)) if area is None else np.bincount(location, area)
+        shares = np.maximum(shares, 1e-3 * shares.mean())  # One outside the boundary has none.
+        return cls(locations, means[:, 0], means[:, 1:], location, shares / shares.sum())
 
     def __len__(self) -> int:
         return len(self.xy)
 
     def take(self, locations: Integers) -> Sample:
-        return Sample(
-            self.xy[locations],
-            self.values[locations],
-            self.drift[locations],
-            np.arange(len(locations)),
-        )
+        xy, values, drift = self.xy[locations], self.values[locations], self.drift[locations]
+        area = self.area[locations]
+        return Sample(xy, values, drift, np.arange(len(locations)), area / area.sum())
 
     @property
     def is_constant(self) -> bool:
@@ -75,6 +84,16 @@ class Sample:
         """
         gaps = self.xy - self.xy[self.neighbours(4)[:, -1]]
         return float(np.quantile(np.hypot(*gaps.T), 0.9))
+
+    @cached_property
+    def resolved_km(self) -> tuple[float, float]:
+        """The ranges that it can show: from its spacing in most of the water, to its length."""
+        gaps = np.hypot(*(self.xy - self.xy[self.neighbours(1)[:, 0]]).T)
+        order = np.argsort(gaps)
+        spacing = float(gaps[order][np.searchsorted(np.cumsum(self.area[order]), 0.5)])
+        centred = self.xy - self.xy.mean(axis=0)
+        length = float(np.ptp(centred @ np.linalg.eigh(centred.T @ centred)[1][:, 1]))
+        return round(1.2 * spacing, 5), round(max(length, 2 * spacing), 5)
 
     def structure_score(self) -> float:
         """Moran's I of the ranks among the 6 nearest, in standard errors above chance.

@@ -37,7 +37,7 @@ class PairList:
         """With lags drawn by `binning`, as far as the last of these even edges."""
         blocks, advice = [], tr("Shorten the variogram, or choose the built-in engine.")
         for block in pairs_within(sample, edges_km[-1], progress):
-            blocks.append(np.array(block))
+            blocks.append(np.array(block[:3]))
             check_limit(sum(b.shape[1] for b in blocks), MAX_PAIRS, tr("pairs of stations"), advice)
         dx, dy, difference = np.hstack(blocks)
         distance = np.hypot(dx, dy)

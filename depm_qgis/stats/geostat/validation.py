@@ -14,16 +14,17 @@ from .kriging import Kriging
 
 @dataclass(frozen=True, eq=False)
 class Validation:
-    """Leave-one-out estimates and standard errors, one for each place of the sample."""
+    """Estimates of values that were left out, their errors, and the shares of area they stand for."""
 
     observed: Floats
     estimate: Floats
     se: Floats
+    area: Floats
 
     @classmethod
     def of(cls, kriging: Kriging, progress: Progress = silent) -> Validation:
         prediction = kriging.leave_one_out(progress)
-        return cls(kriging.sample.values, prediction.estimate, prediction.se)
+        return cls(kriging.sample.values, prediction.estimate, prediction.se, kriging.sample.area)
 
     @property
     def residual(self) -> Floats:
@@ -37,6 +38,17 @@ class Validation:
     @property
     def mse(self) -> float:
         return float(np.mean(self.residual**2))
+
+    @property
+    def area_mse(self) -> float:
+        """Over the water and not over the stations, so that a crowded corner cannot decide it."""
+        return float(self.area @ self.residual**2)
+
+    @property
+    def skill(self) -> float:
+        """The share of the variance over the water that the estimates explain."""
+        variance = self.area @ (self.observed - self.area @ self.observed) ** 2
+        return float(1 - self.area_mse / variance) if variance > 0 else math.nan
 
     @property
     def variance_ratio(self) -> float:
@@ -54,9 +66,10 @@ class Validation:
         return float(np.corrcoef(self.observed, self.estimate)[0, 1]) if self._varies else math.nan
 
     def clearly_beats(self, other: Validation) -> bool:
-        """Whether the MSE is lower by 2%, and by two standard errors of the paired difference."""
-        gain = other.residual**2 - self.residual**2
-        return bool(gain.mean() > max(2 * gain.std() / math.sqrt(len(gain)), 0.02 * other.mse))
+        """Whether `area_mse` is lower by 2%, and by two standard errors of the difference."""
+        gains = other.residual**2 - self.residual**2
+        gain = self.area @ gains
+        return bool(gain > max(2 * np.linalg.norm(self.area * (gains - gain)), other.area_mse / 50))
 
     @property
     def _varies(self) -> bool:
