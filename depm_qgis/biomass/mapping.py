@@ -11,13 +11,14 @@ from scipy.spatial import cKDTree
 
 from ..adults.parameters import POWERS
 from ..adults.pooling import HaulMeans
-from ..base.arrays import Floats, Mask
+from ..base.arrays import Floats
 from ..base.errors import FitError, InputError
 from ..base.estimate import Estimate
 from ..base.notes import Notes, warning
 from ..base.progress import Progress, part, silent
 from ..base.text import number, percent, tr
 from ..base.units import M2_PER_KM2
+from ..estimators.gam.restraint import Restraint
 from ..io.fish.results import NAMES, SIZE_FIELDS, hauls_of_year
 from ..stats.gam.model import Gam, fit_gam
 from ..stats.gam.terms import Smooth
@@ -51,6 +52,8 @@ def map_biomass(
     production: Estimate | None = None,
     year: int | None = None,
     progress: Progress = silent,
+    *,
+    restrain: bool = True,
 ) -> BiomassMap:
     """`p0` is in eggs/m²/day, and `hauls` has the fields of `AdultSurvey.haul_table`.
 
@@ -65,18 +68,27 @@ def map_biomass(
     survey_dsf = float(np.prod([_means(hauls, name).mean for name in NAMES] ** POWERS))
     hauls = hauls.without(np.isnan(hauls.table.numbers("dsf")), tr("a parameter is lacking"))
     fit = _smooth(hauls, part(progress, 0, 0.4))
-    level = survey_dsf / np.average(fit.fitted, weights=fit.problem.weights)
-    smooth, clamped, gradient = _on_grid(fit, p0, part(progress, 0.4, 1))
-    density = p0.values / (level * smooth)  # g/m², which is t/km².
+    restraint = Restraint()
+    if restrain:
+        weights, highest = fit.problem.weights, float(fit.problem.y.max())
+        restraint = Restraint.of(fit.fitted, weights, survey_dsf, highest, divisor=True)
+    dsf, held, gradient = _on_grid(fit, restraint, p0, part(progress, 0.4, 1))
     eggs, of_total = _total_eggs(p0, production)
-    value = TONNES_PER_G * eggs * density.sum() / p0.values.sum()
+    area_m2 = p0.grid.area_km2 * M2_PER_KM2
+    density = p0.values * (eggs / area_m2 / p0.values.mean()) / dsf  # g/m², which is t/km².
+    value = TONNES_PER_G * float(density.mean()) * area_m2
     cv = math.hypot(production.cv if production else math.nan, _delta_se(fit, gradient))
     p = _p_value(fit)
     shares = density / density.sum()
-    notes = (*hauls.notes, *of_total, *_warnings(p0, hauls, shares, clamped, p))
+    notes = (
+        *hauls.notes,
+        *of_total,
+        *restraint.notes(held, len(dsf)),
+        *_warnings(p0, hauls, shares, p),
+    )
     return BiomassMap(
         density=Surface(p0.grid, density),
-        dsf=Surface(p0.grid, level * smooth),
+        dsf=Surface(p0.grid, dsf),
         hauls=hauls,
         tonnes=Estimate.lognormal(value, value * cv),
         uniform_t=TONNES_PER_G * eggs / survey_dsf,
@@ -114,19 +126,19 @@ def _smooth(hauls: Stations, progress: Progress) -> Gam:
     return fit_gam(terms, data, dsf, family="quasipoisson", weights=weights, progress=progress)
 
 
-def _on_grid(fit: Gam, p0: Surface, progress: Progress) -> tuple[Floats, Mask, Floats]:
-    """The smooth, clamped to its values at the hauls; where it was clamped; and ∂ ln B / ∂β."""
+def _on_grid(
+    fit: Gam, restraint: Restraint, p0: Surface, progress: Progress
+) -> tuple[Floats, int, Floats]:
+    """The smooth, the number of cells in which it was held, and ∂ ln B / ∂β."""
     if (p0.values < 0).any():
         raise InputError(tr("The P0 raster has negative cells. Check that it is the P0 map."))
-    ends = fit.design(fit.data)[[fit.fitted.argmin(), fit.fitted.argmax()]]
-    lowest, highest = ends @ fit.coefficients
-    link, gradient = np.empty(len(p0.values)), np.zeros(len(fit.coefficients))
+    dsf, held, gradient = np.empty(len(p0.values)), 0, np.zeros(len(fit.coefficients))
     for rows, design in fit.design_blocks(dict(zip("xy", p0.grid.xy.T, strict=True)), progress):
-        link[rows] = design @ fit.coefficients
-        design[link[rows] < lowest], design[link[rows] > highest] = ends
-        gradient -= p0.values[rows] / np.exp(design @ fit.coefficients) @ design
-    smooth = np.exp(np.clip(link, lowest, highest))
-    return smooth, (link < lowest) | (link > highest), gradient / np.sum(p0.values / smooth)
+        link = fit.link_of(design)
+        dsf[rows], beyond = restraint.apply(link.estimate, link.se)
+        gradient -= p0.values[rows] / dsf[rows] @ design
+        held += int(beyond.sum())
+    return dsf, held, gradient / np.sum(p0.values / dsf)
 
 
 def _total_eggs(p0: Surface, production: Estimate | None) -> tuple[float, Notes]:
@@ -159,7 +171,7 @@ def _p_value(fit: Gam) -> float:
     return float(special.fdtrc(df, fit.residual_df, f))
 
 
-def _warnings(p0: Surface, hauls: Stations, shares: Floats, clamped: Mask, p: float) -> Notes:
+def _warnings(p0: Surface, hauls: Stations, shares: Floats, p: float) -> Notes:
     far = float(shares[cKDTree(hauls.xy).query(p0.grid.xy)[0] > FAR_KM].sum())
     if far > 0.99:
         raise InputError(tr("No haul lies near the eggs. Check both layers and their CRS."))
@@ -171,13 +183,6 @@ def _warnings(p0: Surface, hauls: Stations, shares: Floats, clamped: Mask, p: fl
             distance=number(FAR_KM),
         )
         notes.append(warning("biomass_far_from_hauls", text))
-    if (share := float(shares[clamped].sum())) >= 0.001:
-        text = tr(
-            "In cells with {share} of the biomass, the smooth went beyond its values at the "
-            "hauls, and was held at the nearest of them.",
-            share=percent(share),
-        )
-        notes.append(warning("dsf_smooth_clamped", text, only_if=share > 0.1))
     if p >= 0.05:
         text = tr(
             "The hauls do not show that fecundity changes with position (p = {p}). The pattern "

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from ..base.arrays import Floats
 from ..base.notes import Note, warning
 from ..base.text import listing, number, percent, tr
-from ..stats.geostat.interval import LEAST_EFFECTIVE_N, RegionalMean
+from ..stats.geostat.interval import LEAST_EFFECTIVE_N
 
 WIDE_GAP = 0.2
 """A total that departs from the tile-weighted one by more than this share needs a look."""
@@ -34,16 +34,16 @@ def far_from_tiles(
         yield warning("far_from_tiles", text)
 
 
-def interval_notes(whole: RegionalMean, strata: Mapping[str, RegionalMean]) -> Iterator[Note]:
-    if whole.is_doubtful:
+def interval_notes(effective_n: float, of_strata: Mapping[str, float]) -> Iterator[Note]:
+    if effective_n < LEAST_EFFECTIVE_N:
         text = tr(
             "In effect fewer than {count} stations carry the total. With eggs so patchy, or "
-            "stations so few, a survey easily misses the richest water: the true total lies above "
-            "the 95% intervals of the tile and kriging totals more often than it should.",
+            "stations so few, a survey easily misses the richest water. The 95% intervals reach "
+            "further up for that, but the true total may still lie above them.",
             count=round(LEAST_EFFECTIVE_N),
         )
         yield warning("few_effective_stations", text)
-    if doubtful := [name for name, mean in strata.items() if mean.is_doubtful]:
+    if doubtful := [name for name, n in of_strata.items() if n < LEAST_EFFECTIVE_N]:
         text = tr(
             "The intervals of these strata rest on a few stations, and may be too narrow: {names}.",
             names=listing(doubtful),

@@ -69,8 +69,8 @@ class TileFit(Fit):
 
     def map_notes(self, mapped: Map) -> Iterator[Note]:
         if self.model is not None:
-            strata = {x.zone.name: self.means[x.zone] for x in mapped.strata}
-            yield from interval_notes(self.means[mapped.whole.zone], strata)
+            strata = {x.zone.name: self.means[x.zone].effective_n for x in mapped.strata}
+            yield from interval_notes(self.means[mapped.whole.zone].effective_n, strata)
 
 
 def _without_tiles(survey: Survey) -> Iterator[Note]:

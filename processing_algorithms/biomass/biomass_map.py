@@ -9,6 +9,7 @@ from ...depm_qgis.report.biomass.mapping import map_report
 from .. import styles
 from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
 from ..layers.surfaces import read_surface
+from ..parameters import covariates
 
 
 class BiomassMap(Algorithm):
@@ -35,6 +36,7 @@ class BiomassMap(Algorithm):
         with form.advanced():
             help = tr("The year of the egg survey, where the hauls are of several.")
             form.number("YEAR", tr("Year"), help, whole=True)
+            covariates.declare_restrain(form)
         form.raster_output("OUTPUT", tr("Spawning biomass (t/km²)"), tr("Tonnes per km² of sea."))
         label, help = tr("Daily specific fecundity (eggs/g/day)"), tr("The smooth of the hauls.")
         form.raster_output("DSF", label, help, by_default=False)
@@ -46,7 +48,8 @@ class BiomassMap(Algorithm):
         if given.has("PRODUCTION"):
             production = whole_survey(read_chosen(given.table("PRODUCTION"))).total
         hauls = given.stations("HAULS", p0.grid.frame)
-        result = map_biomass(p0, hauls, production, given.optional_integer("YEAR"), log.progress)
+        year, restrain = given.optional_integer("YEAR"), given.switch("RESTRAIN")
+        result = map_biomass(p0, hauls, production, year, log.progress, restrain=restrain)
         log.say(*result.notes)
         out.raster("OUTPUT", result.density, styles.density(tr("t/km²")))
         out.raster("DSF", result.dsf, styles.continuous(tr("eggs/g/day")))

@@ -44,6 +44,7 @@ class GamProduction(Algorithm):
         with form.advanced():
             self._declare_model(form)
             covariates.declare_clamp(form)
+            covariates.declare_restrain(form)
             production_form.declare_larvae(form)
             production_form.declare_bootstrap(form)
         self._declare_outputs(form)
@@ -106,6 +107,7 @@ def _read_options(given: Inputs) -> SurfaceOptions:
         criterion=given.choice("CRITERION"),
         space_k=given.optional_integer("SPACE_K"),
         clamp=given.switch("CLAMP"),
+        restrain=given.switch("RESTRAIN"),
     )
     return SurfaceOptions(
         ageing=AGEING_OF[given.choice("METHOD")],

@@ -38,12 +38,7 @@ class GamDensity(Algorithm):
             )
             form.layer("TARGETS", tr("Target points"), help, "point", optional=True)
             covariates.declare_clamp(form)
-            help = tr(
-                "Hold down poorly supported peaks, and rescale a map whose fitted counts are far "
-                "from the eggs caught. Either is reported. Without this, the map is the fitted "
-                "model, as R's mgcv gives it."
-            )
-            form.switch("RESTRAIN", tr("Keep the map near the data"), help, default=True)
+            covariates.declare_restrain(form)
         self._declare_outputs(form)
 
     def _declare_outputs(self, form: Form) -> None:

@@ -56,6 +56,15 @@ def declare_clamp(form: Form) -> None:
     form.switch("CLAMP", tr("Hold covariates within the sampled range"), help, default=True)
 
 
+def declare_restrain(form: Form) -> None:
+    help = tr(
+        "Hold down poorly supported peaks, and scale the map so that its weighted mean at the "
+        "samples is theirs. Both are reported. Without this, the map is the raw fit, as R's mgcv "
+        "gives it, and its total runs low on patchy eggs."
+    )
+    form.switch("RESTRAIN", tr("Keep the map near the data"), help, default=True)
+
+
 def read_covariates(
     given: Inputs, stations: Stations, depth: str | None = None, more: Sequence[str] = ()
 ) -> tuple[Covariate, ...]:

@@ -53,7 +53,7 @@ def test_the_tiles_are_the_sources_and_the_spawning_area_is_ours(analysis):
         "enclose",
         "95% interval, are",
         "scaling and the interval",
-        "between the fitted and the observed",
+        "between the observed and the fitted",
         "neighbouring tows",
         "holds as many eggs",
     ],

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...base.arrays import Floats
 from ...base.units import HOURS_PER_DAY
+from ...estimators.gam.restraint import Restraint
 from ...survey.strata import Stratum
 from ..production.adjustment import RatioAdjustment
 from ..production.uncertainty import StandardErrors, local_contrasts, local_errors
@@ -21,18 +22,15 @@ Designs = tuple[Floats, Floats]
 class Calibration:
     """What a fitted GAM gives for a stratum's mean P0, in eggs per m² and day.
 
-    Smoothing on the log scale shaves the peaks, so the plain surface holds too few eggs. It is
-    multiplied by `factor`, which makes its tile-weighted mean at the tows equal `tile_mean`: that
-    of each tow's own P0, its eggs corrected for the GAM's mortality. This is the model-assisted
-    ratio estimator of Särndal, Swensson and Wretman (1992). The surface `runs_away` if it reaches
-    the `ceiling`, or if its mean over the cells is not near that at the tows.
+    Its `restraint` ties it to `tile_mean`: the mean of each tow's own P0, its eggs corrected for
+    the GAM's mortality. The surface `runs_away` if it reaches the cap, or if its mean over the
+    cells is not near that at the tows.
     """
 
     mean: float
     z: float
-    factor: float
+    restraint: Restraint
     tile_mean: float
-    ceiling: float
     runs_away: bool
     mean_age_days: float
     posterior_cv: float
@@ -55,13 +53,12 @@ class Calibration:
         own, own_age = (np.divide(x, exposure, np.zeros(count), where=seen) for x in (eggs, days))
         adjustment = RatioAdjustment.of(weight, density, seen)
         tile_mean = adjustment.factor * float(np.average(own, weights=weight * seen))
-        ceiling = 2 * float(own.max())
-        on_tows, on_cells = (
-            np.exp(np.minimum(design[0] @ coefficients, np.log(ceiling)))
-            for design in (at_tows, at_cells)
-        )
-        factor = tile_mean / float(np.average(on_tows, weights=weight))
-        mean = factor * float(on_cells.mean())
+        at_age_0, restraint = at_tows[0] @ coefficients, Restraint()
+        if fitted.model.options.restrain:
+            restraint = Restraint.of(restraint.apply(at_age_0)[0], weight, tile_mean, own.max())
+        on_tows = restraint.apply(at_age_0)[0]
+        on_cells, capped = restraint.apply(at_cells[0] @ coefficients)
+        mean = float(on_cells.mean())
         of_total, of_cells = weight * own / (weight @ own), on_cells / on_cells.sum()
         of_tows = weight * on_tows / (weight @ on_tows)
         plain = of_cells @ at_cells[0]
@@ -69,10 +66,9 @@ class Calibration:
         return cls(
             mean=mean,
             z=float(of_cells @ fitted.mortality(at_cells[1])),
-            factor=factor,
+            restraint=restraint,
             tile_mean=tile_mean,
-            ceiling=ceiling,
-            runs_away=bool(on_cells.max() > 0.999 * ceiling or abs(mean / tile_mean - 1) > 0.05),
+            runs_away=bool(capped.any() or abs(mean / tile_mean - 1) > 0.05),
             mean_age_days=float(of_total @ own_age),
             posterior_cv=math.sqrt(max(float(plain @ fitted.gam.covariance @ plain), 0)),
             parts=of_total + adjustment.of_all_tows,

@@ -12,7 +12,7 @@ from ...base.arrays import Floats, Integers, Mask
 from ...base.errors import FitError
 from ...base.notes import Note, Notes, warning
 from ...base.progress import Progress, blocks, part, tracked
-from ...base.text import listing, number, percent, tr
+from ...base.text import listing, percent, tr
 from ...base.units import M2_PER_KM2
 from ...estimators.covariates.predictors import Predictors
 from ...estimators.gam.model import Counts, GamOptions
@@ -32,7 +32,6 @@ from .model import AGE, CohortGam, CohortModel
 
 METHOD = "gam_surface"
 _CELLS_FOR_ERRORS = 20_000
-_LARGE_FACTOR = 1.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,21 +92,21 @@ class SurfaceFitter:
         se, of_errors = self._standard_errors(
             stratum, fitted, calibration, designs, z_sd, part(progress, 0.3, 0.9)
         )
-        maps = _maps(fitted, calibration, cells, z_sd, part(progress, 0.9, 1))
+        maps, capped = _maps(fitted, calibration, cells, z_sd, part(progress, 0.9, 1))
         mean = float(maps[0].mean()) if _count(cells) else calibration.mean
         total, z = se.total(mean * stratum.area_km2 * M2_PER_KM2), se.z(calibration.z)
         areas, cv = (stratum.spawning_area_km2, stratum.area_km2), calibration.posterior_cv
         production = Production(stratum.name, METHOD, total, z, *areas, model_cv=cv)
         notes += (
             *fitted.gam.notes,
-            _scaled(calibration.factor / adjustment.factor),
+            *calibration.restraint.notes(capped, maps.shape[1], adjustment.factor),
             *adjustment.notes,
             *of_errors,
             *([] if self.mortality.is_fixed else mortality_warnings(z)),
             *sample_warnings(positive, weight * density),
-            *_map_warnings(maps, calibration, z.value),
+            *_map_warnings(maps, z.value),
         )
-        factor, tile_mean = calibration.factor, calibration.tile_mean
+        factor, tile_mean = calibration.restraint.factor, calibration.tile_mean
         return StratumSurface(production, fitted, factor, tile_mean, stratum.named(notes)), maps
 
     def _stable_fit(
@@ -124,7 +123,7 @@ class SurfaceFitter:
         fitted, z_sd = self._fitted(terms, rows, part(progress, 0, 0.6))
         designs = self._designs(fitted, cells, part(progress, 0.6, 0.6))
         runs_away = Calibration.of(fitted, *designs, weight, tows.density).runs_away
-        if runs_away and (redundant := fitted.redundant()):
+        if runs_away and self.options.restrain and (redundant := fitted.redundant()):
             kept = [term for term in terms if term not in redundant]
             fitted, z_sd = self._fitted(kept, rows, part(progress, 0.6, 1))
             designs = self._designs(fitted, cells, part(progress, 1, 1))
@@ -191,36 +190,21 @@ def _maps(
     cells: dict[str, Floats],
     z_sd: float,
     progress: Progress,
-) -> Floats:
-    maps = np.empty((3, _count(cells)))
+) -> tuple[Floats, int]:
+    """Rows of P0, its SE and Z, and how many cells were capped."""
+    maps, capped = np.empty((3, _count(cells))), 0
     for rows in blocks(maps.shape[1], 4096, progress):
         newborn, by_age = fitted.designs(take(cells, rows))
         link = fitted.gam.link_of(newborn)
-        p0 = calibration.factor * np.exp(np.minimum(link.estimate, math.log(calibration.ceiling)))
+        p0, held = calibration.restraint.apply(link.estimate, link.se)
+        capped += int(held.sum())
         log_se = np.sqrt(link.se**2 + calibration.outside(z_sd)[0])
         maps[:, rows] = p0, p0 * log_se, fitted.mortality(by_age)
-    return maps
+    return maps, capped
 
 
-def _scaled(factor: float) -> Note:
-    text = tr(
-        "The smooth surface was multiplied by {factor}, so that it holds as many eggs as the "
-        "tows caught. The further that is from 1, the more of the patches the map misses.",
-        factor=number(factor, 3),
-    )
-    return warning("surface_scaled", text, only_if=not 1 / _LARGE_FACTOR < factor < _LARGE_FACTOR)
-
-
-def _map_warnings(maps: Floats, calibration: Calibration, mean_z: float) -> Iterator[Note]:
+def _map_warnings(maps: Floats, mean_z: float) -> Iterator[Note]:
     p0, _, z = maps
-    if capped := np.count_nonzero(p0 >= (1 - 1e-9) * calibration.factor * calibration.ceiling):
-        text = tr(
-            "In {count} {count:cell|cells} the GAM rose above twice the production at any tow, "
-            "and was held there. The total is in doubt.",
-            count=capped,
-        )
-        advice = tr("Try a smaller basis or fewer covariates.")
-        yield warning("production_capped", text).advising(SPACE_K=advice)
     if mean_z >= 0 and (z < 0).any():
         text = tr(
             "Mortality Z is negative, which cannot be, in cells that hold {share} of the "

@@ -24,7 +24,7 @@ from ...survey.survey import Survey
 from ..covariates.sources import Covariate
 from ..folds import spatial_blocks
 from .model import FEWEST_POSITIVE, Counts, GamOptions
-from .total import HEADROOM
+from .restraint import HEADROOM
 
 MAX_COVARIATES = 10
 

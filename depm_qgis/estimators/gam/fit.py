@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -16,16 +16,21 @@ from ...base.table import Table
 from ...base.text import tr
 from ...stats.gam.model import Gam
 from ...stats.gam.terms import Data
+from ...stats.geostat.interval import effective_n, weighted_mean
 from ...survey.layers import Features
 from ...survey.survey import Survey
 from ..covariates.predictors import Located
 from ..covariates.sources import Covariate
 from ..interface import Estimator, Fit, Map, Sweep, Titles
-from ..notes import WIDE_GAP
+from ..notes import WIDE_GAP, interval_notes
 from ..zones import Zone
 from .checks import Checks
-from .model import Counts, GamOptions
-from .total import Restraint, allow_for_misfit, interval_notes
+from .model import FEWEST_POSITIVE, Counts, GamOptions
+from .restraint import Restraint
+
+_MOST_LEVERAGE = 0.9
+_MOST_EDF_PER_POSITIVE = 0.8
+"""With more degrees of freedom for each count above zero, residuals say little of the error."""
 
 
 @dataclass(frozen=True)
@@ -53,7 +58,11 @@ class GamEstimator(Estimator):
             checks = Checks.of(gam, used.stations.xy, part(progress, 0.8, 1))
             notes += (*counts.notes, *gam.notes, *checks.notes)
             if options.restrain and not options.is_presence:
-                restraint = Restraint.of(gam)
+                tiles, fitted = used.tiles, gam.fitted / used.effort_m2
+                mean, highest = tiles.mean(used.density), float(used.density.max())
+                restraint = (
+                    Restraint.of(fitted, tiles.area_km2, mean, highest) if mean else restraint
+                )
         elif counts.response[0]:
             text = tr("Every station in the GAM has eggs, so their probability is 1 everywhere.")
             notes += (warning("all_present", text),)
@@ -105,14 +114,17 @@ class GamFit(Fit):
         gradient, capped = np.zeros(len(gam.coefficients)), 0
         for rows, design in gam.design_blocks(data, progress):
             link = gam.link_of(design)
-            estimate[rows], slope, held = self.restraint.response(gam, link)
-            se[rows] = slope * link.se
+            if self.is_probability:
+                mean, slope = gam.family.mean(link.estimate), gam.family.mean_slope(link.estimate)
+            else:
+                mean, held = self.restraint.apply(link.estimate, link.se)
+                slope, capped = mean, capped + int(held.sum())
+            estimate[rows], se[rows] = mean, slope * link.se
             gradient += slope @ design / len(xy)
-            capped += int(held.sum())
         return Sweep(estimate, se, gradient, capped)
 
     def mean_of(self, zone: Zone, progress: Progress) -> Estimate:
-        """Its variance is gᵀVg, with g its gradient and V the coefficients' posterior covariance.
+        """A raw fit's variance is gᵀVg, with g the mean's gradient and V the posterior covariance.
 
         Draws from that posterior would agree where there are eggs, but explode where there are
         none, because the log of a density near zero is so uncertain.
@@ -120,17 +132,43 @@ class GamFit(Fit):
         value = zone.cell_mean()
         if (gam := self.gam) is None:
             return Estimate(value, 0, value, value)
+        if self.restraint != Restraint() and self._weights(zone) @ self.survey.eggs > 0:
+            return self._calibrated_mean(gam, zone, value)
         se = math.sqrt(max(float(zone.gradient @ gam.covariance @ zone.gradient), 0))
         mean = Estimate.lognormal(value, se, gam.residual_df)
-        return allow_for_misfit(mean, gam, self._raising(zone), self.restraint.factor)
+        return replace(mean, high=min(mean.high, 1)) if self.is_probability else mean
+
+    def _calibrated_mean(self, gam: Gam, zone: Zone, value: float) -> Estimate:
+        """It is the stations' mean times the ratio of the map's mean to that of the fit at them.
+
+        The first errs by the tile-weighted residuals, each widened for its leverage. The ratio
+        errs by the posterior, the more so where the map fills gaps or extrapolates.
+        """
+        weights, density = self._weights(zone), self.survey.density
+        eta = gam.chosen.solution.eta - gam.problem.offset
+        fitted = self.restraint.apply(eta)[0]
+        errors = (density - fitted) / np.sqrt(1 - gam.leverage.clip(0, _MOST_LEVERAGE))
+        at_stations = weights * fitted / (weights @ fitted) @ gam.problem.x
+        gradient = zone.gradient / value - at_stations
+        mean, sampling = float(weights @ density), float(np.linalg.norm(weights * errors))
+        se = math.hypot(sampling, mean * math.sqrt(max(gradient @ gam.covariance @ gradient, 0)))
+        scaled = errors * np.linalg.norm(weights) / (sampling or 1)
+        return weighted_mean(density, weights, se, scaled).estimate.times(value / mean)
 
     def sweep_notes(self, xy: Floats, capped: int) -> Iterator[Note]:
         return self.restraint.notes(capped, len(xy))
 
     def map_notes(self, mapped: Map) -> Iterator[Note]:
-        raising = self._raising(mapped.whole.zone)
-        if self.gam is not None and raising @ self.survey.eggs > 0:
-            yield from interval_notes(self.gam, raising, self.restraint.factor)
+        if self.gam is None or self.is_probability:
+            return
+        weights, positive = self._weights(mapped.whole.zone), np.count_nonzero(self.survey.eggs)
+        yield from interval_notes(effective_n(self.survey.density, weights), {})
+        if self.gam.edf > _MOST_EDF_PER_POSITIVE * positive > FEWEST_POSITIVE:
+            text = tr(
+                "The GAM passes through almost every count, so its 95% interval is too narrow."
+            )
+            advice = tr("Use REML, or a smaller basis.")
+            yield warning("gam_interpolates", text).advising(SPACE_K=advice)
 
     def yardstick(self, mapped: Map) -> tuple[float, float]:
         return self.tile_total, WIDE_GAP
@@ -142,7 +180,6 @@ class GamFit(Fit):
             return self.survey.stations.features(fitted=exact, residual=np.zeros_like(exact))
         return self.survey.stations.features(fitted=self.gam.fitted, residual=self.checks.residuals)
 
-    def _raising(self, zone: Zone) -> Floats:
-        """What each observation is multiplied by in the zone's tile-weighted mean."""
+    def _weights(self, zone: Zone) -> Floats:
         weights = zone.member * self.survey.tiles.area_km2
-        return weights / weights.sum() / (1 if self.is_probability else self.survey.effort_m2)
+        return weights / weights.sum()

@@ -100,7 +100,7 @@ class KrigingFit(Fit):
 
     def map_notes(self, mapped: Map) -> Iterator[Note]:
         whole, *strata = (
-            self.weighted_means(x.zone)["kriging"] for x in (mapped.whole, *mapped.strata)
+            self.weighted_means(x.zone)["tiles"].effective_n for x in (mapped.whole, *mapped.strata)
         )
         yield from overshoot(self.model.sample, mapped.cells.estimate)
         yield from flooring_notes(

@@ -21,7 +21,7 @@ def map_report(result: BiomassMap) -> Report:
         "Egg production divided by a surface of daily specific fecundity is biomass. Claramunt "
         "et al. (2007) suggest smoothing that fecundity, but did not try it. The surface is this "
         "plugin's own: each haul's R F S / W is smoothed over position by a quasi-Poisson GAM, "
-        "held within its values at the hauls, and scaled to the survey's own fecundity. The CV "
+        "kept near its values at the hauls, and scaled to the survey's own fecundity. The CV "
         "joins that of egg production and that of the smooth."
     )
     return Report(tr("Biomass map"), [facts], [map_section(result)], [method], [CLARAMUNT])

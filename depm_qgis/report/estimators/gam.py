@@ -11,6 +11,7 @@ from ...estimators.gam.checks import Checks, terms_table
 from ...estimators.gam.comparison import Comparison
 from ...estimators.gam.fit import GamFit
 from ...estimators.gam.model import GamOptions
+from ...estimators.gam.restraint import Restraint
 from ...estimators.interface import Map
 from ...stats.families import NegativeBinomial, Tweedie
 from ...stats.gam.model import Gam
@@ -116,12 +117,18 @@ def _methods(fit: GamFit) -> list[str]:
         return [tr("No GAM was fitted, since all its stations were alike.")]
     terms = [basis.term.label for basis in fit.gam.layout.bases]
     formula = tr("The linear predictor was {formula}.", formula=" + ".join(["1", *terms]))
-    total = tr(
-        "The total is the mean of the cells times the survey area. Its standard error comes from "
-        "the coefficients' posterior covariance, or from the tile-weighted residuals if that is "
-        "larger. By this plugin's own method, the CV and the interval also allow for the "
-        "difference between the fitted and the observed eggs at the stations."
-    )
+    if fit.restraint == Restraint():
+        total = tr(
+            "The total is the mean of the cells times the survey area. Its standard error comes "
+            "from the coefficients' posterior covariance."
+        )
+    else:
+        total = tr(
+            "By this plugin's own method, the map is capped near its values at the stations, and "
+            "scaled by the tile-weighted ratio between the observed and the fitted eggs. The total "
+            "is the mean of its cells times the survey area. Its error joins that of the "
+            "tile-weighted residuals to the posterior error of the map between the stations."
+        )
     return [_model_method(fit.options), formula, total]
 
 

@@ -210,7 +210,7 @@ def model_methods(model: KrigingModel) -> list[str]:
                 "was taken, among those with little conditional bias and a good correlation "
                 "(Claramunt et al. 2007). By this plugin's own rules, each error counts for its "
                 "station's tile, and a candidate is set back if its sill needs much rescaling, or "
-                "if its map goes well below zero or has a mean over 10% from that of the tiles."
+                "if its map goes well below zero or has a mean far from that of the tiles."
             )
         )
     if choice.rescaled_by is not None:

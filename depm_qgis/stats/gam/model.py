@@ -74,6 +74,12 @@ class Gam:
         """F = (XᵀWX + S)⁻¹ XᵀWX, whose diagonal is each coefficient's degrees of freedom."""
         return np.eye(len(self._inverse)) - self._inverse * self.chosen.solution.penalty
 
+    @cached_property
+    def leverage(self) -> Floats:
+        """How far each observation's fitted value follows it, from 0 to 1. They sum to `edf`."""
+        x, weights = self.problem.x, self.family.information(self.chosen.solution.eta)
+        return self.problem.weights * weights * np.einsum("ij,ij->i", x @ self._inverse, x)
+
     @property
     def edf(self) -> float:
         """Effective degrees of freedom, with the intercept."""

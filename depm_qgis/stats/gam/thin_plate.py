@@ -19,12 +19,11 @@ from scipy.spatial.distance import cdist
 from ...base.arrays import Floats
 from ...base.progress import blocks
 
-MOST_KNOTS = 1000
-"""More distinct points than this are thinned evenly, which bounds the time for each prediction."""
+MOST_KNOTS = 2000
+"""As in mgcv. More distinct points are thinned evenly, which bounds the time of each prediction."""
 
-_KNOTS_PER_FUNCTION = 3
-_FEWEST_AFTER_THINNING = 600
-
+_KNOTS_PER_FUNCTION = 4
+_FEWEST_AFTER_THINNING = 1000
 _KERNEL_BLOCK = 2**18
 """Kernel values worked on at once."""
 
@@ -45,7 +44,7 @@ class ThinPlate:
         origin = distinct.mean(axis=0)
         axes = _principal_axes(distinct - origin, np.abs(distinct).max())
         knots = _merged((distinct - origin) @ axes)
-        if len(knots) > MOST_KNOTS:
+        if len(knots) > MOST_KNOTS or knots.shape[1] == 1:
             knots = _thinned(knots, max(_FEWEST_AFTER_THINNING, _KNOTS_PER_FUNCTION * k))
         k, flat = min(k, len(knots)), axes.shape[1] + 1
         if k <= flat:

@@ -34,8 +34,8 @@ LEAST_CORRELATION = 0.9
 MOST_RESCALING = 5.0
 MOST_BELOW_ZERO = 0.02
 """What flooring its map at zero would add, as a share of the total."""
-MOST_IMBALANCE = 0.1
-"""How far a map's mean may lie from the area-weighted mean of the stations."""
+MOST_IMBALANCE = (0.05, 0.1)
+"""How far a map's mean may lie from the tile-weighted one, where that is sure and where not."""
 
 FLAWS = (
     *("", "low_correlation", "conditional_bias", "range_unresolved", "sill_rescaled"),
@@ -136,6 +136,11 @@ def choose_kriging(
         for rival in _validated(sample, fits, options, part(progress, 0.7, 1)):
             is_proven = rival.validation.clearly_beats(best.validation)
             candidates.append(rival if is_proven else replace(rival, flaw="anisotropy_unproven"))
+    if best.flaw == "unbalanced" and options.fixed == FixedParameters():
+        # A straight line without a nugget weighs stations much as their tiles do.
+        linear = replace(options, fixed=FixedParameters(0, range_km=sample.resolved_km[1]))
+        fits = _fits(sample, sums, linear, estimators[-1:], anisotropic=False)[:1]
+        candidates += _validated(sample, fits, options, lambda _: progress(1))
     best, *others = _ranked(candidates, checked)
     factor = None if options.fixed.sets_scale else best.validation.variance_ratio or 1.0
     variogram = best.variogram.scaled(factor or 1)
@@ -255,12 +260,14 @@ def _map_check(sample: Sample, cells: Floats | None, progress: Progress) -> Chec
     mean = float(sample.area @ sample.values)
     if cells is None or sample.drift.size or sample.values.min() < 0 or mean == 0:
         return lambda candidate: candidate
+    eggs = sample.area * sample.values
+    allowed = np.clip(np.linalg.norm(eggs) / (2 * mean), *MOST_IMBALANCE)
 
     @cache
     def checked(candidate: Candidate) -> Candidate:
         kriging = Kriging(sample, candidate.variogram, candidate.neighbourhood)
         trial = kriging.predict(cells, None, progress).estimate
-        if (imbalance := abs(trial.mean() / mean - 1)) > MOST_IMBALANCE:
+        if (imbalance := abs(trial.mean() / mean - 1)) > allowed:
             return replace(candidate, flaw="unbalanced", imbalance=round(imbalance, 6))
         if -trial.clip(None, 0).mean() > MOST_BELOW_ZERO * mean:
             return replace(candidate, flaw="below_zero")

@@ -13,7 +13,7 @@ from ...base.progress import Progress, silent
 from .choice import Choice
 from .region import Region, estimation_variance
 
-# These three were set on simulated surveys; benchmarks/coverage.py checks them on others.
+# These were set on simulated surveys; benchmarks/coverage.py checks them on others.
 SHAPE_DF = 30.0
 """What the uncertain shape of a fitted variogram costs, as degrees of freedom."""
 
@@ -22,6 +22,10 @@ LEAST_DF = 5.0
 
 LEAST_EFFECTIVE_N = 30.0
 """Intervals fall short where fewer places than this, in effect, carry the mean."""
+STRETCH = 0.6
+"""The most that the upper limit's log distance grows, as that number falls to a third."""
+LEAST_TOW_CV = 0.5
+"""One tow tells its tile's density no better than this, however smooth the fitted model."""
 
 
 @dataclass(frozen=True)
@@ -35,10 +39,6 @@ class RegionalMean:
     @property
     def stationary_cv(self) -> float:
         return Estimate(self.estimate.value, self.stationary_se).cv
-
-    @property
-    def is_doubtful(self) -> bool:
-        return self.effective_n < LEAST_EFFECTIVE_N
 
     def judged_by(self, kriged: RegionalMean) -> RegionalMean:
         """With the squared error to expect given the data: the kriged mean's, plus their gap².
@@ -66,49 +66,68 @@ def regional_means(
     if drift.size:
         variances += (weights @ sample.trend(sample.drift) - sample.trend(drift[None])) ** 2
     errors = None if choice.rescaled_by is None else choice.validation.standardised[used]
+    values, area = sample.values[used], sample.area[used]
     return [
-        weighted_mean(sample.values[used], row[used], math.sqrt(variance), errors)
+        weighted_mean(values, row[used], math.sqrt(variance), errors, area)
         for row, variance in zip(weights, variances, strict=True)
     ]
 
 
+def effective_n(values: Floats, weights: Floats) -> float:
+    """(Σ w z)² / Σ (w z)²: how many equal shares would make up the mean as these do."""
+    parts = weights * values
+    return (
+        float(parts.sum() ** 2 / (parts @ parts)) if values.min() >= 0 < parts @ parts else math.inf
+    )
+
+
 def weighted_mean(
-    values: Floats, weights: Floats, se: float, errors: Floats | None
+    values: Floats, weights: Floats, se: float, errors: Floats | None, area: Floats | None = None
 ) -> RegionalMean:
-    value = float(weights @ values)
+    """With standardised local `errors` the interval is ours, and without them the textbook's.
+
+    `area` is what each value stands for, if that is not its weight.
+    """
+    value, count = float(weights @ values), effective_n(values, weights)
     if errors is not None and not values.any():
         estimate = Estimate.normal(0, 0)
     elif errors is None or not (weights * errors).any():
         estimate = _with_interval(values, value, se)
     else:
-        estimate = _from_local_errors(values, weights, se, errors)
-    squares = float(np.sum((weights * values) ** 2))
-    effective_n = (
-        value**2 / squares if values.min() >= 0 < squares and estimate.se > 0 else math.inf
-    )
-    return RegionalMean(estimate, se, effective_n)
+        estimate = _from_local_errors(
+            values, weights, se, errors, weights if area is None else area
+        )
+    return RegionalMean(estimate, se, count if estimate.se > 0 else math.inf)
 
 
-def _from_local_errors(values: Floats, weights: Floats, se: float, errors: Floats) -> Estimate:
+def _from_local_errors(
+    values: Floats, weights: Floats, se: float, errors: Floats, area: Floats
+) -> Estimate:
     """Scale the variance by the standardised leave-one-out errors e, where they matter.
 
     The error of the mean is nearly a sum of independent local errors, to which place i adds in
     proportion cᵢ = wᵢ² / Σ w². The factor Σ c e² is thus a sandwich estimator (White 1980), and
     its degrees of freedom are those of Satterthwaite (1946). A survey that misses the richest
     patches gets both a low mean and a low error, so the interval moves up with the skewness of
-    Σ w e: by half of it, the part of Johnson's (1978) shift that the log scale has not made.
+    Σ w e: by half of it, the part of Johnson's (1978) shift that the log scale has not made. Where
+    few stations carry the mean, its upper limit is stretched too, by an empirical calibration.
     """
     share = weights**2 / (weights @ weights)
     factor = float(share @ errors**2)
     scatter = float(np.sum((share * (errors**2 / factor - 1)) ** 2)) / 2
     df = max(1 / (max(scatter, float(share @ share)) + 1 / SHAPE_DF), LEAST_DF)
-    estimate = _with_interval(values, float(weights @ values), se * math.sqrt(factor), df)
-    if values.min() < 0 or estimate.value <= 0:
-        return estimate
-    terms = weights * errors
+    value, se = float(weights @ values), se * math.sqrt(factor)
+    if values.min() < 0 or value <= 0:
+        return _with_interval(values, value, se, df)
+    eggs, terms = area * values, weights * errors
+    estimate = Estimate.lognormal(
+        value, max(se, LEAST_TOW_CV * value * eggs.max() / eggs.sum()), df
+    )
     skewness = max(float(np.sum(terms**3) / np.sum(terms**2) ** 1.5), 0)
     shift = math.exp(skewness / 2 * math.sqrt(math.log1p(estimate.cv**2)))
-    return replace(estimate, low=estimate.low * shift, high=estimate.high * shift)
+    fewness = np.clip(1.5 * (1 - effective_n(values, area) / LEAST_EFFECTIVE_N), 0, 1)
+    reach = (estimate.high * shift / value) ** (1 + STRETCH * float(fewness))
+    return replace(estimate, low=estimate.low * shift, high=value * reach)
 
 
 def _with_interval(values: Floats, value: float, se: float, df: float = math.inf) -> Estimate:

@@ -14,7 +14,7 @@ from .kriging import Kriging
 
 @dataclass(frozen=True, eq=False)
 class Validation:
-    """Estimates of values that were left out, their errors, and the shares of area they stand for."""
+    """Estimates of values that were left out, their errors, and their shares of the area."""
 
     observed: Floats
     estimate: Floats

@@ -72,7 +72,7 @@ def test_a_full_basis_is_the_interpolating_spline(dimensions, kernel):
 
 def test_thousands_of_points_are_thinned_to_knots():
     rng = np.random.default_rng(2)
-    x, y, t = rng.uniform(size=(3, 1300))
+    x, y, t = rng.uniform(size=(3, 2300))
     truth, data = np.sin(5 * x) * y + t**2, {"x": x, "y": y, "t": t}
     fit = fit_gam([Smooth(("x", "y"), 30), Smooth("t")], data, rng.normal(truth, 0.1))
     assert np.std(fit.fitted - truth) < 0.025
