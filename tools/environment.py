@@ -35,7 +35,7 @@ CONDA_PACKAGES = (
     "openpyxl",
 )
 PIP_PACKAGES = ("gstools", "pykrige", "ruff==0.14.*", "mypy==1.18.*")
-LATER_PACKAGES = ("bandit==1.9.*", "polib")
+LATER_PACKAGES = ("bandit==1.9.*", "polib", "types-polib")
 """From pip too, but added to an environment that exists, so that a change fetches no new QGIS."""
 WINDOWS = os.name == "nt"
 

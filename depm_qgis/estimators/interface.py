@@ -113,7 +113,7 @@ class Map(Generic[F]):
     @property
     def flags(self) -> Surface | None:
         located = self.cells.located
-        return located and Surface(self.grid, located.flags.astype(float))
+        return Surface(self.grid, located.flags.astype(float)) if located else None
 
     @cached_property
     def extrapolation(self) -> Extrapolation:
@@ -191,7 +191,7 @@ class Fit(ABC):
     def locate(
         self, xy: Floats, table: Table | None = None, progress: Progress = silent
     ) -> Located | None:
-        return self.predictors and self.predictors.at(xy, table, progress=progress)
+        return self.predictors.at(xy, table, progress=progress) if self.predictors else None
 
     def predict(
         self, xy: Floats, table: Table | None = None, progress: Progress = silent

@@ -134,7 +134,9 @@ class Survey:
         everyone, tiles = {"": np.ones(len(self.stations), dtype=bool)}, self.tiles.area_km2
         members = everyone if self.stratum is None else self.stations.groups(self.stratum)
         xy = self.stations.xy
-        return tuple(Stratum(*x, tiles, xy, self._spawning_among) for x in members.items())
+        return tuple(
+            Stratum(name, rows, tiles, xy, self._spawning_among) for name, rows in members.items()
+        )
 
     def _spawning_among(self, members: Mask) -> Mask:
         inside = members & self.spawning & (self.tiles.area_km2 > 0)

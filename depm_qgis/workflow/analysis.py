@@ -82,7 +82,9 @@ def analyse(request: Request, progress: Progress = silent) -> Analysis:
         text = tr("No area sampled (EFFORT) was given, so counts are taken to be eggs per m².")
         notes.append(serious("no_effort", text))
     # First, since it has the most ways to refuse its input.
-    spawning = tows and _spawning(tows, request, grid, covariates, notes, part(progress, 0, 0.5))
+    spawning = None
+    if tows is not None:
+        spawning = _spawning(tows, request, grid, covariates, notes, part(progress, 0, 0.5))
     maps = {}
     for kind, step in steps(ESTIMATORS, part(progress, 0.5 if tows else 0, 1)):
         text = tr("The map and total by {method} are left out.", method=kind.titles().after_by)

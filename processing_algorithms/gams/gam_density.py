@@ -76,6 +76,6 @@ class GamDensity(Algorithm):
             **estimator_form.numbers(mapped),
             "TOTAL_TILES": fit.tile_total,
             "EXTRAPOLATED_SHARE": mapped.extrapolation.total_share,
-            "DEVIANCE_EXPLAINED": fit.gam and fit.gam.deviance_explained,
-            "EDF": fit.gam and fit.gam.edf,
+            "DEVIANCE_EXPLAINED": fit.gam.deviance_explained if fit.gam else None,
+            "EDF": fit.gam.edf if fit.gam else None,
         }

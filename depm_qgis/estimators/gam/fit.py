@@ -151,7 +151,9 @@ class GamFit(Fit):
         at_stations = weights * fitted / (weights @ fitted) @ gam.problem.x
         gradient = zone.gradient / value - at_stations
         mean, sampling = float(weights @ density), float(np.linalg.norm(weights * errors))
-        se = math.hypot(sampling, mean * math.sqrt(max(gradient @ gam.covariance @ gradient, 0)))
+        se = math.hypot(
+            sampling, mean * math.sqrt(max(float(gradient @ gam.covariance @ gradient), 0))
+        )
         scaled = errors * np.linalg.norm(weights) / (sampling or 1)
         return weighted_mean(density, weights, se, scaled).estimate.times(value / mean)
 

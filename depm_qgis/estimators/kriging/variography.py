@@ -15,7 +15,7 @@ from ...base.table import Table
 from ...base.text import number, tr
 from ...stats.geostat.choice import LEAST_FOR_ANISOTROPY, usual_neighbourhood
 from ...stats.geostat.empirical import ESTIMATORS, SECTORS, Lags, PairSums, VariogramMap, even_edges
-from ...stats.geostat.fitting import FixedParameters, fit_variogram, misfit
+from ...stats.geostat.fitting import FixedParameters, fit_variogram, misfit, rising_lags
 from ...stats.geostat.kriging import Kriging
 from ...stats.geostat.model import MODELS, Variogram, require_built_in
 from ...stats.geostat.sample import Sample
@@ -93,7 +93,8 @@ def study_variogram(
     _check(sample)
     edges = even_edges(sample, options.max_lag_km, options.lags)
     lags = _lags_by_directions(sample, edges, options, part(progress, 0, 0.7))
-    overall, sectors = lags(1), lags(SECTORS)
+    overall = lags(1)
+    sectors = rising_lags(lags(SECTORS), overall, options.fixed)
     anisotropic = options.anisotropic or options.fixed.asks_anisotropy
     models = MODELS if options.model == "auto" else (options.model,)
     used = sectors if anisotropic else overall

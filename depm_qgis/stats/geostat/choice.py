@@ -17,7 +17,7 @@ from ...base.table import Table
 from ...base.text import tr
 from . import gstools_engine
 from .empirical import ESTIMATORS, SECTORS, Lags, PairSums, even_edges
-from .fitting import LEAST_LAGS, FixedParameters, fit_variogram
+from .fitting import LEAST_LAGS, FixedParameters, fit_variogram, rising_lags
 from .kriging import Kriging
 from .model import MODELS, Variogram, require_built_in
 from .neighbourhood import Neighbourhood
@@ -179,8 +179,9 @@ def _fits(
         models = MODELS + (gstools_engine.MODELS if options.engine == "gstools" else ())
     if fixed.is_complete:
         return [(None, fixed.apply(Variogram(model, 0, 1, 1))) for model in models]
-    lags = [sums.lags(estimator, SECTORS if anisotropic else 1) for estimator in estimators]
-    lags = [x for x in lags if len(x) >= LEAST_LAGS and x.semivariance.any()]
+    lags = [x for x in map(sums.lags, estimators) if len(x) >= LEAST_LAGS and x.semivariance.any()]
+    if anisotropic:
+        lags = [rising_lags(sums.lags(x.estimator, SECTORS), x, fixed) for x in lags]
     if sample.is_constant or not lags:
         return [(None, _without_structure(sample, models[0], fixed))]
     ranges = sample.resolved_km
@@ -268,7 +269,7 @@ def _map_check(sample: Sample, cells: Floats | None, progress: Progress) -> Chec
         kriging = Kriging(sample, candidate.variogram, candidate.neighbourhood)
         trial = kriging.predict(cells, None, progress).estimate
         if (imbalance := abs(trial.mean() / mean - 1)) > allowed:
-            return replace(candidate, flaw="unbalanced", imbalance=round(imbalance, 6))
+            return replace(candidate, flaw="unbalanced", imbalance=round(float(imbalance), 6))
         if -trial.clip(None, 0).mean() > MOST_BELOW_ZERO * mean:
             return replace(candidate, flaw="below_zero")
         return candidate

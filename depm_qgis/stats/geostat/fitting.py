@@ -16,6 +16,7 @@ from .empirical import Lags
 from .model import USUAL_SMOOTHNESS, Variogram
 
 LEAST_LAGS = 3
+_LEAST_RISING_LAGS = 5
 LEAST_ANISOTROPY = 0.1
 Bounds = dict[str, tuple[float, float]]
 
@@ -94,6 +95,19 @@ def fit_variogram(
     bounds = _bounds(lags, fixed, ranges_km)
     fitted = _polished(_best_on_a_grid(lags, model, in_units, bounds), lags, bounds)
     return fixed.apply(replace(fitted.scaled(unit), bearing=fitted.bearing % 180))
+
+
+def rising_lags(sectors: Lags, overall: Lags, fixed: FixedParameters) -> Lags:
+    """The lags by direction over which the variogram rises, to fit an anisotropic model to.
+
+    Far lags have most of the pairs. Their level differs by direction wherever eggs follow the
+    coast, and a fit to them would take that for a long range, and ignore the rise.
+    """
+    if fixed.range_km is not None or len(overall) <= _LEAST_RISING_LAGS:
+        return sectors
+    range_km = fit_variogram(overall, "spherical").range_km
+    reach_km = max(2 * range_km, overall.distance_km[_LEAST_RISING_LAGS])
+    return sectors.take(sectors.distance_km <= reach_km)
 
 
 def _residuals(variogram: Variogram, lags: Lags) -> Floats:
