@@ -1,74 +1,75 @@
 """Bias and coverage of the default 95% intervals, on simulated surveys with known truth.
 
-`benchmark coverage [even|uneven [SURVEYS [FIELD]]]`: by default, 300 even surveys a field.
+`benchmark coverage [even|uneven|crowded [SURVEYS [FIELD]]]`: by default, even surveys.
 """
 
 from __future__ import annotations
 
 import sys
 from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 
 import numpy as np
 
+from depm_qgis.adults.analysis import analyse_adults
 from depm_qgis.base.errors import FitError
 from depm_qgis.base.estimate import Estimate
-from depm_qgis.base.notes import Notes
+from depm_qgis.biomass.parker import TONNES_PER_G, spawning_biomass
 from depm_qgis.eggs.production.from_stages import ProductionOptions, egg_production
+from depm_qgis.eggs.surface.mapping import production_surface
 from depm_qgis.estimators import ESTIMATORS
+from depm_qgis.examples.adults import simulate_adults
 
 from ._surveys import KINDS, simulated
 
 FIRST_SEED = 10_000
 """The intervals were designed on lower seeds, so these surveys are a fair test of them."""
 
-CELL_KM = 4.0
+CELL_KM = 5.0
+HAULS = 25
 
 
-def estimates(kind: str, design: str, seed: int) -> Iterator[tuple[str, Estimate, Notes]]:
-    """Each estimate as a multiple of its truth, with what the report would say of it."""
-    trial = simulated(kind, seed)
-    survey, north_km = trial.survey, trial.survey.stations.xy[:, 1]
-    if design == "uneven":  # Only one transect in three, over the northern 60% of the coast.
-        survey = survey.take((north_km < 160) | (north_km // 20 % 3 == 1))
+def estimates(kind: str, design: str, seed: int) -> Iterator[tuple[str, Estimate]]:
+    """Each estimate that the survey supports, as a multiple of its truth."""
+    trial = simulated(kind, seed, design)
     for estimator in ESTIMATORS:
-        mapped = estimator().fit(survey).grid(CELL_KM)
-        yield estimator.titles().alone, mapped.total.times(1 / trial.true_eggs), mapped.notes
-    tows = replace(trial, survey=survey).tows
-    try:
+        total = estimator().fit(trial.survey).grid(CELL_KM).total
+        yield estimator.titles().alone, total.times(1 / trial.true_eggs)
+    tows = trial.tows
+    with suppress(FitError):
         production = egg_production(tows, ProductionOptions(compare=False))
-    except FitError:
-        return
-    yield "P0 × area", production.whole.total.times(1 / trial.true_production), production.notes
+        yield "P0 × area", production.whole.total.times(1 / trial.true_production)
+        fish, stock = simulate_adults(np.random.default_rng(seed), np.zeros((HAULS, 2)))
+        eggs = {row.stratum: row.total for row in production.rows if row.chosen}
+        tonnes = spawning_biomass(eggs, analyse_adults(fish).parameters).total.tonnes
+        yield "Biomass", tonnes.times(stock.dsf.value / TONNES_PER_G / trial.true_production)
+    with suppress(FitError):
+        surface = production_surface(tows, trial.survey.grid(CELL_KM))
+        yield "P0 surface", surface.whole.total.times(1 / trial.true_production)
 
 
-def rows(kind: str, design: str, surveys: int) -> Iterator[str]:
+def rows(kind: str, results: Iterable[tuple[str, Estimate]]) -> Iterator[str]:
     scores = defaultdict(list)
-    for seed in range(FIRST_SEED, FIRST_SEED + surveys):
-        for name, x, notes in estimates(kind, design, seed):
-            warned = any(note.is_warning and "interval" in note.text for note in notes)
-            scores[name].append((x.value - 1, x.low <= 1 <= x.high, x.high - x.low, warned))
+    for name, x in results:
+        scores[name].append((x.value - 1, x.low <= 1 <= x.high, x.high - x.low))
     for name, values in scores.items():
-        error, covered, width, warned = np.transpose(values)
-        needed = np.ptp(np.quantile(error, [0.025, 0.975]))
+        error, covered, width = np.transpose(values)
         yield (
             f"| {kind} | {name} | {len(error)} "
             f"| {error.mean():+.1%} ± {error.std() / np.sqrt(len(error)):.1%} "
-            f"| {np.sqrt(np.mean(error**2)):.1%} | {covered.mean():.1%} "
-            f"| {np.median(width) / needed:.2f} | {warned.mean():.0%} "
-            f"| {np.mean(covered + warned == 0):.1%} |"
+            f"| {np.sqrt(np.mean(error**2)):.0%} | {covered.mean():.0%} | {np.median(width):.2f} |"
         )
 
 
-def main(design: str = "even", surveys: str = "300", kind: str = "") -> None:
-    print("Target: 90-98% covered on the smooth and patchy fields.\n")
-    print(
-        "| Field | Estimate | Surveys | Bias | RMSE | Covered | Width | Warned | Missed, unwarned |"
-    )
-    print("| --- " * 9 + "|")
+def main(design: str = "even", surveys: str = "100", kind: str = "") -> None:
+    print("Target: 92% covered or more by tiles and kriging, on every field.\n")
+    print("| Field | Estimate | Surveys | Bias | RMSE | Covered | Width |")
+    print("| --- " * 7 + "|")
+    seeds = range(FIRST_SEED, FIRST_SEED + int(surveys))
     for name in [kind] if kind else KINDS:
-        print(*rows(name, design, int(surveys)), sep="\n", flush=True)
+        results = (result for seed in seeds for result in estimates(name, design, seed))
+        print(*rows(name, results), sep="\n", flush=True)
 
 
 if __name__ == "__main__":

@@ -149,10 +149,7 @@ def _fit_notes(
         )
         yield warning("few_positions", text)
     reach_km = float(lags.distance_km.max())
-    if (
-        options.fixed.range_km is None
-        and variogram.range_km * variogram.anisotropy > 1.5 * reach_km
-    ):
+    if options.fixed.range_km is None and variogram.range_km > 1.5 * reach_km:
         text = tr(
             "The variogram is still rising at {reach} km, its longest lag. The fitted curve holds "
             "that far, but its range and sill are extrapolated. To see more, lengthen the "

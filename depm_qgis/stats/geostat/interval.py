@@ -22,8 +22,13 @@ LEAST_DF = 5.0
 
 LEAST_EFFECTIVE_N = 30.0
 """Intervals fall short where fewer places than this, in effect, carry the mean."""
-STRETCH = 0.6
-"""The most that the upper limit's log distance grows, as that number falls to a third."""
+
+STRETCH = ((10.0, 25.0), (2.0, 1.0))
+"""Between these effective numbers, the factors on the log distance to the upper limit."""
+
+FURTHEST_STRETCH = 5.0
+"""An upper limit is not stretched beyond this multiple of the estimate."""
+
 LEAST_TOW_CV = 0.5
 """One tow tells its tile's density no better than this, however smooth the fitted model."""
 
@@ -125,8 +130,9 @@ def _from_local_errors(
     )
     skewness = max(float(np.sum(terms**3) / np.sum(terms**2) ** 1.5), 0)
     shift = math.exp(skewness / 2 * math.sqrt(math.log1p(estimate.cv**2)))
-    fewness = np.clip(1.5 * (1 - effective_n(values, area) / LEAST_EFFECTIVE_N), 0, 1)
-    reach = (estimate.high * shift / value) ** (1 + STRETCH * float(fewness))
+    stretch = float(np.interp(effective_n(values, area), *STRETCH))
+    reach = estimate.high * shift / value
+    reach = max(reach, min(reach**stretch, FURTHEST_STRETCH))
     return replace(estimate, low=estimate.low * shift, high=value * reach)
 
 
