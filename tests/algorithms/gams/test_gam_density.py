@@ -6,7 +6,7 @@ import shapely
 from qgis.core import QgsProcessingException
 
 from tests.support.data import read_csv, shared_file
-from tests.support.notes import warned
+from tests.support.notes import noted, warned
 from tests.support.qgis import (
     TEMPORARY,
     Feedback,
@@ -48,6 +48,7 @@ def test_agrees_with_mgcv_on_the_1992_survey(model, family, criterion):
         FAMILY=family,
         CRITERION=criterion,
         SPACE_K=100,
+        RESTRAIN=False,
         CELL_KM=20,
         PREDICTIONS=TEMPORARY,
     )
@@ -136,7 +137,9 @@ def test_a_boundary_far_beyond_the_stations_is_flagged():
     done = gam(BOUNDARY=polygon_km(shapely.box(-50, -80, 400, 80)), EXTRAPOLATION=TEMPORARY)
     assert np.nanmax(done.raster("EXTRAPOLATION")[0]) == 3
     assert done["EXTRAPOLATED_SHARE"] > 0.8
-    assert np.nanmax(done.raster()[0]) <= 1.5 * EGGS.max()
+    factor = float(noted(done)["gam_calibrated"].values["factor"])
+    assert np.nanmax(done.raster()[0]) == pytest.approx(2 * factor * EGGS.max(), rel=0.01)
+    assert "gam_capped" in warned(done)
     assert warned(done)["extrapolated"].values["far"] > 0
     assert "far_from_tiles" in warned(done)
 
@@ -222,7 +225,7 @@ def test_the_restraints_can_be_turned_off():
     xy = lattice(8, 12)
     eggs = np.where(np.arange(96) == 40, 100_000, np.random.default_rng(0).poisson(1, 96))
     given = {"STATIONS": points_km(xy, eggs=eggs), "COUNT": "eggs", "TARGETS": points_km(xy)}
-    assert "gam_rescaled" in warned(run("gam_density", **given))
+    assert "gam_calibrated" in warned(run("gam_density", **given))
     free = run("gam_density", RESTRAIN=False, RESIDUALS=TEMPORARY, PREDICTIONS=TEMPORARY, **given)
     fitted = free.column("fitted", "RESIDUALS")
     assert free.column("estimate", "PREDICTIONS") == pytest.approx(fitted, rel=1e-5)

@@ -51,9 +51,20 @@ def test_one_fecundity_everywhere_gives_parkers_biomass():
 
 def test_far_hauls_are_doubted_or_refused():
     notes = warned(map_biomass(P0, hauls(1, shift_km=(0, -250)), EGGS))
-    assert {"biomass_far_from_hauls", "dsf_smooth_clamped"} <= notes.keys()
+    assert "biomass_far_from_hauls" in notes
     with pytest.raises(InputError, match="No haul lies near"):
         map_biomass(P0, hauls(1, shift_km=(500, 0)), EGGS)
+
+
+def test_a_steep_fecundity_is_held_near_the_hauls_unless_the_raw_fit_is_asked_for():
+    steep = hauls(1, lambda north: 0.1 * np.exp(-north / 110), shift_km=(0, -250))
+    held, raw = (map_biomass(P0, steep, EGGS, restrain=restrain) for restrain in (True, False))
+    assert "gam_capped" in warned(held) and "gam_capped" not in warned(raw)
+    assert held.dsf.values.min() > 0.4 * held.fit.fitted.min() > raw.dsf.values.min()
+    cells = dict(zip("xy", GRID.xy.T, strict=True))
+    assert raw.dsf.values == approx(raw.fit.predict(cells).estimate)
+    for result in (held, raw):
+        assert result.density.values.sum() * 64 == approx(result.tonnes.value)
 
 
 def test_years_and_rasters_that_are_no_p0():

@@ -75,7 +75,7 @@ def test_estimates_and_intervals_are_those_of_an_analysis(rectangle, nugget):
         "exponential",
         fixed=FixedParameters(variogram.nugget, variogram.partial_sill, variogram.range_km),
     )
-    choice = KrigingModel.fit(survey.stations, values, options).choice
+    choice = KrigingModel.fit(survey, values, options).choice
     region = Region.of(area.boundary)
     weights = np.array(
         [

@@ -74,7 +74,7 @@ def test_a_spike_that_the_smooth_shaves_is_warned_of():
     eggs[40] = 1e5
     result = smooth(eggs)
     assert result.total.value > 0.25 * result.fit.tile_total
-    assert {"gam_skewed_counts", "gam_rescaled", "far_from_tiles"} <= set(warned(result))
+    assert {"few_effective_stations", "gam_calibrated", "far_from_tiles"} <= set(warned(result))
     assert result.fit.restraint.factor > 1
 
 
@@ -92,7 +92,8 @@ def test_constant_few_valued_and_planar_covariates_do_no_harm():
 def test_one_transect_in_a_given_boundary(count):
     eggs = np.resize([10.0, 14.0, 12.0], count)
     result = smooth(eggs, lattice(1, count), boundary=shapely.box(-48, -10, 48, 10))
-    assert result.mean.value == pytest.approx(eggs.mean(), rel=0.01)
+    areas = result.fit.survey.tiles.area_km2
+    assert result.mean.value == pytest.approx(np.average(eggs, weights=areas), rel=0.01)
     assert result.mean.low < result.mean.value < result.mean.high
 
 
@@ -169,4 +170,4 @@ def test_a_peak_between_far_transects_is_warned_of():
     xy = lattice(12, 12)
     xy = xy[(xy[:, 1] < 0) | (xy[:, 1] // 20 % 3 == 1)]
     result = smooth(np.random.default_rng(0).poisson(peak(xy, 60)), xy)
-    assert "gam_few_effective_stations" in warned(result)
+    assert "few_effective_stations" in warned(result)

@@ -44,6 +44,16 @@ def test_simulated_data(model):
         assert fit.aic == pytest.approx(2 * parameters - 2 * theirs["log_lik"], abs=0.05)
 
 
+def test_two_thousand_positions():
+    many = read_csv(PUBLISHED / "mgcv/many.csv")
+    data = {name: many.numbers(name) for name in "xy"}
+    fit = fit_gam(
+        [Smooth(("x", "y"), 200)], data, many.numbers("count"), family="negative_binomial"
+    )
+    rms = np.sqrt(np.mean((fit.predict_link(data).estimate - many.numbers("link")) ** 2))
+    assert rms < 0.01
+
+
 def test_ubre_is_as_low_as_mgcv_finds():
     """On presence data UBRE has several minima of nearly one depth, so only scores compare."""
     terms = [Smooth(("x", "y"), 25), Smooth("t"), Linear("age")]
