@@ -115,6 +115,11 @@ class Map(Generic[F]):
         located = self.cells.located
         return Surface(self.grid, located.flags.astype(float)) if located else None
 
+    @property
+    def covariates(self) -> dict[Covariate, Surface]:
+        located = self.cells.located
+        return located.surfaces(self.grid) if located else {}
+
     @cached_property
     def extrapolation(self) -> Extrapolation:
         located = self.cells.located

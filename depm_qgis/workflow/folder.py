@@ -18,7 +18,16 @@ from ..base.errors import OutputError
 from ..base.text import listing, tr
 from ..io.storage import geopackage
 from ..io.storage.files import cannot_write, recover
-from .products import FORMAT_VERSION, GEOPACKAGE, MAP, PROJECT, REPORT, raster_titles
+from .products import (
+    DEPTH,
+    FORMAT_VERSION,
+    GEOPACKAGE,
+    MAP,
+    PROJECT,
+    REPORT,
+    TEMPERATURE,
+    raster_titles,
+)
 from .request import Request
 
 _MARK = "DEPM for QGIS"
@@ -61,6 +70,7 @@ def check_folder(path: Path, request: Request, *, with_project: bool) -> None:
     absent = set() if request.area.stratum else {"strata"}
     if not request.stages:
         absent |= {"cohorts", "gam_production", *(x for x in raster_titles() if "production" in x)}
+    absent |= {x for x, y in ((TEMPERATURE, request.temperature), (DEPTH, request.depth)) if not y}
     if request.adults is None:
         absent |= {"hauls", "adult_parameters", "biomass"}
     rasters, layers = raster_titles().keys() - absent, _UNMARKED.keys() - absent - _BASE_MAP
@@ -87,14 +97,7 @@ class ResultsFolder:
         except OSError as error:
             raise cannot_write(error.filename, error.strerror) from error
         if foreign:
-            raise OutputError(
-                tr(
-                    "The results would replace files in “{folder}” that are not from an earlier "
-                    "analysis: {files}. Move or rename them, or choose another folder.",
-                    folder=path,
-                    files=listing(foreign),
-                )
-            )
+            raise _files_refused(path, foreign)
         self._refuse_users_layers({*layers, *(_BASE_MAP if with_project else ())})
 
     def start_geopackage(self, path: Path) -> None:
@@ -136,12 +139,33 @@ class ResultsFolder:
         if path.suffix == ".qml":
             raster = path.with_suffix(".tif")
             return self._is_ours(raster) if _has_content(raster) else bool(self._layers.ours)
-        content = path.read_bytes()
         if path.name == MAP:
-            return _is_drawn_after(content, self._layers.base_map_time)
+            return _is_drawn_after(path.read_bytes(), self._layers.base_map_time)
         if path.name == REPORT:
-            return b"<th>DEPM for QGIS</th>" in content
-        return all(x in content for x in (b'role="description"', b"-9999\0", b"GCS Name = unknown"))
+            return b"<th>DEPM for QGIS</th>" in path.read_bytes()
+        return _is_our_raster(path)
+
+
+def check_rasters(folder: Path, names: Collection[str]) -> None:
+    """Refuse to write these files over any but our own rasters."""
+    if foreign := [x for x in names if _has_content(folder / x) and not _is_our_raster(folder / x)]:
+        raise _files_refused(folder, foreign)
+
+
+def _files_refused(folder: Path, names: list[str]) -> OutputError:
+    return OutputError(
+        tr(
+            "The results would replace files in “{folder}” that are not from an earlier "
+            "analysis: {files}. Move or rename them, or choose another folder.",
+            folder=folder,
+            files=listing(names),
+        )
+    )
+
+
+def _is_our_raster(path: Path) -> bool:
+    content = path.read_bytes()
+    return all(x in content for x in (b'role="description"', b"-9999\0", b"GCS Name = unknown"))
 
 
 def _has_content(path: Path) -> bool:

@@ -25,6 +25,7 @@ FORMAT_VERSION = 1
 
 GEOPACKAGE, REPORT, PROJECT, MAP = "survey.gpkg", "report.html", "survey.qgz", "map.pdf"
 DENSITY = "eggs_m2"
+TEMPERATURE, DEPTH = "covariate_temperature", "covariate_depth"
 
 
 def raster_titles() -> dict[str, str]:
@@ -34,6 +35,8 @@ def raster_titles() -> dict[str, str]:
         "production_error": tr("Error of P0"),
         "production_extrapolation": tr("Extrapolation of P0"),
         **dict(title for kind in ESTIMATORS for title in _raster_titles(kind)),
+        TEMPERATURE: tr("Temperature"),
+        DEPTH: tr("Bottom depth (m)"),
     }
 
 
@@ -48,11 +51,18 @@ def rasters(analysis: Analysis) -> dict[str, Surface]:
     maps: dict[str, Map | ProductionSurface] = {**analysis.rasters}
     if analysis.spawning and analysis.spawning.surface:
         maps = {"production": analysis.spawning.surface, **maps}
-    return {
+    found = {
         name + suffix: surface
         for name, x in maps.items()
         for suffix, surface in (("", x.estimate), ("_error", x.error), ("_extrapolation", x.flags))
         if surface is not None
+    }
+    # A covariate without a field is a raster that the user has already.
+    return found | {
+        DEPTH if covariate.is_depth else TEMPERATURE: surface
+        for x in maps.values()
+        for covariate, surface in x.covariates.items()
+        if covariate.field
     }
 
 
@@ -134,7 +144,10 @@ def number_labels() -> dict[str, str]:
 def leftovers(analysis: Analysis, folder: Path, also: tuple[str, ...] = ()) -> Notes:
     """A warning of the files of an earlier run that this one does not replace."""
     unwritten = [f"{name}.tif" for name in raster_titles() if name not in rasters(analysis)]
-    stale = [name for name in (*unwritten, *also) if (folder / name).exists()]
+    return left_over([name for name in (*unwritten, *also) if (folder / name).exists()])
+
+
+def left_over(stale: list[str]) -> Notes:
     text = tr(
         "These files in the folder are from an earlier run, and are not part of these results: "
         "{files}.",

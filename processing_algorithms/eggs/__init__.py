@@ -3,6 +3,7 @@
 from ..framework.algorithm import Algorithm
 from .age_eggs import AgeEggs
 from .cohort_production import CohortProduction
+from .compare_production_gams import CompareProductionGams
 from .egg_production import EggProduction
 from .fit_incubation import FitIncubation
 from .gam_production import GamProduction
@@ -18,6 +19,7 @@ ALGORITHMS: tuple[type[Algorithm], ...] = (
     EggProduction,
     CohortProduction,
     GamProduction,
+    CompareProductionGams,
     StageProduction,
     HalfDayTotals,
     IntervalProduction,

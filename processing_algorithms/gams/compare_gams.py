@@ -28,8 +28,7 @@ class CompareGams(Algorithm):
     def declare(self, form: Form) -> None:
         gam_form.declare_gam(form)
         with form.advanced():
-            help = tr("The number of parts of the survey, each of which is held out in turn.")
-            form.number("FOLDS", tr("Folds"), help, 5, low=2, high=50, whole=True)
+            gam_form.declare_folds(form)
         form.layer_output("OUTPUT", tr("Candidate GAMs"), tr("A row each, best first."), "table")
         help = tr("The stations, with the fold in which each was held out.")
         form.layer_output("STATION_FOLDS", tr("Station folds"), help, "point", by_default=False)

@@ -6,7 +6,7 @@ from ...depm_qgis.estimators.gam.checks import terms_table
 from ...depm_qgis.report.estimators.gam import gam_report
 from .. import styles
 from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
-from ..parameters import covariates
+from ..parameters import covariates, raster_folders
 from ..parameters import estimators as estimator_form
 from ..parameters import survey as survey_form
 from . import gam_form
@@ -49,6 +49,7 @@ class GamDensity(Algorithm):
             "its sampled range. 3: far from any station."
         )
         form.raster_output("EXTRAPOLATION", tr("GAM extrapolation"), help)
+        raster_folders.declare_covariate_maps(form)
         help = tr("The target points with their estimate, its se, and the extrapolation flag.")
         form.layer_output("PREDICTIONS", tr("Values at the target points"), help, "point")
         help = tr("The stations with their fitted count and deviance residual.")
@@ -71,9 +72,11 @@ class GamDensity(Algorithm):
         mapped = estimator_form.write_map(fit, given, out)
         out.layer("RESIDUALS", fit.residuals(), styles.residuals("residual"))
         out.layer("TERMS", terms_table(fit.checks.terms if fit.checks else ()))
+        folder = raster_folders.write_covariate_maps(mapped.covariates, given, out)
         out.report(lambda: gam_report(mapped))
         return {
             **estimator_form.numbers(mapped),
+            **folder,
             "TOTAL_TILES": fit.tile_total,
             "EXTRAPOLATED_SHARE": mapped.extrapolation.total_share,
             "DEVIANCE_EXPLAINED": fit.gam.deviance_explained if fit.gam else None,

@@ -58,17 +58,30 @@ def read_gam(given: Inputs, survey: Survey, **more_options: bool) -> GamEstimato
     return GamEstimator(options, _constrained(given, chosen))
 
 
-def _declare_smoothing(form: Form) -> None:
-    covariates.declare_depth(form)
+def declare_criterion(form: Form) -> None:
     help = tr("REML is the steadier. GCV often gives a rougher map, and suits older reports.")
     form.choice("CRITERION", tr("Choose smoothness by"), help, {"reml": "REML", "gcv": "GCV"})
+
+
+def declare_covariate_k(form: Form) -> None:
+    help = tr("The most detail that a covariate's curve may have. Left out, up to 10.")
+    form.number("COVARIATE_K", tr("Basis size for each covariate"), help, low=3, whole=True)
+
+
+def declare_folds(form: Form) -> None:
+    help = tr("The number of parts of the survey, each of which is held out in turn.")
+    form.number("FOLDS", tr("Folds"), help, 5, low=2, high=50, whole=True)
+
+
+def _declare_smoothing(form: Form) -> None:
+    covariates.declare_depth(form)
+    declare_criterion(form)
     help = tr(
         "The most detail that the smooth of position may have. Left out, a third of the stations "
         "up to 100, and more beyond 1,000 stations. The report says if it was too small."
     )
     form.number("SPACE_K", tr("Basis size for position"), help, low=4, whole=True)
-    help = tr("The most detail that a covariate's curve may have. Left out, up to 10.")
-    form.number("COVARIATE_K", tr("Basis size for each covariate"), help, low=3, whole=True)
+    declare_covariate_k(form)
     help = tr(
         "Smooth by distance along and out from the coast, which suits eggs that follow a bending "
         "shore. Giving a reference line does so too."

@@ -144,6 +144,10 @@ def _map_titles() -> dict[str, str]:
 
 def _raster_entry(name: str, among: Floats, *, visible: bool) -> Entry:
     model, _, kind = name.partition("_")
+    title = products.raster_titles()[name]
+    if model == "covariate":
+        look = styles.continuous("m" if name == products.DEPTH else "")
+        return Entry(f"{name}.tif", None, title, tr("Covariates"), look, visible)
     group = _map_titles()[model]
     units = tr("eggs/m²/day") if model == "production" else tr("eggs/m²")
     style = {
@@ -151,4 +155,4 @@ def _raster_entry(name: str, among: Floats, *, visible: bool) -> Entry:
         "error": styles.error(units),
         "extrapolation": styles.flags(flag_labels()),
     }[kind]
-    return Entry(f"{name}.tif", None, products.raster_titles()[name], group, style, visible)
+    return Entry(f"{name}.tif", None, title, group, style, visible)

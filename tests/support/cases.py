@@ -172,6 +172,14 @@ CASES = {
     "egg_production": {**_STAGED, **_STRATA},
     "cohort_production": {"COHORTS": Made("egg_production", "COHORTS"), "SPAWNING_AREA_KM2": 6000},
     "gam_production": {**_STAGED, **_CELLS, "COVARIATES": [DEPTH], "SPACE_K": 12},
+    "compare_production_gams": {
+        **_STAGED,
+        **_CELLS,
+        "COVARIATES": [DEPTH],
+        "SMOOTH_TEMPERATURE": False,
+        "SPACE_K": 12,
+        "FOLDS": 3,
+    },
     "stage_production": {
         **_COUNTS,
         **_STRATA,

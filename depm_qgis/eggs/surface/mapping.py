@@ -48,7 +48,10 @@ class SurfaceOptions:
 
 @dataclass(frozen=True, eq=False)
 class ProductionSurface:
-    """`estimate` and `error` are in eggs per m² and day, and `mortality` is Z per day."""
+    """`estimate` and `error` are in eggs per m² and day, and `mortality` is Z per day.
+
+    `covariates` are those that the GAM of any stratum used.
+    """
 
     tows: StagedTows
     options: SurfaceOptions
@@ -58,6 +61,7 @@ class ProductionSurface:
     error: Surface
     mortality: Surface
     flags: Surface
+    covariates: dict[Covariate, Surface]
     extrapolation: Extrapolation
     notes: Notes
 
@@ -85,8 +89,20 @@ def production_surface(
     progress: Progress = silent,
 ) -> ProductionSurface:
     """Fit each stratum's cohorts, from all its stations, and predict P0 over its cells."""
-    options, stations = options or SurfaceOptions(), tows.survey.stations
-    predictors = Predictors.of(stations, covariates, options.gam.shore)
+    options = options or SurfaceOptions()
+    predictors = Predictors.of(tows.survey.stations, covariates, options.gam.shore)
+    return fit_surface(tows, grid, predictors, options, progress)
+
+
+def fit_surface(
+    tows: StagedTows,
+    grid: Grid,
+    predictors: Predictors,
+    options: SurfaceOptions,
+    progress: Progress,
+) -> ProductionSurface:
+    """The surface from the stations that the `predictors` can use."""
+    stations = tows.survey.stations
     cells = predictors.at(grid.xy, clamp=options.gam.clamp, progress=part(progress, 0, 0.1))
     aged, of_larvae = _cohorts_by_z(tows, options, part(progress, 0.1, 0.15))
     fitter = SurfaceFitter(
@@ -94,7 +110,7 @@ def production_surface(
         aged,
         predictors,
         predictors.at(stations.xy, stations.table).data,
-        _mortality_terms(predictors, options),
+        mortality_terms(predictors, options),
         options.gam,
         options.mortality,
         options.bootstrap,
@@ -118,8 +134,11 @@ def production_surface(
         *extrapolation.notes,
     )
     flags, every = Surface(grid, cells.flags.astype(float)), cohorts[0].plus(*cohorts[1:])
+    names = {name for s in fits if s.fitted for t in s.fitted.model.terms for name in t.names}
+    used = {c: surface for c, surface in cells.surfaces(grid).items() if c.label in names}
+    rasters = estimate, error, mortality, flags
     result = ProductionSurface(
-        tows, options, tuple(fits), every, estimate, error, mortality, flags, extrapolation, notes
+        tows, options, tuple(fits), every, *rasters, used, extrapolation, notes
     )
     gap = far_from_tiles(tr("GAM"), result.whole.total.value, result.tile_total)
     return replace(result, notes=(*notes, *gap))
@@ -133,7 +152,7 @@ def _cohorts_by_z(
     return lambda z: ageing.cohorts(options.ageing, z).plus(larvae), notes
 
 
-def _mortality_terms(predictors: Predictors, options: SurfaceOptions) -> list[Smooth]:
+def mortality_terms(predictors: Predictors, options: SurfaceOptions) -> list[Smooth]:
     if options.z_covariate is None:
         return []
     if options.mortality.z is not None:

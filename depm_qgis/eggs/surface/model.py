@@ -54,6 +54,10 @@ class CohortModel:
         """With the same smoothness, and each tow counted `weight` times."""
         return self._settled(self._again(fitted, fitted.z, weight), fitted.z, weight)
 
+    def aged_with(self, fitted: CohortGam, z: float) -> CohortGam:
+        """With the same smoothness, on the cohorts that this Z gives."""
+        return self._again(fitted, z, 1.0 * self.rows)
+
     def _settled(self, fitted: CohortGam, aged_with: float, weight: Floats) -> CohortGam:
         for _ in range(10):
             if abs(fitted.z) > LARGEST_Z:

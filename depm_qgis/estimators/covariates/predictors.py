@@ -22,6 +22,7 @@ from ...base.progress import Progress, blocks, part, silent
 from ...base.table import Table
 from ...base.text import listing, percent, tr
 from ...stats.gam.terms import Smooth
+from ...survey.grid import Grid, Surface
 from ...survey.shore import Shore
 from ...survey.stations import Stations
 from .interpolation import Interpolator
@@ -69,8 +70,16 @@ class Located:
 
     data: dict[str, Floats]
     flags: Integers
+    covariates: tuple[Covariate, ...]
     clamped: bool
     notes: Notes
+
+    def surfaces(self, grid: Grid) -> dict[Covariate, Surface]:
+        """Each covariate at the grid's cells, in its own units. Depth is positive down."""
+        return {
+            c: Surface(grid, self.data[c.label] ** (2 if c.is_depth else 1))
+            for c in self.covariates
+        }
 
     def extrapolation(self, predicted: Floats) -> Extrapolation:
         flagged, total = self.flags > Flag.SAMPLED, predicted.sum()
@@ -163,7 +172,7 @@ class Predictors:
             flags = np.maximum(flags, _flags(values, sampled))
             data[covariate.label] = values.clip(sampled.min(), sampled.max()) if clamp else values
             notes += said
-        return Located(data, flags, clamp, tuple(notes))
+        return Located(data, flags, self.covariates, clamp, tuple(notes))
 
     def _values(
         self, covariate: Covariate, xy: Floats, table: Table | None, progress: Progress

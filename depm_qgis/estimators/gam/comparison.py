@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
+from typing import TypeVar
 
 import numpy as np
 
@@ -28,6 +28,8 @@ from .restraint import HEADROOM
 
 MAX_COVARIATES = 10
 
+T = TypeVar("T")
+
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
@@ -49,41 +51,44 @@ def compare_models(
     fold_count: int = 5,
     progress: Progress = silent,
 ) -> Comparison:
-    """Fit position with each set of covariates to the same stations, and rank by held-out loss.
-
-    The loss is the Poisson deviance (binomial for presence), which is the same ruler whatever
-    shape each model estimates. The chosen model is the smallest within one standard error of the
-    best, that error being of the paired differences between blocks (after Breiman et al. 1984).
-    """
+    """Fit position with each set of covariates to the same stations, and rank the fits."""
     options = options or GamOptions()
-    check_limit(len(covariates), MAX_COVARIATES, tr("covariates"), tr("Compare fewer at a time."))
+    check_covariate_count(covariates)
     counts = Counts.of(survey, covariates, options)
     survey = survey.take(counts.predictors.usable)
     blocks, by_transect = spatial_blocks(survey, fold_count)
     folds = blocks % fold_count
     terms, notes = counts.terms()
     if counts.informative < 2 * FEWEST_POSITIVE or len(set(folds[counts.eggs > 0])) < 2:
-        raise FitError(
-            tr(
-                "Too few stations, in too few parts of the survey, have eggs (or, for presence, "
-                "lack them) to compare models."
-            )
-        )
-    candidates = [[terms[0], *others] for others in _subsets(terms[1:])]
+        raise too_few_to_compare()
+    candidates = [[terms[0], *others] for others in subsets(terms[1:])]
     rows, losses = [], []
     for candidate, step in steps(candidates, progress):
         fit = counts.fit(candidate, part(step, 0, 0.2))
         notes += fit.notes
         rows.append(_describe(candidate, fit))
         losses.append(_held_out_loss(counts, fit, folds, part(step, 0.2, 1)))
-    table, chosen = _ranked(rows, np.array(losses), blocks)
-    notes += (*counts.notes, _verdict(chosen, len(candidates)))
+    table, chosen = rank_models(rows, np.array(losses), blocks)
+    notes += (*counts.notes, verdict(chosen, len(candidates)))
     return Comparison(
         survey, options, folds, by_transect, table, chosen, counts.predictors.notes + notes
     )
 
 
-def _subsets(terms: Sequence[Smooth]) -> list[tuple[Smooth, ...]]:
+def check_covariate_count(covariates: Sequence[Covariate]) -> None:
+    check_limit(len(covariates), MAX_COVARIATES, tr("covariates"), tr("Compare fewer at a time."))
+
+
+def too_few_to_compare() -> FitError:
+    return FitError(
+        tr(
+            "Too few stations, in too few parts of the survey, have eggs (or, for presence, "
+            "lack them) to compare models."
+        )
+    )
+
+
+def subsets(terms: Sequence[T]) -> list[tuple[T, ...]]:
     """Smallest first: none, each alone, all but each, and all. For three, that is every set."""
     sizes = {size for size in (0, 1, len(terms) - 1, len(terms)) if size >= 0}
     return [subset for size in sorted(sizes) for subset in combinations(terms, size)]
@@ -104,11 +109,22 @@ def _held_out_loss(counts: Counts, fit: Gam, folds: Integers, progress: Progress
     eta = held_out(fit, folds, progress)
     if counts.options.is_presence:
         return Presence().deviance(counts.response, eta)
-    highest = math.log(HEADROOM * np.max(counts.eggs / counts.effort_m2))
-    return QuasiPoisson().deviance(counts.eggs, np.minimum(eta, highest + counts.offset))
+    return poisson_loss(counts.eggs, counts.effort_m2, eta)
 
 
-def _ranked(rows: list[dict[str, object]], losses: Floats, blocks: Integers) -> tuple[Table, str]:
+def poisson_loss(eggs: Floats, effort_m2: Floats, eta: Floats) -> Floats:
+    """The deviance of log predictions, capped as on a map. It is one ruler for every family."""
+    highest = HEADROOM * np.max(eggs / effort_m2)
+    return QuasiPoisson().deviance(eggs, np.minimum(eta, np.log(highest * effort_m2)))
+
+
+def rank_models(
+    rows: list[dict[str, object]], losses: Floats, blocks: Integers
+) -> tuple[Table, str]:
+    """The table, best first, and the smallest model within one standard error of the best.
+
+    That error is of the paired differences between blocks (after Breiman et al. 1984).
+    """
     means, block = losses.mean(axis=1), np.unique(blocks, return_inverse=True)[1]
     excess = losses - losses[np.argmin(means)]
     sums = np.array([np.bincount(block, row - row.mean()) for row in excess])
@@ -127,7 +143,7 @@ def _ranked(rows: list[dict[str, object]], losses: Floats, blocks: Integers) -> 
     return table.take(order), str(rows[chosen]["model"])
 
 
-def _verdict(chosen: str, candidates: int) -> Note:
+def verdict(chosen: str, candidates: int) -> Note:
     if candidates == 1:
         return warning(
             "no_covariate", tr("There is no covariate to use, so position is the only model.")

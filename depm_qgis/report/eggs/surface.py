@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from ...base.text import percent, tr
 from ...eggs.surface.mapping import ProductionSurface
 from ...estimators.covariates.predictors import flag_labels
+from ...estimators.covariates.sources import Covariate
 from ...stats.gam.model import Gam
 from ...stats.gam.summary import Effect, partial_effects, summarise_terms
 from ...stats.gam.terms import Smooth
+from ...survey.grid import Surface
+from ...survey.survey import Survey
 from ..document.parts import Block, Facts, Plot, Report, Section
 from ..estimators.gam import REFERENCES, terms_section
-from ..maps.survey_maps import surface_map, surface_maps
+from ..maps.survey_maps import Panel, surface_map, surface_maps
 from . import wording
 from .production import production_listing
 
@@ -21,7 +25,11 @@ def surface_report(surface: ProductionSurface) -> Report:
     return Report(
         tr("Map of daily egg production"),
         [surface_facts(surface)],
-        [surface_section(surface), *_term_sections(surface)],
+        [
+            surface_section(surface),
+            *covariate_sections(surface.covariates, surface.tows.survey),
+            *term_sections(surface),
+        ],
         surface_methods(surface),
         REFERENCES,
     )
@@ -67,6 +75,14 @@ def surface_section(surface: ProductionSurface) -> Section:
     return Section(tr("Map of daily egg production"), blocks)
 
 
+def covariate_sections(covariates: Mapping[Covariate, Surface], survey: Survey) -> list[Section]:
+    if not covariates:
+        return []
+    panels: list[Panel] = [(x, c.name, "continuous") for c, x in covariates.items()]
+    caption = tr("The covariates as the GAM saw them, in their own units. Dots are stations.")
+    return [Section(tr("Covariates"), [Plot(surface_maps(panels, survey), caption)])]
+
+
 def surface_methods(surface: ProductionSurface) -> list[str]:
     options = surface.options
     model = tr(
@@ -87,7 +103,7 @@ def surface_methods(surface: ProductionSurface) -> list[str]:
     ]
 
 
-def _term_sections(surface: ProductionSurface) -> list[Section]:
+def term_sections(surface: ProductionSurface) -> list[Section]:
     sections = []
     for stratum in surface.strata:
         if stratum.fitted is not None:
