@@ -39,10 +39,12 @@ def declare_folder(form: Form, name: str, label: str, help: str) -> None:
 def write_folder(
     name: str, prefix: str, rasters: Sequence[NamedRaster], given: Inputs, out: Outputs
 ) -> Results:
-    """Call it after the other layers: a folder has no box to tick, so it is loaded if they are."""
+    """A folder has no box to tick, so its rasters are loaded if any other output is."""
     if not (rasters and out.wants(name)):
         return {}
     folder, context = Path(given.read("FileOutput", name)), given.context
+    projects = (getattr(x, "destinationProject", None) for x in given.parameters.values())
+    project = next((x for x in projects if x is not None), None)
     files = _file_names(prefix, rasters)
     check_rasters(folder, files)
     earlier = sorted(path.name for path in folder.glob(f"{prefix}_*.tif"))
@@ -50,8 +52,8 @@ def write_folder(
     for file, (_, title, surface, style) in zip(files, rasters, strict=True):
         path = folder / file
         write_raster(out.claim(path), surface, title, style)
-        if context.layersToLoadOnCompletion():
-            details = context.LayerDetails(title, context.project(), name)
+        if project is not None:
+            details = context.LayerDetails(title, project, name)
             details.forceName = True
             context.addLayerToLoadOnCompletion(str(path), details)
             style_on_load(context, str(path), title, given.algorithm.displayName(), style)

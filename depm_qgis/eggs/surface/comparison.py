@@ -69,10 +69,10 @@ def compare_surfaces(
     surfaces: dict[str, ProductionSurface] = {}
     z_by_stratum: dict[int, float] = {}
     rows, losses, notes = [], [], []
-    for (terms, *model), step in steps(candidates, progress):
+    for (terms, variables, settings), step in steps(candidates, progress):
         name = " + ".join(["position", *terms])
         try:
-            surface = fit_surface(tows, grid, *model, part(step, 0, 0.3))
+            surface = fit_surface(tows, grid, variables, settings, part(step, 0, 0.3))
             z_by_stratum = z_by_stratum or _comparable_strata(surface, folds)
             fits = [
                 fit.model.aged_with(fit, z_by_stratum[i])

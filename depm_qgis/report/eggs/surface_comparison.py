@@ -28,7 +28,7 @@ def surface_comparison_report(comparison: ProductionComparison) -> Report:
             *ranking.sections,
             Section(tr("Egg production by each model"), [_totals(comparison), *_maps(comparison)]),
             *covariate_sections(comparison.covariates, chosen.tows.survey),
-            *term_sections(chosen),
+            *_terms(comparison),
         ],
         methods=[*surface_methods(chosen), *ranking.methods, held_out],
     )
@@ -37,6 +37,16 @@ def surface_comparison_report(comparison: ProductionComparison) -> Report:
 def model_title(comparison: ProductionComparison, model: str) -> str:
     title = tr("position") + model.removeprefix("position")
     return tr("{model} (chosen)", model=title) if model == comparison.chosen else title
+
+
+def _terms(comparison: ProductionComparison) -> list[Section]:
+    """Of the chosen model, and of the fullest, which shows P0 against every covariate."""
+    *_, fullest = comparison.surfaces
+    return [
+        replace(section, title=f"{section.title}: {model_title(comparison, model)}")
+        for model in dict.fromkeys([comparison.chosen, fullest])
+        for section in term_sections(comparison.surfaces[model])
+    ]
 
 
 def _totals(comparison: ProductionComparison) -> Listing:
