@@ -19,7 +19,8 @@ from ..io.values import vocabulary
 from ..io.values.dates import is_date
 from ..io.values.moments import TimeFields, read_moments
 from ..io.values.names import key, words
-from .overlap import Footprint, revisited_sites
+from .overlap import Footprint
+from .sites import sites
 from .stations import Stations
 
 _GROUP_WORDS = (
@@ -83,7 +84,7 @@ def find_groups(table: Table, xy: Floats | None = None) -> Groups | None:
 
 def revisit_notes(table: Table, xy: Floats) -> Iterator[Note]:
     """For surveys that only their positions betray. Replicate tows are made on one day."""
-    site, days = revisited_sites(xy), day_numbers(table)
+    site, days = sites(xy)[1], day_numbers(table)
     first = np.unique(site, return_index=True)[1][site]
     again = (first != np.arange(len(site))) & ~(np.abs(days - days[first]) <= 1)
     if len(np.unique(site[again])) >= max(0.4 * (site.max() + 1), _FEWEST_TOWS):
@@ -185,7 +186,7 @@ def _are_surveys(members: Mapping[str, Mask], days: Floats, xy: Floats | None) -
         return True
     if xy is None:
         return False
-    site, rows = revisited_sites(xy), list(members.values())
+    site, rows = sites(xy)[1], list(members.values())
     footprints = [Footprint.of(xy[member]) for member in rows]
     return any(
         _share_stations(site[rows[i]], site[rows[j]])

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from scipy.spatial import Delaunay, QhullError, cKDTree
+from scipy.spatial import Delaunay, QhullError
 
-from ..base.arrays import Floats, Integers
-from ..stats.locations import SAME_LOCATION_KM, distinct_locations, linked_groups
+from ..base.arrays import Floats
+from ..stats.locations import SAME_LOCATION_KM, distinct_locations
 
 _WIDE_OVERLAP = 0.4
 """Of the smaller set's stations. Neighbouring strata with a ragged edge stay far below it."""
@@ -41,20 +41,3 @@ class Footprint:
     def _count_held(self, xy: Floats) -> int:
         pairs = self.triangles.query(shapely.points(xy), "dwithin", SAME_LOCATION_KM)
         return len(np.unique(pairs[0]))
-
-
-def revisited_sites(xy: Floats) -> Integers:
-    """A number for each tow, the same for tows that came back to one station, however often.
-
-    Such tows make tight clumps, far smaller than the spacing of an even survey of their water.
-    """
-    locations, location = distinct_locations(xy)
-    reach_km = 0.15 * np.sqrt(shapely.multipoints(locations).convex_hull.area / len(locations))
-    site = linked_groups(
-        len(locations), cKDTree(locations).query_pairs(reach_km, output_type="ndarray")
-    )
-    first = np.unique(site, return_index=True)[1]
-    drawn_out = np.unique(site[np.hypot(*(locations - locations[first[site]]).T) > 2 * reach_km])
-    # Close sampling along a transect links up into a line, which is no station.
-    site = np.where(np.isin(site, drawn_out), len(locations) + np.arange(len(locations)), site)
-    return np.unique(site, return_inverse=True)[1][location]

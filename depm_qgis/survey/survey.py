@@ -18,7 +18,9 @@ from ..base.table import Table
 from ..base.units import KM_PER_NMI, M2_PER_KM2
 from ..stats.locations import TIE_BREAK_KM
 from .boundary.drawing import find_boundary
+from .checks.land import land_in_boundary
 from .checks.tows import missing_zeros, repeated_tows, stray_positions
+from .coverage import Coverage
 from .frame import Frame
 from .grid import Grid
 from .groups import Groups, find_groups, revisit_notes
@@ -79,7 +81,8 @@ class Survey:
         )
         groups = find_groups(stations.table, stations.xy)
         survey = cls(stations, caught, effort, sea, transects, land, stratum, groups)
-        return replace(survey, notes=(*stations.notes, *survey._checks(), *drawn))
+        ashore = () if boundary is None else land_in_boundary(survey)
+        return replace(survey, notes=(*stations.notes, *survey._checks(), *drawn, *ashore))
 
     def _checks(self) -> Iterator[Note]:
         stations = self.stations
@@ -127,6 +130,11 @@ class Survey:
     @cached_property
     def spawning_area(self) -> shapely.Geometry:
         return self.tiles.merged(self.spawning)
+
+    @cached_property
+    def coverage(self) -> Coverage:
+        """Whether the stations reached the edge of the eggs."""
+        return Coverage.of(self)
 
     @cached_property
     def strata(self) -> tuple[Stratum, ...]:
@@ -199,7 +207,7 @@ class SurveyArea:
             _, boundary, repairs = merged_area(*self.boundary, frame)
             stations = stations.noting(*repairs)
         extent = shapely.multipoints(stations.xy) if boundary is None else boundary
-        return Survey.of(
+        survey = Survey.of(
             stations,
             eggs,
             effort_m2,
@@ -209,6 +217,10 @@ class SurveyArea:
             transect=self.transect,
             stratum=self.stratum,
         )
+        if eggs is None:
+            return survey
+        open_edges = (note for note in survey.coverage.notes if note.is_warning)
+        return replace(survey, notes=(*survey.notes, *open_edges))
 
     def counted(self, stations: Stations, count: str, effort: str | None = None) -> Survey:
         """The survey of the stations that have this count or density, and this effort."""

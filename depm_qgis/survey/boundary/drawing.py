@@ -10,11 +10,20 @@ import shapely
 from ...base.arrays import Floats, Integers
 from ...base.errors import InputError
 from ...base.notes import Note, Notes, info, serious, warning
-from ...base.text import number, percent, tr
+from ...base.text import number, tr
+from ..sites import sites
 from ..stations import Stations
 from .coast import cut_at_coast
-from .outline import Outline, around_scatter, around_transects
-from .transects import NO_TRANSECT, find_transects, is_straight, members, sites, split_labelled
+from .outline import Outline, around_scatter
+from .strips import around_transects
+from .transects import (
+    NO_TRANSECT,
+    find_transects,
+    is_straight,
+    members,
+    seem_in_rows,
+    split_labelled,
+)
 
 
 def find_boundary(
@@ -31,10 +40,17 @@ def find_boundary(
     lines, notes = _transects(stations, places, site, transect, stratum)
     transects = np.full(len(stations), NO_TRANSECT) if lines is None else lines[site]
     if given is not None:
-        return given, transects, notes + _check_cover(stations, given) + _check_land(given, land)
-    outline = _outline(places, lines)
+        return given, transects, notes + _check_cover(stations, given)
+    if (outline := draw_outline(places, lines)) is None:
+        raise InputError(
+            tr(
+                "The stations lie on one line or at one place, so the width of the survey is "
+                "unknown. Give a boundary polygon (BOUNDARY)."
+            )
+        )
     sea, coastal = cut_at_coast(outline, stations, land) if clip_to_coast else (outline.polygon, ())
-    return sea, transects, (*notes, _describe(outline, lines), *_left_out(outline), *coastal)
+    drawn = (_describe(outline, lines), *_guessed(outline, places, lines), *_left_out(outline))
+    return sea, transects, (*notes, *drawn, *coastal)
 
 
 def _transects(
@@ -80,16 +96,12 @@ def _transects(
     return lines, ()
 
 
-def _outline(places: Floats, transects: Integers | None) -> Outline:
+def draw_outline(places: Floats, transects: Integers | None) -> Outline | None:
+    """None for stations on one line, whose width is unknown."""
     outline = None if transects is None else around_transects(places, transects)
     drift = float(np.clip(1 / len(places), 0.02, 0.1))  # About one station spacing.
     if outline is None and (len(places) < 3 or is_straight(places, drift)):
-        raise InputError(
-            tr(
-                "The stations lie on one line or at one place, so the width of the survey is "
-                "unknown. Give a boundary polygon (BOUNDARY)."
-            )
-        )
+        return None
     return outline or around_scatter(places)
 
 
@@ -109,6 +121,25 @@ def _describe(outline: Outline, transects: Integers | None) -> Note:
             spacing=number(outline.station_spacing_km, 3),
         )
     return info("boundary_drawn", text)
+
+
+def _guessed(outline: Outline, places: Floats, transects: Integers | None) -> Iterator[Note]:
+    """Sea that is counted although no station's strip covers it."""
+    if transects is None and seem_in_rows(places):
+        text = tr(
+            "The stations seem to lie in rows, but no transects could be traced. The outline "
+            "that was drawn instead may be a third larger than their strips, and the totals too."
+        )
+        yield warning("transects_not_traced", text).advising(
+            TRANSECT=tr("Give each station's transect (TRANSECT).")
+        )
+    if (share := outline.bridged_km2 / outline.polygon.area) > 0.001:
+        text = tr(
+            "{area} km² between alternate transects is counted, where the one between them is "
+            "short. To leave it out, give a boundary polygon (BOUNDARY).",
+            area=number(outline.bridged_km2, 3),
+        )
+        yield warning("alternate_transects", text, only_if=share > 0.05)
 
 
 def _left_out(outline: Outline) -> Iterator[Note]:
@@ -146,14 +177,3 @@ def _check_cover(stations: Stations, boundary: shapely.Geometry) -> Notes:
         rows=stations.table.name_rows(outside),
     )
     return (warning("stations_outside_boundary", text),)
-
-
-def _check_land(boundary: shapely.Geometry, land: shapely.Geometry) -> Notes:
-    """Two coasts seldom agree exactly, so a sliver of land is no fault."""
-    share = boundary.intersection(land).area / boundary.area
-    text = tr(
-        "Land covers {share} of the given boundary, which is used as it is, so the totals count "
-        "eggs there too. Cut the land out of it, unless the coast that was used is too coarse.",
-        share=percent(share),
-    )
-    return (serious("land_in_boundary", text),) if share > 0.02 else ()

@@ -8,7 +8,8 @@ from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
 from ...base.arrays import Floats, Integers
-from ...stats.locations import SAME_LOCATION_KM, centres, distinct_locations, linked_groups
+from ...stats.locations import SAME_LOCATION_KM, linked_groups
+from .rows import parallel_rows
 
 NO_TRANSECT = -1
 _CONE = np.radians(22)
@@ -16,19 +17,6 @@ _CONE = np.radians(22)
 
 _OFF_LINE = 0.6
 """How far aside it may go, in station spacings."""
-
-
-def sites(xy: Floats) -> tuple[Floats, Integers]:
-    """Distinct places, counting repeat tows as one even where the ship drifted between them."""
-    locations, location = distinct_locations(xy)
-    if len(locations) < 8:
-        return locations, location
-    distance, nearest = cKDTree(locations).query(locations, 4)
-    spacing = np.median(distance[:, 2])
-    # The spacing may differ several times within a survey, so the third nearest has a say.
-    rows, rank = np.nonzero(distance < 0.1 * distance[:, 3:].clip(spacing, 4 * spacing))
-    site = linked_groups(len(locations), np.column_stack([rows, nearest[rows, rank]]))
-    return centres(locations, site), site[location]
 
 
 def axis_of(xy: Floats) -> Floats:
@@ -49,13 +37,34 @@ def members(transects: Integers) -> list[Integers]:
 
 
 def find_transects(xy: Floats) -> Integers | None:
-    """A transect number for each distinct site, or None if the sites do not lie in rows.
+    """A transect number for each distinct site, or None if the sites do not lie in rows."""
+    if len(xy) < 4:
+        return None
+    followed = _followed(xy)
+    rows, closeness = parallel_rows(xy)
+    is_chance = closeness < 0.45 or len(xy) * closeness**2 < 12
+    if is_chance or rows.max() == 0 or (followed is not None and closeness > 0.75):
+        return followed
+    if followed is not None and followed.max() <= rows.max():
+        return followed
+    lines = [xy[member] for member in members(rows) if len(member) > 2]
+    is_even = sum(map(len, lines)) > 0.75 * len(xy) and _unevenness(lines) < 0.6
+    return split_labelled(xy, rows) if is_even else followed
+
+
+def seem_in_rows(xy: Floats) -> bool:
+    """Whether the directions to the nearest site agree more than those of a random scatter."""
+    steps = xy[cKDTree(xy).query(xy, 2)[1][:, 1]] - xy
+    agreement = abs(np.exp(2j * np.arctan2(*steps.T)).mean())
+    return bool(agreement > 0.3 and len(xy) * agreement**2 > 8)
+
+
+def _followed(xy: Floats) -> Integers | None:
+    """Transects traced from each site to the next.
 
     One bearing for the whole survey is tried first, and then a bearing for each neighbourhood,
     as where transects fan out from a bending coast.
     """
-    if len(xy) < 4:
-        return None
     neighbours = cKDTree(xy).query(xy, min(len(xy), 25))[1]
     steps = xy[neighbours[:, 1:]] - xy[:, None]
     angles = np.arctan2(steps[..., 1], steps[..., 0])
@@ -71,7 +80,10 @@ def find_transects(xy: Floats) -> Integers | None:
         and across is not None
         and _spacing(xy, across) < 1.1 * _spacing(xy, along)
     ):
-        # A square grid has rows both ways. Transects cross a survey's length, or else run east.
+        # A square grid has rows both ways. Transects are the straighter ones, or else cross the
+        # survey's length, or else run east.
+        if abs(straighter := _share_in_line(xy, along) - _share_in_line(xy, across)) > 0.2:
+            return along if straighter > 0 else across
         east = abs(np.cos(axis)) > 0.72
         return along if (along.max(), east) > (across.max(), not east) else across
     local = rows_along(np.angle(np.exp(2j * angles[:, 0])[neighbours[:, :5]].sum(axis=1)) / 2)
@@ -87,6 +99,17 @@ def _steps(rows: list[Floats]) -> Floats:
 
 def _spacing(xy: Floats, transects: Integers) -> float:
     return float(np.median(_steps([xy[member] for member in members(transects)])))
+
+
+def _share_in_line(xy: Floats, transects: Integers) -> float:
+    rows = [xy[member] for member in members(transects)]
+    return sum(len(row) for row in rows if len(row) > 1 and is_straight(row, 0.03)) / len(xy)
+
+
+def _unevenness(rows: list[Floats]) -> float:
+    """The median change in log distance from one step to the next: 1.1 for random positions."""
+    changes = [np.diff(np.log(_steps([row]) + SAME_LOCATION_KM)) for row in rows]
+    return float(np.median(np.abs(np.concatenate(changes))))
 
 
 def _commonest_axis(angles: Floats) -> float:
@@ -141,10 +164,7 @@ def _look_like_transects(xy: Floats, transects: Integers) -> bool:
         return False
     long = [row for row in straight if len(row) > 2]
     if sum(map(len, long)) >= 0.9 * len(xy):
-        changes = np.concatenate(
-            [np.diff(np.log(_steps([row]) + SAME_LOCATION_KM)) for row in long]
-        )
-        return bool(np.median(np.abs(changes)) < 0.45)
+        return _unevenness(long) < 0.45
     steps = _steps(straight)
     return bool(np.mean(np.abs(steps / np.median(steps) - 1) < 0.15) > 0.8)
 
