@@ -6,6 +6,7 @@ import math
 
 from ..base.estimate import Estimate
 from ..base.text import percent, tr
+from ..estimators.kriging.fit import KrigingFit
 from ..workflow.analysis import Analysis, Spawning
 from ..workflow.products import totals_table
 from .biomass import adults, total
@@ -14,15 +15,17 @@ from .eggs import production, surface, wording
 from .estimators import chapter
 from .estimators.tiles import survey_facts
 from .maps.survey_maps import stations_and_tiles
+from .survey import coverage, design
 
 
 def survey_report(analysis: Analysis) -> Report:
     """Results first; then all maps, and then what lets a reader judge each of them."""
     among, spawning = analysis.mapped_densities, analysis.spawning
     chapters = [chapter(mapped.fit, mapped, among) for mapped in analysis.maps.values()]
-    maps = [_stations(analysis), *(section for x in chapters for section in x.maps)]
-    checks = [section for x in chapters for section in x.checks]
-    methods = [method for x in chapters for method in x.methods]
+    edge = coverage.coverage_section(analysis.survey.coverage)
+    maps = [_stations(analysis), edge, *(section for x in chapters for section in x.maps)]
+    checks = [*_design(analysis), *(section for x in chapters for section in x.checks)]
+    methods = [*(method for x in chapters for method in x.methods), coverage.coverage_method()]
     references = [reference for x in chapters for reference in x.references]
     if spawning is not None:
         checks.append(production.production_section(spawning.production))
@@ -38,7 +41,8 @@ def survey_report(analysis: Analysis) -> Report:
             methods += [*adults.adult_methods(spawning.adults), *total.biomass_methods()]
             references += total.REFERENCES
     extent = survey_facts(analysis.survey, analysis.spawning_area)
-    results = [*_spawning_results(spawning), _totals(analysis), extent]
+    reach = {tr("Edge of the eggs"): coverage.verdict(analysis.survey.coverage)}
+    results = [*_spawning_results(spawning), _totals(analysis), {**extent, **reach}]
     return Report(
         tr("Egg survey analysis"),
         results,
@@ -116,4 +120,13 @@ def _stations(analysis: Analysis) -> Section:
         "The thin line is the boundary that every total refers to, and the blue line is the "
         "spawning area. All maps of density share one scale of colours."
     )
-    return Section(tr("Stations and tiles"), [Plot(figure, caption)])
+    return Section(tr("Stations and tiles"), [Plot(figure, caption), design.histogram(survey)])
+
+
+def _design(analysis: Analysis) -> list[Section]:
+    outline = analysis.survey.coverage.outline
+    return [
+        design.spacing_section(outline, mapped.fit.model.variogram, mapped.notes)
+        for mapped in analysis.maps.values()
+        if isinstance(mapped.fit, KrigingFit) and outline is not None
+    ]

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 _COAST_KM = 10.0
 """Allows for a coarse coast, and for the shallows that a ship keeps out of."""
 _SERIOUS_ENDS, _SERIOUS_SIDES = 0.05, 0.2
-"""Shares of the total. A side is a whole transect, and often the agreed limit of a stock."""
+"""Shares of the total. A side is a whole transect, and so has a larger one."""
 _FURTHER_STATIONS = 2
 """A transect is usually ended after two empty tows."""
 
@@ -106,7 +106,7 @@ class Coverage:
         rows = self.open
         return self.survey.stations.take(rows).features(
             edge=self._kinds(~self.at_end[rows]),
-            edge_eggs_m2=self.survey.density[rows],
+            eggs_m2=self.survey.density[rows],
             share=self.shares[rows],
         )
 
@@ -135,10 +135,8 @@ class Coverage:
     def _end_notes(self) -> Iterator[Note]:
         if not (rows := self.open & self.at_end).any():
             return
-        share, density = self.shares[rows].sum(), self.survey.density.clip(0)
         # The last station of a long transect has a small share, however rich it is.
-        level = density[self.at_end].mean() / (self.survey.tiles.mean(density) or np.inf)
-        weight = max(share / _SERIOUS_ENDS, level / 0.5)
+        weight = max(self.shares[rows].sum() / _SERIOUS_ENDS, self._richness(self.at_end) / 0.5)
         if self.has_transects:
             where = tr("{count} {count:transect ends|transects end} in eggs", count=self.open_ends)
         else:
@@ -148,9 +146,16 @@ class Coverage:
         yield self._verdict("open_ends", where, rows, weight)
 
     def _side_notes(self) -> Iterator[Note]:
+        """Most surveys stop along the coast at an agreed limit, so only a rich side is a fault."""
         if (rows := self.open & ~self.at_end).any():
-            weight = self.shares[rows].sum() / _SERIOUS_SIDES
+            is_rich = self._richness(self.at_side) > 1.5
+            weight = is_rich * self.shares[rows].sum() / _SERIOUS_SIDES
             yield self._verdict("open_sides", tr("An outermost transect holds eggs"), rows, weight)
+
+    def _richness(self, rows: Mask) -> float:
+        """The mean density of some tows, over that of the survey."""
+        density = self.survey.density.clip(0)
+        return float(density[rows].mean() / (self.survey.tiles.mean(density) or np.inf))
 
     def _verdict(self, code: str, where: str, rows: Mask, weight: float) -> Note:
         """A `weight` of 1 is serious, and one below a half is only remarked on."""
@@ -161,8 +166,8 @@ class Coverage:
         }
         if weight < 0.5:
             text = tr(
-                "{where} beside open sea, but those stations make up only {share} of the total: "
-                "{rows}.",
+                "{where} beside open sea, and eggs beyond are not counted. Those stations make "
+                "up {share} of the total: {rows}.",
                 **values,
             )
             return info(code, text)

@@ -217,7 +217,7 @@ class SurveyArea:
             transect=self.transect,
             stratum=self.stratum,
         )
-        if eggs is None:
+        if eggs is None or (eggs < 0).any():
             return survey
         open_edges = (note for note in survey.coverage.notes if note.is_warning)
         return replace(survey, notes=(*survey.notes, *open_edges))

@@ -6,6 +6,7 @@ from .import_table import ImportTable
 from .quotient_analysis import QuotientAnalysis
 from .shore_coordinates import ShoreCoordinates
 from .survey_boundary import SurveyBoundary
+from .survey_coverage import SurveyCoverage
 from .tessellate import Tessellate
 
 ALGORITHMS = (
@@ -14,6 +15,7 @@ ALGORITHMS = (
     CheckSurvey,
     SurveyBoundary,
     Tessellate,
+    SurveyCoverage,
     ShoreCoordinates,
     QuotientAnalysis,
 )

@@ -34,6 +34,7 @@ ONE_STEP = {
     "spawning_peak",
     "stage_production",
     "survey_boundary",
+    "survey_coverage",
     "weekly_indices",
 }
 """Those whose case is one short step, with nothing to report before its end."""

@@ -150,6 +150,7 @@ CASES = {
     "check_survey": {**_COUNTS, "TEMPERATURE": "celsius", "DEPTH": DEPTH},
     "survey_boundary": {"STATIONS": _stations, **_STRATA},
     "tessellate": {**_VALUES, **_STRATA, "BOUNDARY": _boundary},
+    "survey_coverage": _VALUES,
     "shore_coordinates": {"STATIONS": _stations, "SHORE": _shore},
     "quotient_analysis": {**_VALUES, "COVARIATE": DEPTH, "REPLICATES": 99},
     "variogram": _VALUES,

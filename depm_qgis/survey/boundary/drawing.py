@@ -144,7 +144,9 @@ def _guessed(outline: Outline, places: Floats, transects: Integers | None) -> It
 
 def _left_out(outline: Outline) -> Iterator[Note]:
     """Sea that positions alone cannot show to be part of the survey, or not."""
-    if (parts := shapely.get_num_geometries(outline.polygon)) > 1:
+    # Staggered transects may meet only at a corner, and are still one block.
+    joined = outline.polygon.buffer(outline.station_spacing_km / 4)
+    if (parts := shapely.get_num_geometries(joined)) > 1:
         text = tr(
             "The stations lie in {count} separate groups, and the sea between these is not "
             "counted. If it should be, give a boundary polygon (BOUNDARY).",

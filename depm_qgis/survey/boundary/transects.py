@@ -42,13 +42,15 @@ def find_transects(xy: Floats) -> Integers | None:
         return None
     followed = _followed(xy)
     rows, closeness = parallel_rows(xy)
-    is_chance = closeness < 0.45 or len(xy) * closeness**2 < 12
-    if is_chance or rows.max() == 0 or (followed is not None and closeness > 0.75):
+    if closeness < 0.45 or len(xy) * closeness**2 < 12 or rows.max() == 0:  # As by chance.
         return followed
-    if followed is not None and followed.max() <= rows.max():
-        return followed
+    if followed is not None:
+        # Heavy drift can lead from transect to transect, and give many short rows across them.
+        crosses = len(set(zip(followed, rows, strict=True))) > 0.5 * len(xy)
+        if not (crosses and closeness < 0.75 and followed.max() > rows.max()):
+            return followed
     lines = [xy[member] for member in members(rows) if len(member) > 2]
-    is_even = sum(map(len, lines)) > 0.75 * len(xy) and _unevenness(lines) < 0.6
+    is_even = sum(map(len, lines)) >= 0.9 * len(xy) and _unevenness(lines) < 0.6
     return split_labelled(xy, rows) if is_even else followed
 
 

@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from depm_qgis.base.errors import InputError
+from depm_qgis.base.notes import Severity
 from depm_qgis.base.table import Table
 from depm_qgis.survey.frame import Frame
 from depm_qgis.survey.stations import Stations
@@ -133,3 +134,16 @@ def test_land_in_a_given_boundary_is_kept_and_said():
     survey = Survey.of(stations_at(lattice()), boundary=boundary, land=land)
     assert survey.area_km2 == 12_000
     assert warned(survey)["land_in_boundary"].values["share"] == "20.0%"
+
+
+def test_small_island_in_a_given_boundary_matters_among_the_eggs():
+    xy, boundary, island = lattice(), shapely.box(-40, -60, 40, 60), shapely.box(1, 1, 7, 8)
+
+    def said(eggs, land):
+        survey = Survey.of(stations_at(xy), eggs, boundary=boundary, land=land)
+        return warned(survey).get("land_in_boundary")
+
+    around_it = np.hypot(*(xy - (4, 10)).T) < 9
+    assert said(around_it, island).severity == Severity.SERIOUS
+    assert said(~around_it, island).severity == Severity.WARNING
+    assert said(xy[:, 0] > 30, shapely.box(39, -200, 200, 200)) is None

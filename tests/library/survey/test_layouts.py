@@ -4,7 +4,10 @@ import numpy as np
 import pytest
 
 from depm_qgis.base.errors import InputError
+from depm_qgis.survey.sites import sites
+from depm_qgis.survey.stations import Stations
 from depm_qgis.survey.survey import Survey
+from tests.support.data import read_csv, shared_file
 from tests.support.notes import warned
 from tests.support.surveys import OPEN_SEA, lattice, stations_at
 
@@ -32,6 +35,12 @@ LAYOUTS = {
         [0, 20, 40, 50, 60, 70, 80, 100, 120],
         96 * 140,
     ),
+    "a transit station on a skipped transect": (
+        [LONG] * 4 + [[90]] + [LONG] * 4,
+        range(0, 180, 20),
+        96 * 180,
+    ),
+    "alternate transects half as long": ([LONG, LONG[:8]] * 3 + [LONG], range(0, 140, 20), 13440),
     "a tail": ([LONG[:n] for n in (6, 5, 4, 2, 2, 1, 1, 2, 1, 1)], range(0, 200, 20), 3000),
     "hexagons": ([LONG + 3 * (i % 2) for i in range(10)], 5.2 * np.arange(10), 96 * 52),
     "four stations": ([LONG[:2]] * 2, [0, 20], 480),
@@ -53,6 +62,69 @@ def test_drift_of_a_fifth_of_the_spacing(apart, spacing, seed):
     xy = lattice(10, 12, apart, spacing, bearing=70)
     xy += np.random.default_rng(seed).normal(0, 0.2 * spacing, xy.shape)
     assert Survey.of(stations_at(xy)).area_km2 == pytest.approx(120 * apart * spacing, rel=0.04)
+
+
+@pytest.mark.parametrize(("apart", "spacing"), [(20, 8), (15, 7.4), (10, 8)])
+def test_drift_never_inflates_uneven_transects(apart, spacing):
+    counts = [6, 8, 11, 13, 7, 5, 5, 9]
+    xy = lattice(8, counts, apart, spacing, bearing=25)
+    drifts = np.random.default_rng(0).normal(0, 0.2 * spacing, (20, *xy.shape))
+    areas = [Survey.of(stations_at(xy + drift)).area_km2 for drift in drifts]
+    assert areas == pytest.approx([sum(counts) * apart * spacing] * 20, rel=0.08)
+
+
+def test_rows_that_cannot_be_traced_are_said_and_a_scatter_is_not():
+    rng = np.random.default_rng(0)
+    rows = eastward(rng.uniform(0, 100, (6, 12)), [0, 23, 57, 75, 118, 140])
+    rows = stations_at(rows.xy + rng.normal(0, 1, rows.xy.shape))
+    assert "transects_not_traced" in warned(Survey.of(rows))
+    scatter = Survey.of(stations_at(rng.uniform(0, 100, (72, 2))))
+    assert (scatter.transects == -1).all()
+    assert "transects_not_traced" not in warned(scatter)
+
+
+@pytest.mark.parametrize(("visits", "drift_km"), [(2, 0.5), (3, 0.5), (12, 0.4)])
+def test_revisited_stations_give_the_area_of_one_visit(visits, drift_km):
+    xy = np.tile(lattice(), (visits, 1))
+    xy += np.random.default_rng(0).normal(0, drift_km, xy.shape)
+    survey = Survey.of(stations_at(xy))
+    assert survey.area_km2 == pytest.approx(9600, rel=0.02)
+    assert list(np.bincount(survey.transects)) == [10 * visits] * 6
+
+
+def test_short_transects_along_a_bay_are_not_revisited_stations():
+    turns, radii = np.arange(12) * 0.2, 100 + 2 * np.arange(3)
+    xy = np.array([(r * np.cos(turn), r * np.sin(turn)) for turn in turns for r in radii])
+    assert len(sites(xy)[0]) == 36
+
+
+def test_water_between_alternate_transects_is_said():
+    survey = Survey.of(eastward([LONG, SHORT] * 5 + [LONG], range(0, 165, 15)))
+    assert survey.area_km2 == pytest.approx(96 * 165)
+    assert warned(survey)["alternate_transects"].values["area"] == "4950"
+
+
+def real(name, lon, lat):
+    table = read_csv(shared_file(name))
+    return Stations.locate(table, np.column_stack([table.numbers(lon), table.numbers(lat)]))
+
+
+def test_pooled_calcofi_years_have_the_area_of_a_full_cruise():
+    pooled = real("calcofi/sardine.csv", "longitude", "latitude")
+    one = pooled.take(pooled.groups("cruise")["200304"])
+    assert Survey.of(pooled).area_km2 == pytest.approx(Survey.of(one).area_km2, rel=0.05)
+    assert (np.bincount(Survey.of(one).transects) > 2).sum() == 6  # Lines 76.7 to 93.3.
+
+
+@pytest.mark.parametrize(("period", "by_rectangles"), [("3", 1.135e13), ("4", 1.763e13)])
+def test_mackerel_production_is_near_that_of_the_ices_rectangles(period, by_rectangles):
+    western = real("megs2019/western.csv", "declon", "declat")
+    stations = western.take(western.groups("Period")[period])
+    column = stations.table.numbers
+    celsius = np.where(np.isnan(column("Temp20m")), column("TempSur(5m)"), column("Temp20m"))
+    density = column("Raised_MacStage1") * column("Sdepth") / column("VolFilt")
+    production = 24 * density / np.exp(6.90 - 1.31 * np.log(celsius))
+    assert Survey.of(stations, production).tile_total == pytest.approx(by_rectangles, rel=0.12)
 
 
 def test_positions_rounded_to_whole_minutes():
@@ -78,8 +150,8 @@ def test_zigzag_stands_for_the_band_that_it_crosses(advance_km, field):
 
 
 def test_sea_that_is_left_out_is_said():
-    interlaced = Survey.of(eastward([LONG, SHORT] * 5 + [LONG], range(0, 165, 15)))
-    assert warned(interlaced)["notches"].values["area"] == "4950"
+    interlaced = Survey.of(eastward([LONG, SHORT, SHORT] * 3 + [LONG], range(0, 150, 15)))
+    assert warned(interlaced)["notches"].values["area"] == "5940"
     blocks = Survey.of(eastward([LONG] * 6, [0, 20, 40, 300, 320, 340]))
     assert warned(blocks)["separate_blocks"].values["count"] == 2
     assert not warned(Survey.of(stations_at(lattice(8, [5, 9, 12, 4, 7, 7, 14, 3]))))
