@@ -114,16 +114,17 @@ class Coverage:
         """Stations that continue each open end, and a transect beside each open side."""
         edge, at_stake = self.edge, np.bincount(self.site, self.shares)[self.edge_site]
         has_eggs = np.isin(self.edge_site, self.site[self.open])
-        way = np.repeat(np.flatnonzero(has_eggs), _FURTHER_STATIONS)
+        tow = np.unique(self.site, return_index=True)[1][self.edge_site]
+        order = np.lexsort((tow, edge.is_side))
+        way = np.repeat(order[has_eggs[order]], _FURTHER_STATIONS)
         step = 1 + np.arange(len(way)) % _FURTHER_STATIONS
         xy = edge.xy[way] + step[:, None] * edge.step_km[way]
         kept = ~_crosses(edge.xy[way], xy, self.survey.land) & ~(edge.is_side[way] & (step > 1))
         way, step, xy = way[kept], step[kept], xy[kept]
-        tow = np.unique(self.site, return_index=True)[1][self.edge_site[way]]
         columns = {
             "station": np.arange(1, len(way) + 1),
             "edge": self._kinds(edge.is_side[way]),
-            "from_row": self.survey.stations.table.row_numbers[tow],
+            "from_row": self.survey.stations.table.row_numbers[tow[way]],
             "step": step,
             "share": at_stake[way],
         }

@@ -5,11 +5,10 @@ from __future__ import annotations
 import shapely
 from matplotlib.figure import Figure
 
-from ...base.notes import Severity
 from ...base.text import percent, tr
 from ...survey.coverage import Coverage
 from ..document.figures import BLUE, GREY, VERMILION
-from ..document.parts import Facts, Plot, Report, Section
+from ..document.parts import Block, Facts, Plot, Report, Section
 from ..document.references import CLARAMUNT
 from ..maps.chart import Window
 from ..maps.classes import INK
@@ -17,11 +16,9 @@ from ..maps.panels import draw_area, key, map_panels
 
 
 def coverage_report(coverage: Coverage) -> Report:
-    results = {tr("Edge of the eggs"): verdict(coverage), **_facts(coverage)}
-    remarks = [note.text for note in coverage.notes if not note.is_warning]
     return Report(
         tr("Survey coverage"),
-        [results, *remarks],
+        _findings(coverage),
         [Section(tr("Map"), [_plot(coverage)])],
         [coverage_method()],
         [CLARAMUNT],
@@ -29,7 +26,7 @@ def coverage_report(coverage: Coverage) -> Report:
 
 
 def coverage_section(coverage: Coverage) -> Section:
-    blocks = [*(note.text for note in coverage.notes), _facts(coverage), _plot(coverage)]
+    blocks = [*_findings(coverage), _plot(coverage)]
     return Section(tr("Did the survey reach the edge of the eggs?"), blocks)
 
 
@@ -38,7 +35,7 @@ def verdict(coverage: Coverage) -> str:
         return tr("No eggs were found")
     if not coverage.open.any():
         return tr("Reached")
-    if any(note.severity > Severity.INFO for note in coverage.notes):
+    if any(note.is_warning for note in coverage.notes):
         return tr("Not reached")
     if (coverage.open & ~coverage.at_end).any():
         return tr("Open beside an outermost transect")
@@ -80,13 +77,16 @@ def coverage_map(coverage: Coverage) -> Figure:
     return figure
 
 
-def _facts(coverage: Coverage) -> Facts:
+def _findings(coverage: Coverage) -> list[Block]:
+    """Without the warnings, which a report lists at its top."""
     ends = {tr("Transects that end in eggs"): coverage.open_ends} if coverage.has_transects else {}
-    return {
+    facts: Facts = {
+        tr("Edge of the eggs"): verdict(coverage),
         **ends,
         tr("Edge stations with eggs"): int(coverage.open.sum()),
         tr("Their share of the total"): percent(coverage.share),
     }
+    return [facts, *(note.text for note in coverage.notes if not note.is_warning)]
 
 
 def _plot(coverage: Coverage) -> Plot:

@@ -12,8 +12,8 @@ _BINS = 256
 _PADDING = 4
 
 
-def parallel_rows(xy: Floats) -> tuple[Integers, float]:
-    """Each position's row, and how closely they keep to their rows: 1 if exactly, 0 if not at all.
+def parallel_rows(xy: Floats) -> Integers | None:
+    """Each position's row, or None if the positions do not keep to two or more such rows.
 
     The rows are the crests of the strongest plane wave in the positions' periodogram.
     """
@@ -32,5 +32,11 @@ def parallel_rows(xy: Floats) -> tuple[Integers, float]:
     i, j = np.unravel_index(power.argmax(), power.shape)
     cycles = xy @ (kx[i], ky[j])
     wave = np.exp(2j * np.pi * cycles).mean()
-    rows = np.unique(np.round(cycles - np.angle(wave) / (2 * np.pi)), return_inverse=True)[1]
-    return rows, float(abs(wave))
+    cycles -= np.angle(wave) / (2 * np.pi)
+    plane = np.column_stack([np.ones(len(xy)), xy - xy.mean(axis=0)])
+    for _ in range(3):  # The periodogram's grid is coarse.
+        cycles -= plane @ np.linalg.lstsq(plane, cycles - np.round(cycles), rcond=None)[0]
+    rows = np.unique(np.round(cycles), return_inverse=True)[1]
+    is_chance = abs(wave) < 0.45 or len(xy) * abs(wave) ** 2 < 12
+    midway = np.mean(np.abs(cycles - np.round(cycles)) > 0.4)
+    return None if is_chance or midway > 0.06 or rows.max() == 0 else rows

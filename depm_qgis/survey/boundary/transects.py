@@ -41,16 +41,14 @@ def find_transects(xy: Floats) -> Integers | None:
     if len(xy) < 4:
         return None
     followed = _followed(xy)
-    rows, closeness = parallel_rows(xy)
-    if closeness < 0.45 or len(xy) * closeness**2 < 12 or rows.max() == 0:  # As by chance.
+    # Heavy drift breaks the trail from site to site, or leads it from one transect to the next.
+    if followed is not None and _unevenness(_long_rows(xy, followed)) < 0.15:
         return followed
-    if followed is not None:
-        # Heavy drift can lead from transect to transect, and give many short rows across them.
-        crosses = len(set(zip(followed, rows, strict=True))) > 0.5 * len(xy)
-        if not (crosses and closeness < 0.75 and followed.max() > rows.max()):
-            return followed
-    lines = [xy[member] for member in members(rows) if len(member) > 2]
-    is_even = sum(map(len, lines)) >= 0.9 * len(xy) and _unevenness(lines) < 0.6
+    rows = parallel_rows(xy)
+    if rows is None or (followed is not None and followed.max() <= rows.max()):
+        return followed
+    long = _long_rows(xy, rows)
+    is_even = sum(map(len, long)) >= 0.9 * len(xy) and _unevenness(long) < 0.6
     return split_labelled(xy, rows) if is_even else followed
 
 
@@ -108,10 +106,14 @@ def _share_in_line(xy: Floats, transects: Integers) -> float:
     return sum(len(row) for row in rows if len(row) > 1 and is_straight(row, 0.03)) / len(xy)
 
 
+def _long_rows(xy: Floats, transects: Integers) -> list[Floats]:
+    return [xy[member] for member in members(transects) if len(member) > 2]
+
+
 def _unevenness(rows: list[Floats]) -> float:
     """The median change in log distance from one step to the next: 1.1 for random positions."""
     changes = [np.diff(np.log(_steps([row]) + SAME_LOCATION_KM)) for row in rows]
-    return float(np.median(np.abs(np.concatenate(changes))))
+    return float(np.median(np.abs(np.concatenate(changes)))) if changes else 0.0
 
 
 def _commonest_axis(angles: Floats) -> float:

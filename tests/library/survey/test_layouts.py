@@ -76,7 +76,7 @@ def test_drift_never_inflates_uneven_transects(apart, spacing):
 def test_rows_that_cannot_be_traced_are_said_and_a_scatter_is_not():
     rng = np.random.default_rng(0)
     rows = eastward(rng.uniform(0, 100, (6, 12)), [0, 23, 57, 75, 118, 140])
-    rows = stations_at(rows.xy + rng.normal(0, 1, rows.xy.shape))
+    rows = stations_at(rows.xy + rng.normal(0, 2, rows.xy.shape))
     assert "transects_not_traced" in warned(Survey.of(rows))
     scatter = Survey.of(stations_at(rng.uniform(0, 100, (72, 2))))
     assert (scatter.transects == -1).all()
