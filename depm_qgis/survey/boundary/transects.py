@@ -53,10 +53,10 @@ def find_transects(xy: Floats) -> Integers | None:
 
 
 def seem_in_rows(xy: Floats) -> bool:
-    """Whether the directions to the nearest site agree more than those of a random scatter."""
-    steps = xy[cKDTree(xy).query(xy, 2)[1][:, 1]] - xy
+    """Whether the directions to the nearest sites agree more than those of a random scatter."""
+    steps = xy[cKDTree(xy).query(xy, min(len(xy), 4))[1][:, 1:]] - xy[:, None]
     agreement = abs(np.exp(2j * np.arctan2(*steps.T)).mean())
-    return bool(agreement > 0.3 and len(xy) * agreement**2 > 8)
+    return bool(agreement > 0.25 and len(xy) * agreement**2 > 5)
 
 
 def _followed(xy: Floats) -> Integers | None:
