@@ -26,6 +26,7 @@ from .base.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from .api import (
+        Coverage,
         DepmWarning,
         Fit,
         Gam,
@@ -47,6 +48,7 @@ if TYPE_CHECKING:
     )
 
 __all__ = [
+    "Coverage",
     "DepmError",
     "DepmWarning",
     "Fit",

@@ -1,6 +1,7 @@
 """The public library: GeoDataFrames in and out, without QGIS."""
 
 from .calls import analyse, example, read_stations, read_table
+from .coverage import Coverage
 from .cruise import plan_transects, simulate_designs
 from .display import DepmWarning
 from .estimators import Gam, Kriging, Tiles
@@ -12,6 +13,7 @@ from .survey import Survey
 from .variogram import Variogram
 
 __all__ = [
+    "Coverage",
     "DepmWarning",
     "Fit",
     "Gam",

@@ -136,10 +136,12 @@ def _guessed(outline: Outline, places: Floats, transects: Integers | None) -> It
     if (share := outline.bridged_km2 / outline.polygon.area) > 0.001:
         text = tr(
             "{area} km² between alternate transects is counted, where the one between them is "
-            "short. To leave it out, give a boundary polygon (BOUNDARY).",
+            "short.",
             area=number(outline.bridged_km2, 3),
         )
-        yield warning("alternate_transects", text, only_if=share > 0.05)
+        yield warning("alternate_transects", text, only_if=share > 0.05).advising(
+            BOUNDARY=tr("To leave it out, give a boundary polygon (BOUNDARY).")
+        )
 
 
 def _left_out(outline: Outline) -> Iterator[Note]:
@@ -149,17 +151,21 @@ def _left_out(outline: Outline) -> Iterator[Note]:
     if (parts := shapely.get_num_geometries(joined)) > 1:
         text = tr(
             "The stations lie in {count} separate groups, and the sea between these is not "
-            "counted. If it should be, give a boundary polygon (BOUNDARY).",
+            "counted.",
             count=parts,
         )
-        yield serious("separate_blocks", text)
+        yield serious("separate_blocks", text).advising(
+            BOUNDARY=tr("If it should be, give a boundary polygon (BOUNDARY).")
+        )
     elif (notches := outline.notches_km2) > 0.2 * outline.polygon.area:
         text = tr(
             "About {area} km² beyond the ends of short transects, between longer ones, is not "
-            "counted. If the short ones only add detail, give a boundary polygon (BOUNDARY).",
+            "counted.",
             area=number(notches, 3),
         )
-        yield serious("notches", text)
+        yield serious("notches", text).advising(
+            BOUNDARY=tr("If the short ones only add detail, give a boundary polygon (BOUNDARY).")
+        )
 
 
 def _check_cover(stations: Stations, boundary: shapely.Geometry) -> Notes:

@@ -185,6 +185,10 @@ def _side_gaps(lines: list[_Transect], sides: _Sides, regular: Floats) -> tuple[
             return None
         # Past the end of a transect that was added between two regular ones, these two meet.
         gaps = first.offsets_km
+        opposite = next((x.gap_km for x in sides[i][1 - side] if x.abreast.mean() > 0.5), 0)
+        if first.gap_km < opposite / _BLOCK_GAP < wide:
+            # A finer stratum beside one end of a transect does not narrow the rest of it.
+            gaps = np.where(first.abreast, gaps, opposite)
         for other in reversed([x for x in others if x.gap_km <= 1.3 * wide]):
             gaps = np.where(other.abreast, other.offsets_km, gaps)
         return gaps

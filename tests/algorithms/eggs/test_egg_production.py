@@ -39,7 +39,7 @@ def test_production_is_near_the_truth_and_its_outputs_agree(plain):
         sum(COLUMNS[stage].sum() for stage in STAGES)
     )
     assert "taken_as_local_time" in noted(plain)
-    assert not plain.warnings
+    assert list(warned(plain)) == ["open_ends"]  # The field runs on past the stations.
 
 
 def test_methods_keep_their_places(plain):

@@ -41,6 +41,11 @@ LAYOUTS = {
         96 * 180,
     ),
     "alternate transects half as long": ([LONG, LONG[:8]] * 3 + [LONG], range(0, 140, 20), 13440),
+    "a finer stratum beside one end": (
+        [LONG] * 4 + [SHORT] * 2,
+        [0, 20, 40, 60, 65, 70],
+        96 * 80 + 30 * 2.5,
+    ),
     "a tail": ([LONG[:n] for n in (6, 5, 4, 2, 2, 1, 1, 2, 1, 1)], range(0, 200, 20), 3000),
     "hexagons": ([LONG + 3 * (i % 2) for i in range(10)], 5.2 * np.arange(10), 96 * 52),
     "four stations": ([LONG[:2]] * 2, [0, 20], 480),
