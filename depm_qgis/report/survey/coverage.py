@@ -69,7 +69,7 @@ def coverage_map(coverage: Coverage) -> Figure:
         if len(points)
     }
     if coverage.open.any():
-        sizes = 5 + 45 * (coverage.shares[coverage.open] / max(coverage.shares.max(), 1e-9))
+        sizes = 5 + 45 * (coverage.shares[coverage.open] / (coverage.shares.max() or 1))
         entries[tr("Eggs at the open edge")] = axes.scatter(
             *xy[coverage.open].T, s=sizes, color=VERMILION, ec="white", lw=0.3, zorder=4
         )

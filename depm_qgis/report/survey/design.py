@@ -31,7 +31,7 @@ def histogram(survey: Survey) -> Plot:
     caption = tr(
         "{empty} of the stations have no eggs, and the richest {count} {count:makes|make} up "
         "{share} of the summed densities. The more skewed the catches, the less sure the total.",
-        empty=percent(np.mean(density == 0), 0),
+        empty=percent(float(np.mean(density == 0)), 0),
         count=len(richest),
         share=percent(richest.sum() / (density.sum() or 1), 0),
     )
