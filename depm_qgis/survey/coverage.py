@@ -91,7 +91,7 @@ class Coverage:
     @property
     def share(self) -> float:
         """The share of the total that lies at the open edge."""
-        return float(self.shares[self.open].sum())
+        return self._share_of(self.open)
 
     @cached_property
     def notes(self) -> Notes:
@@ -137,7 +137,7 @@ class Coverage:
         if not (rows := self.open & self.at_end).any():
             return
         # The last station of a long transect has a small share, however rich it is.
-        weight = max(self.shares[rows].sum() / _SERIOUS_ENDS, self._richness(self.at_end) / 0.5)
+        weight = max(self._share_of(rows) / _SERIOUS_ENDS, self._richness(self.at_end) / 0.5)
         if self.has_transects:
             where = tr("{count} {count:transect ends|transects end} in eggs", count=self.open_ends)
         else:
@@ -150,8 +150,11 @@ class Coverage:
         """Most surveys stop along the coast at an agreed limit, so only a rich side is a fault."""
         if (rows := self.open & ~self.at_end).any():
             is_rich = self._richness(self.at_side) > 1.5
-            weight = is_rich * self.shares[rows].sum() / _SERIOUS_SIDES
+            weight = is_rich * self._share_of(rows) / _SERIOUS_SIDES
             yield self._verdict("open_sides", tr("An outermost transect holds eggs"), rows, weight)
+
+    def _share_of(self, rows: Mask) -> float:
+        return float(self.shares[rows].sum())
 
     def _richness(self, rows: Mask) -> float:
         """The mean density of some tows, over that of the survey."""
@@ -162,7 +165,7 @@ class Coverage:
         """A `weight` of 1 is serious, and one below a half is only remarked on."""
         values = {
             "where": where,
-            "share": percent(self.shares[rows].sum()),
+            "share": percent(self._share_of(rows)),
             "rows": self.survey.stations.table.name_rows(rows),
         }
         if weight < 0.5:

@@ -33,7 +33,7 @@ def histogram(survey: Survey) -> Plot:
         "{share} of the summed densities. The more skewed the catches, the less sure the total.",
         empty=percent(float(np.mean(density == 0)), 0),
         count=len(richest),
-        share=percent(richest.sum() / (density.sum() or 1), 0),
+        share=percent(float(richest.sum() / (density.sum() or 1)), 0),
     )
     return Plot(figure, caption)
 
