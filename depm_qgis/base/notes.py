@@ -65,13 +65,13 @@ class Note:
 Notes = tuple[Note, ...]
 
 
-def info(code: str, text: str = "") -> Note:
-    return Note(code, text or code, Severity.INFO)
+def info(code: str, text: str) -> Note:
+    return Note(code, text, Severity.INFO)
 
 
-def warning(code: str, text: str = "", *, only_if: bool = True) -> Note:
+def warning(code: str, text: str, *, only_if: bool = True) -> Note:
     """A warning or, if its condition fails, a plain remark."""
-    return Note(code, text or code, Severity.WARNING if only_if else Severity.INFO)
+    return Note(code, text, Severity.WARNING if only_if else Severity.INFO)
 
 
 def serious(code: str, text: str) -> Note:
