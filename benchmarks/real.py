@@ -17,6 +17,11 @@ from ._real import real_surveys
 
 FEWEST_POSITIVE = 15
 WIDEST_RATIO = 1.2
+STRUCTURE = {
+    "no_spatial_structure": "none",
+    "weak_spatial_structure": "weak",
+    "large_nugget": "large nugget",
+}
 
 
 def main(folder: str = "") -> None:
@@ -37,11 +42,10 @@ def main(folder: str = "") -> None:
         values = [f"{tiles.total.value:.3g}", *(f"{ratio:.2f}" for ratio in ratios[1:])]
         totals = (f"{value} | {x.total.cv:.0%}" for value, x in zip(values, maps, strict=True))
         variogram, codes = kriged.fit.model.variogram, {note.code for note in kriged.notes}
-        structure = [word for word in ("no", "weak") if f"{word}_spatial_structure" in codes]
         row = (
             *(name, len(eggs), positive, f"{largest:.0%}", *totals),
             f"{variogram.model}, {variogram.range_km:.0f} km",
-            {"no": "none", "weak": "weak"}[structure[0]] if structure else "",
+            "".join(words for code, words in STRUCTURE.items() if code in codes),
         )
         print("|", " | ".join(map(str, row)), "|", flush=True)
         if folder:
