@@ -10,7 +10,7 @@ from itertools import islice
 import numpy as np
 
 from depm_qgis.base.table import Table
-from depm_qgis.cruise.planning.area import SurveyArea
+from depm_qgis.cruise.planning.area import PlanningArea
 from depm_qgis.cruise.planning.design import Design
 from depm_qgis.cruise.planning.layout import random_starts
 from depm_qgis.cruise.planning.plan import plan_transects
@@ -36,7 +36,7 @@ MODELS = {
 
 def compare(model: EggModel) -> np.ndarray:
     """For each survey: the squared error, coverage and width of each of four estimates."""
-    area, rng = SurveyArea.rectangle(360, 100), np.random.default_rng(1)
+    area, rng = PlanningArea.rectangle(360, 100), np.random.default_rng(1)
     grid = Grid.over(area.frame, area.boundary, 1.0)
     covariances, rows = Covariances.on(model.density_variogram(), grid), []
     fields = islice(EggFields.of(model, grid).stream(rng), SURVEYS)

@@ -10,7 +10,7 @@ from itertools import islice
 
 import numpy as np
 
-from depm_qgis.cruise.planning.area import SurveyArea
+from depm_qgis.cruise.planning.area import PlanningArea
 from depm_qgis.cruise.planning.design import Design
 from depm_qgis.cruise.simulation.designs import simulate_designs
 from depm_qgis.cruise.simulation.egg_fields import EggFields
@@ -45,7 +45,7 @@ def gstools_field() -> dict[str, float]:
 
 
 def designs(replicates: str) -> dict[str, float]:
-    start, area = time.perf_counter(), SurveyArea.rectangle(*SHAPE)
+    start, area = time.perf_counter(), PlanningArea.rectangle(*SHAPE)
     fields = EggFields.of(NORTH, Grid.over(area.frame, area.boundary, 1.0))
     simulate_designs(area, fields, DESIGNS, replicates=int(replicates))
     return {"seconds": time.perf_counter() - start, "cpu": time.process_time()}

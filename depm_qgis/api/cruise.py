@@ -14,7 +14,7 @@ from ..base.errors import InputError
 from ..base.notes import Note, warning
 from ..base.text import tr
 from ..cruise.planning import plan as planning
-from ..cruise.planning.area import SurveyArea
+from ..cruise.planning.area import PlanningArea
 from ..cruise.planning.design import KM_PER_UNIT, Design
 from ..cruise.planning.layout import DenseStrata, random_starts
 from ..cruise.planning.plan import Plan, Ship
@@ -228,13 +228,13 @@ def _polygons(
     return frame, shape
 
 
-def _bounded_area(given: Given, bearing: float | None, notes: list[Note]) -> SurveyArea:
+def _bounded_area(given: Given, bearing: float | None, notes: list[Note]) -> PlanningArea:
     frame, boundary = _polygons(given, "boundary", notes)
     land = land_around(frame, boundary, land_of(given))
-    return SurveyArea.of(frame, boundary, land, bearing, cut_land=given["land"] is not None)
+    return PlanningArea.of(frame, boundary, land, bearing, cut_land=given["land"] is not None)
 
 
-def _area_and_stations(given: Given, notes: list[Note]) -> tuple[SurveyArea, Stations | None]:
+def _area_and_stations(given: Given, notes: list[Note]) -> tuple[PlanningArea, Stations | None]:
     """The sea, and the usable stations of any past survey."""
     is_rectangle = (given["length_km"], given["width_km"]) != (None, None)
     bearing, is_bounded = given["transect_bearing"], given["boundary"] is not None
@@ -246,7 +246,7 @@ def _area_and_stations(given: Given, notes: list[Note]) -> tuple[SurveyArea, Sta
         )
     if is_rectangle:
         require(given, "length_km", "width_km")
-        return SurveyArea.rectangle(given["length_km"], given["width_km"], bearing), _past(given)
+        return PlanningArea.rectangle(given["length_km"], given["width_km"], bearing), _past(given)
     if is_bounded:
         area = _bounded_area(given, bearing, notes)
         return area, _past(given, area.frame if given["conditional"] else None)
@@ -257,7 +257,7 @@ def _area_and_stations(given: Given, notes: list[Note]) -> tuple[SurveyArea, Sta
     land = land_around(stations.frame, shapely.multipoints(stations.xy), land_of(given))
     survey = Survey.of(stations, land=land)
     notes += survey.notes
-    return SurveyArea.of(survey.frame, survey.boundary, land, bearing), stations
+    return PlanningArea.of(survey.frame, survey.boundary, land, bearing), stations
 
 
 def _past(given: Given, frame: Frame | None = None) -> Stations | None:

@@ -67,7 +67,7 @@ class PlanTransects(Algorithm):
             denser = DenseStrata(given.area("DENSE_STRATA", frame)[1], *factors)
         rng = np.random.default_rng(given.integer("SEED"))
         plan = plan_transects(
-            plan_form.read_survey_area(given, frame, boundary, given.optional_number("BEARING")),
+            plan_form.read_planning_area(given, frame, boundary, given.optional_number("BEARING")),
             design,
             plan_form.read_ship(given),
             start=random_starts(1, rng)[0] if given.switch("RANDOM_START") else None,

@@ -11,7 +11,7 @@ from ...depm_qgis.base.errors import InputError
 from ...depm_qgis.base.notes import info, warning
 from ...depm_qgis.base.progress import Progress
 from ...depm_qgis.base.text import listing, tr
-from ...depm_qgis.cruise.planning.area import SurveyArea
+from ...depm_qgis.cruise.planning.area import PlanningArea
 from ...depm_qgis.cruise.simulation.egg_fields import EggFields
 from ...depm_qgis.cruise.simulation.egg_model import EggModel
 from ...depm_qgis.cruise.simulation.past_survey import PastSurvey
@@ -118,7 +118,7 @@ def read_form(given: Inputs) -> Variogram:
     return Variogram(given.choice("MODEL"), 0, 1, 1, bearing, anisotropy)
 
 
-def read_area(given: Inputs, bearing: float | None = None) -> tuple[SurveyArea, Stations | None]:
+def read_area(given: Inputs, bearing: float | None = None) -> tuple[PlanningArea, Stations | None]:
     """The sea, with transects on this bearing, and the usable stations of any past survey."""
     is_rectangle = given.has("LENGTH_KM") or given.has("WIDTH_KM")
     if is_rectangle and given.has("BOUNDARY"):
@@ -128,10 +128,10 @@ def read_area(given: Inputs, bearing: float | None = None) -> tuple[SurveyArea, 
             tr("To put the eggs where a past survey found them, give that survey and no rectangle.")
         )
     if is_rectangle:
-        area = SurveyArea.rectangle(given.number("LENGTH_KM"), given.number("WIDTH_KM"), bearing)
+        area = PlanningArea.rectangle(given.number("LENGTH_KM"), given.number("WIDTH_KM"), bearing)
         return area, _stations(given, None)
     if given.has("BOUNDARY"):
-        area = plan_form.read_survey_area(given, *given.area("BOUNDARY"), bearing)
+        area = plan_form.read_planning_area(given, *given.area("BOUNDARY"), bearing)
         return area, _stations(given, area if given.switch("CONDITIONAL") else None)
     if (stations := _stations(given, None)) is None:
         raise InputError(
@@ -140,10 +140,10 @@ def read_area(given: Inputs, bearing: float | None = None) -> tuple[SurveyArea, 
     land = given.land(stations.frame, shapely.multipoints(stations.xy))
     survey = Survey.of(stations, land=land)
     given.log.say(*survey.notes)
-    return SurveyArea.of(survey.frame, survey.boundary, land, bearing), stations
+    return PlanningArea.of(survey.frame, survey.boundary, land, bearing), stations
 
 
-def _stations(given: Inputs, area: SurveyArea | None) -> Stations | None:
+def _stations(given: Inputs, area: PlanningArea | None) -> Stations | None:
     if not given.has("STATIONS"):
         return None
     return given.stations(frame=area.frame if area else None).counted(given.text("VALUE"))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import shapely
 
 from ...depm_qgis.base.text import tr
-from ...depm_qgis.cruise.planning.area import SurveyArea
+from ...depm_qgis.cruise.planning.area import PlanningArea
 from ...depm_qgis.cruise.planning.plan import Plan, Ship
 from ...depm_qgis.cruise.planning.waypoints import gpx, waypoint_sheet
 from ...depm_qgis.survey.frame import Frame
@@ -71,11 +71,11 @@ def declare_plan(form: Form, stations: str) -> None:
     )
 
 
-def read_survey_area(
+def read_planning_area(
     given: Inputs, frame: Frame, boundary: shapely.Geometry, bearing: float | None
-) -> SurveyArea:
+) -> PlanningArea:
     land = given.land(frame, boundary)
-    return SurveyArea.of(frame, boundary, land, bearing, cut_land=given.has("LAND"))
+    return PlanningArea.of(frame, boundary, land, bearing, cut_land=given.has("LAND"))
 
 
 def read_ship(given: Inputs) -> Ship:

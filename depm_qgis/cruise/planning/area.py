@@ -23,7 +23,7 @@ _EMPTY_PACIFIC = Frame(-120.0, 0.0)
 
 
 @dataclass(frozen=True, eq=False)
-class SurveyArea:
+class PlanningArea:
     """Shapes are in the frame's km. Transects lead offshore on the true `bearing`."""
 
     frame: Frame
@@ -41,7 +41,7 @@ class SurveyArea:
         bearing: float | None = None,
         *,
         cut_land: bool = False,
-    ) -> SurveyArea:
+    ) -> PlanningArea:
         """Without a bearing, transects are square to the coast."""
         land = shapely.Polygon() if land is None else land
         corners = shapely.get_coordinates(boundary)
@@ -62,7 +62,7 @@ class SurveyArea:
     @classmethod
     def rectangle(
         cls, length_km: float, width_km: float, bearing: float | None = None
-    ) -> SurveyArea:
+    ) -> PlanningArea:
         """Its length runs north and south, and its coast is on the east."""
         if not min(length_km, width_km) > 0:
             raise InputError(tr("The length and the width must be above zero."))

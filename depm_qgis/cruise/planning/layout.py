@@ -12,7 +12,7 @@ from ...base.arrays import Floats, Integers, Mask
 from ...base.errors import InputError
 from ...base.limits import MAX_STATIONS, check_limit
 from ...base.text import tr
-from .area import SurveyArea
+from .area import PlanningArea
 from .design import Design
 
 MAX_TRANSECTS = 1000
@@ -55,7 +55,10 @@ def random_starts(count: int, rng: np.random.Generator) -> tuple[Start, ...]:
 
 
 def lay_out(
-    area: SurveyArea, design: Design, start: Start | None = None, denser: DenseStrata | None = None
+    area: PlanningArea,
+    design: Design,
+    start: Start | None = None,
+    denser: DenseStrata | None = None,
 ) -> Layout:
     """From a random start, every place is as likely to be sampled as any other.
 
@@ -88,7 +91,7 @@ def lay_out(
 
 
 def check_design(
-    area: SurveyArea,
+    area: PlanningArea,
     design: Design,
     denser: DenseStrata | None = None,
     most_stations: int = MAX_STATIONS,

@@ -19,7 +19,7 @@ from ...base.text import listing, number, tr
 from ...base.units import HOURS_PER_DAY, KM_PER_NMI
 from ...survey.layers import Features
 from ...survey.polygons import polygons_in
-from .area import SurveyArea
+from .area import PlanningArea
 from .design import Design
 from .layout import DenseStrata, Layout, Start, lay_out
 from .track import TURN, Track, sail
@@ -47,7 +47,7 @@ class Ship:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    area: SurveyArea
+    area: PlanningArea
     design: Design
     ship: Ship
     layout: Layout
@@ -123,7 +123,7 @@ class Plan:
 
 
 def plan_transects(
-    area: SurveyArea,
+    area: PlanningArea,
     design: Design,
     ship: Ship | None = None,
     *,

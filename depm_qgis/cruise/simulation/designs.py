@@ -17,7 +17,7 @@ from ...base.notes import Note, Notes, info, warning
 from ...base.progress import Progress, part, silent, tracked
 from ...base.text import number, percent, tr
 from ...stats.geostat.model import Variogram
-from ..planning.area import SurveyArea
+from ..planning.area import PlanningArea
 from ..planning.design import Design
 from ..planning.layout import Start, check_design, random_starts
 from ..planning.plan import Ship, plan_transects
@@ -37,7 +37,7 @@ _USUAL_MOST_CELLS = 300_000
 class Simulation:
     """`days_by_start` has, for each design, its mean ship days from each of the `starts`."""
 
-    area: SurveyArea
+    area: PlanningArea
     fields: EggFields
     ship: Ship
     sampling: Sampling
@@ -50,7 +50,7 @@ class Simulation:
 
 
 def simulate_designs(
-    area: SurveyArea,
+    area: PlanningArea,
     fields: EggFields,
     designs: Sequence[Design],
     ship: Ship | None = None,
@@ -105,7 +105,7 @@ def _survey(
 
 
 def check_request(
-    area: SurveyArea, designs: Sequence[Design], replicates: int, cell_km: float | None
+    area: PlanningArea, designs: Sequence[Design], replicates: int, cell_km: float | None
 ) -> None:
     """Refuse, before any work, what does not fit the area, the cells or the memory."""
     if replicates < 2:
@@ -130,7 +130,7 @@ def check_request(
     check_limit(round(stations), MAX_STATIONS_IN_ALL, tr("stations in all designs"), advice)
 
 
-def suitable_cell_km(area: SurveyArea, designs: Sequence[Design], variogram: Variogram) -> float:
+def suitable_cell_km(area: PlanningArea, designs: Sequence[Design], variogram: Variogram) -> float:
     """Small enough to show the patches, and for a survey to leave nearly all cells unsampled."""
     west, south, east, north = area.boundary.bounds
     affordable = math.sqrt((east - west) * (north - south) / _USUAL_MOST_CELLS)

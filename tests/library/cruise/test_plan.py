@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from depm_qgis.base.errors import InputError, LimitError
-from depm_qgis.cruise.planning.area import SurveyArea
+from depm_qgis.cruise.planning.area import PlanningArea
 from depm_qgis.cruise.planning.design import Design
 from depm_qgis.cruise.planning.layout import DenseStrata, lay_out, random_starts
 from depm_qgis.cruise.planning.plan import Ship, plan_transects
@@ -24,7 +24,7 @@ KM = Design(20, 8, "km")
 
 
 def test_rectangle_by_hand():
-    plan = plan_transects(SurveyArea.rectangle(120, 80), KM, Ship(10, 30, 12))
+    plan = plan_transects(PlanningArea.rectangle(120, 80), KM, Ship(10, 30, 12))
     nmi = (6 * 72 + 5 * 20) / 1.852
     assert (plan.transect_count, len(plan.layout)) == (6, 60)
     assert plan.distance_nmi == pytest.approx(nmi, rel=1e-3)
@@ -41,7 +41,7 @@ def test_rectangle_by_hand():
 @pytest.mark.parametrize("bearing", [0, 35, 90, 240])
 def test_bearing_and_spacing_are_true_far_from_the_frames_centre(bearing):
     geod = pytest.importorskip("pyproj").Geod(ellps="WGS84")
-    area = SurveyArea.of(Frame(-12, 55), shapely.box(300, 100, 500, 300), bearing=bearing)
+    area = PlanningArea.of(Frame(-12, 55), shapely.box(300, 100, 500, 300), bearing=bearing)
     layout = lay_out(area, Design(10, 4))
     lon, lat = area.frame.to_lonlat(layout.xy).T
     ahead, astern, metres = geod.inv(lon[:-1], lat[:-1], lon[1:], lat[1:])
@@ -53,7 +53,7 @@ def test_bearing_and_spacing_are_true_far_from_the_frames_centre(bearing):
 
 
 def test_east_west_transects_are_parallels_the_spacing_apart():
-    area = SurveyArea.of(Frame(-75, -45), shapely.box(-150, -400, 150, 400), bearing=270)
+    area = PlanningArea.of(Frame(-75, -45), shapely.box(-150, -400, 150, 400), bearing=270)
     latitudes = np.unique(plan_transects(area, Design(20, 5)).stations().table["latitude"])
     assert np.diff(latitudes) * 60 == pytest.approx(20, rel=1.5e-3)  # At 45° a minute is a mile.
 
@@ -62,12 +62,12 @@ def test_east_west_transects_are_parallels_the_spacing_apart():
 def test_square_to_the_coast_leads_offshore(turn):
     land = shapely.box(40, -300, 300, 300).union(shapely.Point(-20, 0).buffer(4))
     land, sea = (shapely.affinity.rotate(s, -turn, origin=(0, 0)) for s in (land, BOX))
-    assert SurveyArea.of(OPEN_SEA, sea, land).bearing == (270 + turn) % 360
-    assert SurveyArea.of(OPEN_SEA, sea, land, 90 + turn).bearing == (270 + turn) % 360
+    assert PlanningArea.of(OPEN_SEA, sea, land).bearing == (270 + turn) % 360
+    assert PlanningArea.of(OPEN_SEA, sea, land, 90 + turn).bearing == (270 + turn) % 360
 
 
 def test_without_a_coast_transects_cross_the_width():
-    area = SurveyArea.of(OPEN_SEA, shapely.affinity.rotate(BOX, -20))
+    area = PlanningArea.of(OPEN_SEA, shapely.affinity.rotate(BOX, -20))
     assert area.bearing == 290
     assert "no_coast" in noted(area)
 
@@ -79,7 +79,7 @@ def test_any_polygon_is_covered_once_and_its_islands_rounded(seed):
     islands = shapely.union_all(shapely.buffer(shapely.centroid(blobs[:3]), 9))
     sea = shapely.union_all(blobs).difference(islands)
     plan = plan_transects(
-        SurveyArea.of(OPEN_SEA, sea, bearing=360 * rng.random()), Design(9, 4, "km")
+        PlanningArea.of(OPEN_SEA, sea, bearing=360 * rng.random()), Design(9, 4, "km")
     )
     assert sorted(plan.track.station[plan.at_station]) == list(range(len(plan.layout)))
     assert shapely.contains_xy(sea, *plan.layout.xy.T).all()
@@ -89,7 +89,7 @@ def test_any_polygon_is_covered_once_and_its_islands_rounded(seed):
 
 def test_random_starts_sample_every_place_alike():
     sea = BOX.difference(shapely.box(-10, -20, 50, 25))
-    area, rng = SurveyArea.of(OPEN_SEA, sea, bearing=70), np.random.default_rng(1)
+    area, rng = PlanningArea.of(OPEN_SEA, sea, bearing=70), np.random.default_rng(1)
     xy = np.vstack([lay_out(area, KM, start).xy for start in random_starts(300, rng)])
     for part in (sea, shapely.box(-40, -60, -36, 60), shapely.box(-40, 50, 40, 60)):
         assert shapely.contains_xy(part, *xy.T).sum() / 300 == pytest.approx(part.area / 160, 0.07)
@@ -97,14 +97,14 @@ def test_random_starts_sample_every_place_alike():
 
 def test_parts_side_by_side_are_sailed_one_after_the_other():
     sea = BOX.union(shapely.affinity.translate(BOX, 200))
-    plan = plan_transects(SurveyArea.of(OPEN_SEA, sea, bearing=90), KM)
+    plan = plan_transects(PlanningArea.of(OPEN_SEA, sea, bearing=90), KM)
     assert np.count_nonzero(np.diff(plan.track.xy[:, 0] > 100)) == 1
 
 
 def test_the_track_rounds_a_peninsula_by_the_shortest_way():
     land = shapely.box(-60, -2, 400, 2)
     sea = shapely.box(-8, -20, 8, 20)
-    plan = plan_transects(SurveyArea.of(OPEN_SEA, sea, land, 90, cut_land=True), KM)
+    plan = plan_transects(PlanningArea.of(OPEN_SEA, sea, land, 90, cut_land=True), KM)
     assert plan.distance_nmi * 1.852 == pytest.approx(2 * 8 + 2 * np.hypot(56, 8) + 4, abs=2.5)
     assert not plan.legs().table["over_land"].any()
     assert waypoint_sheet(plan).cells("waypoint") == [
@@ -121,26 +121,28 @@ def test_the_real_coast_of_chiloe_is_never_crossed():
     frame = Frame(-73.7, -42.6)
     box = frame.project(shapely.box(-75.2, -44, -72.3, -41.2))
     land = land_around(frame, box, world_land())
-    plan = plan_transects(SurveyArea.of(frame, box, land, 270, cut_land=True), Design(8, 4))
+    plan = plan_transects(PlanningArea.of(frame, box, land, 270, cut_land=True), Design(8, 4))
     assert not shapely.LineString(plan.track.xy).intersects(land)
 
 
 def test_what_cannot_be_helped_is_said():
     wall = shapely.box(-900, 5, 900, 15)
-    plan = plan_transects(SurveyArea.of(OPEN_SEA, BOX, wall, 90), KM)
+    plan = plan_transects(PlanningArea.of(OPEN_SEA, BOX, wall, 90), KM)
     ashore = warned(plan)["stations_on_land"].values
     assert (ashore["count"], ashore["total"]) == (10, 60)
     assert "track_over_land" in warned(plan)
     assert plan.stations().table["on_land"].sum() == 10
-    cut = plan_transects(SurveyArea.of(OPEN_SEA, BOX, wall, 90, cut_land=True), KM)
+    cut = plan_transects(PlanningArea.of(OPEN_SEA, BOX, wall, 90, cut_land=True), KM)
     assert (len(cut.layout), cut.legs().table["over_land"].sum()) == (50, 1)
     speck = BOX.union(shapely.box(60, 0, 63, 5))
-    missed = warned(plan_transects(SurveyArea.of(OPEN_SEA, speck, None, 90), KM))["parts_unsampled"]
+    missed = warned(plan_transects(PlanningArea.of(OPEN_SEA, speck, None, 90), KM))[
+        "parts_unsampled"
+    ]
     assert (missed.values["count"], missed.values["total"]) == (1, 2)
 
 
 def test_denser_strata_add_to_the_usual_stations():
-    area, north = SurveyArea.of(OPEN_SEA, BOX, bearing=90), shapely.box(-50, 5, 50, 45)
+    area, north = PlanningArea.of(OPEN_SEA, BOX, bearing=90), shapely.box(-50, 5, 50, 45)
     usual, dense = lay_out(area, KM), lay_out(area, KM, denser=DenseStrata(north, 2, 2))
     assert {tuple(p) for p in usual.xy.round(6)} < {tuple(p) for p in dense.xy.round(6)}
     assert (dense.dense.sum(), (~dense.dense).sum()) == (4 * 19, 40)
@@ -149,7 +151,7 @@ def test_denser_strata_add_to_the_usual_stations():
 
 
 def test_refusals_say_what_would_work():
-    area = SurveyArea.rectangle(120, 80)
+    area = PlanningArea.rectangle(120, 80)
     with pytest.raises(InputError, match=r"Transects 200 km apart .* Use 60 km"):
         plan_transects(area, Design(200, 5, "km"))
     with pytest.raises(InputError, match=r"Stations 50 nmi apart .* Use 21.6 nmi"):
@@ -188,7 +190,7 @@ def test_degrees_and_minutes_read_back(degrees):
 @pytest.mark.parametrize("lon", [180, -179.9, 290])
 def test_a_plan_is_the_same_at_any_longitude(lon):
     there, here = (
-        plan_transects(SurveyArea.of(Frame(x, -25), BOX, bearing=270), KM) for x in (lon, 0)
+        plan_transects(PlanningArea.of(Frame(x, -25), BOX, bearing=270), KM) for x in (lon, 0)
     )
     assert there.ship_days == pytest.approx(here.ship_days)
     root = ElementTree.fromstring(gpx(there))

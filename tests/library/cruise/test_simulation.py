@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from depm_qgis.base.errors import Cancelled, InputError, LimitError
-from depm_qgis.cruise.planning.area import SurveyArea
+from depm_qgis.cruise.planning.area import PlanningArea
 from depm_qgis.cruise.planning.design import Design
 from depm_qgis.cruise.planning.layout import lay_out
 from depm_qgis.cruise.planning.plan import plan_transects
@@ -150,7 +150,7 @@ def test_advice(simulation):
     ],
 )
 def test_offshore_rule_by_hand(eggs, core_km, made):
-    layout = lay_out(SurveyArea.rectangle(30, 40), Design(10, 5, "km"))
+    layout = lay_out(PlanningArea.rectangle(30, 40), Design(10, 5, "km"))
     has_eggs = np.array([c == "1" for c in "1" * 8 + eggs + "0" * 8])
     found = OffshoreRule(2, core_km).stations_made(layout, has_eggs).reshape(3, 8)
     assert found[0].all()
@@ -196,7 +196,7 @@ def test_refusals_come_before_any_work(simulation):
 SCRIPT = """
 import numpy as np
 from depm_qgis.cruise.simulation.past_survey import PastSurvey
-from depm_qgis.cruise.planning.area import SurveyArea
+from depm_qgis.cruise.planning.area import PlanningArea
 from depm_qgis.cruise.planning.design import Design
 from depm_qgis.cruise.simulation.designs import simulate_designs
 from depm_qgis.cruise.simulation.egg_fields import EggFields
@@ -206,7 +206,7 @@ xy, rng = lattice(16, 16, 9, 7), np.random.default_rng(1)
 values = np.exp(np.sin(xy[:, 1] / 15) + rng.normal(size=256))
 values *= xy[:, 0] + rng.normal(0, 20, 256) > -25
 past = PastSurvey.of(stations_at(xy, v=values), "v", box_cox=0)
-area = SurveyArea.rectangle(140, 120)
+area = PlanningArea.rectangle(140, 120)
 fields = EggFields.of(past.model(True), Grid.over(area.frame, area.boundary, 2), past.sample)
 done = simulate_designs(area, fields, [Design(5, 4)], replicates=6)
 print(*(x.value for o in done.outcomes for x in (o.bias, o.rmse, o.coverage)))
