@@ -3,39 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import product
 from typing import Any, Literal
 
 import geopandas as gpd
-import numpy as np
-import shapely
 
-from ..base.errors import InputError
-from ..base.notes import Note, warning
-from ..base.text import tr
-from ..cruise.planning import plan as planning
-from ..cruise.planning.area import PlanningArea
-from ..cruise.planning.design import KM_PER_UNIT, Design
-from ..cruise.planning.layout import DenseStrata, random_starts
 from ..cruise.planning.plan import Plan, Ship
 from ..cruise.planning.waypoints import waypoint_sheet
-from ..cruise.simulation import designs as simulation
-from ..cruise.simulation.adaptive import OffshoreRule
-from ..cruise.simulation.advice import Advice, Goal
-from ..cruise.simulation.egg_fields import EggFields
-from ..cruise.simulation.sampling import Sampling
 from ..report.cruise.designs import precision_section
 from ..report.cruise.plan import track_section
-from ..survey.frame import Frame
-from ..survey.grid import Grid
-from ..survey.polygons import land_around, merged_area
-from ..survey.stations import Stations
-from ..survey.survey import Survey
-from .arguments import Given, checked, listed, options_of, require
-from .convert import WGS84, in_degrees, to_table
+from ..workflow.designs import compare_designs
+from ..workflow.plan import plan_numbers, read_plan
+from .arguments import checked, listed, require
+from .convert import WGS84
 from .display import warn
-from .egg_model import egg_model
-from .inputs import land_of, stations_of
+from .inputs import Arguments
 from .outputs import Outputs, first_figure
 from .variogram import AnyModel
 
@@ -81,21 +62,15 @@ def plan_transects(
     >>> len(plan.layers["stations"]) == plan.numbers["STATION_COUNT"]
     True
     """
-    given, notes = checked(plan_transects, locals()), list[Note]()
-    design = Design(given["transect_spacing"], given["station_spacing"], given["spacing_unit"])
-    area, denser = _bounded_area(given, given["bearing"], notes), None
-    if dense_strata is not None:
-        shape = _polygons(given, "dense_strata", notes, area.frame)[1]
-        denser = DenseStrata(shape, given["dense_transects"], given["dense_stations"])
-    start = random_starts(1, np.random.default_rng(given["seed"]))[0] if random_start else None
-    plan = planning.plan_transects(
-        area, design, options_of(Ship, given), start=start, denser=denser, reverse=reverse
-    )
+    given = checked(plan_transects, locals())
+    arguments = Arguments(given)
+    plan = read_plan(arguments)
     return Outputs(
         "plan_transects",
-        *_numbers_and_layers(plan),
+        plan_numbers(plan),
+        _layers(plan),
         boundary.crs,
-        warn([*notes, *plan.notes], given),
+        warn(arguments.log, given),
         lambda: first_figure(track_section(plan, "")),
     )
 
@@ -171,109 +146,20 @@ def simulate_designs(
     >>> sorted(set(found.layers["designs"]["transect_spacing"]))
     [10.0, 20.0]
     """
-    given, notes = checked(simulate_designs, locals()), list[Note]()
+    given = checked(simulate_designs, locals())
     require(given, "transect_spacings", "station_spacings")
-    lists = (sorted(set(listed(given[f"{x}_spacings"]))) for x in ("transect", "station"))
-    designs = [Design(a, b, given["spacing_unit"]) for a, b in product(*lists)]
-    goal, ship = options_of(Goal, given), options_of(Ship, given)
-    sampling = _sampling(given, notes)
-    area, past_stations = _area_and_stations(given, notes)
-    runs = {name: given[name] for name in ("replicates", "seed")}
-    simulation.check_request(area, designs, runs["replicates"], cell_km)
-    eggs, past = egg_model(given, past_stations, notes)
-    if cell_km is None:
-        cell_km = simulation.suitable_cell_km(area, designs, eggs.variogram)
-    grid = Grid.over(area.frame, area.boundary, cell_km)
-    known = past.sample if past and conditional else None
-    fields = EggFields.of(eggs, grid, known, engine=given["engine"], seed=runs["seed"])
-    found = simulation.simulate_designs(area, fields, designs, ship, sampling, **runs)
-    advice = Advice(found, goal)
-    plan, chosen = advice.plan(), advice.chosen
-    notes += (*area.notes, *fields.notes, advice.verdict, *advice.notes, *found.notes, *plan.notes)
-    numbers, layers = _numbers_and_layers(plan)
-    numbers |= {
-        "TRANSECT_SPACING": chosen.design.transect_spacing,
-        "STATION_SPACING": chosen.design.station_spacing,
-        "CV": chosen.rmse.value,
-        "BIOMASS_CV": goal.biomass_cv(chosen).value,
-        "TARGET_MET": advice.is_met,
-        "TRUE_MEAN": found.true_mean.value,
-    }
+    spacings = [sorted(set(listed(given[f"{x}_spacings"]))) for x in ("transect", "station")]
+    arguments = Arguments(given)
+    found = compare_designs(arguments, spacings)
     return Outputs(
         "simulate_designs",
-        numbers,
-        {"designs": advice.table(), **layers},
+        found.numbers(),
+        {"designs": found.advice.table(), **_layers(found.plan)},
         next((x.crs for x in (boundary, stations) if x is not None), WGS84),
-        warn(notes, given),
-        lambda: first_figure(precision_section(advice)),
+        warn(arguments.log, given),
+        lambda: first_figure(precision_section(found.advice)),
     )
 
 
-def _numbers_and_layers(plan: Plan) -> tuple[dict[str, float], dict[str, Any]]:
-    numbers = {
-        "STATION_COUNT": len(plan.layout),
-        "DISTANCE_NMI": plan.distance_nmi,
-        "SHIP_DAYS": plan.ship_days,
-    }
-    layers = {"stations": plan.stations(), "track": plan.legs(), "waypoints": waypoint_sheet(plan)}
-    return numbers, layers
-
-
-def _polygons(
-    given: Given, name: str, notes: list[Note], frame: Frame | None = None
-) -> tuple[Frame, shapely.Geometry]:
-    shapes = in_degrees(given[name], name)
-    frame, shape, repairs = merged_area(to_table(given[name]), shapes, name, frame)
-    notes += repairs
-    return frame, shape
-
-
-def _bounded_area(given: Given, bearing: float | None, notes: list[Note]) -> PlanningArea:
-    frame, boundary = _polygons(given, "boundary", notes)
-    land = land_around(frame, boundary, land_of(given))
-    return PlanningArea.of(frame, boundary, land, bearing, cut_land=given["land"] is not None)
-
-
-def _area_and_stations(given: Given, notes: list[Note]) -> tuple[PlanningArea, Stations | None]:
-    """The sea, and the usable stations of any past survey."""
-    is_rectangle = (given["length_km"], given["width_km"]) != (None, None)
-    bearing, is_bounded = given["transect_bearing"], given["boundary"] is not None
-    if is_rectangle and is_bounded:
-        raise InputError(tr("Give either a boundary or the length and width of a rectangle."))
-    if given["conditional"] and (is_rectangle or given["stations"] is None):
-        raise InputError(
-            tr("To put the eggs where a past survey found them, give that survey and no rectangle.")
-        )
-    if is_rectangle:
-        require(given, "length_km", "width_km")
-        return PlanningArea.rectangle(given["length_km"], given["width_km"], bearing), _past(given)
-    if is_bounded:
-        area = _bounded_area(given, bearing, notes)
-        return area, _past(given, area.frame if given["conditional"] else None)
-    if (stations := _past(given)) is None:
-        raise InputError(
-            tr("Give a boundary, a past survey, or the length and width of a rectangle.")
-        )
-    land = land_around(stations.frame, shapely.multipoints(stations.xy), land_of(given))
-    survey = Survey.of(stations, land=land)
-    notes += survey.notes
-    return PlanningArea.of(survey.frame, survey.boundary, land, bearing), stations
-
-
-def _past(given: Given, frame: Frame | None = None) -> Stations | None:
-    if given["stations"] is None:
-        return None
-    require(given, "value")
-    return stations_of(given["stations"], frame=frame).counted(given["value"])
-
-
-def _sampling(given: Given, notes: list[Note]) -> Sampling:
-    empty, core = given["empty_stations"], given["core_length"]
-    if core is not None:
-        core *= KM_PER_UNIT[given["spacing_unit"]]
-    if core is not None and not empty:
-        text = tr(
-            "{length} has no effect without {rule}.", length="core_length", rule="empty_stations"
-        )
-        notes.append(warning("parameter_ignored", text))
-    return Sampling(given["net_area_m2"], OffshoreRule(empty, core) if empty else None)
+def _layers(plan: Plan) -> dict[str, Any]:
+    return {"stations": plan.stations(), "track": plan.legs(), "waypoints": waypoint_sheet(plan)}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import geopandas as gpd
@@ -10,17 +11,60 @@ import shapely
 
 from ..base.arrays import Floats
 from ..base.errors import InputError
+from ..base.notes import Note
 from ..base.table import Table
 from ..base.text import tr
+from ..eggs.ageing.tows import StagedTows
+from ..estimators.covariates.sources import Raster
 from ..io.stations.stages import listed_stage_fields
 from ..survey.boundary.world import world_land
 from ..survey.frame import Frame
+from ..survey.polygons import land_around, merged_area
 from ..survey.stations import Stations, centres_of, positions_of
 from ..survey.survey import SurveyArea
 from ..workflow.request import Request
-from .arguments import Given
+from .arguments import Given, require
 from .convert import in_degrees, to_table
 from .rasters import rasters_of
+
+
+class Log(list[Note]):
+    def say(self, *notes: Note) -> None:
+        self.extend(notes)
+
+
+class Arguments:
+    """A call's checked arguments, as the workflow's `Parameters`."""
+
+    def __init__(self, given: Given) -> None:
+        self._given, self.log = given, Log()
+
+    def has(self, name: str) -> bool:
+        return self.plain(name) is not None
+
+    def require(self, *names: str) -> None:
+        require(self._given, *map(self.label, names))
+
+    def label(self, name: str) -> str:
+        return name.lower()
+
+    def plain(self, name: str) -> Any:
+        return self._given[name.lower()]
+
+    def table(self, name: str) -> Table:
+        return to_table(self.plain(name))
+
+    def stations(self, name: str = "STATIONS", frame: Frame | None = None) -> Stations:
+        return stations_of(self.plain(name), self.label(name), frame)
+
+    def area(self, name: str, frame: Frame | None = None) -> tuple[Frame, shapely.Geometry]:
+        shapes = in_degrees(self.plain(name), self.label(name))
+        frame, area, notes = merged_area(self.table(name), shapes, self.label(name), frame)
+        self.log.say(*notes)
+        return frame, area
+
+    def land(self, frame: Frame, around: shapely.Geometry) -> shapely.Geometry:
+        return land_around(frame, around, land_of(self._given))
 
 
 def stations_of(
@@ -44,6 +88,14 @@ def request_of(stations: Stations, given: Given) -> Request:
         adults=adults_of(adults) if isinstance(adults, pd.DataFrame | pd.Series) else adults,
         covariate_rasters=rasters,
     )
+
+
+def tows_of(stations: gpd.GeoDataFrame, given: Given) -> tuple[StagedTows, Sequence[Raster]]:
+    """The staged stations, and any rasters of their covariates."""
+    request = request_of(stations_of(stations), given)
+    if (tows := request.survey()[1]) is None:
+        raise InputError(tr("Give a value for {parameters}.", parameters="stages"))
+    return tows, request.covariate_rasters
 
 
 def area_of(given: Given) -> SurveyArea:

@@ -11,23 +11,16 @@ import pandas as pd
 
 from ..adults.analysis import analyse_adults
 from ..adults.options import AdultOptions
-from ..adults.parameters import read_parameters
 from ..adults.regression import Form
 from ..adults.spawning import Criterion
 from ..adults.trends import find_trends, trend_table
 from ..base.errors import InputError
-from ..base.estimate import Estimate
 from ..base.table import Table
 from ..base.text import tr
-from ..biomass import parker
 from ..eggs.ageing.cohorts import Cuts, cohort_features
-from ..eggs.ageing.larvae import Larvae
 from ..eggs.production import from_stages
-from ..eggs.production.bootstrap import Bootstrap
 from ..eggs.production.fit_errors import Variance
 from ..eggs.production.methods import Method
-from ..eggs.production.stratum_fit import FitOptions
-from ..eggs.production.summary import read_chosen
 from ..io.fish.fields import SPELLINGS
 from ..io.fish.follicles import Scale
 from ..io.fish.results import NAMES
@@ -36,10 +29,12 @@ from ..report.biomass.adults import adult_sections
 from ..report.biomass.total import biomass_sections
 from ..report.eggs.production import production_section
 from ..survey.layers import Features
-from .arguments import File, Given, checked, listed, options_of, require
+from ..workflow.biomass import read_biomass
+from ..workflow.production import production_numbers, read_production_options
+from .arguments import File, checked, listed, options_of
 from .convert import WGS84, to_table
 from .display import warn
-from .inputs import adults_of, request_of, stations_of
+from .inputs import Arguments, adults_of, tows_of
 from .outputs import Outputs, first_figure
 
 
@@ -114,27 +109,9 @@ def egg_production(
     0.5
     """
     given = checked(egg_production, locals())
-    request = request_of(stations_of(stations), given)
-    survey, tows = request.survey()
-    if tows is None:
-        raise InputError(tr("Give a value for {parameters}.", parameters="stages"))
-    bootstrap = Bootstrap(given["replicates"], given["seed"]) if replicates else None
-    options = from_stages.ProductionOptions(
-        method=request.method,
-        fit=options_of(FitOptions, given, mortality=request.mortality, bootstrap=bootstrap),
-        cuts=Cuts(given["min_age"], given["hatching_share"]),
-        larvae=_larvae(given),
-        left_out=listed(given["left_out_stages"]),
-    )
-    found = from_stages.egg_production(tows, options)
-    whole, total = found.whole, found.whole.total
-    numbers = {
-        "P0": whole.p0.value,
-        "Z": whole.z.value,
-        **{"TOTAL": total.value, "CV": total.cv, "LOW": total.low, "HIGH": total.high},
-        "SPAWNING_AREA_KM2": whole.spawning_area_km2,
-        "AREA_KM2": whole.area_km2,
-    }
+    given["left_out_stages"] = listed(given["left_out_stages"])
+    options, tows = read_production_options(Arguments(given)), tows_of(stations, given)[0]
+    found, survey = from_stages.egg_production(tows, options), tows.survey
     layers: dict[str, Features | Table] = {
         "production": found.table,
         "cohorts": cohort_features(tows, found.cohorts),
@@ -143,19 +120,12 @@ def egg_production(
     notes = warn([*tows.notes, *found.notes], given)
     return Outputs(
         "egg_production",
-        numbers,
+        production_numbers(found.whole),
         layers,
         stations.crs,
         notes,
         lambda: first_figure(production_section(found)),
     )
-
-
-def _larvae(given: Given) -> Larvae | None:
-    if given["larvae"] is None:
-        return None
-    require(given, "larvae_hours")
-    return Larvae(given["larvae"], given["larvae_hours"], given["larvae_retention"])
 
 
 def adult_parameters(
@@ -293,27 +263,9 @@ def spawning_biomass(
     200000
     """
     given = checked(spawning_biomass, locals())
-    typed = _typed(given, "total_production", largest_cv=3)
-    if production is not None and typed is None:
-        eggs = {row.stratum: row.total for row in read_chosen(_table(production, "production"))}
-    elif production is None and typed is not None:
-        eggs = {"": typed}
-    else:
-        raise InputError(
-            tr(
-                "Give either {table} or {number}, and not both.",
-                table="production",
-                number="total_production",
-            )
-        )
-    if parameters is None:
-        require(given, *NAMES)
-    found = parker.spawning_biomass(
-        eggs,
-        () if parameters is None else read_parameters(_table(parameters, "adult_parameters")),
-        fixed={name: x for name in NAMES if (x := _typed(given, name, largest_cv=1))},
-        **{name: given[name] for name in ("year", "pool_adults", "covariances")},
-    )
+    given["production"] = _frame(production, "production")
+    given["parameters"] = _frame(parameters, "adult_parameters")
+    found = read_biomass(Arguments(given))
     return Outputs(
         "spawning_biomass",
         {"BIOMASS_T": found.total.tonnes.value, "CV": found.total.tonnes.cv},
@@ -324,22 +276,9 @@ def spawning_biomass(
     )
 
 
-def _table(source: pd.DataFrame | Outputs, layer: str) -> Table:
+def _frame(source: pd.DataFrame | Outputs | None, layer: str) -> pd.DataFrame | None:
     if not isinstance(source, Outputs):
-        return to_table(source)
+        return source
     if layer not in source.layers:
         raise InputError(tr("These results have no layer “{layer}”.", layer=layer))
-    return to_table(source.layers[layer])
-
-
-def _typed(given: Given, name: str, largest_cv: float) -> Estimate | None:
-    """A number with its CV. One above `largest_cv` is surely a percentage."""
-    value, cv = given[name], given[f"{name}_cv"]
-    if cv is None:
-        return None if value is None else Estimate(value)
-    require(given, name)
-    if cv > largest_cv:
-        raise InputError(
-            tr("{parameter} must be a fraction: 0.25 for 25%.", parameter=f"{name}_cv")
-        )
-    return Estimate(value, value * cv)
+    return source.layers[layer]

@@ -3,6 +3,7 @@ from __future__ import annotations
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.cruise.simulation.past_survey import PastSurvey
 from ...depm_qgis.report.cruise.field import likelihood_report
+from ...depm_qgis.workflow.egg_field import read_form
 from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
 from ..parameters import egg_field as field_form
 from ..parameters import survey as survey_form
@@ -42,7 +43,7 @@ class LikelihoodGeostatistics(Algorithm):
         )
 
     def compute(self, given: Inputs, out: Outputs, log: Log) -> Results:
-        form, box_cox = field_form.read_form(given), given.optional_number("BOX_COX")
+        form, box_cox = read_form(given), given.optional_number("BOX_COX")
         past = PastSurvey.of(given.stations(), given.text("VALUE"), form, box_cox, log.progress)
         log.say(*past.notes)
         out.layer("OUTPUT", past.table())

@@ -1,12 +1,8 @@
 from __future__ import annotations
 
-import numpy as np
-
 from ...depm_qgis.base.text import tr
-from ...depm_qgis.cruise.planning.design import Design
-from ...depm_qgis.cruise.planning.layout import DenseStrata, random_starts
-from ...depm_qgis.cruise.planning.plan import plan_transects
 from ...depm_qgis.report.cruise.plan import plan_report
+from ...depm_qgis.workflow.plan import plan_numbers, read_plan
 from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
 from ..parameters import plan as plan_form
 
@@ -58,24 +54,7 @@ class PlanTransects(Algorithm):
         form.report()
 
     def compute(self, given: Inputs, out: Outputs, log: Log) -> Results:
-        spacings = given.number("TRANSECT_SPACING"), given.number("STATION_SPACING")
-        design = Design(*spacings, given.choice("SPACING_UNIT"))
-        frame, boundary = given.area("BOUNDARY")
-        denser = None
-        if given.has("DENSE_STRATA"):
-            factors = given.integer("DENSE_TRANSECTS"), given.integer("DENSE_STATIONS")
-            denser = DenseStrata(given.area("DENSE_STRATA", frame)[1], *factors)
-        rng = np.random.default_rng(given.integer("SEED"))
-        plan = plan_transects(
-            plan_form.read_planning_area(given, frame, boundary, given.optional_number("BEARING")),
-            design,
-            plan_form.read_ship(given),
-            start=random_starts(1, rng)[0] if given.switch("RANDOM_START") else None,
-            denser=denser,
-            reverse=given.switch("REVERSE"),
-            progress=log.progress,
-        )
-        log.say(*plan.notes)
-        numbers = plan_form.write_plan(out, plan, "OUTPUT")
+        plan = read_plan(given, log.progress)
+        plan_form.write_plan(out, plan, "OUTPUT")
         out.report(lambda: plan_report(plan))
-        return numbers
+        return plan_numbers(plan)

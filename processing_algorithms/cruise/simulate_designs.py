@@ -1,18 +1,12 @@
 from __future__ import annotations
 
-from itertools import product
+from collections.abc import Sequence
+from functools import partial
 
-from ...depm_qgis.base.notes import warning
-from ...depm_qgis.base.progress import part
 from ...depm_qgis.base.text import tr
-from ...depm_qgis.cruise.planning.design import KM_PER_UNIT, Design
-from ...depm_qgis.cruise.simulation.adaptive import OffshoreRule
-from ...depm_qgis.cruise.simulation.advice import Advice, Goal
-from ...depm_qgis.cruise.simulation.designs import check_request, simulate_designs, suitable_cell_km
-from ...depm_qgis.cruise.simulation.sampling import Sampling
 from ...depm_qgis.io.values.spacings import read_spacings
 from ...depm_qgis.report.cruise.designs import designs_report, estimator_names
-from ...depm_qgis.survey.grid import Grid
+from ...depm_qgis.workflow.designs import compare_designs
 from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
 from ..parameters import egg_field as field_form
 from ..parameters import plan as plan_form
@@ -72,43 +66,12 @@ class SimulateDesigns(Algorithm):
         )
 
     def compute(self, given: Inputs, out: Outputs, log: Log) -> Results:
-        designs, goal, sampling = _read_designs(given), _read_goal(given), _read_sampling(given)
-        ship, cell_km = plan_form.read_ship(given), given.optional_number("CELL_KM")
-        replicates, seed = given.integer("REPLICATES"), given.integer("SEED")
-        area, stations = field_form.read_area(given, given.optional_number("TRANSECT_BEARING"))
-        log.say(*area.notes)
-        check_request(area, designs, replicates, cell_km)
-        source = field_form.FieldSource.read(given, stations, part(log.progress, 0, 0.05))
-        if cell_km is None:
-            cell_km = suitable_cell_km(area, designs, source.model.variogram)
-        grid = Grid.over(area.frame, area.boundary, cell_km)
-        fields = source.fields(given, grid, part(log.progress, 0.05, 0.1))
-        progress = part(log.progress, 0.1, 0.97)
-        simulation = simulate_designs(
-            area,
-            fields,
-            designs,
-            ship,
-            sampling,
-            replicates=replicates,
-            seed=seed,
-            progress=progress,
-        )
-        advice = Advice(simulation, goal)
-        plan, chosen = advice.plan(log.progress), advice.chosen
-        log.say(advice.verdict, *advice.notes, *simulation.notes, *plan.notes)
-        out.layer("OUTPUT", advice.table())
-        numbers = plan_form.write_plan(out, plan, "PLANNED_STATIONS")
-        out.report(lambda: designs_report(advice, plan, fields.surface(seed), source.past))
-        return {
-            **numbers,
-            "TRANSECT_SPACING": chosen.design.transect_spacing,
-            "STATION_SPACING": chosen.design.station_spacing,
-            "CV": chosen.rmse.value,
-            "BIOMASS_CV": goal.biomass_cv(chosen).value,
-            "TARGET_MET": int(advice.is_met),
-            "TRUE_MEAN": simulation.true_mean.value,
-        }
+        found = compare_designs(given, _read_spacings(given), log.progress)
+        out.layer("OUTPUT", found.advice.table())
+        plan_form.write_plan(out, found.plan, "PLANNED_STATIONS")
+        surface = partial(found.fields.surface, given.integer("SEED"))
+        out.report(lambda: designs_report(found.advice, found.plan, surface(), found.past))
+        return found.numbers()
 
 
 def _declare_goal(form: Form) -> None:
@@ -143,32 +106,10 @@ def _declare_sampling(form: Form) -> None:
     form.number("NET_AREA_M2", tr("Area sampled by a tow (m²)"), help, low=0)
 
 
-def _read_designs(given: Inputs) -> list[Design]:
-    lists = []
+def _read_spacings(given: Inputs) -> list[Sequence[float]]:
+    lists: list[Sequence[float]] = []
     for name in ("TRANSECT_SPACINGS", "STATION_SPACINGS"):
         spacings, notes = read_spacings(given.text(name), given.label(name))
         given.log.say(*notes)
         lists.append(spacings)
-    return [Design(a, b, given.choice("SPACING_UNIT")) for a, b in product(*lists)]
-
-
-def _read_goal(given: Inputs) -> Goal:
-    target_cv, max_days, adult_cv = map(
-        given.optional_number, ("TARGET_CV", "MAX_DAYS", "ADULT_CV")
-    )
-    return Goal(target_cv, max_days, given.choice("ESTIMATOR"), adult_cv)
-
-
-def _read_sampling(given: Inputs) -> Sampling:
-    empty, core = given.optional_integer("EMPTY_STATIONS"), given.optional_number("CORE_LENGTH")
-    core_km = None if core is None else core * KM_PER_UNIT[given.choice("SPACING_UNIT")]
-    if core is not None and not empty:
-        text = tr(
-            "{length} has no effect without {rule}.",
-            length=given.label("CORE_LENGTH"),
-            rule=given.label("EMPTY_STATIONS"),
-        )
-        given.log.say(warning("parameter_ignored", text))
-    return Sampling(
-        given.optional_number("NET_AREA_M2"), OffshoreRule(empty, core_km) if empty else None
-    )
+    return lists

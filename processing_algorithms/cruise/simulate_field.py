@@ -4,6 +4,7 @@ from ...depm_qgis.base.progress import part
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.report.cruise.field import field_report
 from ...depm_qgis.survey.grid import Grid
+from ...depm_qgis.workflow.egg_field import FieldSource, read_area
 from .. import styles
 from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
 from ..parameters import egg_field as field_form
@@ -42,10 +43,10 @@ class SimulateField(Algorithm):
         )
 
     def compute(self, given: Inputs, out: Outputs, log: Log) -> Results:
-        area, stations = field_form.read_area(given, bearing=0.0)
+        area, stations = read_area(given, bearing=0.0)
         log.say(*area.notes)
         grid = Grid.over(area.frame, area.boundary, given.optional_number("CELL_KM"))
-        source = field_form.FieldSource.read(given, stations, part(log.progress, 0, 0.5))
+        source = FieldSource.read(given, stations, part(log.progress, 0, 0.5))
         fields = source.fields(given, grid, part(log.progress, 0.5, 0.9))
         surface = fields.surface(given.integer("SEED"))
         out.raster("OUTPUT", surface, styles.density(tr("eggs/m²")))

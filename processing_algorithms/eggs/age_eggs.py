@@ -6,6 +6,7 @@ from ...depm_qgis.eggs.ageing.cohorts import cohort_features
 from ...depm_qgis.eggs.ageing.tows import StagedEggs
 from ...depm_qgis.eggs.production.aged_eggs import age_eggs
 from ...depm_qgis.report.eggs.ageing import ageing_report
+from ...depm_qgis.workflow.production import read_cuts
 from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
 from ..parameters import eggs as egg_form
 from . import production_form
@@ -45,7 +46,7 @@ class AgeEggs(Algorithm):
         species, fields = egg_form.read_model_with_peak(given), egg_form.read_fields(given)
         tows = StagedEggs.of(given.stations(), fields, species)
         rule, z = given.choice("AGEING"), given.optional_number("FIXED_Z")
-        aged = age_eggs(tows, rule, egg_form.read_cuts(given), z, part(log.progress, 0, 0.8))
+        aged = age_eggs(tows, rule, read_cuts(given), z, part(log.progress, 0, 0.8))
         log.say(*aged.notes)
         out.layer("OUTPUT", cohort_features(tows, aged.cohorts), production_form.cohort_style())
         out.report(lambda: ageing_report(aged))

@@ -17,6 +17,7 @@ from ...depm_qgis.eggs.production.from_cohorts import (
 from ...depm_qgis.io.eggs.cohort_table import CohortFields
 from ...depm_qgis.report.eggs.production import production_report
 from ...depm_qgis.report.eggs.wording import curve_labels
+from ...depm_qgis.workflow.production import production_numbers, read_fit
 from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
 from ..parameters import survey as survey_form
 from . import production_form
@@ -73,7 +74,7 @@ class CohortProduction(Algorithm):
         production_form.declare_fit(form)
 
     def compute(self, given: Inputs, out: Outputs, log: Log) -> Results:
-        fields, options = _read_fields(given), production_form.read_fit(given)
+        fields, options = _read_fields(given), read_fit(given)
         curve, progress = given.choice("METHOD"), part(log.progress, 0, 0.9)
         area = given.optional_text("SPAWNING_AREA_FIELD") or given.optional_number(
             "SPAWNING_AREA_KM2"
@@ -93,7 +94,7 @@ class CohortProduction(Algorithm):
         log.say(*result.notes)
         out.layer("OUTPUT", result.table)
         out.report(lambda: production_report(result))
-        return production_form.numbers(result.whole)
+        return production_numbers(result.whole)
 
 
 def _field(form: Form, name: str, label: str, help: str) -> None:

@@ -6,6 +6,7 @@ from ...depm_qgis.base.progress import part
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.eggs.surface.comparison import ProductionComparison, compare_surfaces
 from ...depm_qgis.report.eggs.surface_comparison import model_title, surface_comparison_report
+from ...depm_qgis.workflow.production import production_numbers, read_surface_options
 from .. import styles
 from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
 from ..gams import gam_form
@@ -48,7 +49,7 @@ class CompareProductionGams(Algorithm):
         production_form.declare_numbers(form)
 
     def compute(self, given: Inputs, out: Outputs, log: Log) -> Results:
-        options, tows = surface_form.read_options(given), egg_form.read_tows(given)
+        options, tows = read_surface_options(given), egg_form.read_tows(given)
         covariates, folds = surface_form.read_covariates(given, tows), given.integer("FOLDS")
         grid = tows.survey.grid(given.optional_number("CELL_KM"))
         progress = part(log.progress, 0, 0.9)
@@ -62,7 +63,7 @@ class CompareProductionGams(Algorithm):
             **raster_folders.write_covariate_maps(comparison.covariates, given, out),
         }
         out.report(lambda: surface_comparison_report(comparison))
-        numbers = production_form.numbers(comparison.surfaces[comparison.chosen].whole)
+        numbers = production_numbers(comparison.surfaces[comparison.chosen].whole)
         return {"MODEL": comparison.chosen, **numbers, **folders}
 
 

@@ -3,10 +3,11 @@ from __future__ import annotations
 from ...depm_qgis.base.progress import part
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.eggs.ageing.cohorts import cohort_features
-from ...depm_qgis.eggs.production.from_stages import ProductionOptions, egg_production
+from ...depm_qgis.eggs.production.from_stages import egg_production
 from ...depm_qgis.report.eggs.ageing import ageing_section
 from ...depm_qgis.report.eggs.production import production_report
 from ...depm_qgis.report.eggs.wording import method_labels
+from ...depm_qgis.workflow.production import production_numbers, read_production_options
 from .. import styles
 from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
 from ..parameters import eggs as egg_form
@@ -54,14 +55,7 @@ class EggProduction(Algorithm):
         production_form.declare_numbers(form)
 
     def compute(self, given: Inputs, out: Outputs, log: Log) -> Results:
-        options = ProductionOptions(
-            method=given.choice("METHOD"),
-            fit=production_form.read_fit(given),
-            cuts=egg_form.read_cuts(given),
-            larvae=production_form.read_larvae(given),
-            left_out=tuple(given.fields("LEFT_OUT_STAGES")),
-        )
-        tows = egg_form.read_tows(given)
+        options, tows = read_production_options(given), egg_form.read_tows(given)
         result = egg_production(tows, options, part(log.progress, 0, 0.9))
         log.say(*result.notes)
         out.layer("OUTPUT", result.table)
@@ -69,4 +63,4 @@ class EggProduction(Algorithm):
         area = tows.survey.area_features(tows.survey.tiles.merged(result.spawning))
         out.layer("SPAWNING_AREA", area, styles.spawning_area())
         out.report(lambda: production_report(result, ageing_section(tows, result.cohorts)))
-        return production_form.numbers(result.whole)
+        return production_numbers(result.whole)

@@ -8,6 +8,11 @@ from ...depm_qgis.eggs.ageing.cohorts import cohort_features
 from ...depm_qgis.eggs.surface.mapping import production_surface
 from ...depm_qgis.estimators.covariates.predictors import flag_labels
 from ...depm_qgis.report.eggs.surface import surface_report
+from ...depm_qgis.workflow.production import (
+    production_numbers,
+    read_bootstrap,
+    read_surface_options,
+)
 from .. import styles
 from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
 from ..parameters import eggs as egg_form
@@ -55,8 +60,8 @@ class GamProduction(Algorithm):
         form.number_outputs(TOTAL_TILES=tr("Tile-weighted total"))
 
     def compute(self, given: Inputs, out: Outputs, log: Log) -> Results:
-        bootstrap = production_form.read_bootstrap(given)
-        options = replace(surface_form.read_options(given), bootstrap=bootstrap)
+        bootstrap = read_bootstrap(given)
+        options = replace(read_surface_options(given), bootstrap=bootstrap)
         tows = egg_form.read_tows(given)
         chosen = surface_form.read_covariates(given, tows)
         grid = tows.survey.grid(given.optional_number("CELL_KM"))
@@ -72,7 +77,7 @@ class GamProduction(Algorithm):
         folder = raster_folders.write_covariate_maps(surface.covariates, given, out)
         out.report(lambda: surface_report(surface))
         return {
-            **production_form.numbers(surface.whole),
+            **production_numbers(surface.whole),
             "TOTAL_TILES": surface.tile_total,
             **folder,
         }

@@ -3,13 +3,8 @@
 from __future__ import annotations
 
 from ...depm_qgis.base.text import tr
-from ...depm_qgis.eggs.ageing.larvae import Larvae
-from ...depm_qgis.eggs.production.bootstrap import Bootstrap
-from ...depm_qgis.eggs.production.decay import Mortality
-from ...depm_qgis.eggs.production.stratum_fit import FitOptions
-from ...depm_qgis.eggs.production.summary import Production
 from .. import styles
-from ..framework.algorithm import Form, Inputs, Results
+from ..framework.algorithm import Form
 from ..layers.loading import Style
 
 
@@ -23,10 +18,6 @@ def declare_mortality(form: Form) -> None:
         form.number("Z_SD", tr("SD of the fixed or prior Z"), help, low=0)
 
 
-def read_mortality(given: Inputs) -> Mortality:
-    return Mortality.given(*map(given.optional_number, ("FIXED_Z", "PRIOR_Z", "Z_SD")))
-
-
 def declare_larvae(form: Form) -> None:
     help = tr("Their count in each tow. As a cohort older than any egg, they steady Z.")
     form.field("LARVAE", tr("Yolk-sac larvae"), help, optional=True)
@@ -36,13 +27,6 @@ def declare_larvae(form: Form) -> None:
     form.number("LARVAE_RETENTION", tr("Share of larvae caught"), help, 1, low=0, high=1)
 
 
-def read_larvae(given: Inputs) -> Larvae | None:
-    if not given.has("LARVAE"):
-        return None
-    hours, retention = given.number("LARVAE_HOURS"), given.number("LARVAE_RETENTION")
-    return Larvae(given.text("LARVAE"), hours, retention)
-
-
 def declare_bootstrap(form: Form) -> None:
     help = tr(
         "With 0 there is no bootstrap. Otherwise the errors come from this many samples of the "
@@ -50,11 +34,6 @@ def declare_bootstrap(form: Form) -> None:
     )
     form.number("REPLICATES", tr("Bootstrap replicates"), help, 0, low=0, whole=True)
     form.seed()
-
-
-def read_bootstrap(given: Inputs) -> Bootstrap | None:
-    replicates = given.integer("REPLICATES")
-    return Bootstrap(replicates, given.integer("SEED")) if replicates else None
 
 
 def declare_fit(form: Form) -> None:
@@ -75,11 +54,6 @@ def declare_fit(form: Form) -> None:
     )
     form.choice("VARIANCE", tr("Variance"), help, variances)
     declare_bootstrap(form)
-
-
-def read_fit(given: Inputs) -> FitOptions:
-    weights, variance = given.switch("AREA_WEIGHTS"), given.choice("VARIANCE")
-    return FitOptions(read_mortality(given), weights, variance, read_bootstrap(given))
 
 
 def declare_table(form: Form, name: str) -> None:
@@ -106,19 +80,6 @@ def declare_numbers(form: Form) -> None:
         SPAWNING_AREA_KM2=tr("Spawning area (km²)"),
         AREA_KM2=tr("Survey area (km²)"),
     )
-
-
-def numbers(whole: Production) -> Results:
-    return {
-        "P0": whole.p0.value,
-        "Z": whole.z.value,
-        "TOTAL": whole.total.value,
-        "CV": whole.total.cv,
-        "LOW": whole.total.low,
-        "HIGH": whole.total.high,
-        "SPAWNING_AREA_KM2": whole.spawning_area_km2,
-        "AREA_KM2": whole.area_km2,
-    }
 
 
 def cohort_style() -> Style:

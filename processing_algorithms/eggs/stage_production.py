@@ -3,6 +3,7 @@ from __future__ import annotations
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.eggs.production.stage_duration import StageDuration, stage_production
 from ...depm_qgis.report.eggs.stage_duration import stage_report
+from ...depm_qgis.workflow.production import production_numbers
 from .. import styles
 from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
 from ..parameters import eggs as egg_form
@@ -58,4 +59,4 @@ class StageProduction(Algorithm):
         out.layer("OUTPUT", result.features(), styles.stations("production", tr("eggs/m²/day")))
         out.layer("SUMMARY", result.table)
         out.report(lambda: stage_report(result))
-        return {**production_form.numbers(result.whole), "STATION_MEAN": result.station_mean}
+        return {**production_numbers(result.whole), "STATION_MEAN": result.station_mean}

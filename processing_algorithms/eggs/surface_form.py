@@ -4,10 +4,7 @@ from __future__ import annotations
 
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.eggs.ageing.tows import StagedTows
-from ...depm_qgis.eggs.production.methods import AGEING_OF
-from ...depm_qgis.eggs.surface.mapping import SurfaceOptions
 from ...depm_qgis.estimators.covariates.sources import Covariate
-from ...depm_qgis.estimators.gam.model import GamOptions
 from ...depm_qgis.report.eggs.wording import method_labels
 from ...depm_qgis.report.estimators.gam import family_labels
 from ..framework.algorithm import Form, Inputs
@@ -31,25 +28,6 @@ def declare_surface(form: Form) -> None:
         covariates.declare_clamp(form)
         covariates.declare_restrain(form)
         production_form.declare_larvae(form)
-
-
-def read_options(given: Inputs) -> SurfaceOptions:
-    gam = GamOptions(
-        family=given.choice("FAMILY"),
-        criterion=given.choice("CRITERION"),
-        space_k=given.optional_integer("SPACE_K"),
-        covariate_k=given.optional_integer("COVARIATE_K"),
-        clamp=given.switch("CLAMP"),
-        restrain=given.switch("RESTRAIN"),
-    )
-    return SurfaceOptions(
-        ageing=AGEING_OF[given.choice("METHOD")],
-        gam=gam,
-        mortality=production_form.read_mortality(given),
-        z_covariate=given.optional_text("Z_COVARIATE"),
-        cuts=egg_form.read_cuts(given),
-        larvae=production_form.read_larvae(given),
-    )
 
 
 def read_covariates(given: Inputs, tows: StagedTows) -> tuple[Covariate, ...]:

@@ -130,7 +130,3 @@ def read_tows(given: Inputs) -> StagedTows:
     tows = StagedTows.read(given.stations(), fields, species, survey_form.read_area(given).survey)
     given.log.say(*tows.notes)
     return tows
-
-
-def read_cuts(given: Inputs) -> Cuts:
-    return Cuts(given.number("MIN_AGE"), given.number("HATCHING_SHARE"))

@@ -2,16 +2,11 @@
 
 from __future__ import annotations
 
-import shapely
-
 from ...depm_qgis.base.text import tr
-from ...depm_qgis.cruise.planning.area import PlanningArea
 from ...depm_qgis.cruise.planning.plan import Plan, Ship
 from ...depm_qgis.cruise.planning.waypoints import gpx, waypoint_sheet
-from ...depm_qgis.survey.frame import Frame
 from .. import styles
 from ..framework.form import Form
-from ..framework.inputs import Inputs
 from ..framework.outputs import Outputs
 
 
@@ -71,25 +66,8 @@ def declare_plan(form: Form, stations: str) -> None:
     )
 
 
-def read_planning_area(
-    given: Inputs, frame: Frame, boundary: shapely.Geometry, bearing: float | None
-) -> PlanningArea:
-    land = given.land(frame, boundary)
-    return PlanningArea.of(frame, boundary, land, bearing, cut_land=given.has("LAND"))
-
-
-def read_ship(given: Inputs) -> Ship:
-    return Ship(*map(given.number, ("SPEED_KNOTS", "STATION_MINUTES", "WORKING_HOURS")))
-
-
-def write_plan(out: Outputs, plan: Plan, stations: str) -> dict[str, float]:
-    """Write the plan's layers and files, and give its numbers."""
+def write_plan(out: Outputs, plan: Plan, stations: str) -> None:
     out.layer(stations, plan.stations(), styles.planned_stations("station"))
     out.layer("TRACK", plan.legs(), styles.track())
     out.layer("WAYPOINTS", waypoint_sheet(plan))
     out.file("GPX", lambda path: path.write_bytes(gpx(plan)))
-    return {
-        "STATION_COUNT": len(plan.layout),
-        "DISTANCE_NMI": plan.distance_nmi,
-        "SHIP_DAYS": plan.ship_days,
-    }

@@ -1,0 +1,47 @@
+"""A user's parameters, be they a dialog's or the arguments of a call."""
+
+from __future__ import annotations
+
+from typing import Any, Protocol
+
+import shapely
+
+from ..base.notes import Note
+from ..base.table import Table
+from ..survey.frame import Frame
+from ..survey.stations import Stations
+
+
+class Log(Protocol):
+    def say(self, *notes: Note) -> None: ...
+
+
+class Parameters(Protocol):
+    """Each goes by the algorithm's name for it. Shapes are in km."""
+
+    @property
+    def log(self) -> Log: ...
+
+    def has(self, name: str) -> bool: ...
+
+    def require(self, *names: str) -> None: ...
+
+    def label(self, name: str) -> str:
+        """The parameter as a message names it."""
+
+    def plain(self, name: str) -> Any:
+        """A number, switch, choice, text or list of fields, or None if it was left out."""
+
+    def table(self, name: str) -> Table: ...
+
+    def stations(self, name: str = "STATIONS", frame: Frame | None = None) -> Stations: ...
+
+    def area(self, name: str, frame: Frame | None = None) -> tuple[Frame, shapely.Geometry]: ...
+
+    def land(self, frame: Frame, around: shapely.Geometry) -> shapely.Geometry: ...
+
+
+def required(given: Parameters, *names: str) -> list[Any]:
+    """The values of parameters that may not be left out."""
+    given.require(*names)
+    return [given.plain(name) for name in names]
