@@ -7,6 +7,7 @@ from .display import DepmWarning
 from .estimators import Gam, Kriging, Tiles
 from .fit import Fit
 from .outputs import Outputs
+from .production_gams import compare_production_gams
 from .results import Results
 from .spawning import adult_parameters, egg_production, spawning_biomass
 from .survey import Survey
@@ -25,6 +26,7 @@ __all__ = [
     "Variogram",
     "adult_parameters",
     "analyse",
+    "compare_production_gams",
     "egg_production",
     "example",
     "plan_transects",

@@ -7,12 +7,15 @@ from functools import cached_property
 from typing import Any
 
 import pandas as pd
+import rasterio
 
+from ..base.arrays import Floats
 from ..base.errors import InputError
 from ..base.notes import Notes
 from ..base.table import Table
 from ..base.text import tr
 from ..report.document.parts import Plot, Section
+from ..survey.grid import Surface
 from ..survey.layers import Features
 from .convert import to_frame
 from .display import described, showable
@@ -39,8 +42,10 @@ class Outputs:
         crs: Any,
         notes: Notes,
         figure: Callable[[], Any],
+        surfaces: Mapping[str, Surface] | None = None,
     ) -> None:
         self._function, self._layers, self._crs, self._figure = function, layers, crs, figure
+        self._surfaces = surfaces or {}
         self.numbers, self.notes = {name: float(x) for name, x in numbers.items()}, notes
 
     @property
@@ -53,13 +58,25 @@ class Outputs:
         """GeoDataFrames in the input's CRS, and plain frames for the tables."""
         return {name: to_frame(result, self._crs) for name, result in self._layers.items()}
 
+    @cached_property
+    def rasters(self) -> dict[str, tuple[Floats, rasterio.Affine, rasterio.CRS]]:
+        """Each raster's cells (NaN outside the boundary), its transform and its CRS."""
+        return {name: (x.image(), *placing(x)) for name, x in self._surfaces.items()}
+
     def plot(self) -> Any:
         """The main figure of the algorithm's report, as a matplotlib figure."""
         return showable(self._figure())
 
     def __repr__(self) -> str:
         facts = {**self.numbers, "layers": ", ".join(self._layers)}
+        if self._surfaces:
+            facts["rasters"] = ", ".join(self._surfaces)
         return described(f"Outputs of {self._function}", facts, self.notes)
+
+
+def placing(surface: Surface) -> tuple[rasterio.Affine, rasterio.CRS]:
+    grid = surface.grid
+    return rasterio.Affine.from_gdal(*grid.geotransform), rasterio.CRS.from_proj4(grid.frame.proj)
 
 
 def first_figure(*sections: Section) -> Any:

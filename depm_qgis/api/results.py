@@ -6,7 +6,7 @@ import shutil
 import tempfile
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -18,7 +18,6 @@ import pyogrio
 import rasterio
 from pyogrio.errors import DataLayerError, DataSourceError
 
-from ..base.arrays import Floats
 from ..io.storage.files import cannot_write, staged
 from ..report.document.html import render
 from ..report.maps.survey_maps import stations_and_tiles
@@ -28,11 +27,11 @@ from ..survey.layers import own_columns
 from ..workflow import products
 from ..workflow.analysis import Analysis
 from ..workflow.folder import ResultsFolder
-from .outputs import Outputs
+from .outputs import Outputs, placing
 
 
 class Results(Outputs):
-    """What `analyse` found: its `Outputs`, whose figure is of the stations and tiles, and rasters.
+    """What `analyse` found: its `Outputs`, whose figure is of the stations and tiles, and files.
 
     >>> stations, _ = depm.example()
     >>> results = depm.analyse(stations.head(80), count="eggs", effort="effort_m2")
@@ -45,13 +44,7 @@ class Results(Outputs):
         survey, self._analysis, self._settings = analysis.survey, analysis, settings
         figure = partial(stations_and_tiles, survey, survey.density, analysis.spawning_area)
         found = products.numbers(analysis), products.layers(analysis)
-        super().__init__("analyse", *found, crs, analysis.notes, figure)
-
-    @cached_property
-    def rasters(self) -> dict[str, tuple[Floats, rasterio.Affine, rasterio.CRS]]:
-        """Each raster's cells (NaN outside the boundary), its transform and its CRS."""
-        found = products.rasters(self._analysis)
-        return {name: (surface.image(), *_placing(surface)) for name, surface in found.items()}
+        super().__init__("analyse", *found, crs, analysis.notes, figure, products.rasters(analysis))
 
     def write(self, folder: str | PathLike[str]) -> Path:
         """Write GeoPackage, GeoTIFFs and report to a `folder`, all or none.
@@ -70,15 +63,10 @@ class Results(Outputs):
                 _write_layer(layers, name, frame)
             earlier.finish_geopackage(layers)
             shutil.copyfile(layers, hidden / layers.name)
-            for name, surface in products.rasters(self._analysis).items():
+            for name, surface in self._surfaces.items():
                 _write_raster(hidden / f"{name}.tif", surface, products.raster_titles()[name])
             (hidden / products.REPORT).write_text(html, encoding="utf-8")
         return folder / products.REPORT
-
-
-def _placing(surface: Surface) -> tuple[rasterio.Affine, rasterio.CRS]:
-    grid = surface.grid
-    return rasterio.Affine.from_gdal(*grid.geotransform), rasterio.CRS.from_proj4(grid.frame.proj)
 
 
 def _write_layer(path: Path, name: str, frame: pd.DataFrame) -> None:
@@ -94,7 +82,7 @@ def _write_layer(path: Path, name: str, frame: pd.DataFrame) -> None:
 
 
 def _write_raster(path: Path, surface: Surface, title: str) -> None:
-    image, (transform, crs) = surface.image(), _placing(surface)
+    image, (transform, crs) = surface.image(), placing(surface)
     with rasterio.MemoryFile() as memory:
         with memory.open(
             "GTiff", *image.shape[::-1], 1, crs, transform, "float32", NO_DATA, compress="deflate"

@@ -7,6 +7,7 @@ from typing import Literal, get_args, get_origin, get_type_hints
 import geopandas as gpd
 import numpy as np
 import pytest
+import rasterio
 from osgeo import gdal
 
 import depm_qgis as depm
@@ -20,6 +21,7 @@ from tests.support.surveys import OPEN_SEA
 pytestmark = pytest.mark.filterwarnings("ignore::depm_qgis.DepmWarning")
 FUNCTIONS = {
     "egg_production": depm.egg_production,
+    "compare_production_gams": depm.compare_production_gams,
     "adult_parameters": depm.adult_parameters,
     "biomass": depm.spawning_biomass,
     "plan_transects": depm.plan_transects,
@@ -91,6 +93,12 @@ _PAST = {**_FIELD, **{x: CASES["krige"][x] for x in ("STATIONS", "VALUE")}, "BOX
         ("egg_production", {}),
         ("egg_production", {**_FIT, **_LARVAE, "METHOD": "lo_glm", "VARIANCE": "stations"}),
         ("egg_production", {"METHOD": "direct", "LEFT_OUT_STAGES": STAGES[:1], "REPLICATES": 20}),
+        ("compare_production_gams", {}),
+        (
+            "compare_production_gams",
+            {"COVARIATES": None, "DEPTH": DEPTH, "Z_COVARIATE": "celsius", "COVARIATE_K": 4}
+            | {"FAMILY": "quasipoisson", "RESTRAIN": False, "MIN_AGE": 2, "FOLDS": 2},
+        ),
         ("adult_parameters", {}),
         (
             "adult_parameters",
@@ -205,6 +213,27 @@ def test_estimators_read_netcdf_as_qgis_does(name, netcdf, inputs):
             fitted(name, {k: x for k, x in (given | more).items() if k != "TARGETS"})
     chosen = {"COVARIATE_RASTERS_VARIABLE": "sst", "COVARIATE_RASTERS_DATE": "2030-07-02"}
     assert_same_total(name, given | chosen)
+
+
+def test_compared_gams_have_the_algorithms_table_and_maps(netcdf, inputs, tmp_path):
+    name = "compare_production_gams"
+    given = inputs.of(name) | {"COVARIATE_RASTERS": [netcdf], "COVARIATES": []}
+    given |= {"COVARIATE_RASTERS_VARIABLE": "sst", "COVARIATE_RASTERS_DATE": "2030-07-02"}
+    done = run(name, **given, MAPS=str(tmp_path), COVARIATE_MAPS=str(tmp_path))
+    found = depm.compare_production_gams(**as_arguments(name, given))
+    models = found.layers["models"].set_index("model")
+    assert list(models.index) == list(done.column("model"))
+    assert list(models["total"]) == pytest.approx(done.column("total"), rel=1e-5)
+    assert models["chosen"].idxmax() == done["MODEL"]
+    assert set(noted(found)) == set(noted(done))
+    assert list(found.rasters) == ["position", "position + sst", "covariate_sst"]
+    files = ("p0_position", "p0_position_sst", "covariate_sst")
+    for file, (cells, transform, _) in zip(files, found.rasters.values(), strict=True):
+        with rasterio.open(tmp_path / f"{file}.tif") as written:
+            expected = written.read(1, masked=True).filled(np.nan)
+            assert transform.almost_equals(written.transform, 1e-3)
+        assert cells == pytest.approx(expected, rel=1e-4, nan_ok=True)
+    assert len(found.plot().axes) == len(models)
 
 
 def test_the_whole_analysis_reads_netcdf_alike_in_all_three(netcdf, inputs, tmp_path):

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import replace
+
+from matplotlib.figure import Figure
 
 from ...base.text import percent, tr
 from ...eggs.surface.comparison import ProductionComparison
@@ -37,6 +40,16 @@ def surface_comparison_report(comparison: ProductionComparison) -> Report:
 def model_title(comparison: ProductionComparison, model: str) -> str:
     title = tr("position") + model.removeprefix("position")
     return tr("{model} (chosen)", model=title) if model == comparison.chosen else title
+
+
+def p0_maps(comparison: ProductionComparison, models: Iterable[str]) -> Figure:
+    """Those of these models side by side, in the colours that all models share."""
+    panels: list[Panel] = [
+        (comparison.surfaces[model].estimate, model_title(comparison, model), "density")
+        for model in models
+    ]
+    survey = comparison.surfaces[comparison.chosen].tows.survey
+    return surface_maps(panels, survey, among=comparison.mapped_p0)
 
 
 def _terms(comparison: ProductionComparison) -> list[Section]:
@@ -74,13 +87,9 @@ def _totals(comparison: ProductionComparison) -> Listing:
 
 
 def _maps(comparison: ProductionComparison) -> list[Plot]:
-    survey, among = comparison.surfaces[comparison.chosen].tows.survey, comparison.mapped_p0
-    panels: list[Panel] = [
-        (surface.estimate, model_title(comparison, model), "density")
-        for model, surface in comparison.surfaces.items()
-    ]
+    models = list(comparison.surfaces)
     caption = tr("P0 (eggs/m²/day) by each model, on one colour scale. Dots are stations.")
     return [
-        Plot(surface_maps(panels[i : i + _MAPS_AT_ONCE], survey, among=among), caption)
-        for i in range(0, len(panels), _MAPS_AT_ONCE)
+        Plot(p0_maps(comparison, models[i : i + _MAPS_AT_ONCE]), caption)
+        for i in range(0, len(models), _MAPS_AT_ONCE)
     ]
