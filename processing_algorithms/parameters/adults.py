@@ -8,16 +8,16 @@ from ...depm_qgis.adults.options import AdultOptions
 from ...depm_qgis.base.arrays import Floats
 from ...depm_qgis.base.table import Table
 from ...depm_qgis.base.text import tr
-from ...depm_qgis.io.fish.fields import SPELLINGS, Chosen
+from ...depm_qgis.io.fish.fields import SPELLINGS, Chosen, role_labels
 from ...depm_qgis.survey.stations import centres_of
 from ..framework.form import Form
 from ..framework.inputs import Inputs
 
 
 def declare_fields(form: Form, *names: str) -> None:
-    texts = _texts()
+    labels, helps = role_labels(), _helps()
     for name in names:
-        label, help = texts[name]
+        label, help = labels[name.lower()], helps[name]
         form.field(name, label, help, of="ADULTS", optional=True, several=name == "OOCYTES_PER_G")
 
 
@@ -81,86 +81,53 @@ def read_fields(given: Inputs) -> Chosen:
     return {role: given.fields(role.upper()) for role in SPELLINGS}
 
 
-def _texts() -> dict[str, tuple[str, str]]:
+def _helps() -> dict[str, str]:
     return {
-        "HAUL": (tr("Haul"), tr("The haul's name or number. Years and strata may reuse them.")),
-        "STRATUM": (tr("Stratum"), tr("Each stratum gets its own parameters, beside the pooled.")),
-        "YEAR": (tr("Year"), tr("Each year is analysed apart, and the trend over years is shown.")),
-        "WEIGHT": (
-            tr("Weight (g)"),
-            tr("Each fish's total weight, or each haul's mean weight of mature females."),
+        "HAUL": tr("The haul's name or number. Years and strata may reuse them."),
+        "STRATUM": tr("Each stratum gets its own parameters, beside the pooled."),
+        "YEAR": tr("Each year is analysed apart, and the trend over years is shown."),
+        "WEIGHT": tr("Each fish's total weight, or each haul's mean weight of mature females."),
+        "FECUNDITY": tr(
+            "The batch of each hydrated female that was counted, or each haul's mean batch."
         ),
-        "FECUNDITY": (
-            tr("Batch fecundity (eggs)"),
-            tr("The batch of each hydrated female that was counted, or each haul's mean batch."),
+        "SEX": tr("F or H for a female, M for a male, the words, or your own codes."),
+        "SAMPLING": tr("Fish of directed samples serve only the fecundity regression."),
+        "GONAD_FREE_WEIGHT": tr(
+            "Each female's weight without her ovaries. The gonad weight does as well."
         ),
-        "SEX": (tr("Sex"), tr("F or H for a female, M for a male, the words, or your own codes.")),
-        "SAMPLING": (
-            tr("Random or directed sample"),
-            tr("Fish of directed samples serve only the fecundity regression."),
+        "GONAD_WEIGHT": tr("The weight of each female's ovaries."),
+        "OOCYTES_PER_G": tr(
+            "One field for each subsample. Their mean times the ovary's weight is the batch."
         ),
-        "GONAD_FREE_WEIGHT": (
-            tr("Gonad-free weight (g)"),
-            tr("Each female's weight without her ovaries. The gonad weight does as well."),
+        "OVARY": tr(
+            "Words for each female, in English or Spanish: immature, mature, migratory, "
+            "hydrated, POF I to POF VII, day 1 or day 2. A cell may hold several. Or your own "
+            "scale of maturity, with its codes."
         ),
-        "GONAD_WEIGHT": (tr("Gonad weight (g)"), tr("The weight of each female's ovaries.")),
-        "OOCYTES_PER_G": (
-            tr("Hydrated oocytes per gram of ovary"),
-            tr("One field for each subsample. Their mean times the ovary's weight is the batch."),
+        "FOLLICLES": tr(
+            "Their stage (I to VII), day or age in hours, or your own codes. 0 is none. An "
+            "empty cell is none too, or “not read” where other females have 0."
         ),
-        "OVARY": (
-            tr("State of the ovary"),
-            tr(
-                "Words for each female, in English or Spanish: immature, mature, migratory, "
-                "hydrated, POF I to POF VII, day 1 or day 2. A cell may hold several. Or your own "
-                "scale of maturity, with its codes."
-            ),
+        "MATURE": tr(
+            "Yes or no for each fish, or the number examined in each haul, of all classes."
         ),
-        "FOLLICLES": (
-            tr("Post-ovulatory follicles"),
-            tr(
-                "Their stage (I to VII), day or age in hours, or your own codes. 0 is none. An "
-                "empty cell is none too, or “not read” where other females have 0."
-            ),
+        "HYDRATED": tr(
+            "Those that spawn tonight: yes or no for each fish, or their number in each haul."
         ),
-        "MATURE": (
-            tr("Mature females"),
-            tr("Yes or no for each fish, or the number examined in each haul, of all classes."),
+        "DAY1": tr("Those that spawned last night: yes or no, or their number in each haul."),
+        "DAY2": tr("Those that spawned the night before: yes or no, or their number in each haul."),
+        "MIGRATORY": tr(
+            "Those that spawn tomorrow night: yes or no, or their number in each haul."
         ),
-        "HYDRATED": (
-            tr("Hydrated females"),
-            tr("Those that spawn tonight: yes or no for each fish, or their number in each haul."),
+        "SEX_RATIO": tr(
+            "The females' share of the weight, from 0 to 1, where males are not listed."
         ),
-        "DAY1": (
-            tr("Females with day-1 follicles"),
-            tr("Those that spawned last night: yes or no, or their number in each haul."),
+        "EXAMINED": tr("For a table of hauls, where these are not all its mature females."),
+        "FISH_SAMPLED": tr(
+            "For a table of hauls. It weighs the sex ratio, if the sample's weight does not."
         ),
-        "DAY2": (
-            tr("Females with day-2 follicles"),
-            tr("Those that spawned the night before: yes or no, or their number in each haul."),
-        ),
-        "MIGRATORY": (
-            tr("Females with a migratory nucleus"),
-            tr("Those that spawn tomorrow night: yes or no, or their number in each haul."),
-        ),
-        "SEX_RATIO": (
-            tr("Sex ratio of each haul"),
-            tr("The females' share of the weight, from 0 to 1, where males are not listed."),
-        ),
-        "EXAMINED": (
-            tr("Females examined for the spawning fraction"),
-            tr("For a table of hauls, where these are not all its mature females."),
-        ),
-        "FISH_SAMPLED": (
-            tr("Fish sampled in each haul"),
-            tr("For a table of hauls. It weighs the sex ratio, if the sample's weight does not."),
-        ),
-        "SAMPLE_WEIGHT": (
-            tr("Weight sampled for the sex ratio (g)"),
-            tr("For a table of hauls. Left out, every haul's sex ratio weighs alike."),
-        ),
-        "SPAWNING_FRACTION": (
-            tr("Spawning fraction of each haul"),
-            tr("From 0 to 1, for a table of hauls that has no counts of follicles."),
+        "SAMPLE_WEIGHT": tr("For a table of hauls. Left out, every haul's sex ratio weighs alike."),
+        "SPAWNING_FRACTION": tr(
+            "From 0 to 1, for a table of hauls that has no counts of follicles."
         ),
     }

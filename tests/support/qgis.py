@@ -147,7 +147,7 @@ def check_notes(algorithm, notes):
     assert not repeated, f"{algorithm.id()} says this twice: {repeated}"
     parameters = _parameters()
     for note in notes:
-        named = set(re.findall(r"\b[A-Z]+(?:_[A-Z0-9]+)+\b(?! =)", note.text))
+        named = set(re.findall(r"\b[A-Z]+(?:_[A-Z0-9]+)+\b", note.text))
         for bracketed in re.findall(r"\(([A-Z][A-Z0-9_, ]+)\)", note.text):
             named.update(bracketed.split(", "))
         lacking = (named & set().union(*parameters.values())) - parameters[algorithm.name()]

@@ -112,6 +112,35 @@ Chosen = Mapping[str, "str | Sequence[str] | None"]
 """The fields that a user named, by role. Only `oocytes_per_g` takes several."""
 
 
+def role_labels() -> dict[str, str]:
+    return {
+        "haul": tr("Haul"),
+        "stratum": tr("Stratum"),
+        "year": tr("Year"),
+        "weight": tr("Weight (g)"),
+        "fecundity": tr("Batch fecundity (eggs)"),
+        "sex": tr("Sex"),
+        "sampling": tr("Random or directed sample"),
+        "gonad_free_weight": tr("Gonad-free weight (g)"),
+        "gonad_weight": tr("Gonad weight (g)"),
+        "oocytes_per_g": tr("Hydrated oocytes per gram of ovary"),
+        "ovary": tr("State of the ovary"),
+        "follicles": tr("Post-ovulatory follicles"),
+        "mature": tr("Mature females"),
+        "hydrated": tr("Hydrated females"),
+        "day1": tr("Females with day-1 follicles"),
+        "day2": tr("Females with day-2 follicles"),
+        "migratory": tr("Females with a migratory nucleus"),
+        "sex_ratio": tr("Sex ratio of each haul"),
+        "examined": tr("Females examined for the spawning fraction"),
+        "fish_sampled": tr("Fish sampled in each haul"),
+        "sample_weight": tr("Weight sampled for the sex ratio (g)"),
+        "spawning_fraction": tr("Spawning fraction of each haul"),
+        "other": tr("Other mature females"),
+        "n_fecundity": tr("Females with a batch fecundity"),
+    }
+
+
 @dataclass(frozen=True, eq=False)
 class AdultRecords:
     """An adult table with the fields of each role that it has."""
@@ -273,7 +302,7 @@ def _recognise(
     taken = {field for fields in chosen.values() for field in fields}
     free = [field for field in table.fields if field not in taken and _is_filled(table, field)]
     found: dict[str, tuple[str, ...]] = {}
-    notes: list[Note] = []
+    labels, notes = role_labels(), list[Note]()
     for role in (role for role in SPELLINGS if role not in chosen):
         fields = _candidates(table, free, role, codes)
         if role == "ovary" and not codes.ovary:
@@ -285,13 +314,13 @@ def _recognise(
         if len(fields) > 1 and role != "oocytes_per_g":
             text = tr(
                 "Several fields could be {parameter}: {fields}. The first is used.",
-                parameter=f"“{role}”",
+                parameter=f"“{labels[role]}”",
                 fields=listing(fields),
             )
             notes.append(serious("several_adult_fields", text))
     notes += _body_weight(free, found, {*chosen, *found})
     if found:
-        pairs = (f"{role} = “{'”, “'.join(fields)}”" for role, fields in found.items())
+        pairs = (f"{labels[role]} = “{'”, “'.join(fields)}”" for role, fields in found.items())
         text = tr("Fields recognised by their names: {fields}.", fields=listing(pairs, most=30))
         notes.insert(0, info("adult_fields_recognised", text))
     roles = {**chosen, **found}

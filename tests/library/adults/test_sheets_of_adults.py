@@ -10,6 +10,7 @@ from depm_qgis.adults.options import AdultOptions
 from depm_qgis.adults.trends import find_trends
 from depm_qgis.base.errors import DepmError, InputError
 from depm_qgis.base.table import Table
+from depm_qgis.io.fish.fields import SPELLINGS, role_labels
 from depm_qgis.report.biomass.adults import adults_report
 from tests.support.adults import changed, peru, simulated
 from tests.support.notes import noted, warned
@@ -84,7 +85,7 @@ def test_other_ways_to_write_the_same_hauls():
     hauls = changed(HAULS, ["female_weight_fraction", "n_mature"], names, **percent)
     survey = analyse_adults(hauls, {"weight": "W"})
     assert survey.parameters[0].values == pytest.approx(values(HAULS))
-    assert "day1 = “Día 1”" in noted(survey)["adult_fields_recognised"].values["fields"]
+    assert "day-1 follicles = “Día 1”" in noted(survey)["adult_fields_recognised"].values["fields"]
     symbols = Table({"W": [20, 30], "R": [0.4, 0.6], "F": [9e3, 11e3], "S": [0.1, 0.2]})
     assert values(symbols) == pytest.approx([25, 0.5, 1e4, 0.15])
 
@@ -261,3 +262,7 @@ PLAIN = next(i for i, x in enumerate(FISH.rows()) if x["ovary"] == "mature" and 
 def test_sheets_that_would_give_a_wrong_number_are_refused(change, message):
     with pytest.raises(InputError, match=message):
         values(changed(FISH, **change))
+
+
+def test_every_role_has_words_for_the_notes():
+    assert set(role_labels()) == set(SPELLINGS)
