@@ -67,7 +67,8 @@ def compare_production_gams(
     """Map P0 with and without each covariate, as the plugin's "Compare GAMs of egg production".
 
     Its numbers are the chosen model's. Its layers are `models`, best first, and `station_folds`.
-    Its rasters are each model's P0, by the model's name, and `covariate_<name>`. It plots the maps.
+    Its rasters are each model's P0 in eggs per m² and day, by the model's name, and each
+    `covariate_<name>`. It plots the maps of P0 side by side.
 
     Args:
         stations, effort, stratum, boundary, transect, land, clip_to_coast: As for `Survey`.
