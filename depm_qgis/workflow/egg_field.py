@@ -49,8 +49,8 @@ def read_area(
             tr("To put the eggs where a past survey found them, give that survey and no rectangle.")
         )
     if is_rectangle:
-        area = PlanningArea.rectangle(*required(given, "LENGTH_KM", "WIDTH_KM"), bearing)
-        return area, _stations(given, None)
+        length_km, width_km = required(given, "LENGTH_KM", "WIDTH_KM")
+        return PlanningArea.rectangle(length_km, width_km, bearing), _stations(given, None)
     if given.has("BOUNDARY"):
         area = read_planning_area(given, *given.area("BOUNDARY"), bearing)
         return area, _stations(given, area if given.plain("CONDITIONAL") else None)
