@@ -73,7 +73,7 @@ class Variogram:
         survey: Survey,
         *,
         model: Literal["auto", Model] | None = None,
-        estimator: Literal["classical", "robust", "dowd", "genton"] | None = None,
+        estimator: Literal["classical", "robust", "relative", "dowd", "genton"] | None = None,
         anisotropic: bool | None = None,
         nugget: float | None = None,
         partial_sill: float | None = None,
@@ -91,7 +91,7 @@ class Variogram:
         Args:
             survey: A `Survey`.
             model: Left out, the one that comes closest to the semivariances.
-            estimator: "classical" or "robust"; with scikit-gstat, also "dowd" or "genton".
+            estimator: "classical", "robust" or "relative"; with scikit-gstat, "dowd" or "genton".
             anisotropic: Whether to let the range depend on direction.
             nugget, partial_sill, range_km, bearing, anisotropy, smoothness: Any to hold fixed.
             max_lag_km, lags: The longest distance, and the number of classes of distance.
