@@ -85,7 +85,7 @@ class Kriging(Estimator):
         choose_search: Whether to choose those three by cross-validation.
         covariates: Columns on which density depends along a straight line (external drift).
         covariate_rasters, covariate_rasters_variable, covariate_rasters_date: As for `Gam`.
-        estimator: Of the semivariances: "classical" or "robust".
+        estimator: Of the semivariances: "classical", "robust" or "relative".
         max_lag_km, lags: The variogram's longest distance, and its classes of distance.
         engine: "built_in" or "gstools".
 
@@ -116,7 +116,7 @@ class Kriging(Estimator):
         covariate_rasters: Sequence[File] | File = (),
         covariate_rasters_variable: Sequence[str] | str = (),
         covariate_rasters_date: str | None = None,
-        estimator: Literal["classical", "robust"] | None = None,
+        estimator: Literal["classical", "robust", "relative"] | None = None,
         max_lag_km: float | None = None,
         lags: int | None = None,
         engine: Literal["built_in", "gstools"] | None = None,
