@@ -131,6 +131,12 @@ class Survey:
     def spawning_area(self) -> shapely.Geometry:
         return self.tiles.merged(self.spawning)
 
+    def noting(self, *notes: Note) -> Survey:
+        """With more notes, and with all that has been worked out so far."""
+        noted = replace(self)
+        vars(noted).update(vars(self), notes=(*self.notes, *notes))
+        return noted
+
     @cached_property
     def coverage(self) -> Coverage:
         """Whether the stations reached the edge of the eggs."""
@@ -219,8 +225,7 @@ class SurveyArea:
         )
         if eggs is None or (eggs < 0).any():
             return survey
-        open_edges = (note for note in survey.coverage.notes if note.is_warning)
-        return replace(survey, notes=(*survey.notes, *open_edges))
+        return survey.noting(*(note for note in survey.coverage.notes if note.is_warning))
 
     def counted(self, stations: Stations, count: str, effort: str | None = None) -> Survey:
         """The survey of the stations that have this count or density, and this effort."""

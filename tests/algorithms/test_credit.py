@@ -50,7 +50,7 @@ def test_the_tiles_are_the_sources_and_the_spawning_area_is_ours(analysis):
 @pytest.mark.parametrize(
     "topic",
     [
-        "enclose",
+        "that they enclose",
         "95% interval, are",
         "scaling and the interval",
         "between the observed and the fitted",

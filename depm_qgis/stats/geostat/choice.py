@@ -32,6 +32,9 @@ LEAST_CORRELATION = 0.9
 """As a share of the best candidate's correlation."""
 
 MOST_RESCALING = 5.0
+NEARLY_EXACT = 0.9
+"""With more skill than this, errors below the model's own only show that the field is smooth."""
+
 MOST_BELOW_ZERO = 0.02
 """What flooring its map at zero would add, as a share of the total."""
 MOST_IMBALANCE = (0.05, 0.1)
@@ -247,7 +250,8 @@ def _flaw(candidate: Candidate, sample: Sample, correlation: float, fixed: Fixed
     """The gravest that cross-validation shows. `correlation` is the best candidate's."""
     validation = candidate.validation
     rescaling = float(validation.area @ validation.standardised**2)
-    if not (fixed.sets_scale or 1 / MOST_RESCALING < rescaling < MOST_RESCALING):
+    least = 0 if validation.skill > NEARLY_EXACT else 1 / MOST_RESCALING
+    if not (fixed.sets_scale or least < rescaling < MOST_RESCALING):
         return "sill_rescaled"
     if fixed.range_km is None and candidate.variogram.range_km < 1.01 * sample.resolved_km[0]:
         return "range_unresolved"

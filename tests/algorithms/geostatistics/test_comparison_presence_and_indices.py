@@ -16,7 +16,7 @@ def test_comparison_ranks_what_kriging_then_chooses(tmp_path):
     survey = {"STATIONS": points_km(XY, eggs=EGGS), "VALUE": "eggs"}
     done = run("compare_kriging", **survey, RESIDUALS=TEMPORARY, REPORT=str(tmp_path / "r.html"))
     rows = done.rows()
-    assert {row["estimator"] for row in rows} == {"classical", "robust"}
+    assert {row["estimator"] for row in rows} == {"classical", "robust", "relative"}
     assert {row["sectors"] for row in rows} == {1, 4, 8}
     assert (
         done["LOO_MSE"]
