@@ -9,7 +9,7 @@ from qgis import core
 from depm_qgis.eggs.incubation.species_file import preset
 from depm_qgis.examples.eggs import Spawning
 from tests.support.cases import STAGES
-from tests.support.notes import warned
+from tests.support.notes import noted, warned
 from tests.support.qgis import TEMPORARY, points_km, run
 from tests.support.surveys import lattice
 
@@ -135,3 +135,15 @@ def test_the_maps_load_in_the_same_colours_with_the_chosen_on_top(tmp_path):
         loads[name].postProcessor().postProcessLayer(layer, result.context, result.feedback)
         legends.append([label for label, _ in layer.renderer().legendSymbologyItems()])
     assert legends[0] == legends[1] and len(legends[0]) > 3
+
+
+def test_a_map_sums_to_its_total_and_is_raw_without_restraint():
+    given = simulated(1, 0.8)[0] | {"SMOOTH_TEMPERATURE": False, "DEPTH": None}
+    held, raw = (run("gam_production", **given, RESTRAIN=x) for x in (True, False))
+    for result in (held, raw):
+        mean = np.nanmean(result.raster()[0])
+        assert mean * result["AREA_KM2"] * 1e6 == pytest.approx(result["TOTAL"], rel=1e-5)
+    factor = float(noted(held)["gam_calibrated"].values["factor"])
+    assert held.raster()[0] == pytest.approx(factor * raw.raster()[0], rel=0.006, nan_ok=True)
+    assert held["TOTAL"] == pytest.approx(held["TOTAL_TILES"], rel=0.05)
+    assert "gam_calibrated" not in noted(raw)

@@ -6,11 +6,12 @@ import shapely
 
 from depm_qgis.estimators import ESTIMATORS
 from depm_qgis.estimators.kriging.fit import KrigingEstimator
+from depm_qgis.estimators.kriging.variography import VariogramOptions, study_variogram
 from depm_qgis.stats.geostat.choice import MOST_RESCALING
 from depm_qgis.survey.boundary.world import world_land
 from depm_qgis.survey.importing import import_stations
 from depm_qgis.survey.survey import Survey, SurveyArea
-from tests.support.data import shared_file
+from tests.support.data import ROOT, shared_file
 from tests.support.notes import warned
 from tests.support.surveys import lattice, stations_at
 
@@ -72,3 +73,12 @@ def test_a_model_that_needs_repairs_loses_on_the_sardine_of_april_2003():
     assert choice.best.flaw not in ("sill_rescaled", "below_zero", "unbalanced")
     assert 1 / MOST_RESCALING < choice.rescaled_by < MOST_RESCALING
     assert 0.18 < mapped.total.cv < 0.35
+
+
+def test_the_examples_directional_range_is_near_its_plain_one():
+    stations = import_stations(ROOT / "depm_qgis/data/examples/anchoveta/stations.csv").stations()
+    plain, directional = (
+        study_variogram(stations, stations.counts("density"), VariogramOptions(anisotropic=x))
+        for x in (False, True)
+    )
+    assert 0.5 < directional.variogram.range_km / plain.variogram.range_km < 2.5
