@@ -162,7 +162,7 @@ def test_a_covariate_raster_may_not_be_one_of_the_results(sheet, capsys):
 
 
 def test_a_lack_of_effort_is_warned_of_once(tmp_path, capsys):
-    rows = np.column_stack([OPEN_SEA.to_lonlat(XY), EGGS])
+    rows = np.column_stack([OPEN_SEA.to_lonlat(lattice()), EGGS])
     np.savetxt(tmp_path / "tows.csv", rows, "%.5f", ",", header="lon,lat,eggs", comments="")
-    assert main(["analyse", str(tmp_path / "tows.csv")]) == 0
+    assert main(["analyse", str(tmp_path / "tows.csv"), "-o", str(tmp_path)]) == 0
     assert "".join(capsys.readouterr()).count("(EFFORT)") == 1
