@@ -13,7 +13,6 @@ import shapely
 from ..base.estimate import Estimate
 from ..base.notes import Notes
 from ..base.table import Table
-from ..base.text import tr
 from ..estimators import interface
 from ..estimators.kriging.fit import KrigingFit
 from ..estimators.tiles import TileFit
@@ -129,7 +128,7 @@ class Fit:
     def plot(self) -> Any:
         """A matplotlib figure of the map beside its error, or of the tiles."""
         if isinstance(self._fit, TileFit):
-            survey, units = self._fit.survey, tr("eggs/m²")
+            survey, units = self._fit.survey, self._fit.survey.measure.units
             return showable(tiles_map(survey, survey.density, units, survey.spawning_area))
         return showable(first_figure(Section("", map_blocks(self._map, "", None))))
 

@@ -55,6 +55,7 @@ class Results(Outputs):
         earlier = ResultsFolder(folder, self.rasters, self.layers, with_project=False)
         stale = products.leftovers(self._analysis, folder, (products.PROJECT, products.MAP))
         html = render(replace(report, notes=(*report.notes, *stale), settings=self._settings))
+        titles = products.raster_titles(self._analysis.survey.measure)
         with staged() as staging, tempfile.TemporaryDirectory() as scratch:
             # Not written in the folder, whose path pyogrio would cut at a `!`.
             hidden, layers = staging.folder(folder), Path(scratch, products.GEOPACKAGE)
@@ -64,7 +65,7 @@ class Results(Outputs):
             earlier.finish_geopackage(layers)
             shutil.copyfile(layers, hidden / layers.name)
             for name, surface in self._surfaces.items():
-                _write_raster(hidden / f"{name}.tif", surface, products.raster_titles()[name])
+                _write_raster(hidden / f"{name}.tif", surface, titles[name])
             (hidden / products.REPORT).write_text(html, encoding="utf-8")
         return folder / products.REPORT
 

@@ -27,6 +27,7 @@ from ..stats.gam.terms import Data, take
 from ..stats.geostat.validation import Validation
 from ..survey.grid import Grid, Surface
 from ..survey.layers import Features
+from ..survey.measure import Measure
 from ..survey.stations import Stations
 from ..survey.survey import Survey
 from .covariates.predictors import Extrapolation, Located, Predictors
@@ -45,6 +46,10 @@ class Titles(NamedTuple):
     after_by: str
     density: str = ""
     error: str = ""
+
+    def of_map(self, measure: Measure) -> str:
+        daily = tr("Daily production by {method}", method=self.after_by)
+        return daily if measure.is_daily else self.density
 
 
 class Estimator(ABC):

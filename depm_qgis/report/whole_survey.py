@@ -93,24 +93,26 @@ def _spawning_results(spawning: Spawning | None) -> list[Block]:
 
 
 def _totals(analysis: Analysis) -> Listing:
-    table = totals_table(analysis)
+    table, measure = totals_table(analysis), analysis.survey.measure
     shown = table.plus(
         method=[mapped.fit.estimator.titles().alone for mapped in analysis.maps.values()],
         cv_text=[percent(cv) if math.isfinite(cv) else None for cv in table.numbers("cv")],
     )
     headings = {
         "method": tr("Method"),
-        "total": tr("Total eggs"),
+        "total": measure.total,
         "low": tr("95% from"),
         "high": tr("95% to"),
         "cv_text": tr("CV"),
-        "mean": tr("Mean (eggs/m²)"),
+        "mean": measure.with_units(tr("Mean")),
     }
+    what = tr("The eggs in the water, of all ages.")
+    what = tr("The eggs spawned in a day.") if measure.is_daily else what
     caption = tr(
-        "The eggs in the water, of all ages. The methods share their stations, so they should "
-        "agree more closely than their intervals suggest. The tiles assume the least."
+        "The methods share their stations, so they should agree more closely than their "
+        "intervals suggest. The tiles assume the least."
     )
-    return Listing(shown, headings, caption)
+    return Listing(shown, headings, f"{what} {caption}")
 
 
 def _stations(analysis: Analysis) -> Section:
@@ -118,7 +120,7 @@ def _stations(analysis: Analysis) -> Section:
     figure = stations_and_tiles(survey, survey.density, analysis.spawning_area, among)
     caption = tr(
         "The thin line is the boundary that every total refers to, and the blue line is the "
-        "spawning area. All maps of density share one scale of colours."
+        "spawning area. The estimators' maps share one scale of colours."
     )
     return Section(tr("Stations and tiles"), [Plot(figure, caption), design.histogram(survey)])
 

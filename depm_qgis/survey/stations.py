@@ -20,6 +20,7 @@ from ..io.values.kinds import kind_of
 from ..io.values.quantities import EFFORT, EGGS, Quantity
 from .frame import Frame
 from .layers import Features
+from .measure import Measure
 
 MAX_REACH_KM = 4000.0
 """Beyond this distance from its centre, the frame distorts distances by more than 5%."""
@@ -35,6 +36,7 @@ class Stations:
     notes: Notes = ()
     unit_m2: float = 1.0
     """The area that counts without an effort stand for."""
+    measure: Measure = Measure.DENSITY
 
     @classmethod
     def locate(cls, table: Table, lonlat: ArrayLike, frame: Frame | None = None) -> Stations:
@@ -119,10 +121,14 @@ class Stations:
 
     def with_effort(self, counts: Sequence[str], effort: str | None) -> Stations:
         """The stations with an effort. Without its field, it is the area that `counts` name."""
+        stations = self
+        if not self.measure.is_daily:
+            measure = Measure.named(*counts)
+            stations = replace(self, measure=measure).noting(*measure.notes(counts))
         if effort is None:
             area, notes = unit_area_m2(counts)
-            return replace(self, unit_m2=area).noting(*notes)
-        stations = self.having(effort, quantity=EFFORT)
+            return replace(stations, unit_m2=area).noting(*notes)
+        stations = stations.having(effort, quantity=EFFORT)
         return stations.noting(*divided_twice(counts, effort, stations.effort_m2(effort)))
 
     def valued(self, field: str) -> tuple[Stations, Floats]:

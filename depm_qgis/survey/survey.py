@@ -25,6 +25,7 @@ from .frame import Frame
 from .grid import Grid
 from .groups import Groups, find_groups, revisit_notes
 from .layers import Features
+from .measure import Measure
 from .polygons import Unite, dissolve, land_around, merged_area, surroundings
 from .stations import Stations
 from .strata import Stratum, check_stratum_count, refuse_overlap
@@ -98,6 +99,10 @@ class Survey:
     @property
     def frame(self) -> Frame:
         return self.stations.frame
+
+    @property
+    def measure(self) -> Measure:
+        return self.stations.measure
 
     @property
     def area_km2(self) -> float:

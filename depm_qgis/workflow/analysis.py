@@ -79,7 +79,8 @@ def analyse(request: Request, progress: Progress = silent) -> Analysis:
     )
     notes += paired
     was_said = any(note.code == "no_effort_found" for note in notes)
-    if request.effort is None and survey.stations.unit_m2 == 1 and not was_said:
+    is_per_m2 = survey.stations.unit_m2 != 1 or survey.measure.is_daily
+    if request.effort is None and not (is_per_m2 or was_said):
         text = tr("No area sampled (EFFORT) was given, so counts are taken to be eggs per m².")
         notes.append(serious("no_effort", text))
     # First, since it has the most ways to refuse its input.

@@ -18,6 +18,7 @@ from ..estimators.kriging.fit import KrigingEstimator, weighting_table
 from ..estimators.zones import total_columns
 from ..survey.grid import Surface
 from ..survey.layers import Features
+from ..survey.measure import Measure
 from .analysis import Analysis
 
 FORMAT_VERSION = 1
@@ -28,21 +29,21 @@ DENSITY = "eggs_m2"
 TEMPERATURE, DEPTH = "covariate_temperature", "covariate_depth"
 
 
-def raster_titles() -> dict[str, str]:
+def raster_titles(measure: Measure = Measure.DENSITY) -> dict[str, str]:
     """Every raster that a folder may hold, by the stem of its file."""
     return {
         "production": tr("Egg production (P0)"),
         "production_error": tr("Error of P0"),
         "production_extrapolation": tr("Extrapolation of P0"),
-        **dict(title for kind in ESTIMATORS for title in _raster_titles(kind)),
+        **dict(title for kind in ESTIMATORS for title in _raster_titles(kind, measure)),
         TEMPERATURE: tr("Temperature"),
         DEPTH: tr("Bottom depth (m)"),
     }
 
 
-def _raster_titles(kind: type[Estimator]) -> Iterator[tuple[str, str]]:
+def _raster_titles(kind: type[Estimator], measure: Measure) -> Iterator[tuple[str, str]]:
     if (titles := kind.titles()).density:
-        yield kind.name, titles.density
+        yield kind.name, titles.of_map(measure)
         yield f"{kind.name}_error", titles.error
         yield f"{kind.name}_extrapolation", tr("{method} extrapolation", method=titles.alone)
 
@@ -122,11 +123,11 @@ def numbers(analysis: Analysis) -> dict[str, float]:
     return found
 
 
-def number_labels() -> dict[str, str]:
+def number_labels(measure: Measure = Measure.DENSITY) -> dict[str, str]:
     totals = {}
     for kind in ESTIMATORS:
         name, method = f"TOTAL_{kind.name.upper()}", kind.titles().after_by
-        totals[name] = tr("Total eggs, by {method}", method=method)
+        totals[name] = measure.total_by(method)
         totals[f"{name}_CV"] = tr("CV of the total by {method}", method=method)
     return {
         "AREA_KM2": tr("Survey area (km²)"),
@@ -168,7 +169,7 @@ def headline(analysis: Analysis) -> str:
 
 
 def _lines(analysis: Analysis) -> dict[str, str]:
-    labels, found, lines = number_labels(), numbers(analysis), {}
+    labels, found, lines = number_labels(analysis.survey.measure), numbers(analysis), {}
     for name, value in found.items():
         if not name.endswith("_CV"):
             cv = found.get(name.removesuffix("_T") + "_CV", math.nan)

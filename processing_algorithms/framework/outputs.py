@@ -72,11 +72,14 @@ class Outputs:
             self._load_if_asked(name)
         self._style_on_load(name, style)
 
-    def raster(self, name: str, surface: Surface, style: Style | None = None) -> None:
+    def raster(
+        self, name: str, surface: Surface, style: Style | None = None, title: str | None = None
+    ) -> None:
+        """`title` replaces the output's own."""
         if self.wants(name):
             path = self._stage(name, Path(self._given.read("OutputLayer", name)))
-            write_raster(path, surface, self._title(name), style)
-            self._style_on_load(name, style)
+            write_raster(path, surface, title or self._title(name), style)
+            self._style_on_load(name, style, title)
 
     def file(self, name: str, write: Callable[[Path], object]) -> None:
         if self.wants(name):
@@ -121,9 +124,9 @@ class Outputs:
         self._written[name] = str(path)
         return self.claim(path)
 
-    def _style_on_load(self, name: str, style: Style | None) -> None:
-        group = self._given.algorithm.displayName()
-        style_on_load(self._given.context, self._written[name], self._title(name), group, style)
+    def _style_on_load(self, name: str, style: Style | None, title: str | None = None) -> None:
+        group, title = self._given.algorithm.displayName(), title or self._title(name)
+        style_on_load(self._given.context, self._written[name], title, group, style)
 
     def _fill_sink(self, name: str, data: VectorData, style: Style | None) -> None:
         given = self._given

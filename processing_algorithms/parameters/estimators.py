@@ -40,7 +40,8 @@ def numbers(mapped: Map) -> dict[str, float]:
 
 def write_map(fit: F, given: Inputs, out: Outputs) -> Map[F]:
     """Grid a fit, and write whichever of the rasters and `PREDICTIONS` the algorithm has."""
-    log, units = given.log, "" if fit.is_probability else tr("eggs/m²")
+    measure = fit.survey.measure
+    log, units = given.log, "" if fit.is_probability else measure.units
     targets = given.stations("TARGETS", fit.survey.frame) if given.has("TARGETS") else None
     mapped = fit.grid(given.optional_number("CELL_KM"), part(log.progress, 0.4, 0.85))
     log.say(*mapped.notes)
@@ -50,7 +51,9 @@ def write_map(fit: F, given: Inputs, out: Outputs) -> Map[F]:
         field = "estimate" if "estimate" in fit.columns(mapped.cells) else "probability"
         out.layer("PREDICTIONS", found, styles.graduated_points(field, units))
     style = styles.probability() if fit.is_probability else styles.density(units)
-    out.raster("OUTPUT", mapped.estimate, style)
+    is_production = measure.is_daily and not fit.is_probability
+    title = fit.estimator.titles().of_map(measure) if is_production else None
+    out.raster("OUTPUT", mapped.estimate, style, title)
     out.raster("ERROR", mapped.error, styles.error(units))
     if mapped.flags is not None:
         out.raster("EXTRAPOLATION", mapped.flags, styles.flags(flag_labels()))

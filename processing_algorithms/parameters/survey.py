@@ -19,7 +19,10 @@ def declare_stations(form: Form, *, optional: bool = False) -> None:
 
 
 def declare_value(form: Form, *, optional: bool = False) -> None:
-    help = tr("Eggs per m². An empty value is skipped and named; it never counts as zero.")
+    help = tr(
+        "Eggs per m², or per m² and day if its name says so, as “production” or “eggs_m2_day” do. "
+        "An empty value is skipped and named; it never counts as zero."
+    )
     form.field("VALUE", tr("Egg density"), help, optional=optional)
 
 

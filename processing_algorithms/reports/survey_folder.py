@@ -14,6 +14,7 @@ from ...depm_qgis.estimators import ESTIMATORS
 from ...depm_qgis.estimators.covariates.predictors import flag_labels
 from ...depm_qgis.io.storage.files import same_file
 from ...depm_qgis.survey.layers import Features
+from ...depm_qgis.survey.measure import Measure
 from ...depm_qgis.survey.polygons import dissolve
 from ...depm_qgis.survey.survey import Survey
 from ...depm_qgis.workflow import products
@@ -55,13 +56,13 @@ class SurveyFolder:
         dots = Entry(
             GEOPACKAGE, "stations", tr("Station positions"), tr("Survey"), styles.stations()
         )
-        entries = {"positions": dots}
+        entries, measure = {"positions": dots}, analysis.survey.measure
         for name, result in layers.items():
             given.log.check_cancel()
             VectorData(result, given.crs, given.context.transformContext()).write(geopackage, name)
-            entries[name] = _layer_entry(name, isinstance(result, Features), among)
+            entries[name] = _layer_entry(name, isinstance(result, Features), among, measure)
         for name, surface in rasters.items():
-            entry = _raster_entry(name, among, visible=name == next(iter(rasters)))
+            entry = _raster_entry(name, among, measure, visible=name == next(iter(rasters)))
             write_raster(out.claim(path / entry.file), surface, entry.title, entry.style)
             entries[entry.file] = entry
         # Groups come in the order of their first entries, and tables belong last.
@@ -115,8 +116,11 @@ def _unload_earlier_run(project: Any, folder: Path) -> None:
             return
 
 
-def _layer_entry(name: str, has_shapes: bool, among: Floats) -> Entry:
-    units = tr("eggs/m²")
+def _layer_entry(name: str, has_shapes: bool, among: Floats, measure: Measure) -> Entry:
+    units = measure.units
+    by_stratum = (
+        tr("Daily egg production by stratum") if measure.is_daily else tr("Total eggs by stratum")
+    )
     looks: dict[str, tuple[str, Style | None]] = {
         "stations": (tr("Stations"), styles.stations(DENSITY, units)),
         "boundary": (tr("Survey boundary"), styles.boundary()),
@@ -124,8 +128,8 @@ def _layer_entry(name: str, has_shapes: bool, among: Floats) -> Entry:
         "tiles": (tr("Tiles"), styles.tiles(DENSITY, units, among=among)),
         "cohorts": (tr("Daily cohorts"), cohort_style()),
         "hauls": (tr("Haul means"), styles.graduated_points("dsf", tr("eggs/g/day"))),
-        "totals": (tr("Total eggs"), None),
-        "strata": (tr("Total eggs by stratum"), None),
+        "totals": (measure.total, None),
+        "strata": (by_stratum, None),
         "production": (tr("Egg production"), None),
         "gam_production": (tr("Egg production by GAM"), None),
         "adult_parameters": (tr("Adult parameters"), None),
@@ -142,14 +146,14 @@ def _map_titles() -> dict[str, str]:
     return {**titles, "production": tr("Egg production")}
 
 
-def _raster_entry(name: str, among: Floats, *, visible: bool) -> Entry:
+def _raster_entry(name: str, among: Floats, measure: Measure, *, visible: bool) -> Entry:
     model, _, kind = name.partition("_")
-    title = products.raster_titles()[name]
+    title = products.raster_titles(measure)[name]
     if model == "covariate":
         look = styles.continuous("m" if name == products.DEPTH else "")
         return Entry(f"{name}.tif", None, title, tr("Covariates"), look, visible)
     group = _map_titles()[model]
-    units = tr("eggs/m²/day") if model == "production" else tr("eggs/m²")
+    units = (Measure.PRODUCTION if model == "production" else measure).units
     style = {
         "": styles.density(units, None if model == "production" else among),
         "error": styles.error(units),

@@ -6,6 +6,7 @@ from ...depm_qgis.io.stations.effort import EffortOptions
 from ...depm_qgis.io.stations.positions import PositionOptions
 from ...depm_qgis.io.stations.reading import ImportOptions
 from ...depm_qgis.survey.importing import import_stations
+from ...depm_qgis.survey.measure import Measure
 from .. import styles
 from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
 from ..parameters import eggs as egg_form
@@ -63,7 +64,9 @@ class ImportStations(Algorithm):
         imported = import_stations(given.path("FILE"), options, land, log.progress)
         log.say(*imported.notes)
         density = imported.roles.density
-        style = styles.stations(density, tr("eggs/m²")) if density else styles.stations()
+        style = (
+            styles.stations(density, Measure.named(density).units) if density else styles.stations()
+        )
         out.layer("OUTPUT", imported.features(), style)
         return {"STATION_COUNT": len(imported.table)}
 

@@ -41,7 +41,8 @@ class SurveyCoverage(Algorithm):
     def compute(self, given: Inputs, out: Outputs, log: Log) -> Results:
         coverage = survey_form.read_survey(given).coverage
         log.say(*coverage.notes)
-        out.layer("OUTPUT", coverage.edge_features(), styles.stations("eggs_m2", tr("eggs/m²")))
+        units = coverage.survey.measure.units
+        out.layer("OUTPUT", coverage.edge_features(), styles.stations("eggs_m2", units))
         out.layer("EXTENSION", coverage.extension_features(), styles.planned_stations("station"))
         out.report(lambda: coverage_report(coverage))
         return {"OPEN_ENDS": coverage.open_ends, "EDGE_SHARE": coverage.share}

@@ -46,7 +46,8 @@ class Tessellate(Algorithm):
         value, per_m2 = given.text("VALUE"), {}
         if survey.stations.unit_m2 != 1:
             value, per_m2 = "eggs_m2", {"eggs_m2": survey.density}
-        out.layer("OUTPUT", survey.tile_features(**per_m2), styles.tiles(value, tr("eggs/m²")))
+        style = styles.tiles(value, survey.measure.units)
+        out.layer("OUTPUT", survey.tile_features(**per_m2), style)
         area = survey.spawning_area
         out.layer("SPAWNING_AREA", survey.area_features(area), styles.spawning_area())
         out.report(lambda: tiles_report(mapped))

@@ -25,6 +25,13 @@ _AREA = re.compile(
 _BEFORE_A_STAGE = re.compile(r"[esh]|st|est|stg|.*(?:stage|estadio|estado|etapa|fase)s?")
 _VOLUME = re.compile(rf"{_START}m[ ^]?[-−]?3(?!\d)")
 _DENSITY = re.compile(r"dens|abund|standar")
+_PRODUCTION = re.compile(
+    r"\b(prod|produc[ct]ion|dep|p0|daily(?! cohort)|diari[ao])\b|dailyegg|eggprod"
+)
+_PER_DAY = re.compile(
+    r"(/|p[eo]r|m[ ^]?[-−]?2)[ _.·]*(d|day|d[ií]a)(?![ _]?\d|[a-z])"
+    r"|(?<![a-z])(d|day|d[ií]a)\^?[-−]1"
+)
 _OTHER_SCALES = frozenset(
     {"pct", "percent", "porcentaje", "proportion", "proporcion", "log", "ln", "log10"}
     | {"presence", "presencia", "miles", "thousands", "millones", "millions"}
@@ -66,6 +73,11 @@ def named_area_m2(field: str) -> float | None:
     """10 for `eggs_10m2`. The 2 of `day2_m2` is no area: areas are powers of ten, or nets'."""
     area = _area_m2(field)
     return area if area and (area < 1 or np.log10(area) % 1 == 0) else None
+
+
+def names_production(field: str) -> bool:
+    """Whether the eggs are per day too: `production`, `dep` or `eggs_m2_day`, but not `day1_m2`."""
+    return bool(_PRODUCTION.search(" ".join(words(field))) or _PER_DAY.search(_folded(field)))
 
 
 def unit_area_m2(fields: Sequence[str]) -> tuple[float, Notes]:

@@ -33,13 +33,14 @@ def chapter(fit: Fit, mapped: Map, among: Floats | None) -> Chapter:
 
 def map_blocks(mapped: Map, caption: str, among: Floats | None) -> list[Block]:
     """The estimate beside its error, and below them any extrapolation."""
-    survey, units = mapped.fit.survey, tr("eggs/m²")
-    title, error = f"{mapped.fit.estimator.titles().density} ({units})", tr("Standard error")
+    survey, measure = mapped.fit.survey, mapped.fit.survey.measure
+    title = measure.with_units(mapped.fit.estimator.titles().of_map(measure))
+    error = tr("Standard error")
     kind: SurfaceKind = "density"
     if mapped.fit.is_probability:
         title, kind = tr("Probability of eggs"), "probability"
     else:
-        error += f" ({units})"
+        error = measure.with_units(error)
     panels: list[Panel] = [(mapped.estimate, title, kind), (mapped.error, error, "error")]
     blocks: list[Block] = [Plot(surface_maps(panels, survey, among=among), caption)]
     if mapped.flags is not None and mapped.extrapolation.area_share > 0:

@@ -42,7 +42,9 @@ def family_labels() -> dict[str, str]:
 
 def gam_report(mapped: Map[GamFit]) -> Report:
     own, presence = gam_chapter(mapped.fit, mapped, None), mapped.fit.is_probability
-    title = tr("GAM of spawning habitat") if presence else tr("GAM of egg density")
+    is_daily = mapped.fit.survey.measure.is_daily
+    title = tr("GAM of daily egg production") if is_daily else tr("GAM of egg density")
+    title = tr("GAM of spawning habitat") if presence else title
     return Report(title, [_facts(mapped)], [*own.maps, *own.checks], own.methods, REFERENCES)
 
 
@@ -54,7 +56,9 @@ def _facts(mapped: Map[GamFit]) -> Facts:
             tr("Mean probability of eggs in a tow"),
         )
     else:
-        labels = (tr("Total eggs, by GAM"), tr("Total eggs, by tiles"), tr("Mean (eggs/m²)"))
+        measure = mapped.fit.survey.measure
+        by = measure.total_by
+        labels = (by(tr("GAM")), by(tr("tiles")), measure.with_units(tr("Mean")))
     values: tuple[float | Estimate, ...] = (mapped.total, mapped.fit.tile_total, mapped.mean)
     return {
         **dict(zip(labels, values, strict=True)),

@@ -31,8 +31,8 @@ JOURNEL = (
 def kriging_report(mapped: Map[KrigingFit]) -> Report:
     survey, own = mapped.fit.survey, kriging_chapter(mapped.fit, mapped, None)
     results: Facts = {
-        tr("Total eggs"): mapped.total,
-        tr("Kriged mean (eggs/m²)"): mapped.mean,
+        survey.measure.total: mapped.total,
+        survey.measure.with_units(tr("Kriged mean")): mapped.mean,
         tr("Survey area (km²)"): survey.area_km2,
         tr("Stations used"): len(survey.stations),
     }
@@ -60,7 +60,7 @@ def kriging_chapter(fit: KrigingFit, mapped: Map, among: Floats | None) -> Chapt
 
 
 def _totals_section(mapped: Map[KrigingFit]) -> Section:
-    table = weighting_table(mapped)
+    table, measure = weighting_table(mapped), mapped.fit.survey.measure
     words = {"kriging": tr("Kriging"), "tiles": tr("Tiles"), "mean": tr("Equal")}
     shown = table.plus(
         zone=[tr("Whole survey") if name == "total" else name for name in table["stratum"]],
@@ -72,8 +72,8 @@ def _totals_section(mapped: Map[KrigingFit]) -> Section:
     headings = {
         **strata,
         "weights": tr("Weights"),
-        "mean": tr("Mean (eggs/m²)"),
-        "total": tr("Total eggs"),
+        "mean": measure.with_units(tr("Mean")),
+        "total": measure.total,
         "low": tr("95% from"),
         "high": tr("95% to"),
         "cv_text": tr("CV"),
@@ -153,7 +153,8 @@ def presence_report(mapped: Map[PresenceFit], threshold: float) -> Report:
     }
     figure = surface_map(mapped.estimate, tr("Probability"), presence.survey, "probability")
     caption = tr(
-        "The probability that a tow would find more than {threshold} eggs/m².",
+        "The probability that a tow would find more than {threshold} {units}.",
+        units=presence.survey.measure.units,
         threshold=number(threshold),
     )
     method = tr(

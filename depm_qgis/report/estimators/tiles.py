@@ -26,9 +26,13 @@ def survey_facts(survey: Survey, spawning_area: shapely.Geometry) -> Facts:
 
 def tiles_report(mapped: Map[TileFit]) -> Report:
     survey, own = mapped.fit.survey, tiles_chapter(mapped.fit, mapped, None)
-    totals = {tr("Total eggs"): mapped.total, tr("Tile-weighted mean (eggs/m²)"): mapped.mean}
-    figure = tiles_map(survey, survey.density, tr("eggs/m²"), survey.spawning_area)
-    caption = tr("Each station's tile and density. The heavy line is the spawning area.")
+    measure = survey.measure
+    totals = {
+        measure.total: mapped.total,
+        measure.with_units(tr("Tile-weighted mean")): mapped.mean,
+    }
+    figure = tiles_map(survey, survey.density, measure.units, survey.spawning_area)
+    caption = tr("Each station's tile and value. The heavy line is the spawning area.")
     return Report(
         tr("Tiles and spawning area"),
         [{**totals, **survey_facts(survey, survey.spawning_area)}],

@@ -82,7 +82,7 @@ def stations_and_tiles(
     survey: Survey, values: Floats, spawning_area: shapely.Geometry, among: Floats | None = None
 ) -> Figure:
     """Egg densities both ways, side by side. The tiles take their classes from `among`."""
-    titles = [tr("Stations (eggs/m²)"), tr("Tiles (eggs/m²)")]
+    titles = [survey.measure.with_units(title) for title in (tr("Stations"), tr("Tiles"))]
     figure, (left, right) = _survey_panels(survey, titles)
     _draw_stations(left, survey, values)
     _draw_tiles(right, survey, values, spawning_area, among)

@@ -25,7 +25,7 @@ def histogram(survey: Survey) -> Plot:
     places = np.append(-1, np.arange(len(edges) - 1) + 0.5)
     axes.bar_label(axes.bar(places, counts, 0.94, color=[GREY] + [BLUE] * len(edges)), fontsize=8)
     axes.set_xticks(np.arange(-1, len(edges)), ["0", *map(number, edges)])
-    axes.set(xlabel=tr("Egg density (eggs/m²)"), ylabel=tr("Stations"))
+    axes.set(xlabel=survey.measure.label, ylabel=tr("Stations"))
     axes.margins(y=0.12)
     richest = np.sort(density)[-max(len(density) // 10, 1) :]
     caption = tr(
