@@ -2,11 +2,12 @@
 
 from .calls import analyse, example, read_stations, read_table
 from .coverage import Coverage
-from .cruise import plan_transects, simulate_designs
+from .cruise import simulate_designs
 from .display import DepmWarning
 from .estimators import Gam, Kriging, Tiles
 from .fit import Fit
 from .outputs import Outputs
+from .planning import plan_transects
 from .production_gams import compare_production_gams
 from .results import Results
 from .spawning import adult_parameters, egg_production, spawning_biomass
