@@ -12,7 +12,7 @@ from ..depm_qgis.base.errors import InputError
 from ..depm_qgis.base.text import tr
 from ..depm_qgis.io.storage.files import staged
 from . import styles
-from .layers.reading import built_in_land
+from .layers.backdrop import show_coast
 
 _SHIPPED = Path(__file__).parents[1] / "depm_qgis/data/examples"
 _ROLE = "depm/example"
@@ -41,10 +41,7 @@ def load_example(project: Any, folder: Path) -> Any:
     styles.stations("density", tr("eggs/m²"))(stations)
     layers = [stations, _open_copy("ADULTS", folder, tr("Example adults"))]
     project.addMapLayers(layers, False)
-    if (land := built_in_land()).isValid():
-        styles.land()(land)
-        land.setReadOnly(True)
-        project.layerTreeRoot().insertLayer(0, project.addMapLayer(land, False))
+    show_coast(project)
     group = project.layerTreeRoot().insertGroup(0, tr("Example survey (simulated)"))
     for layer in layers:
         group.addLayer(layer)

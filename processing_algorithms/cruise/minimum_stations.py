@@ -30,9 +30,9 @@ class MinimumStations(Algorithm):
         survey_form.declare_stations(form, optional=True)
         survey_form.declare_count(form, optional=True)
         help = tr(
-            "The sea surface that each tow sampled. Left out, all tows are taken to be alike."
+            "The sea surface that each tow sampled. Without one, all tows are taken to be alike."
         )
-        form.field("EFFORT", tr("Area sampled (m²)"), help, optional=True)
+        form.field("EFFORT", tr("Area sampled (m²)"), help, optional=True, role="effort")
         help = tr(
             "Such as the year or the stratum. The number outputs are the largest of any group."
         )

@@ -27,7 +27,7 @@ class SpawningPeak(Algorithm):
     def declare(self, form: Form) -> None:
         survey_form.declare_stations(form)
         help = tr("Eggs of the youngest stage in each tow. An empty value is skipped and named.")
-        form.field("COUNT", tr("First-stage eggs"), help)
+        form.field("COUNT", tr("First-stage eggs"), help, role="first_stage")
         egg_form.declare_time(form)
         survey_form.declare_effort(form)
         egg_form.declare_species(form)

@@ -28,7 +28,7 @@ class StageProduction(Algorithm):
     def declare(self, form: Form) -> None:
         survey_form.declare_stations(form)
         help = tr("Eggs of the youngest stage in each tow. An empty value is skipped and named.")
-        form.field("COUNT", tr("First-stage eggs"), help)
+        form.field("COUNT", tr("First-stage eggs"), help, role="first_stage")
         egg_form.declare_temperature(form)
         help = tr("A in hours = exp(A − B × ln temperature). For mackerel, 6.90.")
         form.number("DURATION_A", tr("Stage duration: A"), help, required=True)

@@ -23,6 +23,7 @@ from .form import Form
 from .inputs import Inputs, with_numbered_choices
 from .log import Log
 from .outputs import Outputs
+from .recognition import recognise_fields
 from .resources import ICON
 from .snapshots import take_snapshots, with_openable_rasters
 
@@ -108,6 +109,7 @@ class Algorithm(QgsProcessingAlgorithm):
         given = Inputs(self, parameters, context, log)
         out = Outputs(given, Staging())
         with log.showing_notes(), plain_errors(), out.staging.guard():
+            recognise_fields(given)
             return self.conclude(self.compute(given, out, log), given, out)
 
     def conclude(self, values: Results, given: Inputs, out: Outputs) -> dict[str, Any]:

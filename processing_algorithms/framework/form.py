@@ -12,6 +12,9 @@ from qgis.core import Qgis
 from ...depm_qgis.base.text import tr
 
 Shape = Literal["point", "line", "polygon", "table"]
+Role = Literal[
+    "count", "first_stage", "stages", "effort", "density", "temperature", "depth", "time"
+]
 _SOURCE_TYPES = {
     "point": Qgis.ProcessingSourceType.VectorPoint,
     "line": Qgis.ProcessingSourceType.VectorLine,
@@ -80,11 +83,20 @@ class Form:
         optional: bool = False,
         several: bool = False,
         default: str | None = None,
+        role: Role | None = None,
     ) -> None:
-        """A field of any type, since numbers often come as text."""
+        """A field of any type, since numbers often come as text.
+
+        One with a `role` may always be left empty, for the column that the layer remembers.
+        """
         parameter = core.QgsProcessingParameterField(
-            name, label, default, of, allowMultiple=several, optional=optional
+            name, label, default, of, allowMultiple=several, optional=optional or bool(role)
         )
+        if role:
+            parameter.setMetadata({"role": role, "needed": not optional})
+            help += " " + tr("Left empty, the recognised column is used, and the log says which.")
+        elif not (optional or several or default):
+            parameter.setGuiDefaultValueOverride("")  # Or the dialog would choose the first.
         self.add(parameter, help)
 
     def number(

@@ -22,6 +22,8 @@ from ...depm_qgis.base.notes import warning
 from ...depm_qgis.base.progress import blocks
 from ...depm_qgis.base.table import Table
 from ...depm_qgis.base.text import listing, tr
+from ...depm_qgis.io.stations.memory import remembered
+from ...depm_qgis.io.stations.roles import Roles
 from ...depm_qgis.survey.frame import Frame
 from ...depm_qgis.survey.polygons import Unite, land_around, merged_area, surroundings, union
 from ...depm_qgis.survey.stations import Stations, positions_of
@@ -163,6 +165,11 @@ class Inputs:
 
     def table(self, name: str) -> Table:
         return self._reading(name)[0].table
+
+    def remembered(self, name: str) -> Roles | None:
+        """The roles that the import stored with a layer's fields."""
+        fields = (field for field in self.layer(name).fields() if field.name() in self.table(name))
+        return remembered({field.name(): field.comment() for field in fields})
 
     def _reading(self, name: str) -> tuple[Reading, list[Any]]:
         """A layer's table and geometries, read once."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -51,7 +51,14 @@ class Outputs:
         """Whether the output was asked for; check before costly work that only it needs."""
         return self._given.has(name) and self._destination(name) != ""
 
-    def layer(self, name: str, result: Features | Table, style: Style | None = None) -> None:
+    def layer(
+        self,
+        name: str,
+        result: Features | Table,
+        style: Style | None = None,
+        comments: Mapping[str, str] | None = None,
+    ) -> None:
+        """`comments` describe fields, by their names."""
         if not self.wants(name):
             return
         given, destination = self._given, self._destination(name)
@@ -61,13 +68,15 @@ class Outputs:
         if appends or _is_sink(destination, target):
             if appends or target:
                 self.refuse_input(target or Source(Path(destination)))
-            self._sinks.append(partial(self._fill_sink, name, self._vector(result), style))
+            self._sinks.append(
+                partial(self._fill_sink, name, self._vector(result, comments), style)
+            )
             return
         if target and target.layer:
-            self._add_layer(name, self._vector(result), target.path, target.layer)
+            self._add_layer(name, self._vector(result, comments), target.path, target.layer)
         else:
             path = target.path if target else Path(given.read("OutputLayer", name))
-            self._vector(self._fitted(result, path)).write(self._stage(name, path))
+            self._vector(self._fitted(result, path), comments).write(self._stage(name, path))
         if target:
             self._load_if_asked(name)
         self._style_on_load(name, style)
@@ -139,11 +148,12 @@ class Outputs:
             data.crs,
             QgsFeatureSink.SinkFlag.RegeneratePrimaryKey,
         )
+        data.comment_on(given.context.temporaryLayerStore().mapLayer(self._written[name]))
         data.add_to_sink(sink, self._title(name))
         self._style_on_load(name, style)
 
-    def _vector(self, result: Features | Table) -> VectorData:
-        return VectorData(result, self._given.crs, self._given.context.transformContext())
+    def _vector(self, result: Features | Table, comments: Mapping[str, str] | None) -> VectorData:
+        return VectorData(result, self._given.crs, self._given.context.transformContext(), comments)
 
     def _add_layer(self, name: str, data: VectorData, path: Path, layer: str) -> None:
         """Not through a sink, which deletes the earlier layer first and hides a full disk."""

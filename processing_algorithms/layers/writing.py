@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -62,6 +62,7 @@ class VectorData:
         result: Features | Table,
         crs: QgsCoordinateReferenceSystem | None,
         context: QgsCoordinateTransformContext,
+        comments: Mapping[str, str] | None = None,
     ) -> None:
         """Without a `crs`, features stay in their own frame, where nothing is torn at 180°."""
         self._context = context
@@ -84,7 +85,9 @@ class VectorData:
         self._kinds = {name: self.table.kind(name) for name in self.table.fields}
         self.fields = QgsFields()
         for name, kind in self._kinds.items():
-            self.fields.append(QgsField(name, _FIELD_TYPES[kind]))
+            field = QgsField(name, _FIELD_TYPES[kind])
+            field.setComment((comments or {}).get(name, ""))
+            self.fields.append(field)
 
     def _features(self) -> Iterator[QgsFeature]:
         for i, row in enumerate(self.table.rows()):
@@ -93,6 +96,14 @@ class VectorData:
             if self._geometries:
                 feature.setGeometry(self._geometries[i])
             yield feature
+
+    def comment_on(self, layer: Any) -> None:
+        """Give a new, empty layer in memory the fields' comments, which QGIS made it without."""
+        is_new = layer is not None and layer.providerType() == "memory" and not layer.featureCount()
+        if is_new and any(field.comment() for field in self.fields):
+            layer.dataProvider().deleteAttributes(layer.attributeList())
+            layer.dataProvider().addAttributes(self.fields.toList())
+            layer.updateFields()
 
     def add_to_sink(self, sink: Any, name: str) -> None:
         """Add every feature to a sink, which errors call `name`."""

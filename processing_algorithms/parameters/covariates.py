@@ -9,7 +9,7 @@ from qgis.core import Qgis, QgsProcessingParameterMultipleLayers
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.estimators.covariates.sources import Covariate, Raster, pair_rasters
 from ...depm_qgis.survey.stations import Stations
-from ..framework.form import Form
+from ..framework.form import Form, Role
 from ..framework.inputs import Inputs
 from ..layers.sampling import open_raster
 
@@ -24,12 +24,12 @@ def declare_covariates(form: Form, help: str | None = None) -> None:
     declare_rasters(form)
 
 
-def declare_depth(form: Form) -> None:
+def declare_depth(form: Form, role: Role | None = None) -> None:
     help = tr(
         "A further covariate, smoothed by the square root of its size, which gives the shelf "
         "more detail. It may be negative."
     )
-    form.field("DEPTH", tr("Bottom depth (m)"), help, optional=True)
+    form.field("DEPTH", tr("Bottom depth (m)"), help, optional=True, role=role)
 
 
 def declare_rasters(form: Form) -> None:

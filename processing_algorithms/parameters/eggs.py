@@ -25,7 +25,7 @@ def declare_staged(form: Form, *, cuts: bool = True) -> None:
             "All the eggs in each sample, where only some were staged. The stage counts are "
             "scaled to it."
         )
-        form.field("COUNT", tr("Eggs in the whole sample"), help, optional=True)
+        form.field("COUNT", tr("Eggs in the whole sample"), help, optional=True, role="count")
         declare_time_format(form)
         declare_peak(form)
         if cuts:
@@ -37,12 +37,14 @@ def declare_stages(form: Form, *, optional: bool = False) -> None:
         "A field for each stage of the incubation model, from the youngest to the oldest. Write 0 "
         "where there were no eggs: a station with an empty count is skipped."
     )
-    form.field("STAGES", tr("Eggs in each stage"), help, optional=optional, several=True)
+    form.field(
+        "STAGES", tr("Eggs in each stage"), help, optional=optional, several=True, role="stages"
+    )
 
 
 def declare_temperature(form: Form, *, optional: bool = False) -> None:
     help = tr("The temperature of the water that the eggs were in, in °C or kelvin.")
-    form.field("TEMPERATURE", tr("Temperature (°C)"), help, optional=optional)
+    form.field("TEMPERATURE", tr("Temperature (°C)"), help, optional=optional, role="temperature")
 
 
 def declare_time(form: Form, *, optional: bool = False) -> None:
@@ -51,7 +53,7 @@ def declare_time(form: Form, *, optional: bool = False) -> None:
         "A time, a date and time, text such as 02:30, or a number such as 230 or 2.5. It is taken "
         "as local time unless a UTC offset is given."
     )
-    form.field("TIME", tr("Time of the tow"), help, optional=optional)
+    form.field("TIME", tr("Time of the tow"), help, optional=optional, role="time")
     help = tr(
         "Give this only if the times are UTC: the hours that local time is ahead of UTC, such as "
         "−4 in Chile, −5 in Peru or 1 in Spain. The spawning peak is in local time."

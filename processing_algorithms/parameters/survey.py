@@ -23,20 +23,20 @@ def declare_value(form: Form, *, optional: bool = False) -> None:
         "Eggs per m², or per m² and day if its name says so, as “production” or “eggs_m2_day” do. "
         "An empty value is skipped and named; it never counts as zero."
     )
-    form.field("VALUE", tr("Egg density"), help, optional=optional)
+    form.field("VALUE", tr("Egg density"), help, optional=optional, role="density")
 
 
 def declare_count(form: Form, *, optional: bool = False) -> None:
     help = tr("Eggs in each tow. An empty value is skipped and named; it never counts as zero.")
-    form.field("COUNT", tr("Egg count"), help, optional=optional)
+    form.field("COUNT", tr("Egg count"), help, optional=optional, role="count")
 
 
 def declare_effort(form: Form) -> None:
     help = tr(
         "The sea surface that each tow sampled: net mouth × cosine of the wire angle, or volume "
-        "filtered / depth. Left out, counts are taken to be per m² already."
+        "filtered / depth. Without one, counts are taken to be per m² already."
     )
-    form.field("EFFORT", tr("Area sampled (m²)"), help, optional=True)
+    form.field("EFFORT", tr("Area sampled (m²)"), help, optional=True, role="effort")
 
 
 def declare_stratum(form: Form) -> None:

@@ -52,10 +52,10 @@ class AnalyseSurvey(TwoStepAlgorithm):
             "Eggs of all stages in each tow. With stages it may be left out; if it is given, they "
             "are scaled to it."
         )
-        form.field("COUNT", tr("Egg count"), help, optional=True)
+        form.field("COUNT", tr("Egg count"), help, optional=True, role="count")
         survey_form.declare_effort(form)
         egg_form.declare_temperature(form, optional=True)
-        covariates.declare_depth(form)
+        covariates.declare_depth(form, "depth")
         egg_form.declare_stages(form, optional=True)
         egg_form.declare_time(form, optional=True)
         egg_form.declare_species(form)

@@ -1,5 +1,7 @@
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.io.stations.roles import Roles
 from ...depm_qgis.report.survey.checks import review_report
@@ -59,10 +61,12 @@ class CheckSurvey(Algorithm):
         parts = ("count", "effort", "temperature", "depth", "time", "vessel")
         fields = {part: given.optional_text(part.upper()) for part in parts}
         table, lonlat = given.positions("STATIONS")
+        named = {**fields, "stages": tuple(given.fields("STAGES"))}
+        stored = given.remembered("STATIONS") or Roles()
         review = check_survey(
             table,
             lonlat,
-            Roles(stages=tuple(given.fields("STAGES")), **fields),
+            replace(stored, **{role: field for role, field in named.items() if field}),
             date=given.optional_text("DATE"),
             land=given.land_in_degrees(extent(lonlat)),
             max_speed_knots=given.number("MAX_SPEED_KNOTS"),

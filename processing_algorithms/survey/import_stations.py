@@ -3,12 +3,14 @@ from __future__ import annotations
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.io.stations.counts import CountOptions
 from ...depm_qgis.io.stations.effort import EffortOptions
+from ...depm_qgis.io.stations.memory import comments_of
 from ...depm_qgis.io.stations.positions import PositionOptions
 from ...depm_qgis.io.stations.reading import ImportOptions
 from ...depm_qgis.survey.importing import import_stations
 from ...depm_qgis.survey.measure import Measure
 from .. import styles
 from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..layers.backdrop import over_coast
 from ..parameters import eggs as egg_form
 from ..parameters import sheet as sheet_form
 
@@ -67,7 +69,8 @@ class ImportStations(Algorithm):
         style = (
             styles.stations(density, Measure.named(density).units) if density else styles.stations()
         )
-        out.layer("OUTPUT", imported.features(), style)
+        comments = comments_of(imported.roles, imported.table)
+        out.layer("OUTPUT", imported.features(), over_coast(style), comments)
         return {"STATION_COUNT": len(imported.table)}
 
 

@@ -28,7 +28,7 @@ from .stages import (
     stage_number,
 )
 from .subsamples import raising_factors, subsample_field, unused_factors
-from .unit_area import lacks_area, per_m2
+from .unit_area import lacks_area, named_area_m2, per_m2
 
 
 @dataclass(frozen=True)
@@ -109,6 +109,13 @@ def density_fields(sheet: Sheet) -> list[str]:
         and not (stage_number(name) or lacks_area(sheet, name) or "larva" in key(name))
         and sheet.table.kind(name) in ("integer", "real")
     ]
+
+
+def names_egg_density(field: str) -> bool:
+    """Whether a name alone shows all eggs per area, and not those of a stage or of a day."""
+    is_eggs = _is_about_eggs(field) or any(x in vocabulary.ABUNDANCE for x in words(field)[:1])
+    is_other = stage_number(field) or "larva" in key(field) or {"day", "dia", "d"} & {*words(field)}
+    return bool(named_area_m2(field) and is_eggs and not is_other)
 
 
 def _count_column(
