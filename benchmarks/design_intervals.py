@@ -9,6 +9,7 @@ from itertools import islice
 
 import numpy as np
 
+from depm_qgis.base.estimate import Estimate
 from depm_qgis.base.table import Table
 from depm_qgis.cruise.planning.area import PlanningArea
 from depm_qgis.cruise.planning.design import Design
@@ -17,7 +18,7 @@ from depm_qgis.cruise.planning.plan import plan_transects
 from depm_qgis.cruise.simulation.egg_fields import EggFields
 from depm_qgis.cruise.simulation.egg_model import EggModel
 from depm_qgis.cruise.simulation.estimators import Covariances
-from depm_qgis.cruise.simulation.sampling import Sampling, SimulatedCruise
+from depm_qgis.cruise.simulation.sampling import SimulatedCruise, tile_shares
 from depm_qgis.estimators.kriging.fit import KrigingEstimator
 from depm_qgis.estimators.tiles import TileEstimator
 from depm_qgis.stats.geostat.model import Variogram
@@ -42,12 +43,15 @@ def compare(model: EggModel) -> np.ndarray:
     fields = islice(EggFields.of(model, grid).stream(rng), SURVEYS)
     for start, density in zip(random_starts(SURVEYS, rng), fields, strict=True):
         plan = plan_transects(area, Design(10, 4), start=start)
-        cruise, truth = SimulatedCruise.of(plan, Sampling(), covariances), density.mean()
-        values = cruise.catches(density, rng)[0]
+        cruise, truth = SimulatedCruise.of(plan, tile_shares(plan), covariances), density.mean()
+        values = cruise.catches(density)[0]
         stations = Stations(Table({"z": values}), area.frame, plan.layout.xy)
         survey = Survey.of(stations, values, boundary=area.boundary)
         analysed = [x.fit(survey).grid(4).mean for x in (TileEstimator(), KrigingEstimator())]
-        _, tiles, kriged = cruise.estimators.estimates(values)
+        simulated = zip(
+            cruise.estimators.means(values), *cruise.estimators.limits(values), strict=True
+        )
+        _, tiles, kriged = (Estimate(mean, low=low, high=high) for mean, low, high in simulated)
         estimates = tiles, analysed[0], kriged, analysed[1]
         rows.append(
             [

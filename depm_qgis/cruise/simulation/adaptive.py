@@ -28,21 +28,21 @@ class OffshoreRule:
             raise InputError(tr("The offshore rule needs at least 1 empty station in a row."))
 
     def stations_made(self, layout: Layout, has_eggs: Mask) -> Mask:
-        index = np.arange(len(layout))
-        starts = np.flatnonzero(np.diff(layout.transect, prepend=-1))
+        """For one survey, or for a row of each of many."""
+        index = np.arange(len(layout), dtype=np.int32)
+        starts = np.flatnonzero(np.diff(layout.transect, prepend=-1)).astype(np.int32)
         first, last = (
             starts[layout.transect],
-            np.append(starts[1:], len(layout))[layout.transect] - 1,
+            np.append(starts[1:] - 1, index[-1])[layout.transect],
         )
         if self.core_km is None:
             core_is_done = 2 * (index - first + 1) > last - first
         else:
             core_is_done = layout.offshore_km[np.minimum(index + 1, last)] > self.core_km
-        last_eggs = np.maximum.accumulate(np.where(has_eggs, index, first - 1))
+        last_eggs = np.maximum.accumulate(np.where(has_eggs, index, first - 1), axis=-1)
         may_stop = core_is_done & (index - last_eggs >= self.empty_stations)
-        return (
-            index <= np.minimum.reduceat(np.where(may_stop, index, last), starts)[layout.transect]
-        )
+        stops = np.minimum.reduceat(np.where(may_stop, index, last), starts, axis=-1)
+        return index <= stops[..., layout.transect]
 
 
 def shortened_km(track: Track, made: Mask) -> float:

@@ -10,12 +10,14 @@ from itertools import product
 import numpy as np
 
 from ...base.arrays import Floats
-from ...base.errors import FitError, InputError
+from ...base.errors import InputError
 from ...base.estimate import Estimate
 from ...base.limits import MAX_REPLICATES, check_limit
 from ...base.notes import Note, Notes, info, warning
-from ...base.progress import Progress, part, silent, tracked
+from ...base.progress import Progress, part, silent
 from ...base.text import number, percent, tr
+from ...base.threads import in_threads, usual_threads
+from ...stats.geostat.field_gstools import GstoolsFields
 from ...stats.geostat.model import Variogram
 from ..planning.area import PlanningArea
 from ..planning.design import Design
@@ -23,8 +25,9 @@ from ..planning.layout import Start, check_design, random_starts
 from ..planning.plan import Ship, plan_transects
 from .egg_fields import EggFields
 from .estimators import Covariances
-from .outcomes import MonteCarloSums, Outcome, pooled
-from .sampling import Sampling, SimulatedCruise
+from .outcomes import Outcome, Replicates
+from .sampling import Sampling, SimulatedCruise, tile_shares
+from .surveys import Experiment
 
 STARTS = 16
 MAX_DESIGNS = 200
@@ -58,50 +61,43 @@ def simulate_designs(
     *,
     replicates: int = 1000,
     seed: int = 1,
+    threads: int | None = None,
     progress: Progress = silent,
 ) -> Simulation:
     """Each design has the same few random starts, whose weights are worked out once.
 
-    Only sums are kept, so memory does not grow with the replicates.
+    The number of `threads` does not change the result.
     """
     ship, sampling, grid = ship or Ship(), sampling or Sampling(), fields.grid
     check_request(area, designs, replicates, grid.cell_km)
     model = Covariances.on(fields.model.density_variogram(sampling.net_m2), grid)
     starts = random_starts(min(STARTS, replicates), np.random.default_rng([seed, 2]))
-    preparing = 1000 / (1000 + replicates)
-    cruises: list[list[SimulatedCruise]] = [[] for _ in starts]
-    for i, design in tracked(
-        list(product(range(len(starts)), designs)), part(progress, 0, preparing)
-    ):
-        plan = plan_transects(area, design, ship, start=starts[i], progress=part(progress, 0, 0))
-        cruises[i].append(SimulatedCruise.of(plan, sampling, model))
-    totals = MonteCarloSums(cruises)
-    true_mean = _survey(fields, totals, replicates, seed, part(progress, preparing, 1))
-    outcomes, days = totals.outcomes(), dict(zip(designs, totals.days_by_start(), strict=True))
-    notes = tuple(_notes(outcomes, fields, sampling, replicates, int(totals.fields.sum())))
-    return Simulation(
-        area, fields, ship, sampling, replicates, true_mean, outcomes, starts, days, notes
+    threads = 1 if isinstance(fields.level.fields, GstoolsFields) else threads or usual_threads()
+    preparing = 700 / (700 + replicates)
+    # Planned in this thread, since prepared geometries cannot be shared.
+    plans = (
+        plan_transects(area, design, ship, start=start, progress=part(progress, 0, 0))
+        for start, design in product(starts, designs)
     )
-
-
-def _survey(
-    fields: EggFields, totals: MonteCarloSums, replicates: int, seed: int, progress: Progress
-) -> Estimate:
-    """Add every field that has eggs to the totals, and give the mean density of all."""
-    # Apart, so that neither the designs nor their counts change the fields.
-    of_fields, of_counts = (np.random.default_rng([seed, use]) for use in (3, 4))
-    truths, drawn = np.zeros((2, len(totals.fields)))
-    for i, density in zip(
-        tracked(range(replicates), progress), fields.stream(of_fields), strict=False
-    ):
-        batch, truth = i % len(drawn), float(density[fields.grid.inside.ravel()].mean())
-        truths[batch] += truth
-        drawn[batch] += 1
-        if truth > 0:
-            totals.add(batch, density, truth, of_counts)
-    if np.count_nonzero(totals.fields) < 2:
-        raise FitError(tr("Hardly any simulated field has eggs. Raise the fraction with eggs."))
-    return pooled(truths[:, None], drawn)
+    ready = in_threads(
+        lambda job, _: SimulatedCruise.of(*job, model, sampling.rule),
+        ((plan, tile_shares(plan)) for plan in plans),
+        len(starts) * len(designs),
+        threads,
+        part(progress, 0, preparing),
+    )
+    cruises = list(ready)
+    rows = [cruises[i : i + len(designs)] for i in range(0, len(cruises), len(designs))]
+    experiment = Experiment(fields, rows, sampling, [seed])
+    jobs = experiment.jobs(replicates)
+    surveys = in_threads(experiment.run, jobs, len(jobs), threads, part(progress, preparing, 1))
+    done = Replicates.of(surveys, len(designs), len(starts))
+    outcomes = done.outcomes(designs)
+    days = {design: done.days_by_start(d) for d, design in enumerate(designs)}
+    notes = tuple(_notes(outcomes, fields, sampling, replicates, len(done)))
+    return Simulation(
+        area, fields, ship, sampling, replicates, done.true_mean, outcomes, starts, days, notes
+    )
 
 
 def check_request(

@@ -12,7 +12,7 @@ from ...base.arrays import Floats, Integers
 from ...base.errors import InputError
 from ...base.limits import check_limit
 from ...base.notes import Note, Notes, info, warning
-from ...base.progress import Progress, silent
+from ...base.progress import Progress, silent, tracked
 from ...base.text import number, tr
 from ...stats.geostat.field import Fields, gaussian_fields
 from ...stats.geostat.field_conditioning import Conditioning
@@ -32,8 +32,8 @@ class _GaussianLayer:
     known: Conditioning | None = None
     observed: Floats | None = None
 
-    def stream(self, rng: np.random.Generator) -> Iterator[Floats]:
-        for field in self.fields.stream(rng):
+    def stream(self, rng: np.random.Generator, thrifty: bool) -> Iterator[Floats]:
+        for field in (self.fields.thrifty_stream if thrifty else self.fields.stream)(rng):
             if self.known is not None and self.observed is not None:
                 field = self.known.applied(field, self.observed[rng.integers(len(self.observed))])
             yield field
@@ -90,18 +90,29 @@ class EggFields:
         notes += (*grid.notes, *_resolution_notes(model, grid))
         return cls(model, grid, level, patches, cells, density, notes)
 
-    def stream(self, rng: np.random.Generator) -> Iterator[Floats]:
+    def stream(self, rng: np.random.Generator, thrifty: bool = False) -> Iterator[Floats]:
         """Densities, one field after another without end, each as a flat array of the box."""
         model = self.model
-        patches = self.patches.stream(rng) if self.patches else None
-        for level in self.level.stream(rng):
-            density = back_transform(level.ravel() + model.mean, model.box_cox)
+        patches = self.patches.stream(rng, thrifty) if self.patches else None
+        for level in self.level.stream(rng, thrifty):
+            density = back_transform(level + model.mean, model.box_cox).ravel()
             if patches:
-                density *= next(patches).ravel() > model.threshold
+                density *= (next(patches) > model.threshold).ravel()
             elif model.positive_fraction < 1:
                 density *= rng.random(len(density), np.float32) < model.positive_fraction
             density[self.known_cells] = self.known_density
             yield density
+
+    def sample(
+        self, count: int, rng: np.random.Generator, progress: Progress = silent
+    ) -> tuple[Floats, Floats]:
+        """A row for each of so many fields, in single precision, and their means in the area."""
+        inside, stream = self.grid.inside.ravel(), self.stream(rng, thrifty=True)
+        density, means = np.empty((count, len(inside)), dtype=np.float32), np.empty(count)
+        for i in tracked(range(count), progress):
+            density[i] = next(stream)
+            means[i] = density[i][inside].mean(dtype=float)
+        return density, means
 
     def surface(self, seed: int = 1) -> Surface:
         """One field to look at."""

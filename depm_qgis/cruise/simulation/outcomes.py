@@ -1,18 +1,20 @@
-"""Sums over simulated surveys, and their means with Monte Carlo errors."""
+"""The results of simulated surveys, and their means with Monte Carlo errors."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ...base.arrays import Floats
+from ...base.arrays import Floats, Integers
+from ...base.errors import FitError
 from ...base.estimate import Estimate
+from ...base.text import tr
 from ..planning.design import Design
 from .estimators import ESTIMATORS
-from .sampling import SimulatedCruise
+from .surveys import Surveys
 
 MEASURES = ("stations", "ship_days", "bias", "rmse", "coverage", "absolute_rmse")
 
@@ -34,54 +36,62 @@ class Outcome:
     absolute_rmse: Estimate
 
 
-class MonteCarloSums:
-    """`cruises` has a row of designs for each start. Fields come in as many batches as starts.
+@dataclass(frozen=True, eq=False)
+class Replicates:
+    """The fields that had eggs: the `number`, `batch` and true mean of each, and their surveys.
 
-    Errors are taken from every start on every field, because a rare, huge catch would otherwise
-    decide which design looks best. Intervals are dearer, so a batch has them from its own start.
+    `results` and `errors` are those of `Surveys`, the errors with an axis of batches before last.
     """
 
-    def __init__(self, cruises: Sequence[Sequence[SimulatedCruise]]) -> None:
-        self._cruises = cruises
-        starts, designs = len(cruises), len(cruises[0])
-        self.fields = np.zeros(starts)
-        self._errors = np.zeros((3, designs, len(ESTIMATORS), starts, starts))
-        self._covered = np.zeros((designs, len(ESTIMATORS), starts, 1))
-        self._costs = np.zeros((2, designs, starts, 1))
+    number: Integers
+    batch: Integers
+    truth: Floats
+    results: dict[str, Floats]
+    errors: Floats
+    true_mean: Estimate
+    """Of all the fields, with eggs or without."""
 
-    def add(self, batch: int, density: Floats, truth: float, rng: np.random.Generator) -> None:
-        """Survey one field, whose mean is `truth`."""
-        self.fields[batch] += 1
-        means = np.empty((len(self._covered), len(ESTIMATORS), len(self._cruises)))
-        for start, cruises in enumerate(self._cruises):
-            for design, cruise in enumerate(cruises):
-                values, made = cruise.catches(density, rng)
-                means[design, :, start] = cruise.estimators.means(values, made)
-                if start == batch:
-                    estimates = cruise.estimators.estimates(values, made)
-                    self._covered[design, :, batch, 0] += [
-                        e.low <= truth <= e.high for e in estimates
-                    ]
-                    self._costs[:, design, batch, 0] += cruise.cost(made)
-        error = means - truth
-        self._errors[..., batch, :] += error / truth, (error / truth) ** 2, error**2
+    @classmethod
+    def of(cls, surveys: Iterable[Surveys], designs: int, starts: int) -> Replicates:
+        errors = np.zeros((3, designs, len(ESTIMATORS), starts, starts))
+        batches, truths, parts = [], [], []
+        for some in surveys:
+            errors[..., some.batch, :] += some.errors
+            batches += [some.batch] * len(some.truth)
+            truths += some.truth.tolist()
+            parts.append(some.results)
+        batch, truth = np.array(batches), np.array(truths)
+        if len(set(batch[eggs := truth > 0])) < 2:
+            raise FitError(tr("Hardly any simulated field has eggs. Raise the fraction with eggs."))
+        results = {name: np.concatenate([x[name] for x in parts], axis=-1) for name in parts[0]}
+        true_mean = pooled(np.bincount(batch, truth)[:, None], np.bincount(batch).astype(float))
+        return cls(np.flatnonzero(eggs) + 1, batch[eggs], truth[eggs], results, errors, true_mean)
 
-    def outcomes(self) -> tuple[Outcome, ...]:
-        outcomes = []
-        for d, cruise in enumerate(self._cruises[0]):
-            stations, days = (pooled(sums, self.fields) for sums in self._costs[:, d])
+    def __len__(self) -> int:
+        return len(self.truth)
+
+    def outcomes(self, designs: Sequence[Design]) -> tuple[Outcome, ...]:
+        outcomes, fields = [], self._sums(np.ones(len(self)))
+        for d, design in enumerate(designs):
+            stations, days = (self.mean(self.results[x][d]) for x in ("stations", "ship_days"))
             for e, estimator in enumerate(ESTIMATORS):
-                bias, mse, absolute_mse = (
-                    pooled(sums, self.fields) for sums in self._errors[:, d, e]
-                )
-                coverage = pooled(self._covered[d, e], self.fields)
-                quality = bias, _root(mse), coverage, _root(absolute_mse)
-                outcomes.append(Outcome(cruise.plan.design, estimator, stations, days, *quality))
+                bias, mse, absolute_mse = (pooled(sums, fields) for sums in self.errors[:, d, e])
+                coverage = self.mean(self.results["covered"][d, e])
+                quality = bias, root(mse), coverage, root(absolute_mse)
+                outcomes.append(Outcome(design, estimator, stations, days, *quality))
         return tuple(outcomes)
 
-    def days_by_start(self) -> Floats:
-        """A row for each design, with NaN for a start whose batch had no eggs."""
-        return self._costs[1, :, :, 0] / np.where(self.fields, self.fields, np.nan)
+    def mean(self, values: Floats) -> Estimate:
+        """Of a value for each field, with its Monte Carlo error."""
+        return pooled(self._sums(values)[:, None], self._sums(np.ones(len(self))))
+
+    def days_by_start(self, design: int) -> Floats:
+        """The mean ship days, with NaN for a start whose batch had no eggs."""
+        fields = self._sums(np.ones(len(self)))
+        return self._sums(self.results["ship_days"][design]) / np.where(fields, fields, np.nan)
+
+    def _sums(self, values: Floats) -> Floats:
+        return np.bincount(self.batch, values, self.errors.shape[-1])
 
 
 def pooled(sums: Floats, fields: Floats) -> Estimate:
@@ -98,6 +108,6 @@ def pooled(sums: Floats, fields: Floats) -> Estimate:
     return Estimate.normal(mean, math.sqrt(scatter * batches / (batches - 1)) / count, batches - 1)
 
 
-def _root(square: Estimate) -> Estimate:
-    root = math.sqrt(square.value)
-    return Estimate.normal(root, square.se / (2 * root) if root else 0)
+def root(square: Estimate) -> Estimate:
+    value = math.sqrt(square.value)
+    return Estimate.normal(value, square.se / (2 * value) if value else 0)

@@ -9,12 +9,12 @@ import numpy as np
 from ...base.arrays import Floats, Integers, Mask
 from ...base.errors import InputError
 from ...base.text import tr
-from ...survey.tiles import Tiles
 from ..planning.layout import too_wide
 from ..planning.plan import Plan
 from .adaptive import OffshoreRule, shortened_km
 from .egg_fields import cells_at
 from .estimators import Covariances, MeanEstimators
+from .tile_areas import tile_areas_km2
 
 
 @dataclass(frozen=True)
@@ -28,37 +28,48 @@ class Sampling:
         if self.net_m2 is not None and not self.net_m2 > 0:
             raise InputError(tr("The area that a tow samples must be above zero, or left empty."))
 
+    def counted(self, density: Floats, rng: np.random.Generator) -> Floats:
+        """The densities that tows would find."""
+        if self.net_m2 is None:
+            return density
+        return rng.poisson(np.minimum(density * self.net_m2, 1e15)) / self.net_m2
+
+
+def tile_shares(plan: Plan) -> Floats:
+    """Each station's share of the area."""
+    if len(plan.layout) < 3:
+        raise too_wide(plan.design)
+    areas = tile_areas_km2(plan.layout.xy, plan.area.boundary)
+    return areas / areas.sum()
+
 
 @dataclass(frozen=True, eq=False)
 class SimulatedCruise:
     plan: Plan
-    sampling: Sampling
+    rule: OffshoreRule | None
     cells: Integers
     estimators: MeanEstimators
 
     @classmethod
-    def of(cls, plan: Plan, sampling: Sampling, model: Covariances) -> SimulatedCruise:
-        xy = plan.layout.xy
-        if len(xy) < 3:
-            raise too_wide(plan.design)
-        area_km2 = Tiles.of(xy, plan.area.boundary, check=False).area_km2
-        cells = cells_at(model.grid, xy)
-        return cls(
-            plan, sampling, cells, MeanEstimators.of(xy, cells, area_km2 / area_km2.sum(), model)
-        )
+    def of(
+        cls, plan: Plan, tiles: Floats, model: Covariances, rule: OffshoreRule | None = None
+    ) -> SimulatedCruise:
+        cells = cells_at(model.grid, plan.layout.xy)
+        return cls(plan, rule, cells, MeanEstimators.of(plan.layout.xy, cells, tiles, model))
 
-    def catches(self, density: Floats, rng: np.random.Generator) -> tuple[Floats, Mask | None]:
-        """The density found at each station, and under the offshore rule, which were made."""
-        values = density[self.cells]
-        if net_m2 := self.sampling.net_m2:
-            values = rng.poisson(np.minimum(values * net_m2, 1e15)) / net_m2
-        if self.sampling.rule is None:
+    def catches(self, density: Floats) -> tuple[Floats, Mask | None]:
+        """The density found at each station, and under the offshore rule, which were made.
+
+        `density` has a column for each field, and the results have a row for each.
+        """
+        values = density.take(self.cells, axis=0).astype(float).T
+        if self.rule is None:
             return values, None
-        made = self.sampling.rule.stations_made(self.plan.layout, values > 0)
+        made = self.rule.stations_made(self.plan.layout, values > 0)
         return values * made, made
 
     def cost(self, made: Mask | None) -> tuple[int, float]:
-        """Stations and ship days."""
+        """The stations and the ship days of one survey."""
         if made is None:
             return len(self.cells), self.plan.ship_days
         stations = int(made.sum())

@@ -39,6 +39,10 @@ class Fields:
         """One field after another, without end."""
         raise NotImplementedError
 
+    def thrifty_stream(self, rng: np.random.Generator) -> Iterator[Floats]:
+        """Cheaper fields, each of the same law, of which a few in a row may share broad trends."""
+        return self.stream(rng)
+
     def draw(self, rng: np.random.Generator) -> Floats:
         return next(self.stream(rng))
 
@@ -55,16 +59,25 @@ class CirculantFields(Fields):
     amplitude: Floats
 
     def stream(self, rng: np.random.Generator) -> Iterator[Floats]:
-        rows, columns = self.shape
+        return (field.astype(float) for field in self._windows(rng, 1, 1))
+
+    def thrifty_stream(self, rng: np.random.Generator) -> Iterator[Floats]:
+        """In single precision, from as many parts of each torus as do not overlap."""
+        return self._windows(rng, *np.floor_divide(self.amplitude.shape, self.shape).clip(max=2))
+
+    def _windows(self, rng: np.random.Generator, down: int, across: int) -> Iterator[Floats]:
+        (rows, columns), (height, width) = self.shape, self.amplitude.shape
+        noise = np.empty((height, width, 2), dtype=np.float32)
         while True:
-            noise = rng.standard_normal((*self.amplitude.shape, 2), dtype=np.float32)
-            waves = noise.view(np.complex64)[..., 0]
+            waves = rng.standard_normal(dtype=np.float32, out=noise).view(np.complex64)[..., 0]
             waves *= self.amplitude
-            # Cropped between the two passes, since most of the torus is not wanted.
-            waves = fft.fft(waves, axis=1, overwrite_x=True)[:, :columns]
-            pair = fft.fft(waves, axis=0)[:rows]
-            yield pair.real.astype(float)
-            yield pair.imag.astype(float)
+            waves = fft.fft(waves, axis=1, overwrite_x=True)
+            for west in np.arange(across) * (width // across):
+                # Cropped between the two passes, since not all of the torus is wanted.
+                strip = fft.fft(waves[:, west : west + columns], axis=0)
+                for north in np.arange(down) * (height // down):
+                    yield strip[north : north + rows].real
+                    yield strip[north : north + rows].imag
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,6 +125,14 @@ def torus_covariance(variogram: Variogram, torus: Shape, cell_km: float) -> Floa
     """The covariance of the torus's first cell with each of its cells, by the shorter way round."""
     south, east = (_lags(size) * cell_km for size in torus)
     return variogram.covariance(east[None, :], -south[:, None])
+
+
+def convolved(image: Floats, spectrum: Floats, torus: Shape) -> Floats:
+    """The image's convolution on the torus, given the real FFT of the kernel."""
+    rows, columns = image.shape
+    waves = fft.fft(fft.rfft(image, torus[1]), torus[0], axis=0)
+    waves *= spectrum
+    return fft.irfft(fft.ifft(waves, axis=0, overwrite_x=True)[:rows], torus[1])[:, :columns]
 
 
 def smallest_torus(variogram: Variogram, shape: Shape, cell_km: float) -> Shape:

@@ -9,7 +9,7 @@ from scipy import fft, linalg, special
 
 from ...base.arrays import Floats, Integers, Mask
 from ...base.progress import Progress, silent, tracked
-from .field import Shape, smallest_torus, torus_covariance
+from .field import Shape, convolved, smallest_torus, torus_covariance
 from .model import Variogram
 
 _LEAST_NUGGET = 1e-6
@@ -50,8 +50,7 @@ class Conditioning:
         sources.flat[self.cells] = linalg.cho_solve(
             (self.cholesky, True), misfit, check_finite=False
         )
-        kriged = fft.irfft2(fft.rfft2(sources, self.torus) * self.spectrum, self.torus)
-        return field + kriged[: self.shape[0], : self.shape[1]]
+        return field + convolved(sources, self.spectrum, self.torus)
 
     def values_beside(
         self, threshold: float, above: Mask, rng: np.random.Generator, progress: Progress = silent

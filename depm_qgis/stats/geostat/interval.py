@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import special
 
 from ...base.arrays import Floats
 from ...base.estimate import Estimate
@@ -108,32 +109,47 @@ def weighted_mean(
 def _from_local_errors(
     values: Floats, weights: Floats, se: float, errors: Floats, area: Floats
 ) -> Estimate:
-    """Scale the variance by the standardised leave-one-out errors e, where they matter.
+    value = float(weights @ values)
+    if values.min() < 0 or value <= 0:
+        return _with_interval(values, value, *map(float, _rescaled(weights, se, errors)))
+    return Estimate(value, *map(float, skewed_interval(values, weights, se, errors, area)))
+
+
+def _rescaled(weights: Floats, se: float, errors: Floats) -> tuple[Floats, Floats]:
+    """The SE scaled by the standardised leave-one-out errors e, and its degrees of freedom.
 
     The error of the mean is nearly a sum of independent local errors, to which place i adds in
     proportion cᵢ = wᵢ² / Σ w². The factor Σ c e² is thus a sandwich estimator (White 1980), and
-    its degrees of freedom are those of Satterthwaite (1946). A survey that misses the richest
-    patches gets both a low mean and a low error, so the interval moves up with the skewness of
-    Σ w e: by half of it, the part of Johnson's (1978) shift that the log scale has not made. Where
-    few stations carry the mean, its upper limit is stretched too, by an empirical calibration.
+    its degrees of freedom are those of Satterthwaite (1946).
     """
-    share = weights**2 / (weights @ weights)
-    factor = float(share @ errors**2)
-    scatter = float(np.sum((share * (errors**2 / factor - 1)) ** 2)) / 2
-    df = max(1 / (max(scatter, float(share @ share)) + 1 / SHAPE_DF), LEAST_DF)
-    value, se = float(weights @ values), se * math.sqrt(factor)
-    if values.min() < 0 or value <= 0:
-        return _with_interval(values, value, se, df)
-    eggs, terms = area * values, weights * errors
-    estimate = Estimate.lognormal(
-        value, max(se, LEAST_TOW_CV * value * eggs.max() / eggs.sum()), df
-    )
-    skewness = max(float(np.sum(terms**3) / np.sum(terms**2) ** 1.5), 0)
-    shift = math.exp(skewness / 2 * math.sqrt(math.log1p(estimate.cv**2)))
-    stretch = float(np.interp(effective_n(values, area), *STRETCH))
-    reach = estimate.high * shift / value
-    reach = max(reach, min(reach**stretch, FURTHEST_STRETCH))
-    return replace(estimate, low=estimate.low * shift, high=value * reach)
+    share, squares = weights**2 / (weights @ weights), errors**2
+    factor = squares @ share
+    scatter = (squares / factor[..., None] - 1) ** 2 @ share**2 / 2
+    df = np.maximum(1 / (np.maximum(scatter, share @ share) + 1 / SHAPE_DF), LEAST_DF)
+    return se * np.sqrt(factor), df
+
+
+def skewed_interval(
+    values: Floats, weights: Floats, se: float, errors: Floats, area: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """The SE and the limits of a mean above zero, for one survey or for a row of each of many.
+
+    A survey that misses the richest patches gets both a low mean and a low error, so the
+    log-normal interval moves up with the skewness of Σ w e: by half of it, the part of Johnson's
+    (1978) shift that the log scale has not made. Where few stations carry the mean, its upper
+    limit is stretched too, by an empirical calibration.
+    """
+    value, eggs, terms = values @ weights, area * values, weights * errors
+    rescaled, df = _rescaled(weights, se, errors)
+    total = eggs.sum(axis=-1)
+    rescaled = np.maximum(rescaled, LEAST_TOW_CV * value * eggs.max(axis=-1) / total)
+    log_se, t = np.sqrt(np.log1p((rescaled / value) ** 2)), special.stdtrit(df, 0.975)
+    squares = terms**2
+    shift = np.maximum((squares * terms).sum(axis=-1) / squares.sum(axis=-1) ** 1.5, 0) / 2
+    stretch = np.interp(total**2 / (eggs**2).sum(axis=-1), *STRETCH)
+    reach = np.exp((shift + t) * log_se)
+    reach = np.maximum(reach, np.minimum(reach**stretch, FURTHEST_STRETCH))
+    return rescaled, value * np.exp((shift - t) * log_se), value * reach
 
 
 def _with_interval(values: Floats, value: float, se: float, df: float = math.inf) -> Estimate:

@@ -5,6 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import shapely
+from scipy import stats
 
 from depm_qgis.base.errors import Cancelled, InputError, LimitError
 from depm_qgis.cruise.planning.area import PlanningArea
@@ -18,7 +20,8 @@ from depm_qgis.cruise.simulation.egg_fields import cells_at
 from depm_qgis.cruise.simulation.egg_model import EggModel
 from depm_qgis.cruise.simulation.estimators import Covariances
 from depm_qgis.cruise.simulation.outcomes import pooled
-from depm_qgis.cruise.simulation.sampling import Sampling, SimulatedCruise
+from depm_qgis.cruise.simulation.sampling import Sampling, SimulatedCruise, tile_shares
+from depm_qgis.cruise.simulation.tile_areas import tile_areas_km2
 from depm_qgis.estimators.kriging.model import KrigingModel
 from depm_qgis.stats.geostat.choice import KrigingOptions
 from depm_qgis.stats.geostat.fitting import FixedParameters
@@ -26,9 +29,10 @@ from depm_qgis.stats.geostat.interval import regional_means
 from depm_qgis.stats.geostat.model import Variogram
 from depm_qgis.stats.geostat.region import Region
 from depm_qgis.survey.survey import Survey
+from depm_qgis.survey.tiles import Tiles
 from tests.support.data import ROOT
 from tests.support.notes import warned
-from tests.support.surveys import stations_at
+from tests.support.surveys import lattice, stations_at
 
 MODEL = EggModel(1, Variogram("exponential", 0.1, 0.4, 20), 0.7)
 DESIGNS = [Design(transects, 5, "km") for transects in (6, 12, 24)]
@@ -65,10 +69,12 @@ def test_estimates_and_intervals_are_those_of_an_analysis(rectangle, nugget):
     area, fields = rectangle(EggModel(1, Variogram("exponential", nugget, 1, 40)), 150, 70, 0.5)
     variogram = fields.model.density_variogram()
     plan = plan_transects(area, Design(14, 6, "km"), start=(0.1, 0.8))
-    cruise = SimulatedCruise.of(plan, Sampling(), Covariances.on(variogram, fields.grid))
-    values = next(fields.stream(np.random.default_rng(1)))[cruise.cells]
-    plain, *ours = cruise.estimators.estimates(values)
-    assert plain.se == pytest.approx(values.std(ddof=1) / np.sqrt(len(values)))
+    cruise = SimulatedCruise.of(plan, tile_shares(plan), Covariances.on(variogram, fields.grid))
+    caught = cruise.catches(fields.sample(3, np.random.default_rng(1))[0].T)[0]
+    ours = np.vstack([[cruise.estimators.means(caught)], cruise.estimators.limits(caught)])
+    values, (plain, *ours) = caught[0], ours[..., 0].T
+    student = stats.t.interval(0.95, len(values) - 1, values.mean(), stats.sem(values))
+    assert plain == pytest.approx([values.mean(), *student])
 
     survey = Survey.of(stations_at(plan.layout.xy, area.frame), boundary=area.boundary)
     options = KrigingOptions(
@@ -84,12 +90,23 @@ def test_estimates_and_intervals_are_those_of_an_analysis(rectangle, nugget):
         ]
     )
     theirs = regional_means(replace(choice, rescaled_by=1.0), weights, region, np.empty(0))
-    for estimate, mean in zip(ours, theirs, strict=True):
-        assert estimate.value == pytest.approx(mean.estimate.value, rel=0.003)
-        assert estimate.se == pytest.approx(mean.estimate.se, rel=0.04)
-        assert (estimate.low, estimate.high) == pytest.approx(
-            (mean.estimate.low, mean.estimate.high), rel=0.015
-        )
+    for (value, *limits), mean in zip(ours, theirs, strict=True):
+        assert value == pytest.approx(mean.estimate.value, rel=0.003)
+        assert limits == pytest.approx([mean.estimate.low, mean.estimate.high], rel=0.015)
+    own_se = [cruise.estimators.tiles_se, cruise.estimators.kriging_se]
+    assert own_se == pytest.approx([mean.stationary_se for mean in theirs], rel=0.04)
+
+
+@pytest.mark.parametrize("jitter_km", [0, 2])
+def test_tile_areas_are_those_of_the_polygons(jitter_km):
+    islands = shapely.multipoints([(3, 4), (-30, 20)]).buffer(2.5)
+    sea = shapely.Point(0, 0).buffer(60) - shapely.box(10, -3, 70, 1) - islands
+    xy = lattice(20, 14, 7, 9)
+    xy = xy + np.random.default_rng(1).normal(0, jitter_km, xy.shape)
+    xy = xy[shapely.contains_xy(sea, *xy.T)]
+    assert tile_areas_km2(xy, sea) == pytest.approx(Tiles.of(xy, sea).area_km2)
+    line = np.array([[-20.0, 9], [0, 9], [30, 9]])
+    assert tile_areas_km2(line, sea) == pytest.approx(Tiles.of(line, sea).area_km2)
 
 
 def test_closer_designs_cost_more_and_err_less(simulation):
@@ -191,6 +208,15 @@ def test_refusals_come_before_any_work(simulation):
         simulate_designs(*sea, [*DESIGNS, Design(100, 5, "km")], progress=progress)
     with pytest.raises(LimitError, match="replicates"):
         simulate_designs(*sea, DESIGNS, replicates=10**7, progress=progress)
+
+
+def test_threads_share_the_work_and_change_nothing(rectangle):
+    sea, sampling = rectangle(MODEL, 96, 40, 2.0), Sampling(0.5, OffshoreRule(2))
+    one, three = (
+        simulate_designs(*sea, DESIGNS[1:], None, sampling, replicates=70, threads=threads)
+        for threads in (1, 3)
+    )
+    assert one.outcomes == three.outcomes
 
 
 SCRIPT = """
