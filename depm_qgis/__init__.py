@@ -38,6 +38,7 @@ if TYPE_CHECKING:
         Variogram,
         adult_parameters,
         analyse,
+        annual_production,
         compare_production_gams,
         egg_production,
         example,
@@ -46,6 +47,7 @@ if TYPE_CHECKING:
         read_table,
         simulate_designs,
         spawning_biomass,
+        stage_production,
     )
 
 __all__ = [
@@ -63,6 +65,7 @@ __all__ = [
     "__version__",
     "adult_parameters",
     "analyse",
+    "annual_production",
     "compare_production_gams",
     "egg_production",
     "example",
@@ -71,6 +74,7 @@ __all__ = [
     "read_table",
     "simulate_designs",
     "spawning_biomass",
+    "stage_production",
 ]
 
 

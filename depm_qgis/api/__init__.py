@@ -1,5 +1,6 @@
 """The public library: GeoDataFrames in and out, without QGIS."""
 
+from .annual import annual_production, stage_production
 from .calls import analyse, example, read_stations, read_table
 from .coverage import Coverage
 from .cruise import simulate_designs
@@ -27,6 +28,7 @@ __all__ = [
     "Variogram",
     "adult_parameters",
     "analyse",
+    "annual_production",
     "compare_production_gams",
     "egg_production",
     "example",
@@ -35,4 +37,5 @@ __all__ = [
     "read_table",
     "simulate_designs",
     "spawning_biomass",
+    "stage_production",
 ]

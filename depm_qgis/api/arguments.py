@@ -34,6 +34,8 @@ LIMITS: Mapping[str, tuple[float, float]] = {
     **dict.fromkeys(("bearing", "transect_bearing"), (-360, 360)),
     **dict.fromkeys(("dense_stations", "dense_transects"), (1, 10)),
     **dict.fromkeys(("peak_hour", "working_hours"), (0, 24)),
+    **dict.fromkeys(("female_share", "season_share"), (0, 1)),
+    **dict.fromkeys(("duration_a", "duration_b"), (-math.inf, math.inf)),
     "adult_cv": (0, 2),
     "covariate_k": (3, math.inf),
     "folds": (2, 50),

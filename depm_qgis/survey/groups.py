@@ -62,7 +62,12 @@ class Groups:
             groups=listing(sizes, most=20),
         )
         note = Note("several_surveys", text, Severity.INVALID)
-        return note.advising(YEAR=tr("If they are years, you may choose one (YEAR)."))
+        periods = tr(
+            "If they are a season's periods, each station's production holds all the same: give "
+            "the stations to “Annual egg production”."
+        )
+        years = tr("If they are years, you may choose one (YEAR).")
+        return note.advising(YEAR=years, STAGE_DURATION=periods)
 
 
 def find_groups(table: Table, xy: Floats | None = None) -> Groups | None:

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any, Protocol
 
 import shapely
 
+from ..base.errors import InputError
+from ..base.estimate import Estimate
 from ..base.notes import Note
 from ..base.table import Table
+from ..base.text import tr
 from ..survey.frame import Frame
 from ..survey.stations import Stations
 
@@ -45,3 +49,17 @@ def required(given: Parameters, *names: str) -> list[Any]:
     """The values of parameters that may not be left out."""
     given.require(*names)
     return [given.plain(name) for name in names]
+
+
+def typed_estimate(given: Parameters, name: str, largest_cv: float = 1.0) -> Estimate | None:
+    """A number and its `…_CV`, which is surely a percentage if it is above `largest_cv`."""
+    if not given.has(name) and not given.has(f"{name}_CV"):
+        return None
+    given.require(name)
+    value, cv = given.plain(name), given.plain(f"{name}_CV")
+    if cv is not None and cv > largest_cv:
+        text = tr(
+            "{parameter} must be a fraction: 0.25 for 25%.", parameter=given.label(f"{name}_CV")
+        )
+        raise InputError(text)
+    return Estimate(value, math.nan if cv is None else value * cv)

@@ -2,6 +2,7 @@
 
 from ..framework.algorithm import Algorithm
 from .age_eggs import AgeEggs
+from .annual_production import AnnualProduction
 from .cohort_production import CohortProduction
 from .compare_production_gams import CompareProductionGams
 from .egg_production import EggProduction
@@ -21,6 +22,7 @@ ALGORITHMS: tuple[type[Algorithm], ...] = (
     GamProduction,
     CompareProductionGams,
     StageProduction,
+    AnnualProduction,
     HalfDayTotals,
     IntervalProduction,
 )

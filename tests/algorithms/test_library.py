@@ -22,6 +22,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::depm_qgis.DepmWarning")
 FUNCTIONS = {
     "egg_production": depm.egg_production,
     "compare_production_gams": depm.compare_production_gams,
+    "stage_production": depm.stage_production,
+    "annual_production": depm.annual_production,
     "adult_parameters": depm.adult_parameters,
     "biomass": depm.spawning_biomass,
     "plan_transects": depm.plan_transects,
@@ -99,6 +101,8 @@ _PAST = {**_FIELD, **{x: CASES["krige"][x] for x in ("STATIONS", "VALUE")}, "BOX
             {"COVARIATES": None, "DEPTH": DEPTH, "Z_COVARIATE": "celsius", "COVARIATE_K": 4}
             | {"FAMILY": "quasipoisson", "RESTRAIN": False, "MIN_AGE": 2, "FOLDS": 2},
         ),
+        ("stage_production", {"DURATION_A": None, "DURATION_B": None, "STAGE_DURATION": 2}),
+        ("annual_production", {"FEMALE_SHARE": 0.4, "WEIGHT_FACTOR": 1.08}),
         ("adult_parameters", {}),
         (
             "adult_parameters",

@@ -130,6 +130,10 @@ def _assessed():
     return table(year=np.arange(2000, 2025), biomass_t=2e5 * ricker_series(25, 2))
 
 
+def _periods():
+    return table(period=NAMES, start=["2024-03-01", "2024-04-10"], end=["2024-03-25", "2024-04-30"])
+
+
 def _peru_eggs():
     return delimited(PERU / "egg_totals.csv")
 
@@ -187,6 +191,15 @@ CASES = {
         "TEMPERATURE": "celsius",
         "DURATION_A": 7.76,
         "DURATION_B": 1.61,
+    },
+    "annual_production": {
+        **_VALUES,
+        "PERIOD": "zone",
+        "PERIODS": _periods,
+        "SEASON_START": "2024-02-20",
+        "SEASON_END": "2024-05-31",
+        "REALISED_FECUNDITY": 1200,
+        "REALISED_FECUNDITY_CV": 0.1,
     },
     "half_day_totals": {**_STAGED, **_STRATA},
     "interval_production": {"EGGS": _peru_eggs},

@@ -30,6 +30,12 @@ from .summary import NOTHING, Production, to_table, whole_survey
 from .uncertainty import local_contrasts, local_errors
 
 METHOD = "stage_duration"
+PRESETS = {
+    "mackerel_mendiola": (6.90, 1.31),
+    "mackerel_lockwood": (7.76, 1.61),
+    "horse_mackerel": (7.713, 1.608),
+}
+"""The published A and B of stage 1."""
 _SHORTEST_H = 0.5
 
 

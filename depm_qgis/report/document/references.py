@@ -8,3 +8,4 @@ RIVOIRARD = (
     "Rivoirard, J., J. Simmonds, K. G. Foote, P. Fernandes and N. Bez (2000). Geostatistics for "
     "Estimating Fish Abundance. Blackwell Science."
 )
+WGMEGS = "ICES Working Group on Mackerel and Horse Mackerel Egg Surveys (WGMEGS)."

@@ -5,6 +5,7 @@ from __future__ import annotations
 from ...base.text import tr
 from ...eggs.production.stage_duration import StageProduction
 from ..document.parts import Block, Facts, Plot, Report, Section
+from ..document.references import WGMEGS
 from ..maps.survey_maps import tiles_map
 from .production import production_listing
 
@@ -27,6 +28,5 @@ def stage_report(result: StageProduction) -> Report:
         "is the sum of production × tile area. Its error comes from the differences between "
         "neighbouring stations, and leaves out that of the stage's duration."
     )
-    source = "ICES Working Group on Mackerel and Horse Mackerel Egg Surveys (WGMEGS)."
     section = Section(tr("Production by station"), blocks)
-    return Report(tr("Egg production by stage duration"), [facts], [section], [method], [source])
+    return Report(tr("Egg production by stage duration"), [facts], [section], [method], [WGMEGS])

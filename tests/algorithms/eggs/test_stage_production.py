@@ -42,6 +42,14 @@ def test_second_temperature_fills_only_the_gaps_of_the_first():
     assert done.column("duration_h")[:2] == pytest.approx(HOURS_AT_10 * np.array([1.2**-1.31, 1]))
 
 
+@pytest.mark.parametrize(
+    ("preset", "a", "b"), [(0, 6.90, 1.31), (1, 7.76, 1.61), (2, 7.713, 1.608)]
+)
+def test_presets_have_their_published_numbers(preset, a, b):
+    done = uniform(STAGE_DURATION=preset, DURATION_A=None, DURATION_B=None)
+    assert done.rows()[0]["duration_h"] == pytest.approx(np.exp(a) * 10**-b)
+
+
 def test_station_without_temperature_is_named_and_keeps_its_area():
     done = uniform([None] + [283.15] * 59)
     assert warned(done)["no_temperature"].rows == (1,)
@@ -55,6 +63,8 @@ def test_station_without_temperature_is_named_and_keeps_its_area():
         ({"temperature": [0.0] + [3.0] * 59}, "not above 0 °C at row 1"),
         ({"temperature": [None] * 60}, "No station has a temperature"),
         ({"DURATION_B": -1.31}, "over 40 days"),
+        ({"STAGE_DURATION": 0}, "Give either"),
+        ({"DURATION_A": None, "DURATION_B": None}, "Give either"),
     ],
 )
 def test_impossible_durations_are_refused(parameters, message):
