@@ -24,13 +24,13 @@ from ..survey.stations import Stations
 from ..survey.survey import SurveyArea
 from .parameters import Parameters, required, typed_estimate
 
-_RAISINGS = ("tiles", "kriging", "model", "gam")
+_RAISINGS = ("tiles", "kriging")
 """The estimators, in the order of the dialog's choices."""
 
 
 def raising_labels() -> dict[str, str]:
     titles = {kind.name: kind.titles().alone for kind in ESTIMATORS}
-    named = {name: titles[name] for name in _RAISINGS if name in titles}
+    named = {name: titles[name] for name in _RAISINGS}
     return {"rectangles": tr("Half-degree rectangles"), **named}
 
 

@@ -59,7 +59,9 @@ def test_what_counts_as_a_break(heading, now, broken):
 
 @pytest.mark.parametrize("parameter", SHARED.split())
 def test_a_shared_name_has_one_label_and_one_type(parameter):
-    found = filter(None, (algorithm(name).parameterDefinition(parameter) for name in CASES))
+    # Daily production is never labelled as a density.
+    names = [name for name in CASES if (name, parameter) != ("annual_production", "VALUE")]
+    found = filter(None, (algorithm(name).parameterDefinition(parameter) for name in names))
     assert len({(x.description(), x.type()) for x in found}) == 1
 
 

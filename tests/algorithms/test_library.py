@@ -131,7 +131,8 @@ def test_a_function_gives_its_algorithms_numbers(name, more, inputs):
     assert found.numbers == pytest.approx(expected, rel=1e-6, nan_ok=True)
     assert set(noted(found)) == set(noted(done))
     first = next(iter(found.layers.values()))
-    assert [x for x in first if x != "geometry"] == done.layer().fields().names()
+    fields = [x for x in done.layer().fields().names() if x != "fid"]  # The input file's key.
+    assert [x for x in first if x != "geometry"] == fields
     assert found.plot().axes
 
 
