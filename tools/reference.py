@@ -25,6 +25,8 @@ Each algorithm runs from the toolbox, in batch mode, in the model designer, from
 - Layers and files may be skipped; the numbers are returned all the same.
 - Ids, parameters, choices, outputs and fields keep their names in later releases."""
 _KINDS = {
+    "datetime": "date and time",
+    "point": "point",
     "boolean": "yes or no",
     "enum": "choice",
     "extent": "extent",

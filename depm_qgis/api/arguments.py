@@ -36,6 +36,8 @@ LIMITS: Mapping[str, tuple[float, float]] = {
     **dict.fromkeys(("peak_hour", "working_hours"), (0, 24)),
     **dict.fromkeys(("female_share", "season_share"), (0, 1)),
     **dict.fromkeys(("duration_a", "duration_b"), (-math.inf, math.inf)),
+    **dict.fromkeys(("end_port", "position", "start_port"), (-360, 360)),
+    **dict.fromkeys(("legs", "ships"), (1, 6)),
     "adult_cv": (0, 2),
     "covariate_k": (3, math.inf),
     "folds": (2, 50),
@@ -43,11 +45,14 @@ LIMITS: Mapping[str, tuple[float, float]] = {
     "lags": (3, 200),
     "log_mean": (-math.inf, math.inf),
     "peak_sd": PEAK_SD_RANGE_H,
+    "route_points": (2, 2000),
     "sectors": (1, 16),
     "smoothness": (0.1, 10),
     "space_k": (4, math.inf),
     "subsample_g": (1, math.inf),
+    "time_zone": (-12, 14),
     "utc_offset": (-12, 14),
+    "weather_share": (0, 0.9),
 }
 """The least and the most that a number of this name may be. Any other may be zero or more."""
 

@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
+import datetime as dt
 from collections.abc import Sequence
 from typing import Literal
 
 import geopandas as gpd
 
-from ..cruise.planning.plan import Ship
+from ..cruise.planning.depths import USUAL_LEAST_DEPTH_M
+from ..cruise.planning.ship import Ship, Towing
+from ..cruise.planning.waters import USUAL_OFFSHORE_KM
 from ..report.cruise.designs import precision_section
 from ..workflow.designs import compare_designs
-from .arguments import checked, listed, require
+from .arguments import File, checked, listed, require
 from .convert import WGS84
 from .display import warn
 from .inputs import Arguments
 from .outputs import Outputs, first_figure
-from .planning import Unit, plan_layers
+from .planning import Place, Unit, plan_layers
 from .variogram import AnyModel
 
 
@@ -36,8 +39,20 @@ def simulate_designs(
     speed_knots: float = Ship.speed_knots,
     station_minutes: float = Ship.station_minutes,
     working_hours: float = Ship.working_hours,
+    weather_share: float = Ship.weather_share,
+    fishing_days: float = Ship.fishing_days,
+    towing: Towing = "any",
+    start_port: Place | None = None,
+    end_port: Place | None = None,
+    departure: dt.date | str | None = None,
+    time_zone: float | None = None,
     transect_bearing: float | None = None,
     land: gpd.GeoDataFrame | None = None,
+    offshore_km: float = USUAL_OFFSHORE_KM,
+    bathymetry: File | None = None,
+    bathymetry_variable: str | None = None,
+    bathymetry_date: str | None = None,
+    least_depth_m: float = USUAL_LEAST_DEPTH_M,
     empty_stations: int | None = None,
     core_length: float | None = None,
     net_area_m2: float | None = None,
@@ -74,7 +89,9 @@ def simulate_designs(
         conditional: Whether every field has the past survey's densities at its stations.
         target_cv, max_days, estimator: What the chosen design must meet, and by which estimator.
         adult_cv: The joint CV of the adult parameters, which gives that of biomass.
-        speed_knots, station_minutes, working_hours, land: As for `plan_transects`.
+        speed_knots, station_minutes, working_hours, weather_share, fishing_days, towing,
+            start_port, end_port, departure, time_zone, land, offshore_km, bathymetry,
+            bathymetry_variable, bathymetry_date, least_depth_m: As for `plan_transects`.
         transect_bearing: Clockwise from north. Left out, transects are square to the coast.
         empty_stations, core_length: A transect ends after so many empty stations in a row, beyond
             this length in the unit of the spacings.

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import shapely
 
@@ -53,6 +54,31 @@ class Arguments:
 
     def table(self, name: str) -> Table:
         return to_table(self.plain(name))
+
+    def features(self, name: str) -> tuple[Table, Sequence[shapely.Geometry | None]]:
+        return self.table(name), in_degrees(self.plain(name), self.label(name))
+
+    def point(self, name: str) -> Floats:
+        place = self.plain(name)
+        if isinstance(place, pd.DataFrame | pd.Series):
+            place = in_degrees(place, self.label(name))
+        lonlat = np.array(place) if isinstance(place, tuple) else shapely.get_coordinates(place)
+        if lonlat.size != 2:
+            text = tr(
+                "{parameter} must be one point, or a longitude and a latitude.",
+                parameter=self.label(name),
+            )
+            raise InputError(text)
+        return lonlat.ravel()
+
+    def raster(self, name: str) -> Raster:
+        rasters, notes = rasters_of(self._given, name)
+        if len(rasters) > 1:
+            raise InputError(
+                tr("Name only one variable in {parameter}.", parameter=f"{name}_VARIABLE")
+            )
+        self.log.say(*notes)
+        return rasters[0]
 
     def stations(self, name: str = "STATIONS", frame: Frame | None = None) -> Stations:
         return stations_of(self.plain(name), self.label(name), frame)

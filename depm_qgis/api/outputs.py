@@ -43,9 +43,10 @@ class Outputs:
         notes: Notes,
         figure: Callable[[], Any],
         surfaces: Mapping[str, Surface] | None = None,
+        files: Callable[[], dict[str, bytes]] = dict,
     ) -> None:
         self._function, self._layers, self._crs, self._figure = function, layers, crs, figure
-        self._surfaces = surfaces or {}
+        self._surfaces, self._files = surfaces or {}, files
         self.numbers, self.notes = {name: float(x) for name, x in numbers.items()}, notes
 
     @property
@@ -62,6 +63,11 @@ class Outputs:
     def rasters(self) -> dict[str, tuple[Floats, rasterio.Affine, rasterio.CRS]]:
         """Each raster's cells (NaN outside the boundary), its transform and its CRS."""
         return {name: (x.image(), *placing(x)) for name, x in self._surfaces.items()}
+
+    @cached_property
+    def files(self) -> dict[str, bytes]:
+        """The content of a plan's GPX, RTZ and chart, each under the name to save it by."""
+        return self._files()
 
     def plot(self) -> Any:
         """The main figure of the algorithm's report, as a matplotlib figure."""

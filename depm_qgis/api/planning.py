@@ -2,55 +2,97 @@
 
 from __future__ import annotations
 
+import datetime as dt
+from collections.abc import Sequence
+from functools import partial
 from typing import Any, Literal
 
 import geopandas as gpd
+import shapely
 
-from ..cruise.planning.plan import Plan, Ship
-from ..cruise.planning.waypoints import waypoint_sheet
+from ..base.text import tr
+from ..cruise.planning import routes, sheets
+from ..cruise.planning.depths import USUAL_LEAST_DEPTH_M
+from ..cruise.planning.fleet import Fleet
+from ..cruise.planning.itinerary import Itinerary
+from ..cruise.planning.ship import Ship, Towing
+from ..cruise.planning.waters import USUAL_OFFSHORE_KM
 from ..report.cruise.plan import track_section
+from ..report.cruise.track_chart import track_chart
 from ..workflow.plan import plan_numbers, read_plan
-from .arguments import checked
+from .arguments import File, checked
 from .display import warn
 from .inputs import Arguments
 from .outputs import Outputs, first_figure
 
 Unit = Literal["nmi", "km"]
+Place = gpd.GeoDataFrame | shapely.Point | Sequence[float]
 
 
 def plan_transects(
     boundary: gpd.GeoDataFrame,
     *,
-    transect_spacing: float,
+    transect_spacing: float | None = None,
     station_spacing: float,
     spacing_unit: Unit = "nmi",
+    pattern: Literal["parallel", "latitudes", "coast"] = "parallel",
     bearing: float | None = None,
+    past_transects: gpd.GeoDataFrame | None = None,
     speed_knots: float = Ship.speed_knots,
     station_minutes: float = Ship.station_minutes,
     working_hours: float = Ship.working_hours,
+    weather_share: float = Ship.weather_share,
+    fishing_days: float = Ship.fishing_days,
+    towing: Towing = "any",
+    start_port: Place | None = None,
+    end_port: Place | None = None,
+    departure: dt.date | str | None = None,
+    time_zone: float | None = None,
+    ships: int = Fleet.ships,
+    legs: int = Fleet.legs,
+    port_days: float = Fleet.port_days,
     dense_strata: gpd.GeoDataFrame | None = None,
     dense_transects: int = 2,
     dense_stations: int = 1,
     land: gpd.GeoDataFrame | None = None,
+    offshore_km: float = USUAL_OFFSHORE_KM,
+    bathymetry: File | None = None,
+    bathymetry_variable: str | None = None,
+    bathymetry_date: str | None = None,
+    least_depth_m: float = USUAL_LEAST_DEPTH_M,
     reverse: bool = False,
     random_start: bool = False,
     seed: int = 1,
+    route_points: int = routes.USUAL_ROUTE_POINTS,
 ) -> Outputs:
-    """Parallel transects in any polygon, with their ship days, as the plugin's "Plan transects".
+    """Transects in any polygon, with their ship days, as the plugin's "Plan transects".
 
-    Its layers are `stations`, `track` and `waypoints`, and it plots the track.
+    Its layers are `stations`, `track`, `waypoints`, `bridge_sheet` and `station_sheet`. Its `files`
+    are the GPX, the RTZ routes and the track chart, and it plots the track.
 
     Args:
         boundary: The polygons to survey.
         transect_spacing, station_spacing, spacing_unit: In "nmi" or "km".
-        bearing: Of the transects, clockwise from north. Left out, they are square to the coast.
+        pattern: "parallel", on round "latitudes", or following the "coast".
+        bearing: Of parallel transects, clockwise from north. Left out, square to the coast.
+        past_transects: Stations or lines to repeat, in place of a pattern and its spacing.
         speed_knots, station_minutes, working_hours: The ship's speed, its time on each station,
             and the hours that it works in a day.
+        weather_share, fishing_days: The fraction of all days that is lost, and the days of fishing.
+        towing: Whether stations are made at "any" time, by "day" or by "night".
+        start_port, end_port: Each a longitude and latitude, or a frame of one point. Without the
+            second, the ship returns to the first.
+        departure, time_zone: A date and time by the ship's clock, and that clock's hours from UTC.
+        ships, legs, port_days: Ships that share the work, the legs of each, and the days between.
         dense_strata, dense_transects, dense_stations: Polygons to sample more closely, and how
             many times as many transects and stations they get.
         land: Polygons to cut out of the boundary, and to sail round.
-        reverse: Whether to begin at the south or east end.
+        offshore_km: The least distance of stations and track from the coast.
+        bathymetry, bathymetry_variable, bathymetry_date, least_depth_m: The path of a raster of
+            depths or elevations, what to read of it, and the depth that the ship keeps.
+        reverse: Whether to begin at the other end.
         random_start, seed: Whether to shift the pattern at random, and the seed for that.
+        route_points: The most waypoints in one route of the GPX and RTZ.
 
     >>> survey = depm.Survey(depm.example()[0], count="eggs", effort="effort_m2")
     >>> plan = depm.plan_transects(survey.boundary, transect_spacing=20, station_spacing=5)
@@ -63,12 +105,24 @@ def plan_transects(
     return Outputs(
         "plan_transects",
         plan_numbers(plan),
-        plan_layers(plan),
+        plan_layers(plan) | _sheets(plan),
         boundary.crs,
         warn(arguments.log, given),
         lambda: first_figure(track_section(plan, "")),
+        files=partial(_files, plan, given["route_points"], "plan", tr("Cruise plan")),
     )
 
 
-def plan_layers(plan: Plan) -> dict[str, Any]:
-    return {"stations": plan.stations(), "track": plan.legs(), "waypoints": waypoint_sheet(plan)}
+def plan_layers(plan: Itinerary) -> dict[str, Any]:
+    waypoints = sheets.waypoint_sheet(plan)
+    return {"stations": plan.stations(), "track": plan.legs(), "waypoints": waypoints}
+
+
+def _sheets(plan: Itinerary) -> dict[str, Any]:
+    return {"bridge_sheet": sheets.bridge_sheet(plan), "station_sheet": sheets.station_sheet(plan)}
+
+
+def _files(plan: Itinerary, most_points: int, stem: str, title: str) -> dict[str, bytes]:
+    parts = routes.routes_of(plan, most_points)
+    files = {f"{stem}.gpx": routes.gpx(parts), f"{stem}.pdf": track_chart(plan, title)}
+    return files | routes.rtz_files(parts, stem)

@@ -25,19 +25,18 @@ from ..io.rasters import Pixels, choose_band, choose_variables, variable_of
 from .arguments import Given, listed
 from .convert import WGS84
 
-_VARIABLE, _DATE = "COVARIATE_RASTERS_VARIABLE", "COVARIATE_RASTERS_DATE"
 
-
-def rasters_of(given: Given) -> tuple[list[Raster], Notes]:
+def rasters_of(given: Given, parameter: str = "COVARIATE_RASTERS") -> tuple[list[Raster], Notes]:
     """One for each path or, where a file holds several variables, for each that is named."""
-    wanted = re.findall(r"[^,;\s]+", ",".join(listed(given.get(_VARIABLE.lower()))))
+    variable, date = f"{parameter}_VARIABLE", f"{parameter}_DATE"
+    wanted = re.findall(r"[^,;\s]+", ",".join(listed(given.get(variable.lower()))))
     rasters, held, notes = [], set(), list[Note]()
-    for path in listed(given.get("covariate_rasters")):
-        for source, name in _sources(str(path), wanted):
+    for path in listed(given.get(parameter.lower())):
+        for source, name in _sources(str(path), wanted, variable):
             with _opened(source) as dataset:
                 held.add(dataset.tags(1).get("NETCDF_VARNAME", "").casefold() or name.casefold())
                 tags = [dataset.tags(band) for band in dataset.indexes]
-                band, said = choose_band(name, dataset.tags(), tags, given[_DATE.lower()], _DATE)
+                band, said = choose_band(name, dataset.tags(), tags, given[date.lower()], date)
                 crs, assumed = _crs(dataset, name)
                 size, placing = (dataset.width, dataset.height), dataset.transform.to_gdal()
             project, read = partial(_project, crs), partial(_window, source, band)
@@ -47,13 +46,13 @@ def rasters_of(given: Given) -> tuple[list[Raster], Notes]:
         text = tr(
             "No raster holds the variable {variables}. Correct or empty {parameter}.",
             variables=listing(absent),
-            parameter=_VARIABLE,
+            parameter=variable,
         )
         raise InputError(text)
     return rasters, tuple(notes)
 
 
-def _sources(path: str, wanted: list[str]) -> list[tuple[str, str]]:
+def _sources(path: str, wanted: list[str], asked: str) -> list[tuple[str, str]]:
     """Each raster to read in a file, and its name: that of its variable, or else of the file."""
     with _opened(path) as dataset:
         if dataset.count:
@@ -62,7 +61,7 @@ def _sources(path: str, wanted: list[str]) -> list[tuple[str, str]]:
         held = [x for tag, x in dataset.tags(ns="SUBDATASETS").items() if tag.endswith("_NAME")]
     if not held:
         raise _unreadable(path)
-    return [(x, variable_of(x)) for x in choose_variables(path, held, wanted, _VARIABLE)]
+    return [(x, variable_of(x)) for x in choose_variables(path, held, wanted, asked)]
 
 
 @contextmanager

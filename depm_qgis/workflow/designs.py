@@ -51,9 +51,10 @@ def compare_designs(
     """`spacings` are those of the transects, and those of the stations."""
     designs = [Design(a, b, given.plain("SPACING_UNIT")) for a, b in product(*spacings)]
     goal = Goal(*map(given.plain, ("TARGET_CV", "MAX_DAYS", "ESTIMATOR", "ADULT_CV")))
-    sampling, ship = _read_sampling(given), read_ship(given)
+    sampling = _read_sampling(given)
     cell_km, replicates, seed = map(given.plain, ("CELL_KM", "REPLICATES", "SEED"))
     area, stations = read_area(given, given.plain("TRANSECT_BEARING"))
+    ship = read_ship(given, area.frame)
     given.log.say(*area.notes)
     check_request(area, designs, replicates, cell_km)
     source = FieldSource.read(given, stations, part(progress, 0, 0.05))

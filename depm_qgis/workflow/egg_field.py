@@ -20,7 +20,7 @@ from ..survey.grid import Grid
 from ..survey.stations import Stations
 from ..survey.survey import Survey
 from .parameters import Parameters, required
-from .plan import read_planning_area
+from .plan import read_planning_area, read_rectangle
 
 _ON_THE_LOG_SCALE = ("LOG_MEAN", "PARTIAL_SILL", "NUGGET")
 _TYPED = (*_ON_THE_LOG_SCALE, "RANGE_KM", "POSITIVE_FRACTION")
@@ -50,7 +50,7 @@ def read_area(
         )
     if is_rectangle:
         length_km, width_km = required(given, "LENGTH_KM", "WIDTH_KM")
-        return PlanningArea.rectangle(length_km, width_km, bearing), _stations(given, None)
+        return read_rectangle(given, length_km, width_km, bearing), _stations(given, None)
     if given.has("BOUNDARY"):
         area = read_planning_area(given, *given.area("BOUNDARY"), bearing)
         return area, _stations(given, area if given.plain("CONDITIONAL") else None)
@@ -61,7 +61,7 @@ def read_area(
     land = given.land(stations.frame, shapely.multipoints(stations.xy))
     survey = Survey.of(stations, land=land)
     given.log.say(*survey.notes)
-    return PlanningArea.of(survey.frame, survey.boundary, land, bearing), stations
+    return read_planning_area(given, survey.frame, survey.boundary, bearing), stations
 
 
 def _stations(given: Parameters, area: PlanningArea | None) -> Stations | None:

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Sequence
 from typing import Any, Protocol
 
 import shapely
 
+from ..base.arrays import Floats
 from ..base.errors import InputError
 from ..base.estimate import Estimate
 from ..base.notes import Note
@@ -37,6 +39,15 @@ class Parameters(Protocol):
         """A number, switch, choice, text or list of fields, or None if it was left out."""
 
     def table(self, name: str) -> Table: ...
+
+    def features(self, name: str) -> tuple[Table, Sequence[shapely.Geometry | None]]:
+        """A layer's table, and each row's shape in degrees."""
+
+    def point(self, name: str) -> Floats:
+        """Its longitude and latitude."""
+
+    def raster(self, name: str) -> Callable[[Floats], Floats]:
+        """What gives its values at rows of longitude and latitude."""
 
     def stations(self, name: str = "STATIONS", frame: Frame | None = None) -> Stations: ...
 

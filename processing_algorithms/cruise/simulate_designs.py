@@ -38,7 +38,9 @@ class SimulateDesigns(Algorithm):
         _declare_goal(form)
         field_form.declare_pattern(form)
         plan_form.declare_ship(form)
+        plan_form.declare_ports(form)
         with form.advanced():
+            plan_form.declare_departure(form, tr("Departure"))
             plan_form.declare_bearing(form, "TRANSECT_BEARING")
             plan_form.declare_land(form)
             _declare_sampling(form)

@@ -156,6 +156,9 @@ class Form:
     ) -> None:
         self.add(core.QgsProcessingParameterString(name, label, default, False, optional), help)
 
+    def point(self, name: str, label: str, help: str, *, optional: bool = False) -> None:
+        self.add(core.QgsProcessingParameterPoint(name, label, None, optional), help)
+
     def file(self, name: str, label: str, help: str, kinds: str, *, optional: bool = False) -> None:
         """`kinds` is a Qt file filter, such as `JSON (*.json)`."""
         self.add(

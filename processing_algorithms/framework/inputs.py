@@ -7,27 +7,33 @@ from itertools import compress
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import shapely
 from qgis.core import (
     Qgis,
+    QgsCoordinateTransform,
+    QgsCsException,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProperty,
     QgsVariantUtils,
 )
 
+from ...depm_qgis.base.arrays import Floats
 from ...depm_qgis.base.errors import InputError
 from ...depm_qgis.base.limits import MAX_STATIONS, check_limit
 from ...depm_qgis.base.notes import warning
 from ...depm_qgis.base.progress import blocks
 from ...depm_qgis.base.table import Table
 from ...depm_qgis.base.text import listing, tr
+from ...depm_qgis.estimators.covariates.sources import Raster
 from ...depm_qgis.io.stations.memory import remembered
 from ...depm_qgis.io.stations.roles import Roles
 from ...depm_qgis.survey.frame import Frame
 from ...depm_qgis.survey.polygons import Unite, land_around, merged_area, surroundings, union
 from ...depm_qgis.survey.stations import Stations, positions_of
 from ..layers.reading import ToDegrees, built_in_land, read_rows, wgs84
+from ..layers.sampling import open_raster
 from ..layers.sheet_layers import Reading
 from .form import label_of
 from .log import Log
@@ -216,6 +222,21 @@ class Inputs:
         lonlat, notes = positions_of(table, shapes, self.label(name))
         self.log.say(*notes)
         return table, lonlat
+
+    def point(self, name: str) -> Floats:
+        """Its longitude and latitude, which it is taken to be if it has no CRS."""
+        self.require(name)
+        point, crs = self.read("Point", name), self.read("PointCrs", name)
+        if crs.isValid():
+            to_degrees = QgsCoordinateTransform(crs, wgs84(), self.context.transformContext())
+            try:
+                point = to_degrees.transform(point)
+            except QgsCsException:
+                return np.full(2, np.nan)
+        return np.array([point.x(), point.y()])
+
+    def raster(self, name: str) -> Raster:
+        return open_raster(self.layer(name), self.log)
 
     def area(self, name: str, frame: Frame | None = None) -> tuple[Frame, shapely.Geometry]:
         """A polygon layer as one valid shape in km, in a frame of its own unless one is given."""

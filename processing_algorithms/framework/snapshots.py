@@ -104,6 +104,8 @@ def take_snapshots(algorithm: Any, parameters: dict[str, Any], context: Any) -> 
             elif definition.type() == "extent":  # It may be given as a layer.
                 taken["Extent", name] = algorithm.parameterAsExtent(parameters, name, context)
                 taken["ExtentCrs", name] = algorithm.parameterAsExtentCrs(parameters, name, context)
+            elif definition.type() == "point":  # Without a CRS of its own, it has the project's.
+                taken["PointCrs", name] = algorithm.parameterAsPointCrs(parameters, name, context)
         except InputError as error:
             taken[name] = error
     return taken

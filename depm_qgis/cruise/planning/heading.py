@@ -43,17 +43,22 @@ def offshore_bearing(
     return chosen, _describe(chosen, coast) if bearing is None else ()
 
 
+def mainland_of(land: shapely.Geometry, boundary: shapely.Geometry) -> shapely.Geometry:
+    """Without small islands, and normalised, so that it is the same wherever its rings start."""
+    pieces = polygons_in(land)
+    return shapely.multipolygons(pieces[shapely.area(pieces) > 0.05 * boundary.area]).normalize()
+
+
 def _outline(boundary: shapely.Geometry) -> Floats:
     """Evenly spaced points on the outer edges."""
-    edge = shapely.multilinestrings(shapely.get_exterior_ring(polygons_in(boundary)))
+    edge = shapely.multilinestrings(shapely.get_exterior_ring(polygons_in(boundary.normalize())))
     shares = np.linspace(0, 1, 400, endpoint=False)
     return shapely.get_coordinates(shapely.line_interpolate_point(edge, shares, normalized=True))
 
 
 def _shore(outline: Floats, boundary: shapely.Geometry, land: shapely.Geometry) -> Floats | None:
     """The stretch of coast that the boundary faces. Small islands do not count."""
-    pieces = polygons_in(land)
-    mainland = shapely.multipolygons(pieces[shapely.area(pieces) > 0.05 * boundary.area])
+    mainland = mainland_of(land, boundary)
     if mainland.is_empty or mainland.intersection(boundary).area > 0.9 * boundary.area:
         return None
     half_width_km = boundary.area / boundary.length
@@ -90,4 +95,5 @@ def _describe(bearing: float, coast: Floats) -> Notes:
         "The coast bends, so no one bearing is square to all of it. Look at the map; you may "
         "give a bearing, or plan each stretch of coast with a boundary of its own."
     )
-    return info("bearing", text), warning("coast_bends", bends)
+    advice = tr("Transects can also follow the coast (PATTERN).")
+    return info("bearing", text), warning("coast_bends", bends).advising(PATTERN=advice)

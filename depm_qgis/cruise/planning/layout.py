@@ -14,8 +14,13 @@ from ...base.limits import MAX_STATIONS, check_limit
 from ...base.text import tr
 from .area import PlanningArea
 from .design import Design
+from .lines import Line, marks
+from .patterns import Parallel, Pattern
 
 MAX_TRANSECTS = 1000
+
+_SHIFTS = np.outer(np.arange(1, 20) / 40, [1, -1]).ravel()
+"""The moves to try for a barred station, in spacings, the shortest first."""
 
 Start = tuple[float, float]
 """Where the first transect and the first station fall, as fractions of their spacings."""
@@ -35,7 +40,8 @@ class Layout:
     """Stations by transect, from the north or west, and on each from inshore.
 
     A `run` is a piece of a transect that no gap interrupts. `offshore_km` is counted from where
-    the transect first enters the boundary. Transects and runs are numbered from 0.
+    the transect first enters the boundary. Transects and runs are numbered from 0. To keep in safe
+    water, some stations were `moved` along their transects, and so many were `left_out`.
     """
 
     xy: Floats
@@ -43,6 +49,8 @@ class Layout:
     run: Integers
     offshore_km: Floats
     dense: Mask
+    moved: Mask
+    left_out: int = 0
 
     def __len__(self) -> int:
         return len(self.xy)
@@ -59,35 +67,63 @@ def lay_out(
     design: Design,
     start: Start | None = None,
     denser: DenseStrata | None = None,
+    pattern: Pattern | None = None,
 ) -> Layout:
-    """From a random start, every place is as likely to be sampled as any other.
+    """From a random start, every place on parallel transects is as likely to be sampled.
 
     Without one, the transects are centred in the boundary and the stations on each stretch.
     """
     check_design(area, design, denser)
     more_lines, more_stations = (denser.transects, denser.stations) if denser else (1, 1)
-    phases = start or (None, None)
-    chart_across, distances = area.ruler
-    offsets, usual_lines = _offsets(0, area.span_km, design.transect_km, phases[0], more_lines)
-    across = np.interp(offsets, distances, chart_across)
-    along, rulers = area.along_ruler(across)
-    rows = [np.empty((0, 6))]
-    for line, (place, ruler) in enumerate(zip(across, rulers, strict=True)):
-        stretches = np.interp(area.stretches(place), along, ruler)
-        for low, high in stretches:
-            km, usual = _offsets(low, high, design.station_km, phases[1], more_stations)
-            columns = (np.interp(km, ruler, along), place, line, len(rows), km - stretches[0, 0])
-            rows.append(np.column_stack(np.broadcast_arrays(*columns, usual & usual_lines[line])))
+    across, along = start or (None, None)
+    lines = (pattern or Parallel()).lines(area, design, across, more_lines)
+    rows = [np.empty((0, 8))]
+    for i, line in enumerate(lines):
+        for low, high in line.stretches:
+            km, usual = marks(
+                low, high, design.station_km, 0 if line.pinned else along, more_stations
+            )
+            out_km, is_usual = km - line.stretches[0, 0], usual & line.usual
+            columns = (*line.points(km).T, i, len(rows), km, out_km, is_usual, line.pinned)
+            rows.append(np.column_stack(np.broadcast_arrays(*columns)))
     table = np.vstack(rows)
-    xy = area.chart.to_km(table[:, :2])
+    xy = _in_km(area, table[:, :2])
+    line_of, stretch, km, out_km, usual, pinned = table[:, 2:].T
     dense = shapely.contains_xy(denser.area, *xy.T) if denser else np.zeros(len(xy), dtype=bool)
-    kept = dense | (table[:, 5] > 0)
+    kept = dense | (usual > 0)
+    if pinned.any():  # Past lines may end on the boundary, or pass beyond it.
+        kept &= shapely.dwithin(area.boundary, shapely.points(xy), design.station_km / 20)
     if not kept.any():
         raise too_wide(design)
-    line, stretch, offshore_km = table[kept, 2:5].T
-    parted = (np.diff(stretch) > 0) | (np.diff(offshore_km) > 1.5 * design.station_km)
-    transect = np.unique(line, return_inverse=True)[1]
-    return Layout(xy[kept], transect, np.append(0, np.cumsum(parted)), offshore_km, dense[kept])
+    barred = kept & area.waters.barred(xy)
+    for row in np.flatnonzero(barred):
+        xy[row] = _moved(area, lines[int(line_of[row])], km[row], design.station_km / more_stations)
+    placed = kept & ~np.isnan(xy[:, 0])
+    placed[placed] = ~area.waters.shut_in(xy[placed])
+    if not placed.any():
+        raise InputError(
+            tr(
+                "No station lies in water that the ship may enter. Check the boundary, the land, "
+                "the distance from the coast and the least depth."
+            )
+        )
+    parted = (np.diff(stretch[placed]) > 0) | (np.diff(out_km[placed]) > 1.5 * design.station_km)
+    transect = np.unique(line_of[placed], return_inverse=True)[1]
+    run, lost = np.append(0, np.cumsum(parted)), int((kept & ~placed).sum())
+    return Layout(xy[placed], transect, run, out_km[placed], dense[placed], barred[placed], lost)
+
+
+def _moved(area: PlanningArea, line: Line, km: float, spacing_km: float) -> Floats:
+    """The nearest allowed place on the line, within half a spacing. NaN if there is none."""
+    xy = _in_km(area, line.points(km + spacing_km * _SHIFTS))
+    xy = xy[shapely.contains_xy(area.boundary, *xy.T)]
+    allowed = xy[~area.waters.barred(xy)]
+    return allowed[0] if len(allowed) else np.full(2, np.nan)
+
+
+def _in_km(area: PlanningArea, points: Floats) -> Floats:
+    chart = area.outline.chart
+    return chart.to_km(points @ chart.axes.T)
 
 
 def check_design(
@@ -97,33 +133,33 @@ def check_design(
     most_stations: int = MAX_STATIONS,
 ) -> None:
     """Refuse spacings that are wider than the area, or that would give too many stations."""
-    if design.transect_km > 1.001 * area.span_km:
+    if design.transect_km > 1.001 * area.outline.span_km:
         raise InputError(
             tr(
                 "Transects {spacing} apart do not fit: the area measures {span} across them. Use "
                 "{fitting} or less, and check the unit and the bearing.",
                 spacing=design.length(design.transect_km),
-                span=design.length(area.span_km),
-                fitting=design.length(area.span_km / 2),
+                span=design.length(area.outline.span_km),
+                fitting=design.length(area.outline.span_km / 2),
             )
         )
-    if design.station_km > 1.001 * area.longest_transect_km:
+    if design.station_km > 1.001 * area.outline.longest_km:
         raise InputError(
             tr(
                 "Stations {spacing} apart do not fit: the longest transect is {length}. Use "
                 "{fitting} or less, and check the unit and the bearing.",
                 spacing=design.length(design.station_km),
-                length=design.length(area.longest_transect_km),
-                fitting=design.length(area.longest_transect_km / 2),
+                length=design.length(area.outline.longest_km),
+                fitting=design.length(area.outline.longest_km / 2),
             )
         )
     advice = tr(
         "Use transects {spacing} apart or more.",
         spacing=design.length(
-            1.01 * area.span_km / MAX_TRANSECTS * (denser.transects if denser else 1)
+            1.01 * area.outline.span_km / MAX_TRANSECTS * (denser.transects if denser else 1)
         ),
     )
-    lines = area.span_km / design.transect_km * (denser.transects if denser else 1)
+    lines = area.outline.span_km / design.transect_km * (denser.transects if denser else 1)
     check_limit(np.round(lines), MAX_TRANSECTS, tr("transects"), advice)
     area_km2 = area.boundary.area
     if denser:
@@ -147,19 +183,3 @@ def too_wide(design: Design) -> InputError:
             design=design.label,
         )
     )
-
-
-def _offsets(
-    low: float, high: float, spacing: float, phase: float | None, parts: int
-) -> tuple[Floats, Mask]:
-    """Places between two ends, `parts` to a spacing, and which of them are the usual ones."""
-    if phase is None:
-        count = math.floor((high - low) / spacing + 0.5)
-        origin = (low + high - (count - 1) * spacing) / 2
-        # Extra marks keep off the very ends, where a station would be on the shore.
-        low, high = low + spacing / parts / 8, high - spacing / parts / 8
-    else:
-        origin = phase * spacing
-    step = spacing / parts
-    index = np.arange(math.ceil((low - origin) / step), math.floor((high - origin) / step) + 1)
-    return origin + step * index, index % parts == 0

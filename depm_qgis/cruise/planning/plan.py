@@ -5,121 +5,55 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 import shapely
+from scipy.spatial import cKDTree
 
-from ...base.arrays import Floats, Integers, Mask
+from ...base.arrays import Mask
 from ...base.errors import InputError
 from ...base.notes import Note, Notes, info, warning
 from ...base.progress import Progress, silent
 from ...base.table import Table
-from ...base.text import listing, number, tr
-from ...base.units import HOURS_PER_DAY, KM_PER_NMI
-from ...survey.layers import Features
+from ...base.text import listing, number, percent, tr
 from ...survey.polygons import polygons_in
 from .area import PlanningArea
 from .design import Design
-from .layout import DenseStrata, Layout, Start, lay_out
-from .track import TURN, Track, sail
-
-
-@dataclass(frozen=True)
-class Ship:
-    speed_knots: float = 10.0
-    station_minutes: float = 20.0
-    working_hours: float = HOURS_PER_DAY
-
-    def __post_init__(self) -> None:
-        if not (self.speed_knots > 0 and self.station_minutes >= 0):
-            raise InputError(
-                tr("The ship's speed must be above zero, and its time on station zero or more.")
-            )
-        if not 0 < self.working_hours <= HOURS_PER_DAY:
-            raise InputError(tr("The working hours of a day must be above 0 and at most 24."))
-
-    def days(self, sailed_km: Floats | float, stations: Integers | int) -> Floats:
-        """(distance / speed + stations × time on station) / working hours of a day."""
-        steaming_h = np.divide(sailed_km, KM_PER_NMI * self.speed_knots)
-        return (steaming_h + stations * self.station_minutes / 60) / self.working_hours
+from .fleet import Fleet
+from .itinerary import Itinerary
+from .layout import DenseStrata, Start, lay_out
+from .patterns import Parallel, Pattern
+from .ship import Ship
+from .track import Track
+from .waters import points_in
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class Plan(Itinerary):
+    """`ship` has the fishing days of the whole cruise, and each voyage's ship its own part."""
+
     area: PlanningArea
     design: Design
     ship: Ship
-    layout: Layout
-    track: Track
+    pattern: Pattern
 
     @property
     def transect_count(self) -> int:
         return int(self.layout.transect[-1]) + 1
 
     @property
-    def distance_nmi(self) -> float:
-        return float(self.track.sailed_km[-1] / KM_PER_NMI)
+    def track(self) -> Track:
+        """That of the first voyage, which is the only one unless the work is shared."""
+        return self.voyages[0].track
 
-    @property
-    def ship_days(self) -> float:
-        return float(self.days[-1])
-
-    @property
-    def at_station(self) -> Mask:
-        """Which points of the track are stations."""
-        return self.track.station != TURN
-
-    @cached_property
-    def days(self) -> Floats:
-        """The ship days spent on leaving each point of the track."""
-        return self.ship.days(self.track.sailed_km, np.cumsum(self.at_station))
-
-    def stations(self) -> Features:
-        """In sailing order, numbered from 1."""
-        frame, rows = self.area.frame, self.track.station[self.at_station]
-        xy = self.layout.xy[rows]
-        lon, lat = frame.to_lonlat(xy).round(6).T
-        table = {
-            "station": np.arange(1, len(rows) + 1),
-            "transect": self.layout.transect[rows] + 1,
-            "stratum": np.where(self.layout.dense[rows], "dense", "standard"),
-            "longitude": lon,
-            "latitude": lat,
-            "sailed_nmi": (self.track.sailed_km[self.at_station] / KM_PER_NMI).round(2),
-            "ship_days": self.days[self.at_station].round(3),
-            "on_land": self.area.router.ashore(xy).astype(int),
-        }
-        return Features(frame, "point", shapely.points(xy), Table(table))
-
-    def legs(self) -> Features:
-        """The track in sailing order: a line for each piece of transect and for each transit."""
-        stops = np.flatnonzero(self.at_station)
-        rows = self.track.station[stops]
-        run = np.where(np.diff(self.layout.run[rows]) == 0, self.layout.run[rows[1:]], -1)
-        cuts = [*np.flatnonzero(np.diff(run, prepend=-2)), len(run)]
-        lines = [
-            shapely.LineString(self.track.xy[stops[a] : stops[b] + 1]) for a, b in pairwise(cuts)
-        ]
-        table = Table.from_rows(
-            (
-                {
-                    "leg": leg + 1,
-                    "kind": "transect" if run[a] >= 0 else "transit",
-                    "from_stn": int(a) + 1,
-                    "to_stn": int(b) + 1,
-                    "length_nmi": line.length / KM_PER_NMI,
-                    "over_land": int(self.area.router.land.intersects(line)),
-                }
-                for leg, (line, (a, b)) in enumerate(zip(lines, pairwise(cuts), strict=True))
-            ),
-            ("leg", "kind", "from_stn", "to_stn", "length_nmi", "over_land"),
-        )
-        return Features(self.area.frame, "line", lines, table)
+    def days_making(self, made: Mask) -> float:
+        """The ship days if only these stations of the layout are made."""
+        return sum(voyage.days_making(made) for voyage in self.voyages)
 
     @cached_property
     def notes(self) -> Notes:
-        return (*self.area.notes, *_land_notes(self), *_cover_notes(self))
+        drawn = (*self.area.boundary_notes, *self.pattern.notes(self.area, self.design))
+        return (*drawn, *_move_notes(self), *self.safety_notes(), *_cover_notes(self))
 
 
 def plan_transects(
@@ -129,49 +63,60 @@ def plan_transects(
     *,
     start: Start | None = None,
     denser: DenseStrata | None = None,
+    pattern: Pattern | None = None,
+    fleet: Fleet | None = None,
     reverse: bool = False,
     progress: Progress = silent,
 ) -> Plan:
-    """The cruise begins at the north or west end, or at the other if `reverse` is set."""
+    """Without ports the cruise begins at the north or west end, or at the other in `reverse`."""
     if denser and not denser.area.intersection(area.boundary).area > 0:
         raise InputError(tr("The denser strata lie outside the boundary. Check both layers."))
-    layout = lay_out(area, design, start, denser)
-    track = sail(layout, area.router, progress)
-    return Plan(area, design, ship or Ship(), layout, track.reversed() if reverse else track)
+    ship, pattern, fleet = ship or Ship(), pattern or Parallel(), fleet or Fleet()
+    layout = lay_out(area, design, start, denser, pattern)
+    voyages = fleet.voyages(area.waters, layout, ship, reverse=reverse, progress=progress)
+    labels = {
+        "station": np.argsort(np.concatenate([voyage.track.order for voyage in voyages])) + 1,
+        "transect": layout.transect + 1,
+        "stratum": np.where(layout.dense, "dense", "standard"),
+    }
+    return Plan(area.waters, layout, Table(labels), voyages, area, design, ship, pattern)
 
 
-def _land_notes(plan: Plan) -> Iterator[Note]:
-    router, xy = plan.area.router, plan.track.xy
-    if (ashore := router.ashore(xy[plan.at_station])).any():
-        text = tr(
-            "The coast puts {count} of {total} stations on land: {stations}. The boundary was "
-            "used as it is; edit it, or give a land layer (LAND), which is cut out of it.",
-            count=int(ashore.sum()),
-            total=len(ashore),
-            stations=listing(np.flatnonzero(ashore) + 1),
+def _move_notes(plan: Plan) -> Iterator[Note]:
+    layout, waters = plan.layout, plan.waters
+    limits = tr("{distance} km from the coast", distance=number(waters.offshore_km))
+    if waters.depths:
+        limits = tr(
+            "{limit} and in {depth} m of water", limit=limits, depth=number(waters.depths.least_m)
         )
-        yield warning("stations_on_land", text)
-    if (blocked := router.blocked(xy[:-1], xy[1:])).any():
+    if layout.moved.any():
         text = tr(
-            "The track crosses land after these stations, where no way by sea was found: "
-            "{stations}. The distance and the ship days may be too low.",
-            stations=listing(np.cumsum(plan.at_station)[:-1][blocked]),
+            "To keep {limits}, {count} {count:station was moved along its transect|stations were "
+            "moved along their transects}: {stations}.",
+            limits=limits,
+            count=int(layout.moved.sum()),
+            stations=listing(np.sort(plan.labels["station"][layout.moved])),
         )
-        yield warning("track_over_land", text)
-    if turns := int((~plan.at_station).sum()):
+        yield info("stations_moved", text)
+    if layout.left_out:
         text = tr(
-            "Turning points ({count}) take the track round land, or round holes in the boundary. "
-            "It knows nothing of depths or hazards: check it on a nautical chart.",
-            count=turns,
+            "{count} of {total} stations {count:was|were} left out, since a ship that keeps "
+            "{limits} cannot reach {count:it|them}. If that water matters, lower the limit "
+            "(OFFSHORE_KM) or give a truer land layer (LAND); if it is land, take it out of the "
+            "boundary.",
+            count=layout.left_out,
+            total=len(layout) + layout.left_out,
+            limits=limits,
         )
-        yield info("turning_points", text)
+        yield warning("stations_left_out", text, only_if=layout.left_out > 0.02 * len(layout))
 
 
 def _cover_notes(plan: Plan) -> Iterator[Note]:
-    parts = polygons_in(plan.area.boundary)
+    boundary, design = plan.area.boundary, plan.design
+    parts = polygons_in(boundary)
     sampled = shapely.STRtree(shapely.points(plan.layout.xy)).query(parts, "intersects")[0]
     missed = shapely.area(np.delete(parts, sampled))
-    if missed.sum() > 1e-3 * plan.area.boundary.area:
+    if missed.sum() > 1e-3 * boundary.area:
         text = tr(
             "No station falls in {count} of the boundary's {total} parts ({area} km²). Use closer "
             "spacings, or plan those parts on their own.",
@@ -180,6 +125,16 @@ def _cover_notes(plan: Plan) -> Iterator[Note]:
             area=number(missed.sum()),
         )
         yield warning("parts_unsampled", text)
+    reach_km = max(design.transect_km, design.station_km)
+    if (
+        share := np.mean(cKDTree(plan.layout.xy).query(points_in(boundary, 4000))[0] > reach_km)
+    ) > 0.05:
+        text = tr(
+            "{share} of the boundary lies more than {distance} from any station. Look at the map.",
+            share=percent(share, 0),
+            distance=design.length(reach_km),
+        )
+        yield warning("boundary_uncovered", text)
     if plan.transect_count == 1:
         text = tr("Only one transect fits. Use a closer spacing of transects.")
         yield warning("one_transect", text)

@@ -1,107 +1,221 @@
-"""The shortest way round land: A* (Hart et al. 1968) among corners that see each other."""
+"""Short ways by sea: along a triangulation of the water, then pulled taut round the headlands."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import shapely
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components, dijkstra
+from scipy.spatial import Delaunay, cKDTree
 
-from ...base.arrays import Floats, Mask
-from ...base.progress import Progress, silent
+from ...base.arrays import Floats, Integers, Mask
 from ...survey.polygons import polygons_in
 
-_CLEARANCE_KM = 0.5
-"""How far off a headland the track turns. It is more where the coast is very intricate."""
+_SLACK_KM = 0.2
+"""How much further off than it must the track turns. Half of it goes on simplifying the coast."""
 
-_MOST_CORNERS = 1200
+_NEAR_KM, _FAR_SLACK_KM = 60.0, 2.0
+"""Further than the first from the work, the coast is only rounded, and needs no detail."""
+
 _DETOUR_KM = 45.0
-"""How far outside the boundary's box the track may go. Land is known to a little further."""
+"""How far outside the work's box the track may go. Land is known to a little further."""
+
+_LONGEST_EDGE_KM = 10.0
+_LINKS = 48
 
 
+@dataclass(frozen=True, eq=False)
+class Hazard:
+    """Polygons from which the ship keeps `distance_km`."""
+
+    shape: shapely.Geometry
+    distance_km: float = 0.0
+
+    def touches(self, shapes: shapely.Geometry) -> Mask:
+        shapely.prepare(self.shape)
+        touched = shapely.intersects(self.shape, shapes)
+        if self.distance_km and not self.shape.is_empty:
+            touched[~touched] = shapely.dwithin(self.shape, shapes[~touched], self.distance_km)
+        return touched
+
+    def margin(self, within: shapely.Geometry, slack_km: float) -> shapely.Geometry:
+        """A simple shape round its part `within` some polygons, which the ship may follow."""
+        part = shapely.multipolygons(polygons_in(self.shape.intersection(within)))
+        # Normalised, since what is simplified away depends on where each ring starts.
+        plain = polygons_in(part.normalize().simplify(slack_km / 2))
+        reach_km = self.distance_km + slack_km
+        return shapely.union_all(
+            shapely.buffer(plain, reach_km, join_style="mitre", mitre_limit=1.1)
+        )
+
+
+@dataclass(frozen=True, eq=False)
 class Router:
-    """Finds routes round land, and caches which of its corners are visible from each other."""
+    """Finds ways among `hazards`, near the boundary and ports that make up the `work`."""
 
-    def __init__(self, land: shapely.Geometry, boundary: shapely.Geometry) -> None:
-        self.land = land
-        west, south, east, north = boundary.bounds
-        margin_km = _DETOUR_KM + 0.4 * max(east - west, north - south)
-        self._bounds = boundary.envelope.buffer(margin_km, join_style="mitre")
-        self._visible_km: dict[int, Floats] = {}
-        shapely.prepare(land)
+    hazards: Sequence[Hazard] = ()
+    work: shapely.Geometry = field(default_factory=shapely.Polygon)
+    _ways: dict[tuple[float, ...], Floats] = field(default_factory=dict)
 
-    def ashore(self, xy: Floats) -> Mask:
-        return shapely.intersects_xy(self.land, *xy.T)
+    def unsafe(self, xy: Floats) -> Mask:
+        return self._touched(shapely.points(xy))
 
     def blocked(self, start: Floats, end: Floats) -> Mask:
-        """Whether land lies on the straight way between each pair of points."""
+        """Whether the straight way between each pair of points comes too near a hazard."""
         legs = np.stack(np.broadcast_arrays(start, end), axis=1)
-        if self.land.is_empty or not len(legs):
+        if not (self.hazards and len(legs)):
             return np.zeros(len(legs), dtype=bool)
-        return shapely.intersects(self.land, shapely.linestrings(legs))
+        return self._touched(shapely.linestrings(legs))
 
-    def turns(self, start: Floats, end: Floats, progress: Progress = silent) -> Floats:
+    def turns(self, start: Floats, end: Floats) -> Floats:
         """The turning points of a blocked passage. There are none if no way by sea is found."""
-        corners = self._corners[0]
-        if not len(corners) or self.ashore(np.array([start, end])).any():
-            return corners[:0]
-        sailed, to_end = self._distances(start), self._distances(end)
-        straight_km = np.hypot(*(corners - end).T)
-        previous, done = np.full(len(corners), -1), np.zeros(len(corners), dtype=bool)
-        while np.isfinite(total_km := np.where(done, np.inf, sailed + straight_km)).any():
-            corner = int(np.argmin(total_km))
-            if np.isfinite(to_end[corner]):
-                way = [corner]
-                while previous[way[-1]] >= 0:
-                    way.append(previous[way[-1]])
-                return corners[way[::-1]]
-            if corner not in self._visible_km:
-                progress(0.0)
-                self._visible_km[corner] = self._distances(corners[corner])
-            done[corner] = True
-            through = sailed[corner] + self._visible_km[corner]
-            shorter = (through < sailed) & ~done
-            sailed[shorter], previous[shorter] = through[shorter], corner
-        return corners[:0]
+        if tuple(start) > tuple(end):
+            return self.turns(end, start)[::-1]
+        if (key := (*start, *end)) not in self._ways:
+            self._ways[key] = self._taut(np.vstack([start, self._path(start, end), end]))[1:-1]
+        return self._ways[key]
 
-    def _distances(self, point: Floats) -> Floats:
-        """To each corner that is worth steering for from a point; infinite to the others."""
-        corners, before, after = self._corners
-        towards = corners - point
-        distance = np.hypot(*towards.T)
-        # A shortest way grazes a corner. From close inshore, though, any may be the way out.
-        grazes = _cross(towards, before) * _cross(towards, after) <= 1e-9
-        useful = grazes | (distance <= np.sort(distance)[:12].max())
-        useful[useful] = ~self.blocked(point, corners[useful])
-        return np.where(useful, distance, np.inf)
+    def shut_in(self, xy: Floats) -> Mask:
+        """The points in enclosed waters, other than those that hold most of them."""
+        basin, open_to_sea = self._basins
+        found = self._basins_of(xy)
+        main = np.bincount(found[found >= 0], minlength=basin.max() + 1).argmax()
+        return (found != main) & ~np.isin(found, open_to_sea)
+
+    def offing(self, port: Floats, towards: Floats) -> Floats:
+        """The safe point nearest to a port, in the water that holds most of the other points."""
+        basin, found = self._basins[0], self._basins_of(towards)
+        main = np.bincount(found[found >= 0], minlength=1).argmax()
+        if self._basins_of(port[None])[0] == main:
+            return port
+        nodes = self._nodes.data[basin == main]
+        return nodes[np.argmin(np.hypot(*(nodes - port).T))]
+
+    def _touched(self, shapes: shapely.Geometry) -> Mask:
+        touched = np.zeros(len(shapes), dtype=bool)
+        for hazard in self.hazards:
+            touched[~touched] = hazard.touches(shapes[~touched])
+        return touched
 
     @cached_property
-    def _corners(self) -> tuple[Floats, Floats, Floats]:
-        """Points off the headlands, with the edges that lead to and from each."""
-        near, clearance = self.land.intersection(self._bounds.buffer(1.0)), _CLEARANCE_KM
-        while True:
-            margin = near.simplify(clearance / 2).buffer(
-                clearance, join_style="mitre", mitre_limit=2
-            )
-            found: list[Floats] = [np.empty((0, 6))]
-            for polygon in map(shapely.geometry.polygon.orient, polygons_in(margin)):
-                found += [_headlands(ring) for ring in shapely.get_rings(polygon)]
-            rows = np.vstack(found)
-            rows = rows[
-                shapely.contains_xy(self._bounds, *rows[:, :2].T) & ~self.ashore(rows[:, :2])
-            ]
-            if len(rows) <= _MOST_CORNERS:
-                return rows[:, :2], rows[:, 2:4], rows[:, 4:]
-            clearance *= 1.5
+    def _bounds(self) -> shapely.Geometry:
+        west, south, east, north = self.work.bounds
+        margin_km = _DETOUR_KM + 0.4 * max(east - west, north - south)
+        return self.work.envelope.buffer(margin_km, join_style="mitre")
 
+    @cached_property
+    def _water(self) -> shapely.Geometry:
+        """Where the track may turn."""
+        near = self.work.convex_hull.buffer(_NEAR_KM, 2)
+        zones = (near, _SLACK_KM), (self._bounds.buffer(5, 1).difference(near), _FAR_SLACK_KM)
+        margins = [hazard.margin(*zone) for hazard in self.hazards for zone in zones]
+        return self._bounds.difference(shapely.union_all(margins)).normalize()
 
-def _headlands(ring: shapely.Geometry) -> Floats:
-    """The corners at which a ring with land on its left turns left, and their two edges."""
-    xy = shapely.get_coordinates(ring)
-    after = np.diff(xy, axis=0)
-    before = np.roll(after, 1, axis=0)
-    return np.hstack([xy[:-1], before, after])[_cross(before, after) > 0]
+    @cached_property
+    def _rings(self) -> tuple[Floats, Integers]:
+        """The vertices of the water's edge, and the ring that each belongs to."""
+        rings = shapely.segmentize(shapely.get_rings(polygons_in(self._water)), _LONGEST_EDGE_KM)
+        return shapely.get_coordinates(rings, return_index=True)
 
+    @cached_property
+    def _nodes(self) -> cKDTree:
+        """Those vertices, from the west."""
+        return cKDTree(np.unique(self._rings[0], axis=0))
 
-def _cross(a: Floats, b: Floats) -> Floats:
-    return a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0]
+    @cached_property
+    def _graph(self) -> sparse.csr_matrix:
+        """The lengths of the safe edges: those along the water's rings, and Delaunay's across."""
+        nodes, (xy, ring) = self._nodes, self._rings
+        at = nodes.query(xy)[1]
+        shore = np.sort(np.column_stack([at[:-1], at[1:]])[np.diff(ring) == 0])
+        triangles = Delaunay(nodes.data).simplices
+        sides = np.sort(triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)).astype(np.int64)
+        codes = [pairs @ (nodes.n, 1) for pairs in (sides, shore)]
+        a, b = np.divmod(np.setdiff1d(*codes), nodes.n)
+        shapely.prepare(self._water)
+        safe = shapely.intersects_xy(self._water, *((nodes.data[a] + nodes.data[b]) / 2).T)
+        safe[safe] = ~self.blocked(nodes.data[a[safe]], nodes.data[b[safe]])
+        a, b = np.divmod(np.union1d(a[safe] * nodes.n + b[safe], codes[1]), nodes.n)
+        km = np.hypot(*(nodes.data[a] - nodes.data[b]).T)
+        one_way = sparse.csr_matrix((km, (a, b)), shape=(nodes.n, nodes.n))
+        return (one_way + one_way.T).tocsr()
+
+    @cached_property
+    def _basins(self) -> tuple[Integers, Integers]:
+        """The body of water of each node, and those bodies that reach beyond the bounds."""
+        basin = connected_components(self._graph, directed=False)[1]
+        outermost = ~shapely.contains_xy(self._bounds.buffer(-1e-3), *self._nodes.data.T)
+        return basin, np.unique(basin[outermost])
+
+    def _basins_of(self, xy: Floats) -> Integers:
+        """That of the nearest node in sight of each point, or −1."""
+        found = np.full(len(xy), -1)
+        for nearest in self._nodes.query(xy, np.arange(min(_LINKS, self._nodes.n)) + 1)[1].T:
+            rows = np.flatnonzero(found < 0)
+            rows = rows[~self.blocked(xy[rows], self._nodes.data[nearest[rows]])]
+            found[rows] = self._basins[0][nearest[rows]]
+        return found
+
+    def _links(self, point: Floats) -> tuple[Floats, Integers]:
+        """The distances to near nodes in sight of a point, and those nodes."""
+        km, near = self._nodes.query(point, np.arange(min(_LINKS, self._nodes.n)) + 1)
+        seen = ~self.blocked(point, self._nodes.data[near])
+        return km[seen], near[seen]
+
+    def _path(self, start: Floats, end: Floats) -> Floats:
+        """The nodes on the graph's shortest path. The start joins it as one more node."""
+        graph, source = self._graph, self._nodes.n
+        (first_km, first), (last_km, last) = self._links(start), self._links(end)
+        rows = np.append(graph.indptr, graph.nnz + len(first))
+        joined = sparse.csr_matrix(
+            (np.append(graph.data, first_km), np.append(graph.indices, first), rows),
+            shape=(source + 1, source + 1),
+        )
+        for limit in (3 * np.hypot(*(end - start)) + 20, np.inf):
+            km, previous = dijkstra(joined, indices=source, return_predecessors=True, limit=limit)
+            if np.isfinite(km[last]).any():
+                path = [last[np.argmin(km[last] + last_km)]]
+                while previous[path[-1]] != source:
+                    path.append(previous[path[-1]])
+                return self._nodes.data[path[::-1]]
+        return np.empty((0, 2))
+
+    def _taut(self, way: Floats) -> Floats:
+        """Cut every corner that can be cut, and draw the others in to what is in the way."""
+        way = self._cut(way)
+        for _ in range(4):
+            drawn = [way[0]]
+            for corner, ahead in pairwise(way[1:]):
+                drawn += [*self._drawn_in(drawn[-1], corner, ahead)]
+            before, way = way, self._cut(np.vstack([*drawn, way[-1]]))
+            if np.array_equal(before, way):
+                break
+        return way
+
+    def _cut(self, way: Floats) -> Floats:
+        """From each point, make for the last that is in sight."""
+        kept = [0]
+        while (here := kept[-1]) < len(way) - 1:
+            seen = np.flatnonzero(~self.blocked(way[here], way[here + 2 :]))
+            kept.append(here + 2 + seen[-1] if len(seen) else here + 1)
+        return way[kept]
+
+    def _drawn_in(self, astern: Floats, corner: Floats, ahead: Floats) -> Floats:
+        """What replaces a corner: the convex hull of the nodes in its triangle, if that is safe."""
+        triangle, nodes = shapely.Polygon([astern, corner, ahead]), self._nodes.data
+        low, high = np.reshape(triangle.bounds, (2, 2))
+        west, east = np.searchsorted(nodes[:, 0], [low[0], high[0]])
+        inside = nodes[west:east][shapely.contains_xy(triangle, *nodes[west:east].T)]
+        if not len(inside):
+            return corner[None]
+        hull = shapely.get_coordinates(shapely.multipoints([astern, ahead, *inside]).convex_hull)
+        hull = np.roll(hull[:-1], -np.argmin(np.hypot(*(hull - astern).T)), axis=0)
+        if len(hull) < 3:
+            return corner[None]
+        way = np.vstack([astern, hull[:0:-1]]) if (hull[1] == ahead).all() else hull
+        return corner[None] if self.blocked(way[:-1], way[1:]).any() else way[1:-1]

@@ -10,7 +10,6 @@ from ...base.arrays import Mask
 from ...base.errors import InputError
 from ...base.text import tr
 from ..planning.layout import Layout
-from ..planning.track import TURN, Track
 
 
 @dataclass(frozen=True)
@@ -43,12 +42,3 @@ class OffshoreRule:
         may_stop = core_is_done & (index - last_eggs >= self.empty_stations)
         stops = np.minimum.reduceat(np.where(may_stop, index, last), starts, axis=-1)
         return index <= stops[..., layout.transect]
-
-
-def shortened_km(track: Track, made: Mask) -> float:
-    """The track without the stations that were not made: straight across where they drop out."""
-    points = np.flatnonzero(track.station != TURN)
-    kept = np.flatnonzero(made[track.station[points]])
-    as_planned = np.diff(track.sailed_km[points[kept]])
-    straight = np.hypot(*np.diff(track.xy[points[kept]], axis=0).T)
-    return float(np.where(np.diff(kept) == 1, as_planned, straight).sum())

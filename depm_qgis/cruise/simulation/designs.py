@@ -22,7 +22,8 @@ from ...stats.geostat.model import Variogram
 from ..planning.area import PlanningArea
 from ..planning.design import Design
 from ..planning.layout import Start, check_design, random_starts
-from ..planning.plan import Ship, plan_transects
+from ..planning.plan import plan_transects
+from ..planning.ship import Ship
 from .egg_fields import EggFields
 from .estimators import Covariances
 from .outcomes import Outcome, Replicates

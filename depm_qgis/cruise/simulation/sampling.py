@@ -11,7 +11,7 @@ from ...base.errors import InputError
 from ...base.text import tr
 from ..planning.layout import too_wide
 from ..planning.plan import Plan
-from .adaptive import OffshoreRule, shortened_km
+from .adaptive import OffshoreRule
 from .egg_fields import cells_at
 from .estimators import Covariances, MeanEstimators
 from .tile_areas import tile_areas_km2
@@ -72,5 +72,4 @@ class SimulatedCruise:
         """The stations and the ship days of one survey."""
         if made is None:
             return len(self.cells), self.plan.ship_days
-        stations = int(made.sum())
-        return stations, float(self.plan.ship.days(shortened_km(self.plan.track, made), stations))
+        return int(made.sum()), self.plan.days_making(made)

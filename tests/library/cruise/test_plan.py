@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import numpy as np
@@ -11,8 +12,10 @@ from depm_qgis.base.errors import InputError, LimitError
 from depm_qgis.cruise.planning.area import PlanningArea
 from depm_qgis.cruise.planning.design import Design
 from depm_qgis.cruise.planning.layout import DenseStrata, lay_out, random_starts
-from depm_qgis.cruise.planning.plan import Ship, plan_transects
-from depm_qgis.cruise.planning.waypoints import degrees_minutes, gpx, waypoint_sheet
+from depm_qgis.cruise.planning.plan import plan_transects
+from depm_qgis.cruise.planning.routes import gpx, routes_of
+from depm_qgis.cruise.planning.sheets import degrees_minutes, waypoint_sheet
+from depm_qgis.cruise.planning.ship import Ship
 from depm_qgis.survey.boundary.world import world_land
 from depm_qgis.survey.frame import Frame
 from depm_qgis.survey.polygons import land_around
@@ -81,7 +84,7 @@ def test_any_polygon_is_covered_once_and_its_islands_rounded(seed):
     plan = plan_transects(
         PlanningArea.of(OPEN_SEA, sea, bearing=360 * rng.random()), Design(9, 4, "km")
     )
-    assert sorted(plan.track.station[plan.at_station]) == list(range(len(plan.layout)))
+    assert sorted(plan.track.order) == list(range(len(plan.layout)))
     assert shapely.contains_xy(sea, *plan.layout.xy.T).all()
     assert len(plan.layout) == pytest.approx(sea.area / 36, rel=0.05)
     assert not shapely.LineString(plan.track.xy).intersects(islands.buffer(-0.01))
@@ -105,13 +108,17 @@ def test_the_track_rounds_a_peninsula_by_the_shortest_way():
     land = shapely.box(-60, -2, 400, 2)
     sea = shapely.box(-8, -20, 8, 20)
     plan = plan_transects(PlanningArea.of(OPEN_SEA, sea, land, 90, cut_land=True), KM)
-    assert plan.distance_nmi * 1.852 == pytest.approx(2 * 8 + 2 * np.hypot(56, 8) + 4, abs=2.5)
+    # The tangents to circles of 1 km round the two corners, the arcs, and the side between them.
+    reach = np.hypot(56, 8)
+    arc = np.pi / 2 - np.arctan(8 / 56) + np.arcsin(1 / reach)
+    shortest = 2 * 8 + 2 * (np.sqrt(reach**2 - 1) + arc) + 4
+    assert shortest < plan.distance_nmi * 1.852 < shortest + 1.2
     assert not plan.legs().table["over_land"].any()
     assert waypoint_sheet(plan).cells("waypoint") == [
         "S001",
         "S002",
         "W001",
-        "W002",
+        *(f"W00{i}" for i in range(2, len(plan.track.xy) - 3)),
         "S003",
         "S004",
     ]
@@ -127,7 +134,9 @@ def test_the_real_coast_of_chiloe_is_never_crossed():
 
 def test_what_cannot_be_helped_is_said():
     wall = shapely.box(-900, 5, 900, 15)
-    plan = plan_transects(PlanningArea.of(OPEN_SEA, BOX, wall, 90), KM)
+    area = PlanningArea.of(OPEN_SEA, BOX, wall, 90)
+    assert warned(plan_transects(area, KM))["stations_left_out"].values["count"] == 10
+    plan = plan_transects(replace(area, waters=replace(area.waters, offshore_km=0)), KM)
     ashore = warned(plan)["stations_on_land"].values
     assert (ashore["count"], ashore["total"]) == (10, 60)
     assert "track_over_land" in warned(plan)
@@ -193,7 +202,7 @@ def test_a_plan_is_the_same_at_any_longitude(lon):
         plan_transects(PlanningArea.of(Frame(x, -25), BOX, bearing=270), KM) for x in (lon, 0)
     )
     assert there.ship_days == pytest.approx(here.ship_days)
-    root = ElementTree.fromstring(gpx(there))
+    root = ElementTree.fromstring(gpx(routes_of(there)))
     written = np.array([float(point.get("lon")) for point in root.findall("{*}wpt")])
     assert ((written >= -180) & (written < 180)).all()
     gap = written - lon - here.stations().table["longitude"]
