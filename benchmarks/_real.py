@@ -36,7 +36,7 @@ SHEETS = (
 
 def real_surveys() -> Iterator[tuple[str, Survey]]:
     """Sheets that are not ours to ship are passed over where they are absent."""
-    area = SurveyArea(lambda box: world_land())
+    area = SurveyArea(world_land)
     for sheet in SHEETS:
         paths = [x / sheet.file for x in (PUBLISHED, SHARED) if (x / sheet.file).exists()]
         if not paths:

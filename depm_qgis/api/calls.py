@@ -124,7 +124,7 @@ def read_stations(
     given = checked(read_stations, locals())
     positions = PositionOptions(longitude, latitude, east_west, north_south)
     options = ImportOptions(_sheet_options(given), positions)
-    imported = import_stations(Path(path), options, world_land())
+    imported = import_stations(Path(path), options, world_land)
     warn(imported.notes, given)
     return to_frame(imported.features()).set_axis(imported.table.row_numbers)
 

@@ -20,7 +20,7 @@ from ..estimators.covariates.sources import Raster
 from ..io.stations.stages import listed_stage_fields
 from ..survey.boundary.world import world_land
 from ..survey.frame import Frame
-from ..survey.polygons import land_around, merged_area
+from ..survey.polygons import Land, land_around, merged_area, surroundings
 from ..survey.stations import Stations, centres_of, positions_of
 from ..survey.survey import SurveyArea
 from ..workflow.request import Request
@@ -90,7 +90,7 @@ class Arguments:
         return frame, area
 
     def land(self, frame: Frame, around: shapely.Geometry) -> shapely.Geometry:
-        return land_around(frame, around, land_of(self._given))
+        return land_around(frame, around, land_of(self._given)(surroundings(frame, around)))
 
 
 def stations_of(
@@ -129,15 +129,17 @@ def area_of(given: Given) -> SurveyArea:
     if boundary is not None:
         boundary = to_table(boundary), in_degrees(boundary, "boundary"), "boundary"
     choices = {name: given[name] for name in ("clip_to_coast", "transect", "stratum")}
-    return SurveyArea(lambda box: coast, boundary, **choices)
+    return SurveyArea(coast, boundary, **choices)
 
 
-def land_of(given: Given) -> Any:
-    """In degrees. Without `land`, it is the library's copy of the world map that QGIS ships."""
-    coast = world_land() if given["land"] is None else in_degrees(given["land"], "land")
+def land_of(given: Given) -> Land:
+    """The user's `land`, or else the built-in coast."""
+    if given["land"] is None:
+        return world_land
+    coast = in_degrees(given["land"], "land")
     if not (shapely.get_dimensions(coast) == 2).any():
         raise InputError(tr("The land (LAND) must be a layer of polygons."))
-    return coast
+    return lambda box: coast
 
 
 def adults_of(frame: pd.DataFrame) -> tuple[Table, Floats | None]:

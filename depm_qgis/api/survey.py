@@ -28,7 +28,7 @@ class Survey:
         value: A column of eggs per m², in place of `count` and `effort`.
         boundary: The polygons that totals refer to. Left out, they are drawn from the stations.
         stratum: The column of each station's stratum. Each stratum gets its own total.
-        land: Polygons of land, in place of the coarse world map.
+        land: Polygons of land, in place of the built-in coast.
         clip_to_coast: Whether to take the land out of a boundary that is drawn.
         transect: The column of each station's transect. Left out, transects are found.
         year: Where the stations are of several years, the one to use.

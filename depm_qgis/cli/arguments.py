@@ -107,7 +107,7 @@ def _area(group: Any) -> None:
         "--boundary", metavar="FILE", type=Path, help="default: drawn from the stations"
     )
     group.add_argument(
-        "--land", metavar="FILE", type=Path, help="default: Natural Earth, as in QGIS"
+        "--land", metavar="FILE", type=Path, help="default: the built-in coast, from GSHHG"
     )
     group.add_argument("--clip-to-coast", action=argparse.BooleanOptionalAction, default=True)
     group.add_argument("--cell-km", metavar="KM", type=float, help="default: suits the survey")

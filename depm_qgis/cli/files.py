@@ -90,7 +90,7 @@ def read_stations(given: Namespace, progress: Progress) -> tuple[Stations, Roles
         named |= {"count": given.count, "effort": given.effort, "time": given.time}
         named["stages"] = given.stages and listed_stage_fields(stations.table.fields, given.stages)
     else:
-        imported = import_stations(given.file, _import_options(given), world_land(), progress)
+        imported = import_stations(given.file, _import_options(given), world_land, progress)
         stations, roles, crs = imported.stations(), imported.roles, WGS84
     for role in _ONLY_NAMED:
         named[role] = named[role] and named_field(stations.table.fields, named[role])

@@ -24,7 +24,7 @@ from ..stats.geostat.model import Variogram
 from ..survey.boundary.world import world_land
 from ..survey.frame import Frame
 from ..survey.grid import Grid
-from ..survey.polygons import land_around
+from ..survey.polygons import land_around, surroundings
 from ..survey.stations import Stations
 from ..survey.survey import Survey
 from ..workflow.products import number_labels
@@ -42,6 +42,9 @@ FIELDS = {
 }
 Z_PER_DAY = 0.6
 SEED = 1
+
+_SMOOTH_COAST = FOLDER / "simulated_coast.wkt"
+"""Depth, temperature and spawning follow the distance from this coast."""
 
 _FRAME = Frame(-71.0, -21.0)
 _REGION = shapely.box(-190, -330, 130, 330)
@@ -111,9 +114,10 @@ def simulate_survey(rng: np.random.Generator) -> SimulatedSurvey:
 
 def _sea(rng: np.random.Generator) -> Sea:
     """Cool upwelled water over a narrow shelf, and patches of spawning that thin out offshore."""
-    grid, land = Grid.over(_FRAME, _REGION, 1.0), land_around(_FRAME, _REGION, world_land())
-    shapely.prepare(land)
-    afloat = ~shapely.contains_xy(land, *grid.xy.T).reshape(grid.inside.shape)
+    grid = Grid.over(_FRAME, _REGION, 1.0)
+    land = land_around(_FRAME, _REGION, world_land(surroundings(_FRAME, _REGION)))
+    shore = _FRAME.project(shapely.from_wkt(_SMOOTH_COAST.read_text(encoding="utf-8")))
+    afloat = ~shapely.contains_xy(shore, *grid.xy.T).reshape(grid.inside.shape)
     offshore_km = ndimage.distance_transform_edt(afloat, grid.cell_km)
 
     def field(model: str, range_km: float, anisotropy: float = 1.0) -> Floats:

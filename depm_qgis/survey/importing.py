@@ -18,8 +18,9 @@ from ..base.text import listing, tr
 from ..io.stations.positions import Positions, swap_advice
 from ..io.stations.reading import ImportOptions, read_station_sheet
 from ..io.stations.roles import Roles
-from .globe import distance_km, far_from_rest, near_land, on_sphere, point_features
+from .globe import distance_km, extent, far_from_rest, near_land, on_sphere, point_features
 from .layers import Features
+from .polygons import Land
 from .stations import Stations
 
 _POLAR_LATITUDE = 66.0
@@ -50,17 +51,18 @@ class ImportedStations:
 def import_stations(
     path: str | Path,
     options: ImportOptions | None = None,
-    land: Sequence[shapely.Geometry] = (),
+    land: Land | Sequence[shapely.Geometry] = (),
     progress: Progress = silent,
 ) -> ImportedStations:
     """Read a CSV, TSV, XLSX or ODS file of stations.
 
-    `land` is the world's polygons in degrees. It serves only to notice lost signs and swapped
-    columns: positions are never moved.
+    `land` is the world's polygons in degrees, or gives them. It serves only to notice lost signs
+    and swapped columns: positions are never moved.
     """
     sheet = read_station_sheet(path, options or ImportOptions(), part(progress, 0, 0.9))
     table, positions = sheet.table, sheet.positions
-    warnings = (*_check_place(table, positions, land), *_check_strays(table, positions.lonlat))
+    coast = land if callable(land) else lambda box: land
+    warnings = (*_check_place(table, positions, coast), *_check_strays(table, positions.lonlat))
     notes = (_describe(positions), sheet.roles.summary(), *sheet.notes, *warnings)
     progress(1.0)
     return ImportedStations(table, positions.lonlat, sheet.roles, notes)
@@ -87,9 +89,9 @@ def _place(lonlat: Floats) -> str:
     return f"{abs(lat):.1f}°{side_lat} {abs(lon):.1f}°{side_lon}"
 
 
-def _check_place(table: Table, positions: Positions, land: Sequence[shapely.Geometry]) -> Notes:
+def _check_place(table: Table, positions: Positions, coast: Land) -> Notes:
     """Egg surveys lie at sea, nearly always reach the coast, and are seldom polar."""
-    ashore = near_land(positions.lonlat, land)
+    ashore, land = near_land(positions.lonlat, coast(extent(positions.lonlat))), coast(None)
     placed = positions.lonlat[~np.isnan(positions.lonlat[:, 0])]
     sample = np.unique(placed, axis=0)[:: 1 + len(placed) // _MOST_SAMPLED]
     notes = []

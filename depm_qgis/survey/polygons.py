@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from ..base.arrays import Mask
 from ..base.errors import InputError
 from ..base.notes import Notes, warning
 from ..base.table import Table
@@ -17,6 +18,9 @@ from ..base.text import tr
 from .frame import Frame
 
 Unite = Callable[[Any], shapely.Geometry]
+Land = Callable[[shapely.Geometry | None], Sequence[shapely.Geometry]]
+"""Gives at least the land that reaches a box in degrees, and for None the world's in outline."""
+
 _SNAP_DECIMALS = 7
 _SNAP_KM = 10.0**-_SNAP_DECIMALS
 
@@ -27,6 +31,11 @@ def polygons_in(geometry: Any) -> Any:
     while (shapely.get_type_id(parts) > shapely.GeometryType.POLYGON).any():
         parts = shapely.get_parts(parts)
     return parts[(shapely.get_dimensions(parts) == 2) & ~shapely.is_empty(parts)]
+
+
+def gathered(polygons: Any) -> shapely.Geometry:
+    """An array of polygons that do not overlap, as one shape."""
+    return shapely.multipolygons(polygons) if len(polygons) else shapely.MultiPolygon()
 
 
 def union(shapes: Any) -> shapely.Geometry:
@@ -95,11 +104,42 @@ def land_around(
 
     `dissolve` starts each ring at another vertex, which can turn a plan's transects by a degree.
     """
-    west, south, east, north = surroundings(frame, shape).bounds
-    parts = polygons_in(np.array(land, dtype=object))
-    envelopes, pieces = shapely.envelope(parts), []
-    for turn in (-360, 0, 360):
-        box = shapely.box(west + turn, south, east + turn, north)
-        near = shapely.make_valid(parts[shapely.intersects(envelopes, box)])
-        pieces.extend(polygons_in(shapely.intersection(near, box)))
-    return unite(frame.project(np.array(pieces, dtype=object)))
+    pieces = clipped(np.array(land, dtype=object), *world_boxes(*surroundings(frame, shape).bounds))
+    in_km = frame.project(pieces)
+    # A fine coast has thousands of islands, which need no uniting.
+    alone = _stand_alone(in_km) & ~np.isclose(shapely.bounds(pieces)[:, ::2] % 360, 180).any(axis=1)
+    return gathered(np.concatenate([polygons_in(unite(in_km[~alone])), in_km[alone]]))
+
+
+def world_boxes(west: float, south: float, east: float, north: float) -> Any:
+    """A box in degrees, and the same a turn of the world to either side."""
+    turns = np.array([-360, 0, 360])
+    return shapely.box(west + turns, south, min(east, west + 360) + turns, north)
+
+
+def clipped(shapes: Any, *boxes: shapely.Geometry) -> Any:
+    """The valid polygons that are left of some shapes within each box."""
+    parts = polygons_in(shapes)
+    west, south, east, north = shapely.bounds(parts).T
+    pieces = []
+    for box in boxes:
+        left, bottom, right, top = box.bounds
+        near = (west <= right) & (east >= left) & (south <= top) & (north >= bottom)
+        cut = ((west < left) | (east > right) | (south < bottom) | (north > top))[near]
+        valid = shapely.make_valid(parts[near])
+        valid[cut] = shapely.intersection(valid[cut], box)
+        pieces.append(valid)
+    return polygons_in(np.concatenate(pieces))
+
+
+def _stand_alone(polygons: Any) -> Mask:
+    """Those that are valid, and touch no other."""
+    first, second = shapely.STRtree(polygons).query(polygons)
+    rank = np.argsort(np.argsort(shapely.get_num_coordinates(polygons)))
+    larger = rank[first] > rank[second]
+    first, second = first[larger], second[larger]
+    shapely.prepare(polygons[first])
+    meet = shapely.intersects(polygons[first], polygons[second])
+    alone = shapely.is_valid(polygons)
+    alone[first[meet]] = alone[second[meet]] = False
+    return alone

@@ -22,17 +22,17 @@ from qgis.core import (
 from ...depm_qgis.base.arrays import Floats
 from ...depm_qgis.base.errors import InputError
 from ...depm_qgis.base.limits import MAX_STATIONS, check_limit
-from ...depm_qgis.base.notes import warning
 from ...depm_qgis.base.progress import blocks
 from ...depm_qgis.base.table import Table
 from ...depm_qgis.base.text import listing, tr
 from ...depm_qgis.estimators.covariates.sources import Raster
 from ...depm_qgis.io.stations.memory import remembered
 from ...depm_qgis.io.stations.roles import Roles
+from ...depm_qgis.survey.boundary.world import world_land
 from ...depm_qgis.survey.frame import Frame
 from ...depm_qgis.survey.polygons import Unite, land_around, merged_area, surroundings, union
 from ...depm_qgis.survey.stations import Stations, positions_of
-from ..layers.reading import ToDegrees, built_in_land, read_rows, wgs84
+from ..layers.reading import ToDegrees, read_rows, wgs84
 from ..layers.sampling import open_raster
 from ..layers.sheet_layers import Reading
 from .form import label_of
@@ -252,13 +252,10 @@ class Inputs:
         return land_around(frame, around, self.land_in_degrees(surroundings(frame, around)), unite)
 
     def land_in_degrees(self, within: shapely.Geometry | None = None) -> list[shapely.Geometry]:
-        """From `LAND` if that is given, else QGIS's world map: at least what reaches `within`."""
-        source = self.source("LAND") if self.has("LAND") else built_in_land()
-        if not self.has("LAND") and not source.isValid():
-            note = warning("no_world_map", tr("This QGIS lacks its world map."))
-            self.log.say(note.advising(LAND=tr("Give a land layer.")))
-            return []
-        return ToDegrees(source, self.context.transformContext()).shapes(within)
+        """From `LAND` if that is given, else the built-in coast: at least what reaches `within`."""
+        if not self.has("LAND"):
+            return list(world_land(within))
+        return ToDegrees(self.source("LAND"), self.context.transformContext()).shapes(within)
 
     def layers(self) -> list[Any]:
         """The snapshots of all input layers."""

@@ -16,7 +16,7 @@ from qgis import core
 from ...depm_qgis.base.errors import InputError
 from ...depm_qgis.base.text import listing, tr
 from ...depm_qgis.io.rasters import choose_variables, variable_of
-from ..layers.reading import built_in_land, features_of, wgs84
+from ..layers.reading import features_of, wgs84
 from ..layers.sampling import open_dataset, subdatasets_of, unreadable
 from ..layers.sheet_layers import SheetLayer
 from .form import is_raster, label_of
@@ -91,8 +91,7 @@ class RasterSnapshot(Snapshot):
 
 def take_snapshots(algorithm: Any, parameters: dict[str, Any], context: Any) -> dict[Any, Any]:
     """Each layer parameter's list of snapshots, or the error that reading it will raise."""
-    for ask in (wgs84, built_in_land):  # A worker must not be the first to ask for their CRS.
-        ask()
+    wgs84()  # A worker must not be the first to ask for this CRS.
     taken: dict[Any, Any] = {}
     for definition in algorithm.parameterDefinitions():
         name = definition.name()

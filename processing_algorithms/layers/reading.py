@@ -37,7 +37,7 @@ def wgs84() -> QgsCoordinateReferenceSystem:
 
 
 def built_in_land() -> QgsVectorLayer:
-    """The Natural Earth countries that QGIS ships."""
+    """The Natural Earth countries that QGIS ships, as a backdrop that no analysis uses."""
     path = Path(QgsApplication.pkgDataPath()) / "resources/data/world_map.gpkg"
     options = QgsVectorLayer.LayerOptions(loadDefaultStyle=False)
     return QgsVectorLayer(f"{path}|layername=countries", tr("Land"), "ogr", options)

@@ -10,13 +10,13 @@ from qgis.core import QgsCoordinateTransformContext
 from ...depm_qgis.base.table import Table
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.report.maps.chart import Window
-from ...depm_qgis.report.maps.locator import coarse_land, degrees_around, region_around
+from ...depm_qgis.report.maps.locator import coarse_land, region_around
+from ...depm_qgis.survey.boundary.world import world_land
 from ...depm_qgis.survey.frame import Frame
 from ...depm_qgis.survey.layers import Features
 from ...depm_qgis.survey.polygons import polygons_in
 from .. import styles
 from ..layers.entries import Entry
-from ..layers.reading import ToDegrees, built_in_land
 from ..layers.writing import VectorData
 
 
@@ -33,12 +33,8 @@ def write_areas(path: Path, name: str, frame: Frame, shapes: object) -> None:
 
 def write_basemap(path: Path, window: Window, land: shapely.Geometry) -> tuple[Entry, Entry]:
     """Add the map's land, which is given in km, and the locator's. Safe in a worker thread."""
-    region, world = region_around(window), built_in_land()
-    countries = []
-    if world.isValid():
-        countries = ToDegrees(world, QgsCoordinateTransformContext()).shapes(degrees_around(region))
     write_areas(path, "land", window.frame, land)
-    write_areas(path, "locator", window.frame, coarse_land(region, countries))
+    write_areas(path, "locator", window.frame, coarse_land(region_around(window), world_land()))
     group = tr("Base map")
     return (
         Entry(path.name, "land", tr("Land"), group, styles.land()),

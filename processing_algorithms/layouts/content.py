@@ -49,7 +49,7 @@ def plan_map(given: Inputs, store: Path) -> MapPlan:
         replace(coast, group=""),
         replace(locator, group=""),
         legend=given.optional_text("LEGEND") or "",
-        credit="" if given.has("LAND") else tr("Coast: Natural Earth."),
+        credit="" if given.has("LAND") else tr("Coast: GSHHG."),
     )
 
 

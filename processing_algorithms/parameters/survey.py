@@ -50,7 +50,7 @@ def declare_cell(form: Form) -> None:
 
 
 def declare_land(form: Form) -> None:
-    help = tr("Left out, the coarse world map of QGIS is used. Bays and fjords need a finer one.")
+    help = tr("Left out, the built-in coast is used, which is drawn to about 200 m.")
     form.layer("LAND", tr("Land"), help, "polygon", optional=True)
 
 

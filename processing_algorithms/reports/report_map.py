@@ -114,7 +114,7 @@ def _declare_content(form: Form) -> None:
     form.layer("BOUNDARY", tr("Survey boundary"), tr("Drawn as a line."), "polygon", optional=True)
     help = tr("Written above the map. It also names the layout.")
     form.text("TITLE", tr("Title"), help, optional=True)
-    help = tr("Left out, the coarse world map of QGIS is used. Bays and fjords need a finer one.")
+    help = tr("Left out, the built-in coast is used, which is drawn to about 200 m.")
     form.layer("LAND", tr("Land"), help, "polygon", optional=True)
 
 

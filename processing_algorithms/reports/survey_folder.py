@@ -69,7 +69,7 @@ class SurveyFolder:
         ordered = sorted(entries.items(), key=lambda item: item[1].style is None)
         survey = analysis.survey
         land = given.land(survey.frame, survey.boundary.envelope.buffer(_LAND_MARGIN_KM), dissolve)
-        credit = "" if given.has("LAND") else tr("Coast: Natural Earth.")
+        credit = "" if given.has("LAND") else tr("Coast: GSHHG.")
         return cls(path, earlier, survey, land, credit, dict(ordered))
 
     def finish(self, out: Outputs, project: Any, warn: Warn, *, load: bool) -> None:

@@ -24,7 +24,7 @@ class CheckSurvey(Algorithm):
             "tows that the ship could not have reached in time. Fields that you leave out are "
             "recognised by their names, and the log says which were checked.\n\n"
             "Nothing is changed or removed. Not every problem is an error: a station may have "
-            "been sampled twice, and the built-in coast is coarse."
+            "been sampled twice, and a coast may be drawn a little off."
         )
 
     def declare(self, form: Form) -> None:
@@ -48,9 +48,7 @@ class CheckSurvey(Algorithm):
             form.number(
                 "MAX_SPEED_KNOTS", tr("Highest speed (knots)"), help, MAX_SPEED_KNOTS, low=1
             )
-            help = tr(
-                "Left out, the coarse world map of QGIS is used. Bays and fjords need a finer one."
-            )
+            help = tr("Left out, the built-in coast is used, which is drawn to about 200 m.")
             form.layer("LAND", tr("Land"), help, "polygon", optional=True)
         help = tr("A point for each problem, with its station, field, value and explanation.")
         form.layer_output("OUTPUT", tr("Problems"), help, "point")

@@ -62,8 +62,7 @@ class ImportStations(Algorithm):
             text("TIME"),
             given.choice("TIME_FORMAT"),
         )
-        land = given.land_in_degrees()
-        imported = import_stations(given.path("FILE"), options, land, log.progress)
+        imported = import_stations(given.path("FILE"), options, given.land_in_degrees, log.progress)
         log.say(*imported.notes)
         density = imported.roles.density
         style = (

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ...survey.polygons import polygons_in
+from ...survey.polygons import clipped, polygons_in, world_boxes
 from .chart import Window
 
 _KM_PER_DEGREE = 111.2
@@ -41,18 +41,7 @@ def coarse_land(region: Window, countries: Sequence[shapely.Geometry]) -> Any:
     grain = region.width_km / _KM_PER_DEGREE / 500
     parts = polygons_in(np.array(countries, dtype=object))
     parts = shapely.simplify(parts[shapely.area(parts) > grain**2], grain, preserve_topology=False)
-    west, south, east, north = degrees_around(region).bounds
-    boxes = [shapely.box(west + turn, south, east + turn, north) for turn in (-360, 0, 360)]
-    near = np.concatenate([_clipped(parts, box) for box in boxes])
+    near = clipped(parts, *world_boxes(*degrees_around(region).bounds))
     in_km = shapely.transform(shapely.segmentize(near, 1.0), region.frame.to_km)
     frame_edge = region.box.buffer(region.width_km / 50, join_style="mitre")
-    return _clipped(in_km, frame_edge)
-
-
-def _clipped(polygons: Any, box: shapely.Geometry) -> Any:
-    """The valid polygons that are left of these within a box."""
-    envelopes = shapely.envelope(polygons)
-    near = shapely.intersects(envelopes, box)
-    pieces, cut = shapely.make_valid(polygons[near]), ~shapely.contains(box, envelopes[near])
-    pieces[cut] = shapely.intersection(pieces[cut], box)
-    return polygons_in(pieces)
+    return clipped(in_km, frame_edge)

@@ -25,6 +25,7 @@ from .classes import COAST, GRATICULE, INK, LAND
 FONT_PT = 8
 # In inches: the page that a figure may fill, and the room around each map.
 _PAGE_WIDTH, _PAGE_HEIGHT, _TALLEST_MAP = 8.4, 7.5, 5.6
+_GRAIN = 1 / 400
 _LEFT, _BELOW, _ABOVE, _KEY = 0.62, 0.3, 0.42, 1.25
 
 
@@ -40,8 +41,7 @@ def map_panels(
     size = cell * (columns, rows)
     figure = Figure(figsize=tuple(size))
     FigureCanvasAgg(figure)
-    around = window.box.buffer(window.width_km / 50).bounds
-    shore, panels = outline(shapely.clip_by_rect(land, *around)), []
+    shore, panels = outline(_generalised(land, window, window.width_km / width * _GRAIN)), []
     for i, title in enumerate(titles):
         corner = cell * (i % columns, rows - 1 - i // columns) + (_LEFT, _BELOW)
         axes = figure.add_axes((*(corner / size), width / size[0], height / size[1]))
@@ -57,6 +57,14 @@ def map_panels(
         _scale_bar(axes, window, taken, width)
         panels.append(axes)
     return figure, panels
+
+
+def _generalised(land: shapely.Geometry | None, window: Window, grain_km: float) -> Any:
+    """The land in a window, without the bends and islets that are too small to see."""
+    near = polygons_in(
+        shapely.clip_by_rect(polygons_in(land), *window.box.buffer(9 * grain_km).bounds)
+    )
+    return shapely.simplify(near, grain_km, preserve_topology=False)
 
 
 def outline(shape: shapely.Geometry) -> Path:

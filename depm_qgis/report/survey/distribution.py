@@ -51,7 +51,7 @@ def distribution_report(result: Distributions) -> Report:
 def _centres_map(result: Distributions) -> Figure:
     surveys = result.surveys.values()
     covered = shapely.union_all([survey.boundary for survey in surveys])
-    land = shapely.union_all([survey.land for survey in surveys])
+    land = max(surveys, key=lambda survey: survey.boundary.envelope.area).land
     figure, (axes,) = map_panels(
         Window.around(result.frame, covered), [tr("Centre of gravity")], land, covered
     )

@@ -7,7 +7,7 @@ import shapely
 
 from ...base.notes import Notes, info, serious, warning
 from ...base.text import number, tr
-from ..polygons import polygons_in, union
+from ..polygons import gathered, polygons_in, union
 from ..stations import Stations
 from .outline import Outline
 
@@ -16,7 +16,9 @@ def cut_at_coast(
     outline: Outline, stations: Stations, land: shapely.Geometry
 ) -> tuple[shapely.Geometry, Notes]:
     """The outline's sea. A station on land keeps a disc one station spacing wide."""
-    if not outline.polygon.intersects(land):
+    parts = polygons_in(land)
+    land = gathered(parts[np.sort(shapely.STRtree(parts).query(outline.polygon, "intersects"))])
+    if land.is_empty:
         return outline.polygon, ()
     points = shapely.points(stations.xy)
     shapely.prepare(land)
@@ -41,7 +43,8 @@ def cut_at_coast(
         )
         notes.append(warning("stations_on_land", text))
     discs = shapely.buffer(points[ashore], outline.station_spacing_km / 2)
-    pieces = polygons_in(outline.polygon.difference(land.difference(union(discs))))
+    dry = land.difference(union(discs)) if ashore.any() else land
+    pieces = polygons_in(outline.polygon.difference(dry))
     sampled = np.unique(shapely.STRtree(points).query(pieces, "intersects")[0])
     sea = union(pieces[sampled])
     text = tr(

@@ -18,7 +18,7 @@ from depm_qgis.cruise.planning.sheets import degrees_minutes, waypoint_sheet
 from depm_qgis.cruise.planning.ship import Ship
 from depm_qgis.survey.boundary.world import world_land
 from depm_qgis.survey.frame import Frame
-from depm_qgis.survey.polygons import land_around
+from depm_qgis.survey.polygons import land_around, surroundings
 from tests.support.notes import noted, warned
 from tests.support.surveys import OPEN_SEA
 
@@ -127,7 +127,7 @@ def test_the_track_rounds_a_peninsula_by_the_shortest_way():
 def test_the_real_coast_of_chiloe_is_never_crossed():
     frame = Frame(-73.7, -42.6)
     box = frame.project(shapely.box(-75.2, -44, -72.3, -41.2))
-    land = land_around(frame, box, world_land())
+    land = land_around(frame, box, world_land(surroundings(frame, box)))
     plan = plan_transects(PlanningArea.of(frame, box, land, 270, cut_land=True), Design(8, 4))
     assert not shapely.LineString(plan.track.xy).intersects(land)
 

@@ -15,7 +15,7 @@ from tests.support.data import ROOT, shared_file
 from tests.support.notes import warned
 from tests.support.surveys import lattice, stations_at
 
-AT_SEA = SurveyArea(lambda box: world_land())
+AT_SEA = SurveyArea(world_land)
 BOX = shapely.box(-150, -150, 150, 150)
 
 

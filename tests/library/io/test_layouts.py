@@ -234,7 +234,7 @@ def test_the_sheets_own_density_stands_in_for_the_effort_or_checks_it(tows):
 
 
 def test_the_columns_of_ices():
-    found = import_stations(INPUTS / "north_sea.csv", land=world_land())
+    found = import_stations(INPUTS / "north_sea.csv", land=world_land)
     assert density(found).mean() == pytest.approx(8.559, abs=5e-4)
     assert (found.roles.temperature, found.roles.depth) == ("SurTemp", "DepthBottom")
     assert [(x.code, x.rows) for x in found.notes if x.is_warning] == [("unusable_tows", (5, 11))]
