@@ -24,9 +24,8 @@ from ..stats.geostat.model import Variogram
 from ..survey.boundary.world import world_land
 from ..survey.frame import Frame
 from ..survey.grid import Grid
-from ..survey.polygons import land_around, surroundings
 from ..survey.stations import Stations
-from ..survey.survey import Survey
+from ..survey.survey import Survey, SurveyArea
 from ..workflow.products import number_labels
 from .adults import simulate_adults
 from .eggs import Spawning
@@ -96,13 +95,12 @@ def simulate_survey(rng: np.random.Generator) -> SimulatedSurvey:
     sea, spawning = _sea(rng), Spawning(preset(SPECIES), Z_PER_DAY, evenness=3.0)
     table = Table.from_rows(_cruise(sea, spawning, rng))
     lonlat = np.column_stack([table.numbers("longitude"), table.numbers("latitude")])
-    boundary = Survey.of(Stations.locate(table, lonlat, _FRAME), land=sea.land).boundary
+    stations = Stations.locate(table, lonlat, _FRAME)
+    adults, stock = simulate_adults(rng, _hauls(sea, Survey.of(stations, land=sea.land), rng))
+    boundary = SurveyArea(world_land).survey(stations).boundary
     cells = Grid.over(_FRAME, boundary, sea.grid.cell_km).xy
     p0, area_m2 = sea.at(sea.p0, cells), boundary.area * M2_PER_KM2
     eggs = p0 * spawning.days_in_the_water(sea.at(sea.temperature_c, cells))
-    # The fleet fishes where the fish are, which is where they spawn.
-    hauls = rng.choice(len(cells), _HAULS, replace=False, p=p0 / p0.sum())
-    adults, stock = simulate_adults(rng, _FRAME.to_lonlat(cells[np.sort(hauls)]).round(3))
     truth = {
         **dict.fromkeys(("TOTAL_TILES", "TOTAL_KRIGING", "TOTAL_GAM"), eggs.mean() * area_m2),
         "Z": Z_PER_DAY,
@@ -112,12 +110,20 @@ def simulate_survey(rng: np.random.Generator) -> SimulatedSurvey:
     return SimulatedSurvey(table, adults, {name: float(f"{x:.6g}") for name, x in truth.items()})
 
 
+def _hauls(sea: Sea, survey: Survey, rng: np.random.Generator) -> Floats:
+    """The fleet fishes where the fish are, which is where they spawn."""
+    cells = Grid.over(_FRAME, survey.boundary, sea.grid.cell_km).xy
+    p0 = sea.at(sea.p0, cells)
+    hauls = rng.choice(len(cells), _HAULS, replace=False, p=p0 / p0.sum())
+    return _FRAME.to_lonlat(cells[np.sort(hauls)]).round(3)
+
+
 def _sea(rng: np.random.Generator) -> Sea:
     """Cool upwelled water over a narrow shelf, and patches of spawning that thin out offshore."""
-    grid = Grid.over(_FRAME, _REGION, 1.0)
-    land = land_around(_FRAME, _REGION, world_land(surroundings(_FRAME, _REGION)))
-    shore = _FRAME.project(shapely.from_wkt(_SMOOTH_COAST.read_text(encoding="utf-8")))
-    afloat = ~shapely.contains_xy(shore, *grid.xy.T).reshape(grid.inside.shape)
+    coast = shapely.from_wkt(_SMOOTH_COAST.read_text(encoding="utf-8"))
+    grid, land = Grid.over(_FRAME, _REGION, 1.0), _FRAME.project(coast)
+    shapely.prepare(land)
+    afloat = ~shapely.contains_xy(land, *grid.xy.T).reshape(grid.inside.shape)
     offshore_km = ndimage.distance_transform_edt(afloat, grid.cell_km)
 
     def field(model: str, range_km: float, anisotropy: float = 1.0) -> Floats:
