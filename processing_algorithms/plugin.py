@@ -9,7 +9,7 @@ from typing import Any
 from qgis.core import Qgis, QgsApplication, QgsMessageLog
 
 from ..depm_qgis.base.text import set_language, tr
-from .batch import default_the_timestamp
+from .batch import mend_report_list
 from .requirements import why_not
 
 
@@ -34,7 +34,7 @@ class Plugin:
         self.provider, registry = Provider(), QgsApplication.processingRegistry()
         registry.addProvider(self.provider)
         self._undo.callback(registry.removeProvider, self.provider)
-        self._undo.callback(default_the_timestamp())
+        self._undo.callback(mend_report_list())
 
     def initGui(self) -> None:
         self.initProcessing()

@@ -1,4 +1,4 @@
-"""Writes the simulated example survey: `dev.py run python -m tools.example`."""
+"""Writes the simulated example surveys: `dev.py run python -m tools.example`."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from depm_qgis.base.table import Table
+from depm_qgis.examples import mackerel
 from depm_qgis.examples.anchoveta import FOLDER, SEED, simulate_survey
 
 
@@ -24,6 +25,9 @@ def main() -> None:
     _write(survey.stations, FOLDER / "stations.csv")
     _write(survey.adults, FOLDER / "adults.csv")
     (FOLDER / "truth.json").write_text(json.dumps(survey.truth, indent=2) + "\n", encoding="utf-8")
+    series = mackerel.simulate_series(np.random.default_rng(mackerel.SEED))
+    _write(series.stations, mackerel.FOLDER / "stations.csv")
+    _write(series.truth, mackerel.FOLDER / "truth.csv")
 
 
 if __name__ == "__main__":

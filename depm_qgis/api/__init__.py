@@ -1,7 +1,7 @@
 """The public library: GeoDataFrames in and out, without QGIS."""
 
+from .calls import analyse, example, example_series, read_stations, read_table
 from .annual import annual_production, stage_production
-from .calls import analyse, example, read_stations, read_table
 from .coverage import Coverage
 from .cruise import simulate_designs
 from .display import DepmWarning
@@ -11,6 +11,7 @@ from .outputs import Outputs
 from .planning import plan_transects
 from .production_gams import compare_production_gams
 from .results import Results
+from .series import SeriesResults, analyse_series
 from .spawning import adult_parameters, egg_production, spawning_biomass
 from .survey import Survey
 from .variogram import Variogram
@@ -23,15 +24,18 @@ __all__ = [
     "Kriging",
     "Outputs",
     "Results",
+    "SeriesResults",
     "Survey",
     "Tiles",
     "Variogram",
     "adult_parameters",
     "analyse",
+    "analyse_series",
     "annual_production",
     "compare_production_gams",
     "egg_production",
     "example",
+    "example_series",
     "plan_transects",
     "read_stations",
     "read_table",

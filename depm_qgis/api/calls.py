@@ -13,6 +13,7 @@ import pandas as pd
 from ..base.progress import Progress, silent
 from ..base.text import listing, tr
 from ..eggs.production.methods import Method
+from ..examples import mackerel
 from ..examples.anchoveta import FOLDER
 from ..io.fish.follicles import Scale
 from ..io.stations.positions import PositionOptions
@@ -20,6 +21,7 @@ from ..io.stations.reading import ImportOptions
 from ..io.tables.sheet import SheetOptions, read_sheet
 from ..io.values.clock import TimeFormat
 from ..survey.boundary.world import world_land
+from ..survey.identity import Identity
 from ..survey.importing import import_stations
 from ..workflow import analysis
 from .arguments import File, Given, checked
@@ -68,6 +70,7 @@ def analyse(
     covariate_rasters: Sequence[File] | File = (),
     covariate_rasters_variable: Sequence[str] | str = (),
     covariate_rasters_date: str | None = None,
+    survey_name: str | None = None,
     progress: Progress = silent,
 ) -> Results:
     """Go from stations to maps and totals, P0 and biomass, as the plugin's "Analyse survey" does.
@@ -82,6 +85,7 @@ def analyse(
         adults, sex_codes, ovary_codes, follicle_codes, follicle_scale, sampling_codes, min_fish:
             As for `adult_parameters`. With stages, they give biomass.
         cell_km: The side of the rasters' cells. Left out, it suits the survey.
+        survey_name: For the report. Left out, it is the cruise and the year.
         progress: Is called with the fraction of the work that is done.
 
     >>> stations, _ = depm.example()
@@ -91,9 +95,11 @@ def analyse(
       TOTAL_KRIGING ...
     """
     given = checked(analyse, locals())
-    found = analysis.analyse(request_of(stations_of(stations), given), given.pop("progress"))
-    settings = {name: text for name, x in given.items() if x is not None and (text := _shown(x))}
-    return Results(replace(found, notes=warn(found.notes, given)), stations.crs, settings)
+    request = request_of(stations_of(stations), given)
+    found = analysis.analyse(request, given.pop("progress"))
+    survey = Identity.of(request.stations.table, name=survey_name, year=request.year)
+    found = replace(found, notes=warn(found.notes, given))
+    return Results(found, stations.crs, settings_of(given), survey)
 
 
 def read_stations(
@@ -167,9 +173,23 @@ def example() -> tuple[gpd.GeoDataFrame, pd.DataFrame]:
     return read_stations(FOLDER / "stations.csv"), read_table(FOLDER / "adults.csv")
 
 
+def example_series() -> gpd.GeoDataFrame:
+    """The tows of the simulated mackerel surveys: three years, with four periods in each.
+
+    >>> depm.example_series().groupby(["year", "period"]).ngroups
+    12
+    """
+    return read_stations(mackerel.FOLDER / "stations.csv")
+
+
 def _sheet_options(given: Given) -> SheetOptions:
     sheet = None if given["sheet"] is None else str(given["sheet"])
     return SheetOptions(sheet, None, given["decimal_mark"], given["date_order"])
+
+
+def settings_of(given: Given) -> dict[str, str]:
+    """What repeats a call, for its report."""
+    return {name: text for name, x in given.items() if x is not None and (text := _shown(x))}
 
 
 def _shown(value: object) -> str:

@@ -15,7 +15,7 @@ from ..base.notes import Notes
 from ..base.table import Table
 from ..base.text import tr
 from ..report.document.parts import Plot, Section
-from ..survey.grid import Surface
+from ..survey.grid import Stack, Surface
 from ..survey.layers import Features
 from .convert import to_frame
 from .display import described, showable
@@ -42,7 +42,7 @@ class Outputs:
         crs: Any,
         notes: Notes,
         figure: Callable[[], Any],
-        surfaces: Mapping[str, Surface] | None = None,
+        surfaces: Mapping[str, Surface | Stack] | None = None,
         files: Callable[[], dict[str, bytes]] = dict,
     ) -> None:
         self._function, self._layers, self._crs, self._figure = function, layers, crs, figure
@@ -80,7 +80,7 @@ class Outputs:
         return described(f"Outputs of {self._function}", facts, self.notes)
 
 
-def placing(surface: Surface) -> tuple[rasterio.Affine, rasterio.CRS]:
+def placing(surface: Surface | Stack) -> tuple[rasterio.Affine, rasterio.CRS]:
     grid = surface.grid
     return rasterio.Affine.from_gdal(*grid.geotransform), rasterio.CRS.from_proj4(grid.frame.proj)
 

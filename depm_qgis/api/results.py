@@ -20,9 +20,11 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from ..io.storage.files import cannot_write, staged
 from ..report.document.html import render
+from ..report.document.parts import Report
 from ..report.maps.survey_maps import stations_and_tiles
 from ..report.whole_survey import survey_report
-from ..survey.grid import NO_DATA, Surface
+from ..survey.grid import NO_DATA, Stack
+from ..survey.identity import Identity
 from ..survey.layers import own_columns
 from ..workflow import products
 from ..workflow.analysis import Analysis
@@ -40,9 +42,13 @@ class Results(Outputs):
     'report.html'
     """
 
-    def __init__(self, analysis: Analysis, crs: Any, settings: Mapping[str, str]) -> None:
-        survey, self._analysis, self._settings = analysis.survey, analysis, settings
-        figure = partial(stations_and_tiles, survey, survey.density, analysis.spawning_area)
+    def __init__(
+        self, analysis: Analysis, crs: Any, settings: Mapping[str, str], survey: Identity
+    ) -> None:
+        self._analysis, self._settings, self._survey = analysis, settings, survey
+        figure = partial(
+            stations_and_tiles, analysis.survey, analysis.survey.density, analysis.spawning_area
+        )
         found = products.numbers(analysis), products.layers(analysis)
         super().__init__("analyse", *found, crs, analysis.notes, figure, products.rasters(analysis))
 
@@ -51,23 +57,38 @@ class Results(Outputs):
 
         Returns the path of the report.
         """
-        folder, report = Path(folder), survey_report(self._analysis)
-        earlier = ResultsFolder(folder, self.rasters, self.layers, with_project=False)
-        stale = products.leftovers(self._analysis, folder, (products.PROJECT, products.MAP))
-        html = render(replace(report, notes=(*report.notes, *stale), settings=self._settings))
-        titles = products.raster_titles(self._analysis.survey.measure)
-        with staged() as staging, tempfile.TemporaryDirectory() as scratch:
-            # Not written in the folder, whose path pyogrio would cut at a `!`.
-            hidden, layers = staging.folder(folder), Path(scratch, products.GEOPACKAGE)
-            earlier.start_geopackage(layers)
-            for name, frame in self.layers.items():
-                _write_layer(layers, name, frame)
-            earlier.finish_geopackage(layers)
-            shutil.copyfile(layers, hidden / layers.name)
-            for name, surface in self._surfaces.items():
-                _write_raster(hidden / f"{name}.tif", surface, titles[name])
-            (hidden / products.REPORT).write_text(html, encoding="utf-8")
-        return folder / products.REPORT
+        report, titles = (
+            survey_report(self._analysis),
+            products.raster_titles(self._analysis.survey.measure),
+        )
+        stale = products.leftovers(self._analysis, Path(folder), (products.PROJECT, products.MAP))
+        report = replace(
+            report, notes=(*report.notes, *stale), settings=self._settings, survey=self._survey
+        )
+        rasters = {
+            name: Stack(x.grid, {titles[name]: x.values})
+            for name, x in products.rasters(self._analysis).items()
+        }
+        return write_folder(Path(folder), self.layers, rasters, report)
+
+
+def write_folder(
+    folder: Path, frames: Mapping[str, pd.DataFrame], rasters: Mapping[str, Stack], report: Report
+) -> Path:
+    """All files or none. Returns the path of the report."""
+    earlier, html = ResultsFolder(folder, rasters, frames, with_project=False), render(report)
+    with staged() as staging, tempfile.TemporaryDirectory() as scratch:
+        # Not written in the folder, whose path pyogrio would cut at a `!`.
+        hidden, layers = staging.folder(folder), Path(scratch, products.GEOPACKAGE)
+        earlier.start_geopackage(layers)
+        for name, frame in frames.items():
+            _write_layer(layers, name, frame)
+        earlier.finish_geopackage(layers)
+        shutil.copyfile(layers, hidden / layers.name)
+        for name, stack in rasters.items():
+            _write_raster(hidden / f"{name}.tif", stack)
+        (hidden / products.REPORT).write_text(html, encoding="utf-8")
+    return folder / products.REPORT
 
 
 def _write_layer(path: Path, name: str, frame: pd.DataFrame) -> None:
@@ -82,12 +103,12 @@ def _write_layer(path: Path, name: str, frame: pd.DataFrame) -> None:
         raise cannot_write(path.name)
 
 
-def _write_raster(path: Path, surface: Surface, title: str) -> None:
-    image, (transform, crs) = surface.image(), placing(surface)
+def _write_raster(path: Path, stack: Stack) -> None:
+    shape, (transform, crs) = (*stack.grid.inside.shape[::-1], len(stack.bands)), placing(stack)
+    options = {"compress": "deflate", "interleave": "band"}
     with rasterio.MemoryFile() as memory:
-        with memory.open(
-            "GTiff", *image.shape[::-1], 1, crs, transform, "float32", NO_DATA, compress="deflate"
-        ) as raster:
-            raster.write(np.where(np.isfinite(image), image, NO_DATA).astype(np.float32), 1)
-            raster.set_band_description(1, title)
+        with memory.open("GTiff", *shape, crs, transform, "float32", NO_DATA, **options) as raster:
+            image = stack.image()
+            raster.write(np.where(np.isfinite(image), image, NO_DATA))
+            raster.descriptions = tuple(stack.bands)
         path.write_bytes(memory.read())

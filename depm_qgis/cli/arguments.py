@@ -9,6 +9,7 @@ from typing import Any, get_args
 from ..base.version import VERSION
 from ..eggs.incubation.species_file import PRESETS
 from ..eggs.production.methods import AGEING_OF
+from ..estimators import ESTIMATORS
 from ..io.fish.follicles import Scale
 from ..io.values.clock import TimeFormat
 
@@ -19,18 +20,36 @@ def parser() -> argparse.ArgumentParser:
     commands = top.add_subparsers(dest="command", required=True)
     example = commands.add_parser("example", help="analyse the simulated example survey")
     example.add_argument("output", metavar="FOLDER", type=Path, help="for its data and its results")
-    analyse = commands.add_parser(
-        "analyse",
-        help="analyse a survey",
+    analyse = _analysis(commands, "analyse", "analyse a survey")
+    series = _analysis(commands, "series", "analyse many surveys on one boundary")
+    _groups(series)
+    for command in (analyse, series):
+        _columns(command.add_argument_group("columns"))
+        _eggs(command.add_argument_group("egg production and biomass"))
+        _adults(command.add_argument_group("a laboratory's codes for the adults"))
+        _area(command.add_argument_group("survey area"))
+        _rasters(command.add_argument_group("covariate rasters"))
+        _sheet(command.add_argument_group("for sheets that are ambiguous"))
+    for command in (example, analyse, series):
+        command.add_argument(
+            "--language", choices=("en", "es"), default="en", help="of messages and the report"
+        )
+    return top
+
+
+def _analysis(commands: Any, name: str, help: str) -> Any:
+    command = commands.add_parser(
+        name,
+        help=help,
         description="In a sheet, columns with usual English or Spanish names are found by "
         "themselves; in a layer, name them. Where a "
         "message names a parameter such as DECIMAL_MARK, its flag is --decimal-mark.",
         allow_abbrev=False,  # A later flag must not break a script's abbreviation.
     )
-    analyse.add_argument(
+    command.add_argument(
         "file", metavar="FILE", type=Path, help="stations: a sheet, or a layer of points"
     )
-    analyse.add_argument(
+    command.add_argument(
         "-o",
         "--output",
         "--output-folder",
@@ -38,17 +57,16 @@ def parser() -> argparse.ArgumentParser:
         type=Path,
         help="default: FILE's name + _results, here",
     )
-    _columns(analyse.add_argument_group("columns"))
-    _eggs(analyse.add_argument_group("egg production and biomass"))
-    _adults(analyse.add_argument_group("a laboratory's codes for the adults"))
-    _area(analyse.add_argument_group("survey area"))
-    _rasters(analyse.add_argument_group("covariate rasters"))
-    _sheet(analyse.add_argument_group("for sheets that are ambiguous"))
-    for command in (example, analyse):
-        command.add_argument(
-            "--language", choices=("en", "es"), default="en", help="of messages and the report"
-        )
-    return top
+    command.add_argument("--survey-name", metavar="NAME", help="default: FILE's name and the year")
+    return command
+
+
+def _groups(command: Any) -> None:
+    several = {"action": "extend", "type": lambda text: [x.strip() for x in text.split(",")]}
+    help = "tells the surveys apart, such as the year; several with commas"
+    command.add_argument("--group", metavar="COLUMN", required=True, help=help, **several)
+    help = f"any of {', '.join(kind.name for kind in ESTIMATORS)}, with commas; default: all"
+    command.add_argument("--estimators", metavar="NAMES", help=help, **several)
 
 
 def _columns(group: Any) -> None:

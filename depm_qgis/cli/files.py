@@ -7,7 +7,7 @@ import tempfile
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +15,8 @@ import geopandas as gpd
 import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 
-from ..api.convert import WGS84
-from ..api.inputs import adults_of, stations_of
+from ..api.convert import WGS84, in_degrees, to_table
+from ..api.inputs import adults_of
 from ..base.arrays import Floats
 from ..base.errors import InputError
 from ..base.notes import Notes
@@ -34,7 +34,7 @@ from ..io.tables.sheet import SheetOptions, read_sheet
 from ..io.values.names import named_field
 from ..survey.boundary.world import world_land
 from ..survey.importing import import_stations
-from ..survey.stations import Stations
+from ..survey.stations import positions_of
 
 _LAYER_ENDINGS = (".gpkg", ".shp", ".geojson", ".json", ".fgb")
 _ONLY_NAMED = ("temperature", "depth", "transect", "stratum")
@@ -80,23 +80,36 @@ def _plainly_named(path: Path) -> Iterator[Path]:
         yield Path(scratch, path.name.translate(plain))
 
 
-def read_stations(given: Namespace, progress: Progress) -> tuple[Stations, Roles, Any]:
-    """The stations, their fields' parts (as given, or else as recognised), and their CRS."""
+@dataclass(frozen=True, eq=False)
+class Tows:
+    """A file's rows and their positions, with their fields' parts as given or as recognised."""
+
+    table: Table
+    lonlat: Floats
+    roles: Roles
+    crs: Any
+    notes: Notes
+
+
+def read_tows(given: Namespace, progress: Progress) -> Tows:
     named = {x: getattr(given, x) for x in _ONLY_NAMED}
     if given.file.suffix.lower() in _LAYER_ENDINGS:
         layer = read_layer(given.file, given.sheet, "stations")
-        stations, crs = stations_of(layer), layer.crs
+        table, crs = to_table(layer), layer.crs
+        lonlat, notes = positions_of(table, in_degrees(layer, "stations"), "stations")
         roles = Roles()  # As in the plugin, a layer's fields are the user's to choose.
         named |= {"count": given.count, "effort": given.effort, "time": given.time}
-        named["stages"] = given.stages and listed_stage_fields(stations.table.fields, given.stages)
+        named["stages"] = given.stages and listed_stage_fields(table.fields, given.stages)
     else:
-        imported = import_stations(given.file, _import_options(given), world_land, progress)
-        stations, roles, crs = imported.stations(), imported.roles, WGS84
+        sheet = import_stations(given.file, _import_options(given), world_land, progress)
+        table, lonlat, notes = sheet.table, sheet.lonlat, sheet.notes
+        roles, crs = sheet.roles, WGS84
     for role in _ONLY_NAMED:
-        named[role] = named[role] and named_field(stations.table.fields, named[role])
+        named[role] = named[role] and named_field(table.fields, named[role])
     # A stratum changes the analysis, so only the user may ask for one.
     roles = replace(roles, stratum=None, transect=None)
-    return stations, replace(roles, **{part: x for part, x in named.items() if x}), crs
+    roles = replace(roles, **{part: x for part, x in named.items() if x})
+    return Tows(table, lonlat, roles, crs, notes)
 
 
 def read_adults(given: Namespace) -> tuple[tuple[Table, Floats | None] | None, Notes]:

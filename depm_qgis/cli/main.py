@@ -7,6 +7,7 @@ from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from itertools import product
 from pathlib import Path
 
@@ -16,24 +17,31 @@ from ..api.arguments import listed
 from ..api.display import for_arguments
 from ..api.inputs import request_of
 from ..api.results import Results
+from ..api.series import SeriesResults
 from ..base.errors import DepmError, InputError, OutputError
 from ..base.progress import Progress
 from ..base.text import set_language, tr
 from ..examples import anchoveta
 from ..io.stations.roles import Roles
 from ..io.storage.files import input_refused, same_file, staged
+from ..survey.identity import Identity
+from ..survey.stations import Stations
 from ..workflow import products
 from ..workflow.analysis import analyse
 from ..workflow.folder import check_folder
+from ..workflow.series import folder as series_folder
+from ..workflow.series import products as series_products
+from ..workflow.series.analysis import analyse_series
+from ..workflow.series.request import SeriesRequest
 from .arguments import parser
-from .files import read_adults, read_layer, read_stations
+from .files import Tows, read_adults, read_layer, read_tows
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     given = parser().parse_args(arguments)
     set_language(given.language)
     try:
-        (_example if given.command == "example" else _analyse)(given)
+        {"example": _example, "analyse": _analyse, "series": _series}[given.command](given)
     except DepmError as error:
         print(f"depm: {error}", file=sys.stderr)
         return 1
@@ -64,6 +72,39 @@ def _example(given: Namespace) -> None:
 
 
 def _analyse(given: Namespace) -> Results:
+    folder, tows, parameters = _read(given)
+    stations = Stations.locate(tows.table, tows.lonlat)
+    request = request_of(replace(stations, notes=(*tows.notes, *stations.notes)), parameters)
+    check_folder(folder, request, with_project=False)
+    with _bar(tr("Analysing")) as progress:
+        analysis = analyse(request, progress)
+    analysis = replace(analysis, notes=for_arguments(analysis.notes, vars(given)))
+    results = Results(analysis, tows.crs, _settings(given), _identity(given, tows))
+    _write(results, folder, products.summary(analysis))
+    return results
+
+
+def _series(given: Namespace) -> None:
+    folder, tows, parameters = _read(given)
+    request = SeriesRequest.of(
+        tows.table,
+        tows.lonlat,
+        partial(request_of, given=parameters),
+        group=given.group,
+        estimators=given.estimators or (),
+        year=given.year,
+        notes=tows.notes,
+    )
+    series_folder.check_folder(folder, request, with_project=False)
+    with _bar(tr("Analysing")) as progress:
+        series = analyse_series(request, progress)
+    series = replace(series, notes=for_arguments(series.notes, vars(given)))
+    results = SeriesResults(series, tows.crs, _settings(given), _identity(given, tows))
+    _write(results, folder, series_products.summary(series))
+
+
+def _read(given: Namespace) -> tuple[Path, Tows, dict[str, object]]:
+    """The folder for results, which may replace no input, and the inputs."""
     folder = given.output or Path(f"{given.file.stem}_results")
     files = (given.file, given.boundary, given.land, given.adults, *listed(given.covariate_rasters))
     written = (products.GEOPACKAGE, *(f"{name}.tif" for name in products.raster_titles()))
@@ -71,22 +112,24 @@ def _analyse(given: Namespace) -> Results:
         if same_file(path, folder / name):
             raise input_refused(path)
     with _bar(tr("Reading")) as progress:
-        stations, roles, crs = read_stations(given, progress)
+        tows = read_tows(given, progress)
     adults, of_adults = read_adults(given)
-    request = request_of(stations.noting(*of_adults), _parameters(given, roles, adults))
-    check_folder(folder, request, with_project=False)
-    with _bar(tr("Analysing")) as progress:
-        analysis = analyse(request, progress)
-    analysis = replace(analysis, notes=for_arguments(analysis.notes, vars(given)))
-    results = Results(analysis, crs, _settings(given))
+    tows = replace(tows, notes=(*tows.notes, *of_adults))
+    return folder, tows, _parameters(given, tows.roles, adults)
+
+
+def _write(results: Results | SeriesResults, folder: Path, summary: Sequence[str]) -> None:
     with _bar(tr("Writing")):
         report = results.write(folder)
-    for note in analysis.notes:
+    for note in results.notes:
         text = tr("Warning: {text}", text=note.text) if note.is_warning else note.text
         print(text, file=sys.stderr)
-    print(*products.summary(analysis), sep="\n")
+    print(*summary, sep="\n")
     print(tr("The report is {path}, and the other results lie beside it.", path=report))
-    return results
+
+
+def _identity(given: Namespace, tows: Tows) -> Identity:
+    return Identity.of(tows.table, given.file.stem, given.survey_name, given.year)
 
 
 def _parameters(given: Namespace, roles: Roles, adults: object) -> dict[str, object]:

@@ -57,23 +57,32 @@ def survey_report(analysis: Analysis) -> Report:
 def _spawning_methods(spawning: Spawning | None) -> list[str]:
     if spawning is None:
         return []
-    text = tr(
-        "Eggs were aged from their stage and from the temperature and time of the tow. P0 and Z "
-        "describe how their density falls with age, and the daily production is P0 × the spawning "
-        "area (Claramunt et al. 2007). Method: {method}.",
-        method=wording.method_labels()[spawning.production.whole.method],
-    )
-    chain = [text, *wording.mortality_methods(spawning.production.options.mortality)]
+    chain = [
+        production_summary(spawning.production.whole.method),
+        *wording.mortality_methods(spawning.production.options.mortality),
+    ]
     if spawning.surface is not None:
         chain.append(tr("The map of P0 comes from a GAM of position, covariates and age."))
     if spawning.biomass is not None:
-        text = tr(
-            "Spawning biomass is the daily production divided by R F S / W, the eggs that a gram "
-            "of the stock spawns in a day (Santander et al. 1984). Hauls are the sampling units of "
-            "the adults, and the CV comes from the delta method."
-        )
-        chain.append(text)
+        chain.append(biomass_summary())
     return [" ".join(chain)]
+
+
+def production_summary(method: str) -> str:
+    return tr(
+        "Eggs were aged from their stage and from the temperature and time of the tow. P0 and Z "
+        "describe how their density falls with age, and the daily production is P0 × the spawning "
+        "area (Claramunt et al. 2007). Method: {method}.",
+        method=wording.method_labels()[method],
+    )
+
+
+def biomass_summary() -> str:
+    return tr(
+        "Spawning biomass is the daily production divided by R F S / W, the eggs that a gram "
+        "of the stock spawns in a day (Santander et al. 1984). Hauls are the sampling units of "
+        "the adults, and the CV comes from the delta method."
+    )
 
 
 def _spawning_results(spawning: Spawning | None) -> list[Block]:

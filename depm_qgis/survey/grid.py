@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -15,6 +16,7 @@ from ..base.limits import MAX_CELLS, check_limit
 from ..base.notes import Notes, warning
 from ..base.text import number, percent, tr
 from .frame import Frame
+from .polygons import union
 
 NO_DATA = -9999.0
 """What a written raster holds outside the boundary."""
@@ -82,6 +84,14 @@ class Grid:
         in_km = (self.west_km, self.cell_km, 0, self.north_km, 0, -self.cell_km)
         return tuple(1000.0 * value for value in in_km)
 
+    def shape_of(self, cells: Mask) -> shapely.Geometry:
+        """Some of the inside cells as one shape, which is joined from each row's runs."""
+        image = np.pad(Surface(self, cells * 1.0).image() == 1, ((0, 0), (1, 1)))
+        rows, columns = (x.reshape(-1, 2) for x in np.nonzero(np.diff(image)))
+        west, east = self.west_km + self.cell_km * columns.T
+        north = self.north_km - self.cell_km * rows[:, 0]
+        return union(shapely.box(west, north - self.cell_km, east, north))
+
     @property
     def notes(self) -> Notes:
         covered = len(self.xy) * self.cell_km**2 / self.area_km2
@@ -109,6 +119,20 @@ class Surface:
         """The raster's rows from north to south, NaN outside the boundary."""
         image = np.full(self.grid.inside.shape, np.nan)
         image[self.grid.inside] = self.values
+        return image
+
+
+@dataclass(frozen=True, eq=False)
+class Stack:
+    """Several surfaces on one grid, by name: the bands of a raster."""
+
+    grid: Grid
+    bands: Mapping[str, Floats]
+
+    def image(self) -> Floats:
+        """Bands, rows and columns, in single precision."""
+        image = np.full((len(self.bands), *self.grid.inside.shape), np.nan, dtype=np.float32)
+        image[:, self.grid.inside] = list(self.bands.values())
         return image
 
 

@@ -34,6 +34,9 @@ _FILLER_WORDS = frozenset(
 )
 _TIMES_OF_DAY = frozenset({"day", "night", "dia", "noche", "d", "n", "diurno", "nocturno", ""})
 
+YEARS = range(1850, 2500)
+"""Any other is no year of a survey."""
+
 _FEWEST_TOWS = 3
 """A smaller group is a slip of the pen."""
 _PAUSE_DAYS = 7
@@ -66,7 +69,7 @@ class Groups:
             "If they are a season's periods, each station's production holds all the same: give "
             "the stations to “Annual egg production”."
         )
-        years = tr("If they are years, you may choose one (YEAR).")
+        years = tr("You may choose one year (YEAR), or take all to “Analyse series”.")
         return note.advising(YEAR=years, STAGE_DURATION=periods)
 
 
@@ -76,7 +79,7 @@ def find_groups(table: Table, xy: Floats | None = None) -> Groups | None:
     Two ships on one cruise, a cruise that runs over New Year and a few repeated tows are one.
     """
     days = day_numbers(table)
-    for field in _group_fields(table):
+    for field in group_fields(table):
         members = _sizeable(table.labels(field))
         if len(members) > 1 and _are_surveys(members, days, xy):
             return Groups(members, field)
@@ -105,7 +108,7 @@ def revisit_notes(table: Table, xy: Floats) -> Iterator[Note]:
 
 def of_year(stations: Stations, year: int) -> Stations:
     """That year's stations, as if they were alone in the layer. One survey is never split."""
-    years = _years(stations.table)
+    years = survey_years(stations.table)
     if not len(found := np.unique(years[np.isfinite(years)]).astype(int)):
         return stations
     is_one = len(found) == 1 or (
@@ -139,7 +142,7 @@ def of_year(stations: Stations, year: int) -> Stations:
 def day_numbers(table: Table) -> Floats:
     """The day of each row, counted from the year 1, or NaN."""
     fields = TimeFields.of(table).date
-    fields = fields or tuple(islice((x for x in table.fields if _holds_dates(table, x)), 1))
+    fields = fields or tuple(islice((x for x in table.fields if holds_dates(table, x)), 1))
     for order in (None, "day_first") if fields else ():
         with suppress(InputError):
             moments = read_moments(table, TimeFields(fields), order).values
@@ -147,12 +150,12 @@ def day_numbers(table: Table) -> Floats:
     return np.full(len(table), np.nan)
 
 
-def _holds_dates(table: Table, field: str) -> bool:
+def holds_dates(table: Table, field: str) -> bool:
     cells = table[field][:20]
     return sum(isinstance(x, str | dt.date) and is_date(x) for x in cells) > len(cells) / 2
 
 
-def _group_fields(table: Table) -> list[str]:
+def group_fields(table: Table) -> list[str]:
     """Such as `Year`, `cruise_id` or `Año de muestreo`, but not `day_of_year`."""
 
     def rank(field: str) -> int:
@@ -205,12 +208,12 @@ def _share_stations(first: Integers, second: Integers) -> bool:
     return len(np.intersect1d(first, second)) >= max(0.4 * fewer, _FEWEST_TOWS)
 
 
-def _years(table: Table) -> Floats:
+def survey_years(table: Table) -> Floats:
     """Each row's year. By dates, a survey that runs over New Year has that of most of its tows."""
     days = day_numbers(table)
     dated = np.array([dt.date.fromordinal(int(x)).year if x > 0 else np.nan for x in days])
     written = dated
-    for field in [x for x in _group_fields(table) if set(words(x)) & set(vocabulary.YEAR)][:1]:
+    for field in [x for x in group_fields(table) if set(words(x)) & set(vocabulary.YEAR)][:1]:
         written = table.read_numbers(field)[0]
         written = np.where(written < 100, written + np.where(written < 50, 2000, 1900), written)
         if (np.abs(written - dated) > 0).any():  # The field names a season.

@@ -23,7 +23,7 @@ from ..eggs.production.stratum_fit import FitOptions
 from ..eggs.surface.mapping import ProductionSurface, SurfaceOptions, production_surface
 from ..estimators import ESTIMATORS
 from ..estimators.covariates.sources import Covariate, pair_rasters
-from ..estimators.interface import Map
+from ..estimators.interface import Estimator, Map
 from ..survey.grid import Grid
 from ..survey.survey import Survey
 from .request import Request
@@ -73,28 +73,52 @@ class Analysis:
 
 def analyse(request: Request, progress: Progress = silent) -> Analysis:
     survey, tows = request.survey()
-    grid, notes = survey.grid(request.cell_km), [*survey.notes]
+    grid, (covariates, notes) = survey.grid(request.cell_km), prepare(request, survey)
+    # First, since it has the most ways to refuse its input.
+    spawning = None
+    if tows is not None:
+        spawning = _spawning(tows, request, grid, covariates, notes, part(progress, 0, 0.5))
+    step = part(progress, 0.5 if tows else 0, 1)
+    maps = map_eggs(survey, ESTIMATORS, covariates, request.cell_km, notes, step)
+    return Analysis(survey, maps, spawning, ranked(notes))
+
+
+def prepare(request: Request, survey: Survey) -> tuple[Sequence[Covariate], list[Note]]:
+    """The covariates, and the notes that the later steps add to."""
     covariates, paired = pair_rasters(
         survey.stations, request.covariates, request.covariate_rasters
     )
-    notes += paired
+    notes = [*survey.notes, *paired]
     was_said = any(note.code == "no_effort_found" for note in notes)
     is_per_m2 = survey.stations.unit_m2 != 1 or survey.measure.is_daily
     if request.effort is None and not (is_per_m2 or was_said):
         text = tr("No area sampled (EFFORT) was given, so counts are taken to be eggs per m².")
         notes.append(serious("no_effort", text))
-    # First, since it has the most ways to refuse its input.
-    spawning = None
-    if tows is not None:
-        spawning = _spawning(tows, request, grid, covariates, notes, part(progress, 0, 0.5))
+    return covariates, notes
+
+
+def map_eggs(
+    survey: Survey,
+    kinds: Sequence[type[Estimator]],
+    covariates: Sequence[Covariate],
+    cell_km: float | None,
+    notes: list[Note],
+    progress: Progress,
+) -> dict[str, Map]:
+    """The map by each estimator that the data can support."""
     maps = {}
-    for kind, step in steps(ESTIMATORS, part(progress, 0.5 if tows else 0, 1)):
+    for kind, step in steps(kinds, progress):
         text = tr("The map and total by {method} are left out.", method=kind.titles().after_by)
-        with _or_else(text, notes):
+        with or_else(text, notes):
             fit = kind.usual(covariates).fit(survey, part(step, 0, 0.5))
-            maps[kind.name] = fit.grid(request.cell_km, part(step, 0.5, 1))
+            maps[kind.name] = fit.grid(cell_km, part(step, 0.5, 1))
             notes += maps[kind.name].notes
-    return Analysis(survey, maps, spawning, ranked(notes))
+    return maps
+
+
+def biomass_of(production: EggProduction, adults: AdultSurvey, year: int | None) -> SurveyBiomass:
+    eggs_per_day = {row.stratum: row.total for row in production.rows if row.chosen}
+    return spawning_biomass(eggs_per_day, adults.parameters, year=year)
 
 
 def _spawning(
@@ -115,21 +139,20 @@ def _spawning(
     production = egg_production(tows, options, part(progress, 0.05, 0.3))
     notes += production.notes
     if adults is not None:
-        eggs_per_day = {row.stratum: row.total for row in production.rows if row.chosen}
-        biomass = spawning_biomass(eggs_per_day, adults.parameters, year=request.year)
+        biomass = biomass_of(production, adults, request.year)
         text = tr("Biomass rests on the production of the mortality curve, not on that of the map.")
         notes += [*adults.notes, *biomass.notes, info("biomass_source", text)]
     mapping = SurfaceOptions(AGEING_OF[request.method], mortality=request.mortality)
-    with _or_else(tr("The map of egg production is left out."), notes):
+    with or_else(tr("The map of egg production is left out."), notes):
         surface = production_surface(tows, grid, covariates, mapping, part(progress, 0.3, 1))
         notes += surface.notes
     return Spawning(tows, production, surface, adults, biomass)
 
 
 @contextmanager
-def _or_else(loss: str, notes: list[Note]) -> Iterator[None]:
-    """One map that the data cannot support must not cost the user the others."""
+def or_else(loss: str, notes: list[Note], code: str = "map_left_out") -> Iterator[None]:
+    """One result that the data cannot support must not cost the user the others."""
     try:
         yield
     except (FitError, InputError) as error:
-        notes.append(warning("map_left_out", loss + f" {error}"))
+        notes.append(warning(code, loss + f" {error}"))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import cached_property
 from itertools import compress
 from pathlib import Path
 from typing import Any
@@ -30,11 +31,13 @@ from ...depm_qgis.io.stations.memory import remembered
 from ...depm_qgis.io.stations.roles import Roles
 from ...depm_qgis.survey.boundary.world import world_land
 from ...depm_qgis.survey.frame import Frame
+from ...depm_qgis.survey.identity import Identity
 from ...depm_qgis.survey.polygons import Unite, land_around, merged_area, surroundings, union
 from ...depm_qgis.survey.stations import Stations, positions_of
 from ..layers.reading import ToDegrees, read_rows, wgs84
 from ..layers.sampling import open_raster
 from ..layers.sheet_layers import Reading
+from ..layers.sources import Source
 from .form import label_of
 from .log import Log
 
@@ -268,6 +271,17 @@ class Inputs:
             self.path(name) for name in self._input_names() if definition(name).type() == "file"
         ]
 
+    @cached_property
+    def identity(self) -> Identity:
+        """The survey of the first input, as far as what has been read of it shows."""
+        name = next((x for x in self._input_names() if self.layers_of(x)), None)
+        if name is None:
+            return Identity(next((path.stem for path in self.files()), ""))
+        table = self._readings[name][0].table if name in self._readings else Table({})
+        year = self.plain("YEAR")  # To some algorithms it is a field.
+        year = year if isinstance(year, int) else None
+        return Identity.of(table, self.layer(name).name(), self.plain("SURVEY_NAME"), year)
+
     def settings(self) -> dict[str, str]:
         """What repeats the run, for its report."""
         shown = {self.label(name): self._shown(name) for name in self._input_names()}
@@ -280,12 +294,20 @@ class Inputs:
     def _shown(self, name: str) -> str:
         definition = self.algorithm.parameterDefinition(name)
         if layers := self.layers_of(name):
-            return "; ".join(text for layer in layers for text in (layer.name(), *layer.limits))
+            return "; ".join(text for layer in layers for text in (_named(layer), *layer.limits))
         if definition.type() == "enum":
             return ", ".join(f"{definition.options()[i]} ({i})" for i in self.read("Enums", name))
         if definition.type() == "field":
             return ", ".join(self.fields(name))
         return self.path(name).name if definition.type() == "file" else self.text(name)
+
+
+def _named(layer: Any) -> str:
+    """With its file, but not its folder or a server's address, which a reader should not get."""
+    source = Source.of_layer(layer)
+    if source is None or not source.path.is_file():
+        return str(layer.name())
+    return f"{layer.name()} ({', '.join(filter(None, (source.path.name, source.layer)))})"
 
 
 def with_numbered_choices(
@@ -298,6 +320,8 @@ def with_numbered_choices(
         names = definition.metadata().get("names", []) if definition else []
         if isinstance(value, str) and value in names:
             numbered[name] = names.index(value)
+        elif names and isinstance(value, list):
+            numbered[name] = [names.index(x) if x in names else x for x in value]
     return numbered
 
 

@@ -41,7 +41,7 @@ class Outputs:
 
     def __init__(self, given: Inputs, staging: Staging) -> None:
         self._given, self._log, self.staging = given, given.log, staging
-        self._written: dict[str, str] = {}
+        self.written: dict[str, str] = {}
         self._claimed: list[Source] = []
         self._sinks: list[Callable[[], None]] = []
         self._added: dict[Path, dict[str, VectorData]] = {}
@@ -101,7 +101,9 @@ class Outputs:
     def html(self, report: Report) -> str:
         self._log.say(*report.notes)
         settings = {**report.settings, **self._given.settings()}
-        return render(replace(report, notes=self._log.notes, settings=settings))
+        return render(
+            replace(report, notes=self._log.notes, settings=settings, survey=self._given.identity)
+        )
 
     def claim(self, path: Path) -> Path:
         """Where to write what will become `path`, which no input or other output may be."""
@@ -109,14 +111,18 @@ class Outputs:
         self._reserve(Source(path))
         return self.staging.file(path)
 
+    def fill_sinks(self) -> None:
+        """Write the outputs that only QGIS can, which cannot be undone."""
+        while self._sinks:
+            self._sinks.pop(0)()
+
     def commit(self, project: Any) -> dict[str, str]:
         """Put every output in its place, under the layers of `project`. Gives the destinations."""
-        for add_to_sink in self._sinks:
-            add_to_sink()
+        self.fill_sinks()
         with released(project if on_main_thread() else None, self.staging.replaced()):
             self.staging.commit(self._add_to_databases)
         self.staging.discard()
-        return self._written
+        return self.written
 
     def _destination(self, name: str) -> str:
         value = self._given.parameters.get(name)
@@ -130,16 +136,19 @@ class Outputs:
         return str(self._given.algorithm.parameterDefinition(name).description())
 
     def _stage(self, name: str, path: Path) -> Path:
-        self._written[name] = str(path)
+        self.written[name] = str(path)
         return self.claim(path)
 
     def _style_on_load(self, name: str, style: Style | None, title: str | None = None) -> None:
         group, title = self._given.algorithm.displayName(), title or self._title(name)
-        style_on_load(self._given.context, self._written[name], title, group, style)
+        if self._given.context.willLoadLayerOnCompletion(destination := self.written[name]):
+            style_on_load(
+                self._given.context, destination, title, group, style, self._given.identity
+            )
 
     def _fill_sink(self, name: str, data: VectorData, style: Style | None) -> None:
         given = self._given
-        sink, self._written[name] = given.algorithm.parameterAsSink(
+        sink, self.written[name] = given.algorithm.parameterAsSink(
             given.parameters,
             name,
             given.context,
@@ -148,7 +157,7 @@ class Outputs:
             data.crs,
             QgsFeatureSink.SinkFlag.RegeneratePrimaryKey,
         )
-        data.comment_on(given.context.temporaryLayerStore().mapLayer(self._written[name]))
+        data.comment_on(given.context.temporaryLayerStore().mapLayer(self.written[name]))
         data.add_to_sink(sink, self._title(name))
         self._style_on_load(name, style)
 
@@ -158,7 +167,7 @@ class Outputs:
     def _add_layer(self, name: str, data: VectorData, path: Path, layer: str) -> None:
         """Not through a sink, which deletes the earlier layer first and hides a full disk."""
         self._reserve(Source(path, layer))
-        self._written[name] = f"{path}|layername={layer}"
+        self.written[name] = f"{path}|layername={layer}"
         if path.is_file() and path.stat().st_size:
             self._added.setdefault(path.resolve(), {})[layer] = data
         else:
@@ -176,7 +185,7 @@ class Outputs:
         if isinstance(value, QgsProcessingOutputLayerDefinition) and value.destinationProject:
             title = value.destinationName or self._title(name)
             details = context.LayerDetails(title, value.destinationProject, name)
-            context.addLayerToLoadOnCompletion(self._written[name], details)
+            context.addLayerToLoadOnCompletion(self.written[name], details)
 
     def _reserve(self, target: Source) -> None:
         self.refuse_input(target)

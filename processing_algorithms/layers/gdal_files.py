@@ -47,7 +47,7 @@ def save(memory: str, path: Path) -> None:
 
 def save_raster(raster: gdal.Dataset, path: Path, driver: str) -> None:
     """Formats such as netCDF cannot be made in memory, and are read back instead."""
-    options = ["COMPRESS=DEFLATE"] if driver == "GTiff" else []
+    options = ["COMPRESS=DEFLATE", "INTERLEAVE=BAND"] if driver == "GTiff" else []
 
     def create(file: str) -> None:
         with checked(path):

@@ -12,6 +12,7 @@ from qgis.core import Qgis, QgsProcessingContext, QgsProcessingLayerPostProcesso
 
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.report.maps.classes import Kind
+from ...depm_qgis.survey.identity import Identity
 
 _LEVEL = "depm/level"
 _NEW_GROUP = "\u200b"
@@ -60,14 +61,18 @@ def unused_name(name: str, is_taken: Callable[[str], object]) -> str:
 
 
 def style_on_load(
-    context: QgsProcessingContext, destination: str, title: str, group: str, style: Style | None
+    context: QgsProcessingContext,
+    destination: str,
+    title: str,
+    group: str,
+    style: Style | None,
+    survey: Identity,
 ) -> None:
-    """If QGIS is going to load `destination`, have it named, grouped and styled."""
-    if not context.willLoadLayerOnCompletion(destination):
-        return
+    """Have a `destination` that QGIS is going to load named, grouped and styled."""
     details = context.layerToLoadOnCompletionDetails(destination)
-    details.name = details.name or title
-    details.groupName = group + _NEW_GROUP
+    if details.name in ("", title):  # Or the user chose it.
+        details.name = survey.title(title)
+    details.groupName = survey.title(group) + _NEW_GROUP
     details.layerSortKey = int(Level.TABLE if style is None else style.level)
     details.setPostProcessor(_Styler(style))
 

@@ -30,7 +30,7 @@ from ...depm_qgis.base.table import Table
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.io.storage.files import cannot_write
 from ...depm_qgis.report.maps.classes import Kind, kind_titles
-from ...depm_qgis.survey.grid import NO_DATA, Surface
+from ...depm_qgis.survey.grid import NO_DATA, Stack, Surface
 from ...depm_qgis.survey.layers import Features, own_columns
 from ..framework.threads import crs_of
 from .gdal_files import copy_layer, in_memory, save, save_raster
@@ -172,25 +172,28 @@ def _variant(cell: Any, kind: str) -> Any:
 
 
 def write_raster(path: Path, surface: Surface, title: str, style: Style | None = None) -> None:
-    """Write a surface in the working frame, as a GeoTIFF unless the ending asks otherwise.
+    """Write a surface in the working frame, as a GeoTIFF unless the ending asks otherwise."""
+    write_bands(path, Stack(surface.grid, {title: surface.values}), style)
 
-    The file keeps the style's kind and units, for a report map's legend.
-    """
-    image = surface.image()
-    frame = osr.SpatialReference()
-    frame.ImportFromProj4(surface.grid.frame.proj)
-    raster = gdal.GetDriverByName("MEM").Create("", *image.shape[::-1], 1, gdal.GDT_Float32)
-    raster.SetGeoTransform(surface.grid.geotransform)
+
+def write_bands(path: Path, stack: Stack, style: Style | None) -> None:
+    """The file keeps the style's kind and units, for a report map's legend."""
+    grid, bands = stack.grid, stack.bands
+    frame, size = osr.SpatialReference(), grid.inside.shape[::-1]
+    frame.ImportFromProj4(grid.frame.proj)
+    raster = gdal.GetDriverByName("MEM").Create("", *size, len(bands), gdal.GDT_Float32)
+    raster.SetGeoTransform(grid.geotransform)
     raster.SetProjection(frame.ExportToWkt())
-    band = raster.GetRasterBand(1)
-    band.SetNoDataValue(NO_DATA)
-    band.SetDescription(title)
-    if style is not None and style.kind is not None:
-        band.SetMetadataItem(_KIND_TAG, style.kind)
-        band.SetUnitType(style.units)
-    # Not `WriteArray`, which breaks where GDAL was built for another numpy.
-    cells = np.where(np.isfinite(image), image, NO_DATA).astype(np.float32)
-    band.WriteRaster(0, 0, *image.shape[::-1], cells.tobytes())
+    for number, (title, values) in enumerate(bands.items(), 1):
+        band, image = raster.GetRasterBand(number), Surface(grid, values).image()
+        band.SetNoDataValue(NO_DATA)
+        band.SetDescription(title)
+        if style is not None and style.kind is not None:
+            band.SetMetadataItem(_KIND_TAG, style.kind)
+            band.SetUnitType(style.units)
+        # Not `WriteArray`, which breaks where GDAL was built for another numpy.
+        cells = np.where(np.isfinite(image), image, NO_DATA).astype(np.float32)
+        band.WriteRaster(0, 0, *size, cells.tobytes())
     save_raster(raster, path, QgsRasterFileWriter.driverForExtension(path.suffix) or "GTiff")
 
 

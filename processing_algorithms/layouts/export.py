@@ -31,9 +31,13 @@ def export(layout: Any, path: Path, kind: Format) -> None:
     if kind == "pdf":
         settings.appendGeoreference = False
         settings.flags |= QgsLayoutRenderContext.Flag.FlagLosslessImageRendering
+    is_atlas = kind == "pdf" and layout.atlas().enabled()
     gdal.PushErrorHandler("CPLQuietErrorHandler")  # QGIS tries in vain to georeference a PNG.
     try:
-        outcome = write(str(path), settings)
+        if is_atlas:
+            outcome, _ = QgsLayoutExporter.exportToPdf(layout.atlas(), str(path), settings)
+        else:
+            outcome = write(str(path), settings)
     finally:
         gdal.PopErrorHandler()
     if outcome != QgsLayoutExporter.ExportResult.Success or not path.is_file():

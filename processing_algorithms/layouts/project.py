@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -39,10 +39,12 @@ def write_project(
     credit: str = "",
     project_file: str = "survey.qgz",
     map_file: str = "map.pdf",
+    adapt: Callable[[Any, Mapping[Entry, Any]], None] = lambda layout, layers: None,
 ) -> list[Entry]:
     """Write a project and its map's PDF beside the entries, and store each entry's style.
 
     `extent` and `land` are in the frame's km. The land is added to the first GeoPackage.
+    `adapt` may change the layout before it is drawn.
     Returns the entries with the land's, for `load_entries` once the folder is in its place.
     """
     window = Window.around(frame, extent)
@@ -54,7 +56,8 @@ def write_project(
         styled = [entry for entry in layers if entry.style]
         for entry in (x for x in styled if not x.layer):  # While their labels have the units.
             _store_style(layers[entry], entry, folder)
-        export(add_layout(project, plan, layers), folder / map_file, "pdf")
+        adapt(layout := add_layout(project, plan, layers), layers)
+        export(layout, folder / map_file, "pdf")
         # Last, since writing upsets the file's readers. A layer shown twice keeps its last style.
         for entry in {(x.file, x.layer): x for x in styled if x.layer}.values():
             _store_style(layers[entry], entry, folder)

@@ -29,6 +29,7 @@ FUNCTIONS = {
     "plan_transects": depm.plan_transects,
     "simulate_designs": depm.simulate_designs,
     "analyse_survey": depm.analyse,
+    "analyse_series": depm.analyse_series,
 }
 CLASSES = {"krige": depm.Kriging, "gam_density": depm.Gam, "variogram": depm.Variogram.fit}
 SURVEY = set(inspect.signature(depm.Survey).parameters)
@@ -71,7 +72,7 @@ def test_arguments_are_the_algorithms_parameters_with_their_defaults_and_limits(
         definition, default = parameters[key], parameters[key].defaultValue()
         if definition.type() == "enum":
             names = definition.metadata()["names"]
-            assert key == "species" or set(choices(hints[key])) == set(names), key
+            assert key in ("species", "estimators") or set(choices(hints[key])) == set(names), key
             default = None if default is None else names[default]
         if definition.type() == "number" and "bearing" not in key and key != "replicates":
             limits = [

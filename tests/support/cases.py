@@ -53,6 +53,13 @@ def _stations():
     return points_km(XY, **station_columns())
 
 
+def _two_cruises():
+    """The second is shorter, and has the first's tows in reverse."""
+    own = {name: [*cells, *cells[::-1][:60]] for name, cells in station_columns().items()}
+    own["zone"][80:] = own["zone"][:60]
+    return points_km(np.vstack([XY, XY[:60] + 0.2]), **own, cruise=np.repeat(NAMES, [80, 60]))
+
+
 def _adults():
     fish = columns(stacked(*(simulated(i, 10, zone=name) for i, name in enumerate(NAMES))))
     hauls = np.array(fish["haul"]) - 1 + 10 * (np.array(fish["zone"]) == NAMES[1])
@@ -232,6 +239,15 @@ CASES = {
     "population_feedback": {"SERIES": _series, "MAX_LAG": 2},
     "report_map": {**_VALUES, "GROUP": "zone", "BOUNDARY": _boundary, "TITLE": NAMES[0]},
     "analyse_survey": {**_STAGED, **_STRATA, **_CELLS, "ADULTS": _adults, "LOAD_RESULTS": False},
+    "analyse_series": {
+        **_COUNTS,
+        **_STRATA,
+        "STATIONS": _two_cruises,
+        "GROUP": ["cruise"],
+        "ESTIMATORS": ["tiles", "kriging"],
+        "CELL_KM": 8,
+        "LOAD_RESULTS": False,
+    },
 }
 """An input is a function that makes its layer or file, or the output of another case."""
 

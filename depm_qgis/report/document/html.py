@@ -19,7 +19,8 @@ from ...base.table import Table
 from ...base.text import language, listing, number, percent, tr
 from ...base.version import VERSION
 from .figures import png
-from .parts import Block, Facts, Listing, Plot, Report
+from .parts import Block, Facts, Listing, Plot, Report, Section
+from .titles import GENERATOR
 
 _STYLE = DATA / "report.css"
 _MOST_ROWS = 300
@@ -38,19 +39,20 @@ def render(report: Report) -> str:
         _section(tr("Read this first"), bullets(Severity.INVALID), "warnings invalid"),
         _section(tr("Results"), map(_block, report.results)),
         _section(tr("Warnings"), bullets(Severity.SERIOUS, Severity.WARNING), "warnings"),
-        *(_section(section.title, map(_block, section.blocks)) for section in report.sections),
+        *(_section(section.title, _blocks(section)) for section in report.sections),
         _section(tr("Choices made"), bullets(Severity.INFO)),
         _section(tr("Methods"), _methods(report)),
         _section(tr("References"), _bullets(sorted(map(escape, set(report.references)))), "small"),
         _section(tr("To repeat this run"), [_facts({**report.settings, **_versions()})], "small"),
         _section(tr("Rows concerned"), (_all_rows(*x) for x in enumerate(listed, 1)), "small"),
     ]
-    title = escape(report.title)
+    title, survey = escape(report.survey.title(report.title)), report.survey.facts
+    head = f"<header><h1>{escape(report.title)}</h1>{_facts(survey) if survey else ''}</header>"
     return (
         f'<!DOCTYPE html>\n<html lang="{language()}"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f"<title>{title}</title><style>{_STYLE.read_text(encoding='utf-8')}</style></head>\n"
-        f"<body><h1>{title}</h1>\n{''.join(body)}</body></html>\n"
+        f"{GENERATOR}<title>{title}</title><style>{_STYLE.read_text(encoding='utf-8')}</style></head>\n"
+        f"<body>{head}\n{''.join(body)}</body></html>\n"
     )
 
 
@@ -68,6 +70,13 @@ def _note(note: Note, listed: Sequence[Note]) -> str:
 def _all_rows(place: int, note: Note) -> str:
     rows = "; ".join(listing(rows.names, _MOST_ROWS) for rows in note.row_lists)
     return f'<p id="rows-{place}"><a href="#note-{place}">{place}.</a> {escape(rows)}</p>'
+
+
+def _blocks(section: Section) -> list[str]:
+    parts = list(map(_block, section.blocks))
+    if parts and section.folded:
+        return [f"<details><summary>{escape(tr('Show them'))}</summary>{''.join(parts)}</details>"]
+    return parts
 
 
 def _methods(report: Report) -> list[str]:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from ...base.estimate import Estimate
 from ...base.notes import Notes
 from ...base.table import Table
+from ...survey.identity import Identity
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -40,6 +41,7 @@ Block = str | Facts | Plot | Listing
 class Section:
     title: str
     blocks: Sequence[Block]
+    folded: bool = False
 
 
 @dataclass(frozen=True)
@@ -55,3 +57,4 @@ class Report:
     settings: Mapping[str, str] = field(default_factory=dict)
     full_methods: Sequence[str] = ()
     """Folded away under `methods`, where those are a summary."""
+    survey: Identity = field(default_factory=Identity)

@@ -53,6 +53,12 @@ def find_boundary(
     return sea, transects, (*notes, *drawn, *coastal)
 
 
+def own_outline(stations: Stations, transect: str | None, stratum: str | None) -> Outline | None:
+    """What `find_boundary` draws before it cuts the coast out."""
+    places, site = sites(stations.xy)
+    return draw_outline(places, _transects(stations, places, site, transect, stratum)[0])
+
+
 def _transects(
     stations: Stations, places: Floats, site: Integers, field: str | None, stratum: str | None
 ) -> tuple[Integers | None, Notes]:

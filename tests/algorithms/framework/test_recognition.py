@@ -137,4 +137,4 @@ def test_imported_stations_get_one_coast_beneath_them(sheet):
         QCoreApplication.processEvents()
     names = [node.name() for node in project.layerTreeRoot().findLayers()]
     project.clear()
-    assert names == ["Stations", "Stations", "Land"]
+    assert names == ["Stations · tows", "Stations · tows", "Land"]

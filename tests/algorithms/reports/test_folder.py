@@ -6,7 +6,8 @@ import pytest
 from qgis import core
 
 from depm.processing_algorithms.layouts import project as project_files
-from depm.processing_algorithms.reports import analyse_survey, survey_folder
+from depm.processing_algorithms.reports import analyse_survey
+from depm.processing_algorithms.reports import folder as folder_files
 from tests.algorithms.reports.test_analyse_survey import EGGS, XY, analyse, layer
 from tests.support.cases import algorithm
 from tests.support.disk import first_release, lock_open_files, query, size_limit, snapshot
@@ -95,7 +96,7 @@ def test_cancelling_leaves_the_folder_whole(folder):
 @pytest.mark.parametrize(
     ("module", "step"),
     [
-        (survey_folder, "write_project"),
+        (folder_files, "write_project"),
         (project_files, "_store_style"),
         (project_files, "export"),
         (project_files, "_save"),
@@ -132,7 +133,7 @@ def test_loaded_layers_are_released_for_windows(folder, project, monkeypatch):
     lock_open_files(monkeypatch)
     assert project.read(str(folder / "survey.qgz"))
     stations, kriged = (
-        project.mapLayersByName(name)[0] for name in ("Stations", "Kriged density (eggs/m²)")
+        project.mapLayersByName(f"{name} · input")[0] for name in ("Stations", "Kriged density (eggs/m²)")
     )
     assert sum(row["eggs"] for row in stations.getFeatures()) == EGGS.sum()
     legend = kriged.renderer().legendSymbologyItems()
