@@ -1,7 +1,7 @@
 """The public library: GeoDataFrames in and out, without QGIS."""
 
-from .calls import analyse, example, example_series, read_stations, read_table
 from .annual import annual_production, stage_production
+from .calls import analyse, example, example_series, read_stations, read_table
 from .coverage import Coverage
 from .cruise import simulate_designs
 from .display import DepmWarning

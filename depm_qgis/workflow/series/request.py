@@ -17,6 +17,8 @@ from ...base.table import Table
 from ...estimators import ESTIMATORS
 from ...estimators.interface import Estimator
 from ...io.values.names import named_field
+from ...survey.boundary.drawing import own_outline
+from ...survey.boundary.outline import Outline
 from ...survey.series import Group, split_series
 from ...survey.stations import Stations
 from ..request import Request
@@ -64,14 +66,15 @@ class SeriesRequest:
         stations = _locate(self.table, self.lonlat, group.rows)
         return replace(self.pooled, stations=stations, adults=None, year=None)
 
-    def counted(self, group: Group) -> Stations | None:
-        """The group's stations that have any count, in the series' frame."""
+    def outline(self, group: Group) -> Outline | None:
+        """Around the group's stations that have any count, in the series' frame."""
         pooled, table = self.pooled, self.table.take(group.rows)
         fields = filter(None, (pooled.count, *pooled.stages))
         with suppress(InputError):
             known: Any = np.any([table.read_numbers(x)[0] >= 0 for x in fields], axis=0)
             lonlat = self.lonlat[group.rows][known]
-            return Stations.locate(table.take(known), lonlat, pooled.stations.frame)
+            stations = Stations.locate(table.take(known), lonlat, pooled.stations.frame)
+            return own_outline(stations, pooled.area.transect, pooled.area.stratum)
         return None
 
 

@@ -15,7 +15,6 @@ from ...base.table import Table
 from ...base.text import number, tr
 from ...survey.boundary.coast import cut_at_coast
 from ...survey.boundary.common import common_outline, reach_km, unsampled
-from ...survey.boundary.drawing import own_outline
 from ...survey.frame import Frame
 from ...survey.grid import Grid
 from ...survey.polygons import land_around, merged_area, surroundings
@@ -38,10 +37,11 @@ class Water:
     @classmethod
     def of(cls, request: SeriesRequest, progress: Progress) -> Water:
         area, stations = request.pooled.area, request.pooled.stations
-        counted = map(request.counted, tracked(request.groups, part(progress, 0, 0.5)))
-        drawn = (own_outline(x, area.transect, area.stratum) for x in counted if x is not None)
+        drawn = map(request.outline, tracked(request.groups, part(progress, 0, 0.5)))
         frame, outlines = stations.frame, list(filter(None, drawn))
         if area.boundary is None:
+            if not outlines:
+                request.alone(request.groups[0]).survey()  # Its error names the cause.
             outline = common_outline(outlines, part(progress, 0.5, 1))
             boundary, notes = outline.polygon, ()
         else:

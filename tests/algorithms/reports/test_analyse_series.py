@@ -23,7 +23,13 @@ def job(tmp_path_factory):
     eggs = np.random.default_rng(0).poisson(np.repeat(list(MEANS.values()), len(XY)))
     stations = points_km(np.vstack([XY, XY]), eggs=eggs, year=np.repeat(list(MEANS), len(XY)))
     stations.setName("Gulf")
-    given = {"STATIONS": stations, "GROUP": "year", "COUNT": "eggs", "ESTIMATORS": [1], "CELL_KM": 4}
+    given = {
+        "STATIONS": stations,
+        "GROUP": "year",
+        "COUNT": "eggs",
+        "ESTIMATORS": [1],
+        "CELL_KM": 4,
+    }
     outputs = {"OUTPUT": TEMPORARY, "OUTPUT_FOLDER": str(tmp_path_factory.mktemp("series"))}
     done = Job(algorithm("analyse_series"), given | outputs, Feedback())
     at_once([done], core.QgsProject.instance())
@@ -33,7 +39,10 @@ def job(tmp_path_factory):
 
 
 def in_year(year):
-    moments = (QDateTime.fromString(f"{x}-01-01T00:00:00Z", Qt.DateFormat.ISODate) for x in (year, year + 1))
+    moments = (
+        QDateTime.fromString(f"{x}-01-01T00:00:00Z", Qt.DateFormat.ISODate)
+        for x in (year, year + 1)
+    )
     return core.QgsDateTimeRange(*moments, True, False)
 
 
@@ -58,8 +67,12 @@ def loaded(title):
 
 
 def test_the_table_has_a_row_for_each_group(job):
-    rows = core.QgsProcessingUtils.mapLayerFromString(job.results["OUTPUT"], job.context).getFeatures()
-    assert {x["group"]: x["mean"] for x in rows} == pytest.approx({"2019": 5, "2021": 500}, rel=0.15)
+    rows = core.QgsProcessingUtils.mapLayerFromString(
+        job.results["OUTPUT"], job.context
+    ).getFeatures()
+    assert {x["group"]: x["mean"] for x in rows} == pytest.approx(
+        {"2019": 5, "2021": 500}, rel=0.15
+    )
 
 
 def test_each_frame_shows_its_own_year_alone(job):

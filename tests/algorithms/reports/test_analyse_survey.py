@@ -156,9 +156,9 @@ def test_second_run_replaces_the_first_in_the_folder_and_the_project(tmp_path):
     assert second["REPORT"] == str(tmp_path / "copy.html")
     new, old = project.layerTreeRoot().children()
     assert [node.name() for node in old.findLayers()] == ["Mine"]
-    assert "Total eggs" in [node.name() for node in new.findLayers()]
+    assert "Total eggs · input" in [node.name() for node in new.findLayers()]
     kriged, smoothed = (
-        project.mapLayersByName(name)[0].renderer().legendSymbologyItems()
+        project.mapLayersByName(f"{name} · input")[0].renderer().legendSymbologyItems()
         for name in ("Kriged density", "GAM density")
     )
     assert kriged == smoothed

@@ -133,7 +133,7 @@ def test_loaded_layers_are_released_for_windows(folder, project, monkeypatch):
     lock_open_files(monkeypatch)
     assert project.read(str(folder / "survey.qgz"))
     stations, kriged = (
-        project.mapLayersByName(f"{name} · input")[0] for name in ("Stations", "Kriged density (eggs/m²)")
+        project.mapLayersByName(name)[0] for name in ("Stations", "Kriged density (eggs/m²)")
     )
     assert sum(row["eggs"] for row in stations.getFeatures()) == EGGS.sum()
     legend = kriged.renderer().legendSymbologyItems()
@@ -144,7 +144,8 @@ def test_loaded_layers_are_released_for_windows(folder, project, monkeypatch):
     assert stations.renderer().type() == "RuleRenderer"
     assert kriged.renderer().legendSymbologyItems() == legend
     assert all(x.isValid() for x in project.mapLayers().values())
-    assert len(project.mapLayersByName("Total eggs")) == 2  # The project's, and the last run's.
+    for name in ("Total eggs", "Total eggs · input"):  # The project's, and the last run's.
+        assert len(project.mapLayersByName(name)) == 1
 
 
 def test_layers_return_if_another_program_holds_a_file(folder, project, monkeypatch):

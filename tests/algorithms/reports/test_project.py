@@ -115,8 +115,8 @@ def test_each_runs_results_load_in_a_group_of_their_own_beneath_the_stations(pro
         parameters = {"STATIONS": stations, "VALUE": "n", **outputs}
         runAndLoadResults("depm:tessellate", parameters, feedback=Feedback())
     algorithm = core.QgsApplication.processingRegistry().algorithmById("depm:tessellate")
-    layers = [(algorithm.parameterDefinition(x).description(), True) for x in reversed(outputs)]
-    name = algorithm.displayName()
+    titles = (algorithm.parameterDefinition(x).description() for x in reversed(outputs))
+    layers, name = [(f"{x} · input", True) for x in titles], f"{algorithm.displayName()} · input"
     assert tree(project.layerTreeRoot()) == [
         ("input", True),
         (f"{name} (2)", layers),

@@ -42,7 +42,10 @@ def test_the_tows_dates_stand_for_years_but_a_cruises_date_names_it():
     groups, notes = split_series(Table({"date": tows}), ["date"])
     assert [(x.name, len(x.rows)) for x in groups] == [("2019", 4), ("2020", 2)]
     assert "dates_as_years" in noted(notes)
-    assert names({"start": ["2020-03-01", "2020-05-01"] * 3}, "start") == ["2020-03-01", "2020-05-01"]
+    assert names({"start": ["2020-03-01", "2020-05-01"] * 3}, "start") == [
+        "2020-03-01",
+        "2020-05-01",
+    ]
 
 
 def test_rows_without_a_group_are_named_and_many_are_refused():

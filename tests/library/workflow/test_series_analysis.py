@@ -35,7 +35,11 @@ def joined(*cruises):
 
 
 def adults(*years):
-    tables = (simulated(2 * y + i, 5, year=y, zone=z) for y in years for i, z in enumerate(("south", "north")))
+    tables = (
+        simulated(2 * y + i, 5, year=y, zone=z)
+        for y in years
+        for i, z in enumerate(("south", "north"))
+    )
     return pd.DataFrame(columns(stacked(*tables)))
 
 
@@ -50,15 +54,29 @@ def stations():
 
 @pytest.fixture(scope="module")
 def series(stations):
-    return depm.analyse_series(stations, group="year", adults=adults(2020, 2021), **COUNTS, **STAGED, estimators=["tiles", "kriging", "gam"])
+    return depm.analyse_series(
+        stations,
+        group="year",
+        adults=adults(2020, 2021),
+        **COUNTS,
+        **STAGED,
+        estimators=["tiles", "kriging", "gam"],
+    )
 
 
 def test_a_group_equals_its_run_alone_on_the_same_boundary(stations, series):
     boundary = series.layers["boundary"]
-    alone = depm.analyse(stations.query("year == 2021"), boundary=boundary, adults=adults(2021), **COUNTS, **STAGED)
-    for table, fields in (("totals", ["mean", "total", "cv", "low", "high"]), ("biomass", ["biomass_t", "cv"])):
+    alone = depm.analyse(
+        stations.query("year == 2021"), boundary=boundary, adults=adults(2021), **COUNTS, **STAGED
+    )
+    for table, fields in (
+        ("totals", ["mean", "total", "cv", "low", "high"]),
+        ("biomass", ["biomass_t", "cv"]),
+    ):
         found = series.layers[table].query("group == '2021'")[fields].to_numpy()
-        assert found == pytest.approx(alone.layers[table][fields].to_numpy()[: len(found)], rel=1e-9)
+        assert found == pytest.approx(
+            alone.layers[table][fields].to_numpy()[: len(found)], rel=1e-9
+        )
     row = series.layers["biomass"].query("group == '2021' and stratum == 'total'").iloc[0]
     assert [row["p0"], row["z"]] == pytest.approx([alone.numbers["P0"], alone.numbers["Z"]])
 
@@ -66,14 +84,19 @@ def test_a_group_equals_its_run_alone_on_the_same_boundary(stations, series):
 def test_every_group_has_one_area_and_a_band_on_one_grid(series):
     totals = series.layers["totals"].query("estimator == 'kriging'")
     assert list(totals["area_km2"].unique()) == pytest.approx([120 * 400], rel=0.005)
-    assert list(np.nanmean(series.rasters["kriging"][0], axis=(1, 2))) == pytest.approx(list(totals["mean"]), rel=0.02)
+    assert list(np.nanmean(series.rasters["kriging"][0], axis=(1, 2))) == pytest.approx(
+        list(totals["mean"]), rel=0.02
+    )
     assert list(totals["unsampled_area"]) == pytest.approx([0, 0.25, 0, 0], abs=0.015)
     assert noted(series)["area_unsampled"].values["groups"] == "2021"
 
 
 def test_what_fails_is_named_and_costs_nothing_else(series):
     assert (series.groups, list(series.failures)) == (["2020", "2021", "2022", "2023"], ["2024"])
-    named = {code: noted(series)[code].values["groups"] for code in ("group_failed", "production_left_out", "biomass_left_out")}
+    named = {
+        code: noted(series)[code].values["groups"]
+        for code in ("group_failed", "production_left_out", "biomass_left_out")
+    }
     assert list(named.values()) == ["2024", "2023", "2022"]
     groups = series.layers["groups"]
     assert list(groups["p0"].notna()) == [True, True, True, False, False]
@@ -90,7 +113,9 @@ def test_the_assessment_index_reads_the_biomass(series):
 def test_adults_are_never_shared_in_silence():
     legs = joined(cruise(2020).assign(leg="a"), cruise(2020).assign(leg="b"))
     given = {"group": "leg", "estimators": "tiles", **COUNTS, **STAGED}
-    assert "adults_of_several_groups" in noted(depm.analyse_series(legs, adults=adults(2020), **given))
+    assert "adults_of_several_groups" in noted(
+        depm.analyse_series(legs, adults=adults(2020), **given)
+    )
     with pytest.raises(depm.DepmError, match="cannot be matched"):
         depm.analyse_series(legs, adults=adults(2020).drop(columns="year"), **given)
 
@@ -99,7 +124,7 @@ def test_adults_are_never_shared_in_silence():
     ("given", "message"),
     [
         ({"group": "ship"}, "“ship” is not the name"),
-        ({"count": "larvae"}, "no field called “larvae”"),
+        ({"count": "ova"}, "no field called “ova”"),
         ({"estimators": "spline"}, "'tiles', 'kriging'"),
         ({"year": 1999}, "No station is from 1999"),
     ],
@@ -110,8 +135,30 @@ def test_bad_input_is_named(given, message):
 
 
 def test_the_command_finds_the_simulated_truth_and_names_the_survey(tmp_path, capsys):
-    flags = ["--group", "Year,period", "--year", "2023", "--estimators", "kriging", "--cell-km", "20"]
-    assert main(["series", str(mackerel.FOLDER / "stations.csv"), "--count", "eggs_m2_day", *flags, "-o", str(tmp_path)]) == 0
+    flags = [
+        "--group",
+        "Year,period",
+        "--year",
+        "2023",
+        "--estimators",
+        "kriging",
+        "--cell-km",
+        "20",
+    ]
+    assert (
+        main(
+            [
+                "series",
+                str(mackerel.FOLDER / "stations.csv"),
+                "--count",
+                "eggs_m2_day",
+                *flags,
+                "-o",
+                str(tmp_path),
+            ]
+        )
+        == 0
+    )
     totals = gpd.read_file(tmp_path / "survey.gpkg", layer="totals")
     truth = read_csv(mackerel.FOLDER / "truth.csv").numbers("daily")[-4:]
     assert ((totals["low"] < truth) & (truth < totals["high"])).all()
@@ -119,7 +166,9 @@ def test_the_command_finds_the_simulated_truth_and_names_the_survey(tmp_path, ca
         assert raster.descriptions == ("2023 1", "2023 2", "2023 3", "2023 4")
     assert "4 of 4 groups" in capsys.readouterr().out
     head = (tmp_path / "report.html").read_text(encoding="utf-8").partition("</header>")[0]
-    assert all(x in head for x in ("stations 2023", "2023-03-10 – 2023-06-20", "Simulated A, Simulated B"))
+    assert all(
+        x in head for x in ("stations 2023", "2023-03-10 – 2023-06-20", "Simulated A, Simulated B")
+    )
 
 
 def test_the_shipped_series_is_what_the_simulator_makes():
@@ -129,8 +178,18 @@ def test_the_shipped_series_is_what_the_simulator_makes():
 
 
 def test_the_gulfs_kriged_means_are_near_the_published_ones():
-    stations, published = (pd.read_csv(shared_file(f"gulf/{x}.csv")) for x in ("stations", "published"))
-    points = gpd.GeoDataFrame(stations, geometry=gpd.points_from_xy(stations["lon"], stations["lat"]), crs=4326)
-    found = depm.analyse_series(points[points["year"].isin(published["year"])], group="year", count="dep", estimators="kriging", cell_km=6)
+    stations, published = (
+        pd.read_csv(shared_file(f"gulf/{x}.csv")) for x in ("stations", "published")
+    )
+    points = gpd.GeoDataFrame(
+        stations, geometry=gpd.points_from_xy(stations["lon"], stations["lat"]), crs=4326
+    )
+    found = depm.analyse_series(
+        points[points["year"].isin(published["year"])],
+        group="year",
+        count="dep",
+        estimators="kriging",
+        cell_km=6,
+    )
     gaps = found.layers["totals"]["mean"] / published["kriged_mean"] - 1
     assert gaps.abs().median() < 0.06
