@@ -74,7 +74,8 @@ class Menu:
         folder = _in_profile("peru1981")
         load_peru(QgsProject.instance(), folder)
         text = tr(
-            "In the Processing Toolbox, run “Egg production by half-day intervals” on the eggs, "
+            "In the Processing Toolbox, run “Production from half-day totals (Peru 1981)” "
+            "on the eggs, "
             "“Adult parameters” on the hauls, and then “Spawning biomass”."
         )
         self._suggest(text, folder)

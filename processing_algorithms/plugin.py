@@ -6,11 +6,22 @@ from contextlib import ExitStack
 from html import escape
 from typing import Any
 
-from qgis.core import Qgis, QgsApplication, QgsMessageLog
+from qgis.core import Qgis, QgsApplication, QgsMessageLog, QgsSettings
+from qgis.PyQt.QtCore import QLocale
 
 from ..depm_qgis.base.text import set_language, tr
 from .batch import mend_report_list
 from .requirements import why_not
+
+
+def _decimal_mark() -> str | None:
+    """That of the locale for numbers in QGIS's options, or of the system's if it has one."""
+    settings = QgsSettings()
+    chosen = settings.value("locale/overrideFlag", False, bool) and settings.value(
+        "locale/globalLocale"
+    )
+    locale = QLocale(chosen) if chosen else QLocale()
+    return None if locale.language() == QLocale.Language.C else str(locale.decimalPoint())
 
 
 class Plugin:
@@ -24,7 +35,7 @@ class Plugin:
         if self.provider is not None or self._obstacle:
             return
         locale = QgsApplication.instance().translation() or QgsApplication.locale()
-        set_language(locale)
+        set_language(locale, _decimal_mark())
         self._obstacle = why_not()
         if self._obstacle:  # `qgis_process` prints what is critical.
             QgsMessageLog.logMessage(self._obstacle, "DEPM", Qgis.MessageLevel.Critical, False)

@@ -37,7 +37,7 @@ def stage_production(
     land: gpd.GeoDataFrame | None = None,
     clip_to_coast: bool = True,
 ) -> Outputs:
-    """Daily production from the youngest eggs, as the plugin's "Egg production by stage duration".
+    """Daily egg production, as the plugin's "Production from the youngest eggs (mackerel)".
 
     Its layers are `stations`, with their `production` in eggs per m² and day, and `production`.
 

@@ -72,7 +72,7 @@ def egg_production(
     replicates: int = 0,
     seed: int = 1,
 ) -> Outputs:
-    """P0, Z and the daily total from staged eggs, as the plugin's "Egg production (P0 and Z)".
+    """P0, Z and the daily total, as the plugin's "P0 and Z from staged eggs (usual method)".
 
     Its layers are `production`, `cohorts` and `spawning_area`, and it plots the mortality curve.
 

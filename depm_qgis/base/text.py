@@ -15,13 +15,21 @@ from .paths import DATA
 
 DOMAIN = "depm"
 LOCALES = DATA / "locale"
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_SPANISH_WITH_A_POINT = {"PE", "MX", "US", "PR", "DO", "GT", "HN", "NI", "PA", "SV"}
 _catalogue = gettext.NullTranslations()
+_decimal_mark = "."
 
 
-def set_language(locale: str) -> None:
-    """Speak the language of `locale` (such as `es_CL`), or English if we do not have it."""
-    global _catalogue
+def set_language(locale: str, decimal_mark: str | None = None) -> None:
+    """Speak the language of `locale` (such as `es_CL`), or English if we do not have it.
+
+    Numbers get the `decimal_mark`, or else that of the language in the locale's country.
+    """
+    global _catalogue, _decimal_mark
     _catalogue = gettext.translation(DOMAIN, LOCALES, [locale[:2].lower()], fallback=True)
+    has_comma = language() == "es" and locale[3:5].upper() not in _SPANISH_WITH_A_POINT
+    _decimal_mark = decimal_mark or ("," if has_comma else ".")
 
 
 def language() -> str:
@@ -101,23 +109,37 @@ def natural_order(label: str) -> list[str | int]:
     return [int(part) if i % 2 else part for i, part in enumerate(re.split(r"([0-9]+)", label))]
 
 
-def number(value: float, digits: int = 4) -> str:
+def number(value: float, digits: int | None = None) -> str:
     """`value` to `digits` significant figures, but never rounding its whole part.
 
-    Thousands are parted by a narrow space, which no reader takes for a decimal mark.
+    They are four unless given, and three before a power of ten, as in `2.34 × 10¹³`. Thousands are
+    parted by a narrow space, which no reader takes for a decimal mark.
     """
     if not math.isfinite(value):
         return "–"
     if value == 0:
         return "0"
     if not 1e-4 <= abs(value) < 1e9:
-        mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
-        return f"{mantissa}e{int(exponent)}"
-    if abs(value) < 10 ** (digits - 1):
-        return f"{value:.{digits}g}"
-    return f"{value:,.0f}".replace(",", "\u202f") if abs(value) >= 1e4 else f"{value:.0f}"
+        return localised(f"{value:.{(digits or 3) - 1}e}")
+    text = f"{value:.{digits or 4}g}"
+    if "e" not in text:
+        return localised(text)
+    return f"{value:,.0f}".replace(",", "\u202f") if abs(value) >= 9999.5 else f"{value:.0f}"
+
+
+def fixed(value: float, decimals: int) -> str:
+    """`value` with just so many decimals."""
+    return localised(f"{value:.{decimals}f}")
 
 
 def percent(fraction: float, decimals: int = 1) -> str:
     """`0.123` as `12.3%`."""
-    return f"{fraction:.{decimals}%}" if math.isfinite(fraction) else "–"
+    return f"{fixed(100 * fraction, decimals)}%" if math.isfinite(fraction) else "–"
+
+
+def localised(numeral: str) -> str:
+    """A number as Python writes it, with the user's decimal mark and a raised power of ten."""
+    mantissa, _, exponent = numeral.replace(".", _decimal_mark).partition("e")
+    if not exponent:
+        return mantissa
+    return f"{mantissa} × 10{str(int(exponent)).translate(_SUPERSCRIPTS)}"

@@ -32,7 +32,10 @@ def parser() -> argparse.ArgumentParser:
         _sheet(command.add_argument_group("for sheets that are ambiguous"))
     for command in (example, analyse, series):
         command.add_argument(
-            "--language", choices=("en", "es"), default="en", help="of messages and the report"
+            "--language",
+            choices=("en", "es", "es_PE"),
+            default="en",
+            help="of messages and the report; es writes a decimal comma, and es_PE a point",
         )
     return top
 

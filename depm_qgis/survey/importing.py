@@ -14,7 +14,7 @@ from ..base.arrays import Floats
 from ..base.notes import Note, Notes, info, serious, warning
 from ..base.progress import Progress, part, silent
 from ..base.table import Table
-from ..base.text import listing, tr
+from ..base.text import fixed, listing, tr
 from ..io.stations.positions import Positions, swap_advice
 from ..io.stations.reading import ImportOptions, read_station_sheet
 from ..io.stations.roles import Roles
@@ -86,7 +86,7 @@ def _place(lonlat: Floats) -> str:
     lon, lat = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
     east, west, north, south = tr("E,W,N,S").split(",")
     side_lat, side_lon = south if lat < 0 else north, west if lon < 0 else east
-    return f"{abs(lat):.1f}°{side_lat} {abs(lon):.1f}°{side_lon}"
+    return f"{fixed(abs(lat), 1)}°{side_lat} {fixed(abs(lon), 1)}°{side_lon}"
 
 
 def _check_place(table: Table, positions: Positions, coast: Land) -> Notes:

@@ -23,7 +23,8 @@ class AgeEggs(Algorithm):
             "The Bayesian way shares each stage among the nights by probability. Lo's way gives "
             "all of a stage to the nearest night. Every station gets a row for every cohort that "
             "it could have caught, even with no eggs.\n\n"
-            "“Egg production (P0 and Z)” does this by itself. Use this step to look at the "
+            "“P0 and Z from staged eggs (usual method)” "
+            "does this by itself. Use this step to look at the "
             "cohorts, or to take them to another program."
         )
 

@@ -19,7 +19,8 @@ class AnnualProduction(Algorithm):
         return tr(
             "Adds up the eggs of a whole spawning season, and gives the spawning biomass from the "
             "realised fecundity, as the mackerel egg surveys do.\n\n"
-            "Give the stations that “Egg production by stage duration” wrote, with their field "
+            "Give the stations that “Production from the youngest eggs (mackerel)” "
+            "wrote, with their field "
             "“production”. Each period's tows are raised to its eggs a day, by half-degree "
             "rectangles with the ICES rule for filling them in, or by another estimator. Straight "
             "lines bridge the gaps between periods, and fall to zero at the season's ends.\n\n"

@@ -25,7 +25,7 @@ from . import production_form
 
 class CohortProduction(Algorithm):
     def displayName(self) -> str:
-        return tr("Egg production from cohorts")
+        return tr("P0 and Z from eggs already aged")
 
     def explanation(self) -> str:
         return tr(

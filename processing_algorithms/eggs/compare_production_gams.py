@@ -31,7 +31,7 @@ class CompareProductionGams(Algorithm):
             "held out. Deviance explained, GCV and AIC are given too, but they flatter "
             "covariates, since neighbouring stations are alike.\n\n"
             "The chosen model is the simplest that predicts about as well as the best. Give its "
-            "covariates to “Map of egg production (GAM)”."
+            "covariates to “Map of production from staged eggs (GAM)”."
         )
 
     def declare(self, form: Form) -> None:

@@ -17,7 +17,7 @@ from . import production_form
 
 class EggProduction(Algorithm):
     def displayName(self) -> str:
-        return tr("Egg production (P0 and Z)")
+        return tr("P0 and Z from staged eggs (usual method)")
 
     def explanation(self) -> str:
         return tr(
@@ -28,7 +28,7 @@ class EggProduction(Algorithm):
             "production is P0 times the spawning area. Each stratum is fitted on its own.\n\n"
             "The table compares all the methods, and marks the chosen one for “Spawning "
             "biomass”. If Z comes out negative or unsure, give a fixed or a prior Z.\n\n"
-            "For cohorts that were aged elsewhere, use “Egg production from cohorts”."
+            "For cohorts that were aged elsewhere, use “P0 and Z from eggs already aged”."
         )
 
     def declare(self, form: Form) -> None:

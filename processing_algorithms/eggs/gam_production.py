@@ -22,7 +22,7 @@ from . import production_form, surface_form
 
 class GamProduction(Algorithm):
     def displayName(self) -> str:
-        return tr("Map of egg production (GAM)")
+        return tr("Map of production from staged eggs (GAM)")
 
     def explanation(self) -> str:
         return tr(

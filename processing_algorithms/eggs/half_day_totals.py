@@ -13,8 +13,8 @@ class HalfDayTotals(Algorithm):
 
     def explanation(self) -> str:
         return tr(
-            "Totals the eggs in the sea by half days of age, for “Egg production by half-day "
-            "intervals”.\n\n"
+            "Totals the eggs in the sea by half days of age, for “Production from half-day "
+            "totals (Peru 1981)”.\n\n"
             "Each stage goes to the night of spawning that is nearest to its mean age. The tows "
             "of each half of the day are raised to the area of their stratum, so every stratum "
             "with eggs needs tows in both halves. The Peruvian survey of 1981 put the spawning "

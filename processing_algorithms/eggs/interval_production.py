@@ -9,7 +9,7 @@ from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
 
 class IntervalProduction(Algorithm):
     def displayName(self) -> str:
-        return tr("Egg production by half-day intervals")
+        return tr("Production from half-day totals (Peru 1981)")
 
     def explanation(self) -> str:
         return tr(

@@ -64,7 +64,7 @@ def declare_table(form: Form, name: str) -> None:
 def declare_cohorts(form: Form, name: str, *, by_default: bool = True) -> None:
     help = tr(
         "A point for each station and night of spawning, with its eggs and age. Field “used” is 0 "
-        "for those outside the age cuts. “Egg production from cohorts” reads this layer."
+        "for those outside the age cuts. “P0 and Z from eggs already aged” reads this layer."
     )
     form.layer_output(name, tr("Daily cohorts"), help, "point", by_default=by_default)
 

@@ -14,7 +14,7 @@ from . import production_form
 
 class StageProduction(Algorithm):
     def displayName(self) -> str:
-        return tr("Egg production by stage duration")
+        return tr("Production from the youngest eggs (mackerel)")
 
     def explanation(self) -> str:
         return tr(

@@ -1,5 +1,6 @@
 """In a Spanish QGIS the words change, and nothing that a script relies on."""
 
+import re
 from contextlib import contextmanager
 
 import pytest
@@ -14,7 +15,11 @@ from tests.support.qgis import points, run
 def spanish_qgis(plugin):
     """The plugin as it loads once Spanish is chosen in QGIS's options."""
     settings = QgsSettings()
-    chosen = {"locale/overrideFlag": True, "locale/userLocale": "es_CL"}
+    chosen = {
+        "locale/overrideFlag": True,
+        "locale/userLocale": "es_CL",
+        "locale/globalLocale": "es_CL",
+    }
     try:
         for key, value in chosen.items():
             settings.setValue(key, value)
@@ -41,7 +46,7 @@ def test_words_are_spanish_and_names_are_unchanged(plugin, inputs, tmp_path):
     names, rows = parameter_names(), run("tessellate", **given).rows()
     with spanish_qgis(plugin):
         tessellate = algorithm("tessellate")
-        assert tessellate.displayName() == "Teselas y área de desove"
+        assert tessellate.displayName() == "Polígonos de Voronoi y área de desove"
         assert tessellate.parameterDefinition("STATIONS").description() == "Estaciones"
         with pytest.raises(QgsProcessingException, match="no tiene puntos"):
             run("survey_boundary", STATIONS=points([]))
@@ -51,6 +56,7 @@ def test_words_are_spanish_and_names_are_unchanged(plugin, inputs, tmp_path):
         assert 'lang="es"' in page
         assert "Área de desove (km²)" in page
         assert "Spawning area" not in page
+        assert re.search(r"\d,\d\d × 10[¹⁹]", page)
 
         assert parameter_names() == names
         models = algorithm("krige").parameterDefinition("MODEL").options()

@@ -9,7 +9,7 @@ from matplotlib.ticker import PercentFormatter
 
 from ...base.estimate import Estimate
 from ...base.table import Table
-from ...base.text import number, percent, tr
+from ...base.text import fixed, number, percent, tr
 from ...cruise.planning.design import unit_name
 from ...cruise.planning.plan import Plan
 from ...cruise.simulation.advice import Advice
@@ -98,7 +98,7 @@ def outcomes_section(advice: Advice) -> Section:
             {
                 "design": o.design.label + (" ◀" if o is advice.chosen else ""),
                 "stations": f"{o.stations.value:.0f} ± {o.stations.se:.0f}",
-                "days": f"{o.ship_days.value:.2f} ± {o.ship_days.se:.2f}",
+                "days": f"{fixed(o.ship_days.value, 2)} ± {fixed(o.ship_days.se, 2)}",
                 "bias": _share(o.bias),
                 "rmse": _share(o.rmse),
                 "coverage": _share(o.coverage),
@@ -112,7 +112,7 @@ def outcomes_section(advice: Advice) -> Section:
 
 
 def _share(figure: Estimate) -> str:
-    return f"{percent(round(figure.value, 3) + 0.0)} ± {100 * figure.se:.2f}"  # Never −0.0%.
+    return f"{percent(round(figure.value, 3) + 0.0)} ± {fixed(100 * figure.se, 2)}"  # Never −0.0%.
 
 
 def _eggs_figure(advice: Advice) -> Figure:

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from ...base.table import Table
-from ...base.text import number, percent, tr
+from ...base.text import fixed, number, percent, tr
 from ...base.units import KM_PER_NMI
 from ...cruise.planning.itinerary import Itinerary, Voyage
 from ...cruise.planning.patterns import Parallel, RoundLatitudes
@@ -49,7 +49,7 @@ def days_section(plan: Itinerary) -> Section:
     """Where the ship days go, and how they are shared."""
     uses = [_uses(voyage) for voyage in plan.voyages]
     days = {use: sum(voyage[use] for voyage in uses) for use in uses[0]}
-    blocks: list[Block] = [{use: f"{x:.2f}" for use, x in days.items()}]
+    blocks: list[Block] = [{use: fixed(x, 2) for use, x in days.items()}]
     if len(plan.voyages) > 1 or plan.voyages[0].ship.departure:
         names = plan.labels.labels("station")
         table = Table.from_rows(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...base.text import tr
+from ...base.text import number, tr
 from ...eggs.ageing.cohorts import AgeingRule
 from ...eggs.production.decay import Mortality
 from ...eggs.production.stratum_fit import FitOptions
@@ -70,7 +70,7 @@ def fit_method(method: str) -> str:
 def mortality_methods(mortality: Mortality) -> list[str]:
     if mortality.z is None:
         return []
-    z, sd = f"{mortality.z:g}", f"{mortality.sd:g}"
+    z, sd = number(mortality.z), number(mortality.sd)
     if mortality.is_prior:
         return [tr("Z had a normal prior of {z} ± {sd} per day.", z=z, sd=sd)]
     return [tr("Z was held at {z} per day, with a standard deviation of {sd}.", z=z, sd=sd)]

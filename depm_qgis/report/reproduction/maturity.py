@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...base.text import number, tr
+from ...base.text import fixed, number, tr
 from ...reproduction.maturity.fit import ALL_GROUPS, Maturity
 from ..document.figures import BLUE, GREY, VERMILION, literal, new_figure
 from ..document.parts import Facts, Listing, Plot, Report, Section
@@ -61,16 +61,16 @@ def model_section(maturity: Maturity) -> Section:
         tr("Logit at the mean length, B0"): float(overall.coefficients[0]),
         tr("Slope, B1"): overall.slope,
         **(_spread(maturity) if maturity.groups else {}),
-        tr("Log-likelihood"): f"{maturity.log_likelihood:.2f}",
-        "AIC": f"{maturity.aic:.2f}",
+        tr("Log-likelihood"): fixed(maturity.log_likelihood, 2),
+        "AIC": fixed(maturity.aic, 2),
     }
     return Section(tr("Model"), [facts])
 
 
 def _spread(maturity: Maturity) -> Facts:
     return {
-        tr("SD of the intercept between groups"): f"{maturity.intercept_sd:.3f}",
-        tr("SD of the slope between groups"): f"{maturity.slope_sd:.4f}",
+        tr("SD of the intercept between groups"): fixed(maturity.intercept_sd, 3),
+        tr("SD of the slope between groups"): fixed(maturity.slope_sd, 4),
         tr("Their correlation"): number(maturity.correlation, 2),
     }
 

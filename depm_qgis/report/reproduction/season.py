@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...base.text import tr
+from ...base.text import fixed, tr
 from ...reproduction.season.curve import FALL, HEIGHT, PEAK_DAY, RISE, index_at
 from ...reproduction.season.fit import Season
 from ..document.figures import BLUE, GREY, new_figure
@@ -65,7 +65,7 @@ def model_section(season: Season) -> Section:
     names, several = shape_names(), len(season.data.years) > 1
     facts: Facts = {
         tr("Shape"): names[season.fit.shape],
-        **{f"AIC: {names[shape]}": f"{aic:.1f}" for shape, aic in season.aics.items()},
+        **{f"AIC: {names[shape]}": fixed(aic, 1) for shape, aic in season.aics.items()},
         tr("Rise, s1"): season.common(RISE),
         tr("Fall, s2"): season.common(FALL),
         **({tr("SD of the peak day between years"): season.fit.sd[PEAK_DAY]} if several else {}),

@@ -42,7 +42,7 @@ def test_lognormal_interval():
         (0.012345, "0.01235"),
         (1981, "1981"),
         (1206366.2, "1\u202f206\u202f366"),
-        (6.50681e13, "6.507e13"),
+        (6.50681e13, "6.51 × 10¹³"),
     ],
 )
 def test_numbers_for_reading(value, text):
