@@ -8,7 +8,7 @@ from .display import DepmWarning
 from .estimators import Gam, Kriging, Tiles
 from .fit import Fit
 from .outputs import Outputs
-from .planning import plan_transects
+from .planning import plan_transects, replan_survey
 from .production_gams import compare_production_gams
 from .results import Results
 from .series import SeriesResults, analyse_series
@@ -39,6 +39,7 @@ __all__ = [
     "plan_transects",
     "read_stations",
     "read_table",
+    "replan_survey",
     "simulate_designs",
     "spawning_biomass",
     "stage_production",

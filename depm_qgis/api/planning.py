@@ -1,4 +1,4 @@
-"""Planning a cruise."""
+"""Planning a cruise, and replanning it at sea."""
 
 from __future__ import annotations
 
@@ -18,8 +18,10 @@ from ..cruise.planning.itinerary import Itinerary
 from ..cruise.planning.ship import Ship, Towing
 from ..cruise.planning.waters import USUAL_OFFSHORE_KM
 from ..report.cruise.plan import track_section
+from ..report.cruise.replan import choices_section
 from ..report.cruise.track_chart import track_chart
 from ..workflow.plan import plan_numbers, read_plan
+from ..workflow.replan import read_replan, replan_numbers
 from .arguments import File, checked
 from .display import warn
 from .inputs import Arguments
@@ -110,6 +112,74 @@ def plan_transects(
         warn(arguments.log, given),
         lambda: first_figure(track_section(plan, "")),
         files=partial(_files, plan, given["route_points"], "plan", tr("Cruise plan")),
+    )
+
+
+def replan_survey(
+    plan: gpd.GeoDataFrame,
+    done: gpd.GeoDataFrame,
+    *,
+    position: Place,
+    days_left: float,
+    value: str | None = None,
+    end_port: Place | None = None,
+    boundary: gpd.GeoDataFrame | None = None,
+    choice: Literal["best", "skip", "thin", "shorten"] = "best",
+    departure: dt.date | str | None = None,
+    time_zone: float | None = None,
+    speed_knots: float | None = None,
+    station_minutes: float | None = None,
+    working_hours: float | None = None,
+    weather_share: float | None = None,
+    fishing_days: float | None = None,
+    towing: Towing | None = None,
+    land: gpd.GeoDataFrame | None = None,
+    offshore_km: float | None = None,
+    bathymetry: File | None = None,
+    bathymetry_variable: str | None = None,
+    bathymetry_date: str | None = None,
+    least_depth_m: float = USUAL_LEAST_DEPTH_M,
+    ship: int | None = None,
+    route_points: int = routes.USUAL_ROUTE_POINTS,
+) -> Outputs:
+    """The planned stations that fit in the days left, as the plugin's "Replan at sea".
+
+    It has the layers and files of `plan_transects`, and `dropped`, `extension` and `choices`. It
+    plots the chosen one.
+
+    Args:
+        plan, done: All the planned stations, and the tows so far.
+        position, days_left, end_port: Where the ship is, and when and where it must be in port.
+        value: The column of `done` with eggs per m². It never decides which stations stay.
+        boundary: The area of the plan. Left out, it is drawn round the planned stations.
+        choice: To "skip" transects, "thin" stations or "shorten" transects, or the "best" of them.
+        departure, time_zone: The date and time now, and the hours from UTC of the ship's clock.
+        speed_knots, station_minutes, working_hours, weather_share, fishing_days, towing,
+            offshore_km: Left out, they are the plan's, with the fishing of the stations left.
+        land, bathymetry, bathymetry_variable, bathymetry_date, least_depth_m, route_points: As
+            for `plan_transects`.
+        ship: In a plan for several ships, the number of this one.
+
+    >>> boundary = depm.Survey(depm.example()[0], count="eggs", effort="effort_m2").boundary
+    >>> plan = depm.plan_transects(boundary, transect_spacing=20, station_spacing=8)
+    >>> stations = plan.layers["stations"]
+    >>> new = depm.replan_survey(stations, stations[:40], position=stations[39:40], days_left=2.5)
+    >>> new.numbers["SHIP_DAYS"] <= 2.5, list(new.layers["choices"]["choice"])
+    (True, ['skip', 'thin', 'shorten'])
+    """
+    given = checked(replan_survey, locals())
+    arguments = Arguments(given)
+    replan = read_replan(arguments)
+    itinerary = replan.itinerary
+    more = {"dropped": replan.dropped(), "extension": replan.extension, "choices": replan.table()}
+    return Outputs(
+        "replan_survey",
+        replan_numbers(replan),
+        plan_layers(itinerary) | _sheets(itinerary) | more,
+        plan.crs,
+        warn(arguments.log, given),
+        lambda: first_figure(choices_section(replan)),
+        files=partial(_files, itinerary, given["route_points"], "replan", tr("Replan at sea")),
     )
 
 

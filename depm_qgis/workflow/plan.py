@@ -17,6 +17,7 @@ from ..cruise.planning.area import PlanningArea
 from ..cruise.planning.depths import Depths
 from ..cruise.planning.design import KM_PER_UNIT, Design
 from ..cruise.planning.fleet import Fleet
+from ..cruise.planning.itinerary import Itinerary
 from ..cruise.planning.layout import DenseStrata, random_starts
 from ..cruise.planning.past_lines import past_lines
 from ..cruise.planning.patterns import Coastwise, Parallel, PastLines, Pattern, RoundLatitudes
@@ -140,9 +141,9 @@ def read_ship(given: Parameters, frame: Frame, usual: Ship | None = None) -> Shi
     return ship
 
 
-def plan_numbers(plan: Plan) -> dict[str, float]:
+def plan_numbers(plan: Itinerary) -> dict[str, float]:
     return {
-        "STATION_COUNT": len(plan.layout),
+        "STATION_COUNT": len(plan.order),
         "DISTANCE_NMI": plan.distance_nmi,
         "SHIP_DAYS": plan.ship_days,
     }

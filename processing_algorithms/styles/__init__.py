@@ -1,6 +1,6 @@
 """How results look when they load. Each function returns a `Style`."""
 
-from .points import graduated_points, planned_stations, residuals, stations
+from .points import dropped_stations, graduated_points, planned_stations, residuals, stations
 from .rasters import continuous, density, error, flags, probability
 from .shapes import boundary, categories, isobaths, land, spawning_area, tiles, track
 
@@ -9,6 +9,7 @@ __all__ = [
     "categories",
     "continuous",
     "density",
+    "dropped_stations",
     "error",
     "flags",
     "graduated_points",

@@ -114,5 +114,12 @@ def planned_stations(label_field: str) -> Style:
     return Style(draw, Level.POINTS)
 
 
+def dropped_stations() -> Style:
+    def draw(layer: Any) -> None:
+        symbols.draw_alike(layer, marker("cross2", 1.6, VERMILION, VERMILION, 0.3))
+
+    return Style(draw, Level.POINTS)
+
+
 def _missing(value: str, values: Floats) -> list[Rule]:
     return symbols.missing_rule(value, values, marker("square", 1.3, "white", GREY, 0.2))

@@ -27,6 +27,7 @@ FUNCTIONS = {
     "adult_parameters": depm.adult_parameters,
     "biomass": depm.spawning_biomass,
     "plan_transects": depm.plan_transects,
+    "replan_survey": depm.replan_survey,
     "simulate_designs": depm.simulate_designs,
     "analyse_survey": depm.analyse,
     "analyse_series": depm.analyse_series,
@@ -45,6 +46,8 @@ def as_arguments(name, parameters):
         definition = algorithm(name).parameterDefinition(key)
         if definition.type() == "source":
             return gpd.read_file(value)
+        if definition.type() == "point":
+            return [float(x) for x in value.split()[0].split(",")]
         if definition.type() == "enum" and isinstance(value, int):
             return definition.metadata()["names"][value]
         return [float(x) for x in value.split(",")] if key.endswith("SPACINGS") else value
@@ -118,6 +121,7 @@ _PAST = {**_FIELD, **{x: CASES["krige"][x] for x in ("STATIONS", "VALUE")}, "BOX
             {"DENSE_STRATA": CASES["tessellate"]["BOUNDARY"], "DENSE_STATIONS": 2, "BEARING": 70}
             | {"SPACING_UNIT": "km", "RANDOM_START": True, "SEED": 4, "SPEED_KNOTS": 8},
         ),
+        ("replan_survey", {"CHOICE": "thin", "DEPARTURE": "2030-03-01T08:00", "TOWING": "day"}),
         ("simulate_designs", {"ZEROS": "patchy", "PATCH_RANGE_KM": 40, "ADULT_CV": 0.2}),
         ("simulate_designs", {"BOUNDARY": None, "LENGTH_KM": 90, "WIDTH_KM": 50, "BEARING": 20}),
         ("simulate_designs", {**_PAST, "CONDITIONAL": True, "EMPTY_STATIONS": 2, "CORE_LENGTH": 9}),

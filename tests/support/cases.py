@@ -113,6 +113,13 @@ def _boundary():
     return polygon_km(shapely.box(-35, -56, 35, 56))
 
 
+def _first_tows():
+    """The first two transects of the planned case."""
+    x, y = np.meshgrid(9.26 * (np.arange(8) - 3.5), [46.3, 27.8])
+    names, density = [f"{NAMES[0]} {i}" for i in range(16)], 20.0 * (np.arange(16) % 7 + 1)
+    return points_km(np.column_stack([x.ravel(), y.ravel()]), station=names, **{DENSITY: density})
+
+
 def _shore():
     return layer_of(
         "LineString", [OPEN_SEA.unproject(shapely.LineString([(40, -80), (45, 80)])).wkt]
@@ -222,6 +229,13 @@ CASES = {
     "minimum_stations": {**_COUNTS, "GROUP": "zone"},
     "likelihood_geostatistics": {**_VALUES, "BOX_COX": 0},
     "plan_transects": {"BOUNDARY": _boundary, "TRANSECT_SPACING": 10, "STATION_SPACING": 5},
+    "replan_survey": {
+        "PLAN": Made("plan_transects"),
+        "DONE": _first_tows,
+        "VALUE": DENSITY,
+        "POSITION": "{:.4f},{:.4f} [EPSG:4326]".format(*OPEN_SEA.to_lonlat((30, 25))),
+        "DAYS_LEFT": 0.8,
+    },
     "simulate_field": {**_VALUES, **_CELLS},
     "simulate_designs": {"BOUNDARY": _boundary, **_FIELD, **_SPACINGS, **_CELLS, "TARGET_CV": 0.5},
     "maturity_ogive": {

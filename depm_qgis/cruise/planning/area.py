@@ -54,7 +54,7 @@ class PlanningArea:
                     reach=number(MAX_REACH_KM),
                 )
             )
-        boundary, cut = _without(boundary, land) if cut_land else (boundary, ())
+        boundary, cut = without_land(boundary, land) if cut_land else (boundary, ())
         bearing, notes = offshore_bearing(frame, boundary, land, bearing)
         return cls(Waters(frame, boundary, land), bearing, cut, notes)
 
@@ -97,7 +97,9 @@ class PlanningArea:
         return Outline.of(Chart(self.frame, self.bearing), self.boundary)
 
 
-def _without(boundary: shapely.Geometry, land: shapely.Geometry) -> tuple[shapely.Geometry, Notes]:
+def without_land(
+    boundary: shapely.Geometry, land: shapely.Geometry
+) -> tuple[shapely.Geometry, Notes]:
     sea = union([boundary.difference(land)])
     if sea.is_empty:
         raise InputError(tr("The land layer covers the whole boundary. Check both layers."))

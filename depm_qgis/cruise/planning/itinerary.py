@@ -138,6 +138,8 @@ class Itinerary:
         over_land = shapely.intersects(self.waters.coast, steps) & ~voyage.is_pilotage
         for a, b in pairwise(sorted(cuts)):
             line, rows = shapely.LineString(track.xy[a : b + 1]), track.station[[a, b]]
+            if not line.length:  # The ship starts on its first station.
+                continue
             if rows.min() < 0:
                 kind = "passage"
             else:
