@@ -6,7 +6,6 @@
 from __future__ import annotations
 
 import csv
-import resource
 import sys
 import tempfile
 import time
@@ -21,6 +20,8 @@ from scipy.spatial.distance import cdist
 from depm_qgis.survey.boundary.world import world_land
 from depm_qgis.survey.frame import Frame
 from tools.provider import loaded
+
+from ._timing import peak_megabytes
 
 STATIONS, SPACING_KM = 65, 33.0
 ESTIMATORS = ["tiles", "kriging", "gam"]
@@ -72,9 +73,8 @@ def main(*counts: str) -> None:
         for count in map(int, counts or (40, 100, 400)):
             series = provider.algorithm("analyse_series")
             taken = seconds(series, count, GROUP="cruise", ESTIMATORS=ESTIMATORS)
-            peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
             cells = f"{taken:.0f} s | {taken / count:.2f} s | {count * alone / taken:.1f}"
-            print(f"| {count} | {cells} | {peak:.0f} MB |", flush=True)
+            print(f"| {count} | {cells} | {peak_megabytes():.0f} MB |", flush=True)
 
 
 if __name__ == "__main__":

@@ -223,7 +223,7 @@ class SurveyArea:
             eggs,
             effort_m2,
             boundary=boundary,
-            land=land_around(frame, extent, self.land(surroundings(frame, extent)), self.unite),
+            land=self.land_near(frame, extent),
             clip_to_coast=self.clip_to_coast,
             transect=self.transect,
             stratum=self.stratum,
@@ -231,6 +231,10 @@ class SurveyArea:
         if eggs is None or (eggs < 0).any():
             return survey
         return survey.noting(*(note for note in survey.coverage.notes if note.is_warning))
+
+    def land_near(self, frame: Frame, shape: shapely.Geometry) -> shapely.Geometry:
+        """In km, as the shape is."""
+        return land_around(frame, shape, self.land(surroundings(frame, shape)), self.unite)
 
     def counted(self, stations: Stations, count: str, effort: str | None = None) -> Survey:
         """The survey of the stations that have this count or density, and this effort."""

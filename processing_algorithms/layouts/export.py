@@ -13,6 +13,8 @@ from ...depm_qgis.io.storage.files import cannot_write
 
 Format = Literal["pdf", "svg", "png"]
 DPI = 300
+_ATLAS_DPI = 150
+"""It bears only on rasters, whose cells are larger still, and halves the time of a page."""
 _ENDS = {"pdf": b"%%EOF", "svg": b"</svg>", "png": b"IEND\xaeB`\x82"}
 
 
@@ -23,7 +25,8 @@ def export(layout: Any, path: Path, kind: Format) -> None:
         "svg": (exporter.SvgExportSettings(), exporter.exportToSvg),
         "png": (exporter.ImageExportSettings(), exporter.exportToImage),
     }[kind]
-    settings.dpi = DPI
+    is_atlas = kind == "pdf" and layout.atlas().enabled()
+    settings.dpi = _ATLAS_DPI if is_atlas else DPI
     settings.exportMetadata = False  # It would carry the name of the user's account.
     if kind != "png":
         settings.forceVectorOutput = True
@@ -31,7 +34,6 @@ def export(layout: Any, path: Path, kind: Format) -> None:
     if kind == "pdf":
         settings.appendGeoreference = False
         settings.flags |= QgsLayoutRenderContext.Flag.FlagLosslessImageRendering
-    is_atlas = kind == "pdf" and layout.atlas().enabled()
     gdal.PushErrorHandler("CPLQuietErrorHandler")  # QGIS tries in vain to georeference a PNG.
     try:
         if is_atlas:

@@ -17,9 +17,19 @@ from ...survey.boundary.coast import cut_at_coast
 from ...survey.boundary.common import common_outline, reach_km, unsampled
 from ...survey.frame import Frame
 from ...survey.grid import Grid
-from ...survey.polygons import land_around, merged_area, surroundings
+from ...survey.polygons import merged_area
 from ...survey.survey import Survey, SurveyArea
 from .request import SeriesRequest
+
+
+@dataclass(frozen=True, eq=False)
+class _CommonArea(SurveyArea):
+    """Its `coast`, in degrees, was cut out and united once for all groups."""
+
+    coast: shapely.Geometry = None
+
+    def land_near(self, frame: Frame, shape: shapely.Geometry) -> shapely.Geometry:
+        return shapely.transform(self.coast, frame.to_km)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,12 +56,13 @@ class Water:
             boundary, notes = outline.polygon, ()
         else:
             _, boundary, notes = merged_area(*area.boundary, frame)
-        land = land_around(frame, boundary, area.land(surroundings(frame, boundary)), area.unite)
+        land = area.land_near(frame, boundary)
         if is_drawn := area.boundary is None:
             if area.clip_to_coast:
                 boundary, notes = cut_at_coast(outline, stations, land)
             notes = (_drawn(boundary), *notes)
             area = replace(area, boundary=(Table({"": [1]}), [frame.unproject(boundary)], ""))
+        area = _CommonArea(**vars(area), coast=shapely.transform(land, frame.to_lonlat))
         grid = Grid.over(frame, boundary, request.pooled.cell_km)
         advice = tr("Use larger cells (CELL_KM), or fewer groups.")
         check_limit(len(request.groups) * grid.inside.size, MAX_SERIES_CELLS, tr("cells"), advice)
