@@ -17,6 +17,7 @@ from .layers.backdrop import show_coast
 _SHIPPED = Path(__file__).parents[1] / "depm_qgis/data/examples"
 _ROLE = "depm/example"
 """A layer property that holds the parameter for which the layer is the example."""
+_SERIES = "depm/example_series"
 
 _GEOMETRY = {
     "STATIONS": "xField=longitude&yField=latitude&crs=EPSG:4326",
@@ -59,6 +60,27 @@ def load_peru(project: Any, folder: Path) -> None:
         group = root.insertGroup(0, title)
         for layer in project.addMapLayers(layers, False):
             group.addLayer(layer)
+
+
+def load_series(project: Any, folder: Path) -> Any:
+    """Load a copy in `folder` of the simulated series, once. Returns its layer."""
+    for path in (_SHIPPED / "mackerel").iterdir():
+        _copy(path, folder)
+    tows = next((x for x in project.mapLayers().values() if x.customProperty(_SERIES)), None)
+    if tows is None:
+        tows = _open(folder / "stations.csv", _GEOMETRY["STATIONS"], tr("Simulated mackerel"))
+        tows.setCustomProperty(_SERIES, True)
+        styles.stations("eggs_m2_day", tr("eggs/m²/day"))(tows)
+        show_coast(project)
+        project.layerTreeRoot().insertLayer(0, project.addMapLayer(tows, False))
+    return tows
+
+
+def series_parameters(active_layer: Any) -> dict[str, Any]:
+    """What fills the dialog of a series while the simulated one is the active layer."""
+    if active_layer is None or active_layer.customProperty(_SERIES) is None:
+        return {}
+    return {"STATIONS": active_layer.id(), "GROUP": ["year", "period"], "COUNT": "eggs_m2_day"}
 
 
 def example_parameters(project: Any, active_layer: Any) -> dict[str, Any]:

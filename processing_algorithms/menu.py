@@ -15,7 +15,7 @@ from qgis.PyQt.QtWidgets import QMenu
 
 from ..depm_qgis.base.errors import DepmError, InputError
 from ..depm_qgis.base.text import tr
-from .example import example_parameters, load_example, load_peru
+from .example import example_parameters, load_example, load_peru, load_series, series_parameters
 from .framework.resources import ICON
 from .whole_chain import read_model
 
@@ -26,11 +26,13 @@ class Menu:
         self._menu = QMenu("&DEPM", iface.pluginMenu())
         self._menu.setIcon(QIcon(str(ICON)))
         self._add(tr("Load the example survey"), self._load_example)
+        self._add(tr("Load the example series"), self._load_series)
         self._add(tr("Load the Peruvian survey of 1981"), self._load_peru)
         self._menu.addSeparator()
         self._add(tr("Import stations…"), partial(_open_dialog, "depm:import_stations", {}))
         self._add(tr("Check survey…"), partial(_open_dialog, "depm:check_survey", {}))
         self._add(tr("Analyse survey…"), self._analyse)
+        self._add(tr("Analyse series…"), self._analyse_series)
         self._add(tr("Report map…"), partial(_open_dialog, "depm:report_map", {}))
         self._menu.addSeparator()
         self._add(
@@ -56,8 +58,17 @@ class Menu:
 
     def _load_example(self) -> None:
         folder = _in_profile("example")
+        self._show(load_example, folder)
+        self._suggest(tr("Now try Plugins ▸ DEPM ▸ Analyse survey."), folder)
+
+    def _load_series(self) -> None:
+        folder = _in_profile("series")
+        self._show(load_series, folder)
+        self._suggest(tr("Now try Plugins ▸ DEPM ▸ Analyse series."), folder)
+
+    def _show(self, load: Callable[[Any, Path], Any], folder: Path) -> None:
         project = QgsProject.instance()
-        was_empty, stations = not project.count(), load_example(project, folder)
+        was_empty, stations = not project.count(), load(project, folder)
         canvas = self._iface.mapCanvas()
         if was_empty:
             project.setCrs(stations.crs())
@@ -68,7 +79,6 @@ class Menu:
         extent.scale(1.1)
         canvas.setExtent(extent)
         canvas.refresh()
-        self._suggest(tr("Now try Plugins ▸ DEPM ▸ Analyse survey."), folder)
 
     def _load_peru(self) -> None:
         folder = _in_profile("peru1981")
@@ -88,6 +98,9 @@ class Menu:
     def _analyse(self) -> None:
         parameters = example_parameters(QgsProject.instance(), self._iface.activeLayer())
         _open_dialog("depm:analyse_survey", parameters)
+
+    def _analyse_series(self) -> None:
+        _open_dialog("depm:analyse_series", series_parameters(self._iface.activeLayer()))
 
 
 def _in_profile(name: str) -> Path:

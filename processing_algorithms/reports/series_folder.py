@@ -78,7 +78,7 @@ class SeriesFolder:
                 [entries["stations"], entries["boundary"]],
             ),
             Panel(
-                f"{series.measure.total}: 0.000e00 (CV 000%)",
+                f"{series.measure.total}: {'0' * 20}",
                 [surface, *gaps, entries["positions"], entries["boundary"]],
             ),
         ]

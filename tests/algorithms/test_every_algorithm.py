@@ -153,6 +153,11 @@ def test_names_stay_text_in_reports(name, finished):
         assert not re.search(r"\b(nan|inf|None)\b", text)
 
 
+def test_its_report_names_its_survey(name, finished):
+    for report in finished(name)[1].rglob("*.html"):
+        assert '</h1><table class="facts"><tr><th>Survey</th>' in report.read_text("utf-8")
+
+
 def test_cancelling_leaves_earlier_results_whole(name, finished, inputs, tmp_path):
     folder = shutil.copytree(finished(name)[1], tmp_path / "results")
     for file in contents(folder):  # A run that wrote the same again would pass unseen.

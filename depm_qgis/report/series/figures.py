@@ -98,7 +98,10 @@ def _draw(
     size = float(np.clip(40 / math.sqrt(len(x)), 2, 5.5))
     axes.vlines(x, low, high, color=colour, linewidth=size / 5, alpha=0.7)
     if joined and series.timeline.step != "day":  # Groups of one month are not one after another.
-        axes.plot(x, value, color=colour, linewidth=0.8, alpha=0.6)
+        outer = [result.group.labels[:-1] for result in series.results]
+        breaks = [i for i in range(1, len(x)) if outer[i] != outer[i - 1]]  # As between years.
+        line = np.insert([x, value], breaks, np.nan, axis=1)
+        axes.plot(*line, color=colour, linewidth=0.8, alpha=0.6)
     fills = ["white" if result.is_incomplete else colour for result in series.results]
     axes.scatter(x, value, size**2, fills, edgecolors=colour, linewidths=1, zorder=3, clip_on=False)
 

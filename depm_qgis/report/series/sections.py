@@ -151,19 +151,17 @@ def _methods(series: Series, groups: Table) -> list[str]:
             size=number(water.grid.cell_km),
         ),
         tr(
+            "Water is unsampled if it lies outside the outline of the group's own stations and "
+            "more than {reach} km from each, which is half the diagonal of the usual spacings, or "
+            "anywhere three times as far. Totals include it.",
+            reach=number(water.reach_km, 3),
+        ),
+        tr(
             "The centre of gravity weighs each station by its density × the area of its tile "
             "(Woillez et al. 2009). The spawning area is the tiles with eggs, and the empty ones "
             "that these enclose."
         ),
     ]
-    if math.isfinite(water.reach_km):
-        text = tr(
-            "Water is unsampled if it lies outside the outline of the group's own stations and "
-            "more than {reach} km from each, which is half the diagonal of the usual spacings, or "
-            "anywhere three times as far. Totals include it.",
-            reach=number(water.reach_km, 3),
-        )
-        methods.insert(1, text)
     if "p0" in groups:
         methods.append(production_summary(series.request.pooled.method))
     return [*methods, biomass_summary()] if "biomass_t" in groups else methods

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import textwrap
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -25,7 +26,8 @@ from ..maps.panels import FONT_PT, outline
 
 # In inches.
 _WIDTH, _KEY, _TITLE, _GAP = 6.9, 1.3, 0.24, 0.06
-_TALLEST_MAP, _TALLEST_FIGURE = 3.2, 7.6
+_TALLEST_MAP, _TALLEST_FIGURE = 2.6, 8.6
+_MOST_COLUMNS = 6
 _HATCH = "////"
 
 
@@ -34,10 +36,8 @@ def small_maps(series: Series) -> Iterator[Figure]:
     water, name = series.water, series.mapped.name
     results = [result for result in series.results if name in result.maps]
     window = Window.around(water.frame, water.boundary)
-    usual = round(math.sqrt(min(len(results), 24) * 1.2 / window.aspect))
-    columns = min(max(usual, 1), len(results), 8)
-    width = min(_WIDTH / columns - _GAP, _TALLEST_MAP * window.aspect)
-    count = columns * max(int(_TALLEST_FIGURE / (width / window.aspect + _TITLE)), 1)
+    columns = _columns(results, window)
+    width, count = _width(columns, window), columns * _rows(columns, window)
     classes = classify(series.mapped_densities, "density")
     land = shapely.clip_by_rect(water.land, *window.box.buffer(window.width_km / 50).bounds)
     shore, edge = (
@@ -52,6 +52,23 @@ def small_maps(series: Series) -> Iterator[Figure]:
             _draw(axes, series, result, classes, width)
         _key(figure, series, shown, classes)
         yield figure
+
+
+def _columns(results: Sequence[GroupResult], window: Window) -> int:
+    """A row for each year, if each has the same periods; else the fewest that fill one figure."""
+    sizes = set(Counter(result.group.labels[:-1] for result in results).values())
+    if len(sizes) == 1 and 3 <= min(sizes) <= _MOST_COLUMNS:
+        return min(sizes)
+    fitting = (n for n in range(2, _MOST_COLUMNS) if n * _rows(n, window) >= len(results))
+    return min(next(fitting, _MOST_COLUMNS), len(results))
+
+
+def _width(columns: int, window: Window) -> float:
+    return min(_WIDTH / columns - _GAP, _TALLEST_MAP * window.aspect)
+
+
+def _rows(columns: int, window: Window) -> int:
+    return int(_TALLEST_FIGURE / (_width(columns, window) / window.aspect + _TITLE))
 
 
 def _panels(count: int, columns: int, width: float, window: Window) -> tuple[Figure, list[Any]]:

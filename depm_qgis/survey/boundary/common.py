@@ -70,7 +70,7 @@ def reach_km(outlines: Sequence[Outline]) -> float:
     spacings = [
         (x.station_spacing_km, x.transect_spacing_km or x.station_spacing_km) for x in outlines
     ]
-    return float(np.median(np.hypot(*np.array(spacings).T))) / 2 if outlines else math.inf
+    return float(np.median(np.hypot(*np.array(spacings).T))) / 2
 
 
 def unsampled(cells: Floats, stations: Floats, outline: Outline | None, reach: float) -> Mask:

@@ -25,6 +25,8 @@ from .water import Water
 
 _SAID_APART = 3
 """More warnings of one kind are said once, with one group as an example."""
+_OF_A_VARIOGRAM = ("best_of_candidates", "relative_variogram")
+"""Remarks that make no sense apart from a group's own variogram."""
 _MOST_CLASSIFIED = 500_000
 
 
@@ -139,7 +141,8 @@ def _gathered(results: Sequence[GroupResult]) -> Iterator[Note]:
     kinds: dict[object, dict[Note, list[str]]] = defaultdict(lambda: defaultdict(list))
     for result in results:
         for note in result.notes:
-            kinds[note.code, note.severity][note].append(result.group.name)
+            if note.code not in _OF_A_VARIOGRAM:
+                kinds[note.code, note.severity][note].append(result.group.name)
     for said in kinds.values():
         yield from (note for note, names in said.items() if len(names) == len(results))
         some = {x: names for x, names in said.items() if x.is_warning and len(names) < len(results)}

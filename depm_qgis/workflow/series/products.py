@@ -186,6 +186,7 @@ def _findings(series: Series, result: GroupResult) -> dict[str, Any]:
     spread = result.distribution
     centre = series.water.frame.to_lonlat(spread.centre) if spread else (math.nan, math.nan)
     mapped = result.maps.get(series.mapped.name)
+    unbroken = with_cv(mapped.total).replace(" ", "\xa0") if mapped else ""
     row: dict[str, Any] = {
         "stations": len(result.stations.table),
         "unsampled_area": result.unsampled.mean(),
@@ -193,7 +194,7 @@ def _findings(series: Series, result: GroupResult) -> dict[str, Any]:
         "longitude": centre[0],
         "latitude": centre[1],
         "inertia_km2": spread.inertia_km2 if spread else math.nan,
-        "caption": f"{series.measure.total}: {with_cv(mapped.total)}" if mapped else "",
+        "caption": f"{series.measure.total}: {unbroken}" if mapped else "",
     }
     if result.production:
         whole = whole_survey(result.production)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -66,7 +67,10 @@ class Water:
         grid = Grid.over(frame, boundary, request.pooled.cell_km)
         advice = tr("Use larger cells (CELL_KM), or fewer groups.")
         check_limit(len(request.groups) * grid.inside.size, MAX_SERIES_CELLS, tr("cells"), advice)
-        return cls(boundary, land, grid, area, reach_km(outlines), is_drawn, notes)
+        # Stations on one line show no spacing, so they get that of an even grid.
+        each_km2 = boundary.area * len(request.groups) / len(stations)
+        reach = reach_km(outlines) if outlines else math.sqrt(each_km2 / 2)
+        return cls(boundary, land, grid, area, reach, is_drawn, notes)
 
     @property
     def frame(self) -> Frame:

@@ -10,8 +10,14 @@ from qgis.PyQt.QtWidgets import QMenu
 
 from depm.depm_qgis.base.text import set_language
 from depm.depm_qgis.base.version import VERSION
-from depm.processing_algorithms.example import example_parameters, load_example, load_peru
-from tests.support.qgis import run
+from depm.processing_algorithms.example import (
+    example_parameters,
+    load_example,
+    load_peru,
+    series_parameters,
+)
+from tests.support.qgis import points_km, run
+from tests.support.surveys import lattice
 from tools import package
 
 
@@ -70,6 +76,33 @@ def test_the_menu_loads_the_example_once_and_zooms_to_it(desktop, project):
     assert desktop.mapCanvas().extent().contains(stations.extent())
     assert desktop.mapCanvas().extent().height() < 2 * stations.extent().height()
     assert "Analyse survey" in desktop.messageBar().currentItem().text()
+
+
+def test_the_menu_loads_the_series_once_and_fills_its_dialog(desktop, project):
+    menu = {x.text(): x for x in desktop.pluginMenu().actions()[0].menu().actions()}
+    for _ in range(2):
+        menu["Load the example series"].trigger()
+    tows, given = desktop.activeLayer(), series_parameters(desktop.activeLayer())
+    assert (project.count(), tows.featureCount()) == (2, 12 * 80 - 24)
+    assert {*given["GROUP"], given["COUNT"]} <= set(tows.fields().names())
+
+
+def test_reports_are_listed_by_their_survey(desktop, tmp_path):
+    from processing.core.ProcessingResults import resultsList
+
+    stations = points_km(lattice(), eggs=range(60), year=[2019] * 60, ship=["<Olaya>"] * 60)
+    stations.setName("A & B")
+    report = run(
+        "survey_coverage", STATIONS=stations, VALUE="eggs", REPORT=str(tmp_path / "r.html")
+    )["REPORT"]
+    for path in (report, __file__):
+        resultsList.addResult(icon=None, name="Report", result=path)
+    ours, other = (x.name for x in resultsList.getResults()[-2:])
+    assert (ours.partition(" · ")[2], other) == ("A & B 2019", "Report")
+    assert (
+        "&lt;Olaya&gt;"
+        in (tmp_path / "r.html").read_text(encoding="utf-8").partition("</header>")[0]
+    )
 
 
 def test_an_edited_copy_of_the_example_is_kept(tmp_path, project):
