@@ -42,7 +42,7 @@ def load_example(project: Any, folder: Path) -> Any:
     styles.stations("density", tr("eggs/m²"))(stations)
     layers = [stations, _open_copy("ADULTS", folder, tr("Example adults"))]
     project.addMapLayers(layers, False)
-    show_coast(project)
+    show_coast(project, stations)
     group = project.layerTreeRoot().insertGroup(0, tr("Example survey (simulated)"))
     for layer in layers:
         group.addLayer(layer)
@@ -71,7 +71,7 @@ def load_series(project: Any, folder: Path) -> Any:
         tows = _open(folder / "stations.csv", _GEOMETRY["STATIONS"], tr("Simulated mackerel"))
         tows.setCustomProperty(_SERIES, True)
         styles.stations("eggs_m2_day", tr("eggs/m²/day"))(tows)
-        show_coast(project)
+        show_coast(project, tows)
         project.layerTreeRoot().insertLayer(0, project.addMapLayer(tows, False))
     return tows
 

@@ -21,19 +21,22 @@ from .whole_chain import read_model
 
 
 class Menu:
-    def __init__(self, iface: Any) -> None:
+    def __init__(self, iface: Any, panel: Any) -> None:
+        """`panel` is the action that opens the dock."""
         self._iface = iface
         self._menu = QMenu("&DEPM", iface.pluginMenu())
         self._menu.setIcon(QIcon(str(ICON)))
+        self._menu.addAction(panel)
+        self._menu.addSeparator()
         self._add(tr("Load the example survey"), self._load_example)
         self._add(tr("Load the example series"), self._load_series)
         self._add(tr("Load the Peruvian survey of 1981"), self._load_peru)
         self._menu.addSeparator()
-        self._add(tr("Import stations…"), partial(_open_dialog, "depm:import_stations", {}))
-        self._add(tr("Check survey…"), partial(_open_dialog, "depm:check_survey", {}))
+        self._add(tr("Import stations…"), partial(open_dialog, "depm:import_stations", {}))
+        self._add(tr("Check survey…"), partial(open_dialog, "depm:check_survey", {}))
         self._add(tr("Analyse survey…"), self._analyse)
         self._add(tr("Analyse series…"), self._analyse_series)
-        self._add(tr("Report map…"), partial(_open_dialog, "depm:report_map", {}))
+        self._add(tr("Report map…"), partial(open_dialog, "depm:report_map", {}))
         self._menu.addSeparator()
         self._add(
             tr("Open the model of the whole chain…"), lambda: _open_model(iface.activeLayer())
@@ -97,10 +100,10 @@ class Menu:
 
     def _analyse(self) -> None:
         parameters = example_parameters(QgsProject.instance(), self._iface.activeLayer())
-        _open_dialog("depm:analyse_survey", parameters)
+        open_dialog("depm:analyse_survey", parameters)
 
     def _analyse_series(self) -> None:
-        _open_dialog("depm:analyse_series", series_parameters(self._iface.activeLayer()))
+        open_dialog("depm:analyse_series", series_parameters(self._iface.activeLayer()))
 
 
 def _in_profile(name: str) -> Path:
@@ -114,7 +117,7 @@ def _require_processing() -> None:
         raise InputError(tr("Tick “Processing” under Plugins ▸ Manage and Install Plugins first."))
 
 
-def _open_dialog(algorithm: str, parameters: dict[str, Any]) -> None:
+def open_dialog(algorithm: str, parameters: dict[str, Any]) -> None:
     _require_processing()
     import processing
 

@@ -53,8 +53,11 @@ class Plugin:
             self._explain(self._obstacle)
             return
         from .menu import Menu
+        from .panel.launcher import Launcher
 
-        self._undo.callback(Menu(self.iface).remove)
+        self.launcher = Launcher(self.iface)
+        self._undo.callback(self.launcher.remove)
+        self._undo.callback(Menu(self.iface, self.launcher.action).remove)
 
     def unload(self) -> None:
         self._undo.close()

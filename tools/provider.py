@@ -19,6 +19,12 @@ from .package import PLUGIN_NAME, link_as_package
 @contextmanager
 def loaded() -> Iterator[Any]:
     """The provider, in English, in an empty profile."""
+    with loaded_plugin():
+        yield QgsApplication.processingRegistry().providerById(PLUGIN_NAME)
+
+
+@contextmanager
+def loaded_plugin() -> Iterator[Any]:
     with tempfile.TemporaryDirectory() as home:
         link_as_package(Path(home))
         sys.path.insert(0, home)
@@ -30,7 +36,7 @@ def loaded() -> Iterator[Any]:
         plugin.initProcessing()
         package.processing_algorithms.plugin.set_language("en")
         try:
-            yield application.processingRegistry().providerById(PLUGIN_NAME)
+            yield plugin
         finally:
             QgsProject.instance().clear()
             plugin.unload()

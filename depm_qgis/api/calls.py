@@ -71,6 +71,7 @@ def analyse(
     covariate_rasters_variable: Sequence[str] | str = (),
     covariate_rasters_date: str | None = None,
     survey_name: str | None = None,
+    left_out: str | None = None,
     progress: Progress = silent,
 ) -> Results:
     """Go from stations to maps and totals, P0 and biomass, as the plugin's "Analyse survey" does.
@@ -85,6 +86,8 @@ def analyse(
         adults, sex_codes, ovary_codes, follicle_codes, follicle_scale, sampling_codes, min_fish:
             As for `adult_parameters`. With stages, they give biomass.
         cell_km: The side of the rasters' cells. Left out, it suits the survey.
+        left_out: Rows as messages number them, and the reason that the report prints, as in
+            "12, 13: net torn; 40: sample lost".
         survey_name: For the report. Left out, it is the cruise and the year.
         progress: Is called with the fraction of the work that is done.
 
@@ -95,7 +98,7 @@ def analyse(
       TOTAL_KRIGING ...
     """
     given = checked(analyse, locals())
-    request = request_of(stations_of(stations), given)
+    request = request_of(stations_of(stations, left_out=left_out), given)
     found = analysis.analyse(request, given.pop("progress"))
     survey = Identity.of(request.stations.table, name=survey_name, year=request.year)
     found = replace(found, notes=warn(found.notes, given))

@@ -20,6 +20,7 @@ from ..estimators.covariates.sources import Raster
 from ..io.stations.stages import listed_stage_fields
 from ..survey.boundary.world import world_land
 from ..survey.frame import Frame
+from ..survey.left_out import leave_out
 from ..survey.polygons import Land, land_around, merged_area, surroundings
 from ..survey.stations import Stations, centres_of, positions_of
 from ..survey.survey import SurveyArea
@@ -94,12 +95,16 @@ class Arguments:
 
 
 def stations_of(
-    points: gpd.GeoDataFrame, name: str = "stations", frame: Frame | None = None
+    points: gpd.GeoDataFrame,
+    name: str = "stations",
+    frame: Frame | None = None,
+    left_out: str | None = None,
 ) -> Stations:
     """In a frame of their own, or in that of a survey."""
     shapes, table = in_degrees(points, name), to_table(points)
     lonlat, notes = positions_of(table, shapes, name)
-    return Stations.locate(table, lonlat, frame).noting(*notes)
+    table, lonlat, reasons = leave_out(table, lonlat, left_out)
+    return Stations.locate(table, lonlat, frame).noting(*notes, *reasons)
 
 
 def request_of(stations: Stations, given: Given) -> Request:

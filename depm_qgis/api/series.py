@@ -18,6 +18,7 @@ from ..io.fish.follicles import Scale
 from ..io.values.clock import TimeFormat
 from ..report.series import series_report, totals_figure
 from ..survey.identity import Identity
+from ..survey.left_out import leave_out
 from ..survey.stations import positions_of
 from ..workflow.products import MAP, PROJECT
 from ..workflow.series import analysis, products
@@ -110,6 +111,7 @@ def analyse_series(
     covariate_rasters_variable: Sequence[str] | str = (),
     covariate_rasters_date: str | None = None,
     survey_name: str | None = None,
+    left_out: str | None = None,
     progress: Progress = silent,
 ) -> SeriesResults:
     """Analyse many surveys on one boundary, as the plugin's "Analyse series" does.
@@ -123,8 +125,8 @@ def analyse_series(
             incubation_model, peak_hour, peak_sd, method, fixed_z, prior_z, z_sd, sex_codes,
             ovary_codes, follicle_codes, follicle_scale, sampling_codes, min_fish, year, land,
             clip_to_coast, transect, stratum, cell_km, covariate_rasters,
-            covariate_rasters_variable, covariate_rasters_date, survey_name, progress: As for
-            `analyse`.
+            covariate_rasters_variable, covariate_rasters_date, survey_name, left_out, progress: As
+            for `analyse`.
 
     >>> tows = depm.example_series().query("period == 2")
     >>> series = depm.analyse_series(tows, group="year", count="eggs_m2_day", estimators="tiles")
@@ -134,6 +136,7 @@ def analyse_series(
     given = checked(analyse_series, locals())
     table, progress = to_table(stations), given.pop("progress")
     lonlat, notes = positions_of(table, in_degrees(stations, "stations"), "stations")
+    table, lonlat, reasons = leave_out(table, lonlat, left_out)
     request = SeriesRequest.of(
         table,
         lonlat,
@@ -141,7 +144,7 @@ def analyse_series(
         group=listed(given["group"]),
         estimators=listed(given["estimators"]),
         year=given["year"],
-        notes=notes,
+        notes=(*notes, *reasons),
     )
     found = analysis.analyse_series(request, progress)
     found, survey = (

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
@@ -32,12 +32,16 @@ _MOST_SAMPLED = 300
 
 @dataclass(frozen=True, eq=False)
 class ImportedStations:
-    """`lonlat` is NaN for a row without a position. `roles` names the fields for the analyses."""
+    """`lonlat` is NaN for a row without a position. `roles` names the fields for the analyses.
+
+    `sources` are the columns that were read for each part, under the names of the options.
+    """
 
     table: Table
     lonlat: Floats
     roles: Roles
     notes: Notes
+    sources: Mapping[str, Sequence[str]]
 
     def stations(self) -> Stations:
         """The rows that have a position, ready for analysis, with the notes of the import."""
@@ -65,7 +69,7 @@ def import_stations(
     warnings = (*_check_place(table, positions, coast), *_check_strays(table, positions.lonlat))
     notes = (_describe(positions), sheet.roles.summary(), *sheet.notes, *warnings)
     progress(1.0)
-    return ImportedStations(table, positions.lonlat, sheet.roles, notes)
+    return ImportedStations(table, positions.lonlat, sheet.roles, notes, sheet.sources)
 
 
 def _describe(positions: Positions) -> Note:

@@ -32,6 +32,7 @@ from ...depm_qgis.io.stations.roles import Roles
 from ...depm_qgis.survey.boundary.world import world_land
 from ...depm_qgis.survey.frame import Frame
 from ...depm_qgis.survey.identity import Identity
+from ...depm_qgis.survey.left_out import leave_out
 from ...depm_qgis.survey.polygons import Unite, land_around, merged_area, surroundings, union
 from ...depm_qgis.survey.stations import Stations, positions_of
 from ..layers.reading import ToDegrees, read_rows, wgs84
@@ -224,6 +225,9 @@ class Inputs:
             raise InputError(text)
         lonlat, notes = positions_of(table, shapes, self.label(name))
         self.log.say(*notes)
+        if name == "STATIONS" and self.has("LEFT_OUT"):
+            table, lonlat, notes = leave_out(table, lonlat, self.text("LEFT_OUT"))
+            self.log.say(*notes)
         return table, lonlat
 
     def point(self, name: str) -> Floats:

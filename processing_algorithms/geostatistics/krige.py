@@ -38,6 +38,7 @@ class Krige(Algorithm):
         with form.advanced():
             help = tr("Also try the nearest 8, 16 and 32 stations, sectors and a search radius.")
             form.switch("CHOOSE_SEARCH", tr("Choose the search by cross-validation"), help)
+            survey_form.declare_left_out(form)
         form.raster_output("OUTPUT", tr("Kriged density"), tr("Eggs per m², floored at zero."))
         form.raster_output("ERROR", tr("Kriging error"), tr("The standard error of each cell."))
         help = tr("The target points with their estimate, which is not floored, and its se.")

@@ -4,14 +4,12 @@ from __future__ import annotations
 
 import datetime as dt
 from collections.abc import Callable, Iterator
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import shapely
 from qgis.core import (
     Qgis,
-    QgsApplication,
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsCoordinateTransformContext,
@@ -22,7 +20,6 @@ from qgis.core import (
     QgsProcessingFeatureSource,
     QgsRectangle,
     QgsVariantUtils,
-    QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
@@ -34,13 +31,6 @@ from ...depm_qgis.base.text import tr
 
 def wgs84() -> QgsCoordinateReferenceSystem:
     return QgsCoordinateReferenceSystem("EPSG:4326")
-
-
-def built_in_land() -> QgsVectorLayer:
-    """The Natural Earth countries that QGIS ships, as a backdrop that no analysis uses."""
-    path = Path(QgsApplication.pkgDataPath()) / "resources/data/world_map.gpkg"
-    options = QgsVectorLayer.LayerOptions(loadDefaultStyle=False)
-    return QgsVectorLayer(f"{path}|layername=countries", tr("Land"), "ogr", options)
 
 
 def features_of(source: Any, within: QgsRectangle | None = None) -> Iterator[QgsFeature]:

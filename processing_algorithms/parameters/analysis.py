@@ -40,6 +40,7 @@ def declare_analysis(form: Form) -> None:
 
 def _declare_rare(form: Form) -> None:
     survey_form.declare_stratum(form)
+    survey_form.declare_left_out(form)
     survey_form.declare_cell(form)
     covariates.declare_rasters(form)
     egg_form.declare_time_format(form)

@@ -10,8 +10,11 @@ from ..framework.inputs import Inputs
 
 def declare_file(form: Form) -> None:
     help = tr("A CSV, TSV, XLSX or ODS file with a row of column names. It is not changed.")
-    kinds = f"{tr('Sheets')} (*.csv *.tsv *.txt *.xlsx *.xlsm *.ods);;{tr('All files')} (*.*)"
-    form.file("FILE", tr("File"), help, kinds)
+    form.file("FILE", tr("File"), help, sheet_kinds())
+
+
+def sheet_kinds() -> str:
+    return f"{tr('Sheets')} (*.csv *.tsv *.txt *.xlsx *.xlsm *.ods);;{tr('All files')} (*.*)"
 
 
 def declare_sheet_options(form: Form) -> None:

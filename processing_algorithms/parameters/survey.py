@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import shapely
+from qgis.core import QgsProcessingParameterString
 
 from ...depm_qgis.base.notes import info, warning
 from ...depm_qgis.base.text import number, tr
@@ -16,6 +17,15 @@ from ..framework.inputs import Inputs
 def declare_stations(form: Form, *, optional: bool = False) -> None:
     help = tr("One point for each tow, in any CRS. Keep the tows without eggs.")
     form.layer("STATIONS", tr("Stations"), help, "point", optional=optional)
+
+
+def declare_left_out(form: Form) -> None:
+    help = tr(
+        "Rows of the layer, as messages number them, and the reason that the report prints: "
+        "“12, 13: net torn; 40: sample lost”. The layer is not changed."
+    )
+    label = tr("Stations to leave out")
+    form.add(QgsProcessingParameterString("LEFT_OUT", label, None, True, True), help)
 
 
 def declare_value(form: Form, *, optional: bool = False) -> None:

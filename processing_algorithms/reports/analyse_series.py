@@ -74,6 +74,7 @@ class AnalyseSeries(TwoStepAlgorithm):
         check_folder(path, request, with_project=True)
         series = analyse_series(request, part(log.progress, 0, 0.8))
         log.say(*series.notes, *leftovers(series, path))
+        log.share(series)
         folder = SeriesFolder.write(series, path, given, out)
         out.layer("OUTPUT", products.totals_table(series))
         out.layer("BIOMASS", products.biomass_table(series))

@@ -45,6 +45,7 @@ class AnalyseSurvey(TwoStepAlgorithm):
         check_folder(path, request, with_project=True)
         analysis = analyse(request, part(log.progress, 0, 0.75))
         log.say(*analysis.notes, *products.leftovers(analysis, path))
+        log.share(analysis)
         folder = SurveyFolder.write(analysis, path, given, out)
         log.progress(0.8)
         places = write_report(survey_report(analysis), path, given, out)

@@ -42,6 +42,9 @@ class ImportStations(Algorithm):
             _declare_counts(form)
             _declare_times(form)
             _declare_effort(form)
+            help = tr("Left out, it is found. Write - if the sheet has none.")
+            form.text("TEMPERATURE_COLUMN", tr("Temperature column"), help, optional=True)
+            form.text("DEPTH_COLUMN", tr("Bottom depth column"), help, optional=True)
         help = tr("A point for each tow, in longitude and latitude (WGS 84).")
         form.layer_output("OUTPUT", tr("Stations"), help, "point")
         form.number_outputs(STATION_COUNT=tr("Number of stations"))
@@ -61,9 +64,12 @@ class ImportStations(Algorithm):
             text("DATE"),
             text("TIME"),
             given.choice("TIME_FORMAT"),
+            text("TEMPERATURE_COLUMN"),
+            text("DEPTH_COLUMN"),
         )
         imported = import_stations(given.path("FILE"), options, given.land_in_degrees, log.progress)
         log.say(*imported.notes)
+        log.share(imported)
         density = imported.roles.density
         style = (
             styles.stations(density, Measure.named(density).units) if density else styles.stations()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -46,12 +46,15 @@ class EffortOptions:
 
 @dataclass(frozen=True, eq=False)
 class Effort:
-    """The `field` of the effort in m², with its `values` if it is a new one."""
+    """The `field` of the effort in m², with its `values` if it is a new one.
+
+    `sources` are the columns that it came from, under the names of `EffortOptions`.
+    """
 
     field: str | None
     values: Floats | None
     notes: Notes
-    tow_depth: str | None = None
+    sources: Mapping[str, str]
 
 
 def haul_factor_field(sheet: Sheet, options: EffortOptions) -> str | None:
@@ -84,9 +87,11 @@ def find_effort(
         sheet, options.effort, () if by_net or by_volume else vocabulary.EFFORT, _AREAS
     )
     if field and _TO_SI.get(sheet.units.get(field, ""), 1) != 1:
-        return _derived(table, _in_si(sheet, field), tr("It is “{field}” in m².", field=field), ())
+        return _derived(
+            table, _in_si(sheet, field), tr("It is “{field}” in m².", field=field), (), effort=field
+        )
     if field:
-        return Effort(field, None, ())
+        return Effort(field, None, (), {"effort": field})
     volume = _measure(sheet, options.volume, vocabulary.VOLUME, _VOLUMES)
     if (by_volume or not by_net) and (effort := _from_volume(sheet, volume, options)):
         return effort
@@ -97,7 +102,7 @@ def find_effort(
         "give the column of effort (EFFORT), the net's mouth (NET_AREA), or the volume and depth "
         "of the tow (VOLUME, TOW_DEPTH)."
     )
-    return Effort(None, None, (serious("no_effort_found", text),))
+    return Effort(None, None, (serious("no_effort_found", text),), {})
 
 
 def _from_header(table: Table, area_m2: float, options: EffortOptions) -> Effort:
@@ -120,14 +125,20 @@ def _from_haul_factor(sheet: Sheet, factor: str, subsample: str | None) -> Effor
     values = _HAUL_FACTOR_M2 / np.where(factors > 0, factors, np.nan)
     how = tr("It is 10 m² over the standard haul factor in “{field}”.", field=factor)
     if subsample is None:
-        return _derived(sheet.table, values, how, ())
+        return _derived(sheet.table, values, how, (), effort=factor)
     raising, notes = raising_factors(sheet, subsample)
     text = tr(
         "The effort is that of the part which was sorted (“{field}”), so the counts need no "
         "raising.",
         field=subsample,
     )
-    return _derived(sheet.table, values / raising, how, (info("effort_of_subsample", text), *notes))
+    return _derived(
+        sheet.table,
+        values / raising,
+        how,
+        (info("effort_of_subsample", text), *notes),
+        effort=factor,
+    )
 
 
 def _measure(
@@ -189,7 +200,7 @@ def _from_volume(sheet: Sheet, volume: str | None, options: EffortOptions) -> Ef
     how = tr(
         "It is the volume in “{volume}” over the depth in “{depth}”.", volume=volume, depth=depth
     )
-    return _derived(table, values, how, tuple(notes), depth)
+    return _derived(table, values, how, tuple(notes), volume=volume, tow_depth=depth)
 
 
 def _from_net(sheet: Sheet, options: EffortOptions) -> Effort | None:
@@ -215,7 +226,7 @@ def _from_net(sheet: Sheet, options: EffortOptions) -> Effort | None:
         notes.append(serious("wide_net_mouth", text))
     if angle is None:
         how = tr("It is the net's mouth, “{mouth}”, as for vertical tows.", mouth=mouth)
-        return _derived(table, areas, how, tuple(notes))
+        return _derived(table, areas, how, tuple(notes), net_area=mouth)
     degrees = _in_si(sheet, angle)
     blank: Mask = np.isnan(degrees) & ~_has_text(table, angle)
     if blank.any():
@@ -231,7 +242,7 @@ def _from_net(sheet: Sheet, options: EffortOptions) -> Effort | None:
         mouth=mouth,
         angle=angle,
     )
-    return _derived(table, areas * cosines, how, tuple(notes))
+    return _derived(table, areas * cosines, how, tuple(notes), net_area=mouth, wire_angle=angle)
 
 
 def _has_text(table: Table, field: str) -> Mask:
@@ -245,9 +256,7 @@ def _in_si(sheet: Sheet, field: str) -> Floats:
     return sheet.table.read_numbers(field)[0] * _TO_SI.get(sheet.units.get(field, ""), 1.0)
 
 
-def _derived(
-    table: Table, values: Floats, how: str, notes: Notes, tow_depth: str | None = None
-) -> Effort:
+def _derived(table: Table, values: Floats, how: str, notes: Notes, **sources: str) -> Effort:
     field = unused_name("effort_m2", table.fields)
     notes = (
         info(
@@ -262,4 +271,4 @@ def _derived(
             rows=table.name_rows(lacking),
         )
         notes += (serious("effort_empty", text),)
-    return Effort(field, np.where(lacking, np.nan, values), notes, tow_depth)
+    return Effort(field, np.where(lacking, np.nan, values), notes, sources)

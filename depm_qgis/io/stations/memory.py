@@ -19,7 +19,7 @@ from ..values.kinds import is_kelvin
 from ..values.names import matching
 from .counts import names_egg_density
 from .roles import Roles, choose, recognise
-from .unit_area import named_area_m2
+from .unit_area import named_area_m2, names_production
 
 FORMAT_VERSION = 1
 _COMMENT = re.compile(r"DEPM \d+: (?P<role>[a-z]+)(?: (?P<stage>\d+))?")
@@ -40,9 +40,10 @@ def comments_of(roles: Roles, table: Table) -> dict[str, str]:
 def _unit(role: str, field: str, table: Table) -> str:
     if role == "temperature":
         return "K" if is_kelvin(table.read_numbers(field)[0]) else "°C"
+    per_day = "/day" * names_production(field)
     if role in ("count", "stage") and (area := named_area_m2(field)):
-        return "eggs/m²" if area == 1 else f"eggs/{area:g} m²"
-    return _UNITS.get(role, "")
+        return ("eggs/m²" if area == 1 else f"eggs/{area:g} m²") + per_day
+    return _UNITS.get(role, "") + per_day * (role == "density")
 
 
 def remembered(comments: Mapping[str, str]) -> Roles | None:

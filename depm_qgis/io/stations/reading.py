@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -29,13 +30,17 @@ from .roles import Roles, choose, recognise, several_species
 from .screening import with_screened_measures
 from .unit_area import per_m2
 
+NO_COLUMN = "-"
 _LONGEST_SURVEY_DAYS = 120
 _SHORTEST_MONTH_DAYS = 28
 
 
 @dataclass(frozen=True)
 class ImportOptions:
-    """All that a user may settle. `date` and `time` are column names."""
+    """All that a user may settle. `date`, `time`, `temperature` and `depth` name columns.
+
+    The last two may be `NO_COLUMN`.
+    """
 
     sheet: SheetOptions = field(default_factory=SheetOptions)
     positions: PositionOptions = field(default_factory=PositionOptions)
@@ -44,16 +49,22 @@ class ImportOptions:
     date: str | None = None
     time: str | None = None
     time_format: TimeFormat = "auto"
+    temperature: str | None = None
+    depth: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class StationSheet:
-    """The user's columns and the derived ones, with one row and one position for each tow."""
+    """The user's columns and the derived ones, with one row and one position for each tow.
+
+    `sources` are the columns that were read for each part, under the names of the options.
+    """
 
     table: Table
     positions: Positions
     roles: Roles
     notes: Notes
+    sources: Mapping[str, Sequence[str]]
 
 
 def read_station_sheet(
@@ -92,8 +103,12 @@ def read_station_sheet(
     if effort.field and effort.values is not None:
         table = table.plus(**{effort.field: effort.values})
     roles = recognise(table)
-    if roles.depth == effort.tow_depth:
+    if roles.depth == effort.sources.get("tow_depth"):
         roles = replace(roles, depth=None)
+    for role, name in (("temperature", options.temperature), ("depth", options.depth)):
+        if name:
+            column: Any = None if name == NO_COLUMN else named_field(table.fields, name)
+            roles = replace(roles, **{role: column})
     roles = replace(roles, count=counts.count, stages=counts.stages, effort=effort.field, time=time)
     table, roles, densities = _with_density(table, roles)
     found = (
@@ -105,7 +120,21 @@ def read_station_sheet(
     )
     found += (*_check_spellings(table, roles), *_invalid_hauls(table), *_mixtures(table, moments))
     densities += _compare_densities(tows, table, roles)
-    return StationSheet(table, positions, roles, (*sheet.notes, *found, *densities))
+    single = {
+        **effort.sources,
+        "count": roles.count,
+        "temperature": roles.temperature,
+        "depth": roles.depth,
+    }
+    sources = {
+        "longitude": positions.longitude.fields,
+        "latitude": positions.latitude.fields,
+        "stages": roles.stages,
+        "date": when.date,
+        "time": when.time,
+        **{name: (column,) for name, column in single.items() if column},
+    }
+    return StationSheet(table, positions, roles, (*sheet.notes, *found, *densities), sources)
 
 
 def _own_density(sheet: Sheet, counts: Counts) -> str | None:

@@ -46,8 +46,8 @@ def is_derived(field: str) -> bool:
     return bool(_DERIVED.search(key(field)))
 
 
-def find_stage_fields(fields: Iterable[str]) -> tuple[tuple[str, ...], Notes]:
-    """The longest series of stage columns, in order. Raised or shared counts go first."""
+def stage_series(fields: Iterable[str]) -> list[list[str]]:
+    """Each series of stage columns. Raised or shared counts go first, then the longest."""
     series: dict[str, dict[int, str]] = defaultdict(dict)
     for field in fields:
         if (found := _split(field)) and "larva" not in found[0]:
@@ -57,12 +57,16 @@ def find_stage_fields(fields: Iterable[str]) -> tuple[tuple[str, ...], Notes]:
     ranked = sorted(
         series.items(), key=lambda item: (-len(_DERIVED.findall(item[0])), -len(item[1]))
     )
-    usable = [
+    return [
         [stages[stage] for stage in sorted(stages)]
         for name, stages in ranked
         if len(stages) >= (3 if name in ("", "s", "h", "2") else 2)
     ]
-    if not usable:
+
+
+def find_stage_fields(fields: Iterable[str]) -> tuple[tuple[str, ...], Notes]:
+    """The first of the `stage_series`."""
+    if not (usable := stage_series(fields)):
         return (), ()
     chosen, *others = usable
     notes = []

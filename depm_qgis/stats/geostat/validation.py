@@ -45,6 +45,10 @@ class Validation:
         return float(self.area @ self.residual**2)
 
     @property
+    def area_rmse(self) -> float:
+        return math.sqrt(self.area_mse)
+
+    @property
     def skill(self) -> float:
         """The share of the variance over the water that the estimates explain."""
         variance = self.area @ (self.observed - self.area @ self.observed) ** 2

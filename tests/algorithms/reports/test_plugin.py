@@ -1,14 +1,11 @@
 import configparser
 import zipfile
-from types import SimpleNamespace
 
 import pytest
-from qgis import core, gui
-from qgis.PyQt import sip
+from qgis import core
 from qgis.PyQt.QtCore import QCoreApplication, QEvent
 from qgis.PyQt.QtWidgets import QMenu
 
-from depm.depm_qgis.base.text import set_language
 from depm.depm_qgis.base.version import VERSION
 from depm.processing_algorithms.example import (
     example_parameters,
@@ -16,6 +13,7 @@ from depm.processing_algorithms.example import (
     load_peru,
     series_parameters,
 )
+from tests.support.desktop import Desktop
 from tests.support.qgis import points_km, run
 from tests.support.surveys import lattice
 from tools import package
@@ -23,35 +21,8 @@ from tools import package
 
 @pytest.fixture
 def desktop(plugin, project):
-    """The parts of QGIS's window that the plugin uses, with the plugin loaded into them."""
-    menu, bar, canvas, view = (
-        QMenu(),
-        gui.QgsMessageBar(),
-        gui.QgsMapCanvas(),
-        gui.QgsLayerTreeView(),
-    )
-    layers = core.QgsLayerTreeModel(project.layerTreeRoot())
-    view.setModel(layers)
-    plugin.unload()
-    plugin.iface = SimpleNamespace(
-        pluginMenu=lambda: menu,
-        messageBar=lambda: bar,
-        mapCanvas=lambda: canvas,
-        layerTreeView=lambda: view,
-        activeLayer=view.currentLayer,
-    )
-    plugin.initGui()
-    set_language("en")
-    yield plugin.iface
-    plugin.unload()
-    # They listen to the project, so left alive they would take part in later tests.
-    QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
-    canvas.stopRendering()
-    for part in (view, layers, canvas, bar, menu):
-        sip.delete(part)
-    plugin.iface = None
-    plugin.initProcessing()
-    set_language("en")
+    with Desktop.holding(plugin) as iface:
+        yield iface
 
 
 def test_unloading_leaves_nothing_and_reloading_adds_everything_once(plugin, desktop):
@@ -69,7 +40,7 @@ def test_unloading_leaves_nothing_and_reloading_adds_everything_once(plugin, des
 
 def test_the_menu_loads_the_example_once_and_zooms_to_it(desktop, project):
     for _ in range(2):
-        desktop.pluginMenu().actions()[0].menu().actions()[0].trigger()
+        desktop.pluginMenu().actions()[0].menu().actions()[2].trigger()
     assert project.count() == 3
     stations = desktop.activeLayer()
     assert stations.renderer().legendSymbolItems()[-1].label() == "0 eggs/m²"
