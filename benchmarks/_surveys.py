@@ -78,8 +78,8 @@ def _fields(variogram: Variogram) -> Fields:
     return gaussian_fields(variogram, SHAPE, CELL_KM)
 
 
-def simulated(kind: str, seed: int, design: str = "even") -> Trial:
-    """A new field, and a systematic survey of it from a random start."""
+def simulated(kind: str, seed: int, design: str = "even", hours: Floats | None = None) -> Trial:
+    """A new field, and a systematic survey of it from a random start, `hours` after departure."""
     rng, field = np.random.default_rng([list(KINDS).index(kind), seed]), KINDS[kind]
     north, east = (np.indices(SHAPE) + 0.5) * CELL_KM
     temperature = 17.3 - 2 * east / east.max() + _fields(_WARMTH).draw(rng)
@@ -90,7 +90,7 @@ def simulated(kind: str, seed: int, design: str = "even") -> Trial:
         p0 *= _domes(field.domes, east, north, rng)
     towed = _towed(design, p0, rng)
     xy = np.column_stack([east[towed], north[towed]])
-    hour = (rng.uniform(0, 24) + 0.83 * np.arange(len(xy))) % 24
+    hour = (rng.uniform(0, 24) + (0.83 * np.arange(len(xy)) if hours is None else hours)) % 24
     spawning = Spawning(preset(SPECIES), Z_PER_DAY, field.evenness)
     counts = spawning.tow(rng, EFFORT_M2 * p0[towed], temperature[towed], hour)
     table = Table(

@@ -1,15 +1,21 @@
-"""Time and memory of simulated fields and designs, with GSTools beside us."""
+"""Time and memory of simulated fields and designs, beside GSTools and release 0.1."""
 
 from __future__ import annotations
 
+import hashlib
+import io
 import json
 import subprocess
 import sys
+import tarfile
+import tempfile
 import time
 from itertools import islice
+from pathlib import Path
 
 import numpy as np
 
+from depm_qgis.base.threads import usual_threads
 from depm_qgis.cruise.planning.area import PlanningArea
 from depm_qgis.cruise.planning.design import Design
 from depm_qgis.cruise.simulation.designs import simulate_designs
@@ -24,6 +30,8 @@ from ._timing import best_seconds, peak_megabytes
 
 NORTH = EggModel(2.536, Variogram("exponential", 1.581, 1.640, 3 * 28.08), 0.526)
 SHAPE = (850, 195)
+RELEASE = "3e53954"
+ROOT = Path(__file__).parents[1]
 DESIGNS = [Design(a, b) for a in (5, 8, 10, 15, 20) for b in (3, 4, 5, 8)]
 
 
@@ -44,35 +52,53 @@ def gstools_field() -> dict[str, float]:
     return {"seconds": best_seconds(lambda: generator.structured(axes), repeats=2)}
 
 
-def designs(replicates: str) -> dict[str, float]:
+def designs(replicates: str, threads: str = "0") -> dict[str, float | str]:
     start, area = time.perf_counter(), PlanningArea.rectangle(*SHAPE)
     fields = EggFields.of(NORTH, Grid.over(area.frame, area.boundary, 1.0))
-    simulate_designs(area, fields, DESIGNS, replicates=int(replicates))
-    return {"seconds": time.perf_counter() - start, "cpu": time.process_time()}
+    done = simulate_designs(area, fields, DESIGNS, replicates=int(replicates), threads=int(threads))
+    digest = hashlib.sha256(repr(done.outcomes).encode()).hexdigest()[:12]
+    return {"seconds": time.perf_counter() - start, "cpu": time.process_time(), "results": digest}
 
 
-def alone(*job: str) -> dict[str, float]:
+def alone(*job: str, tree: Path | str = ROOT) -> dict[str, float]:
     """Run one of the functions above in a process of its own, whose peak memory is then its."""
     command = [sys.executable, "-m", "benchmarks.simulation", *job]
-    return json.loads(subprocess.check_output(command))
+    return json.loads(subprocess.check_output(command, cwd=tree))
 
 
-def main() -> None:
+def released(*job: str) -> dict[str, float]:
+    """The same job by the release's own code, which has this benchmark too."""
+    archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
+    with tempfile.TemporaryDirectory() as tree, tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(tree, filter="data")
+        return alone(*job, tree=tree)
+
+
+def compare_designs() -> None:
+    print(
+        f"{len(DESIGNS)} designs × 3 estimators × 1,000 fields (target: 3 × as fast as {RELEASE})"
+    )
+    before = released("designs", "1000")
+    runs = {f"commit {RELEASE}": before}
+    for threads in sorted({1, usual_threads()}):
+        runs[f"now, threads: {threads}"] = alone("designs", "1000", str(threads))
+    for name, run in runs.items():
+        wall, cpu = (f"{run[x]:5.1f} s ({before[x] / run[x]:.1f} ×)" for x in ("seconds", "cpu"))
+        print(f"  {name:16} wall {wall}  CPU {cpu}  {run['mb']:4.0f} MB  {run.get('results', '')}")
+
+
+def compare_fields() -> None:
     ours, theirs = alone("our_field"), alone("gstools_field")
     print("One field of 850 × 195 cells")
     print(f"  GSTools   {theirs['seconds']:8.3f} s  {theirs['mb']:4.0f} MB")
     print(f"  built-in  {ours['seconds']:8.3f} s  {ours['mb']:4.0f} MB")
     print(f"  ratio     {theirs['seconds'] / ours['seconds']:8.0f} ×  (target: 100 ×)")
     print(f"  our first field, with its set-up and check: {ours['first']:.3f} s")
-    print(f"{len(DESIGNS)} designs × 3 estimators (target for 1,000 fields: 90 s and 1,000 MB)")
-    for replicates in ("100", "1000"):
-        run = alone("designs", replicates)
-        times = f"{run['seconds']:5.1f} s ({run['cpu']:.1f} s of CPU)"
-        print(f"  {replicates:>4} fields  {times}  {run['mb']:4.0f} MB")
 
 
 if __name__ == "__main__":
     if len(sys.argv) > 1:
         print(json.dumps({**globals()[sys.argv[1]](*sys.argv[2:]), "mb": peak_megabytes()}))
     else:
-        main()
+        compare_designs()
+        compare_fields()

@@ -39,6 +39,8 @@ LIMITS: Mapping[str, tuple[float, float]] = {
     **dict.fromkeys(("end_port", "position", "start_port"), (-360, 360)),
     **dict.fromkeys(("legs", "ships"), (1, 6)),
     "adult_cv": (0, 2),
+    "adult_hauls": (2, math.inf),
+    "cohort_cv": (0, 3),
     "covariate_k": (3, math.inf),
     "folds": (2, 50),
     "formalin_percent": (0, 25),
@@ -51,7 +53,9 @@ LIMITS: Mapping[str, tuple[float, float]] = {
     "space_k": (4, math.inf),
     "subsample_g": (1, math.inf),
     "time_zone": (-12, 14),
+    "true_z": (0, 12),
     "utc_offset": (-12, 14),
+    "water_temperature": (-2, 35),
     "weather_share": (0, 0.9),
 }
 """The least and the most that a number of this name may be. Any other may be zero or more."""

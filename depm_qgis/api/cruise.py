@@ -7,10 +7,14 @@ from collections.abc import Sequence
 from typing import Literal
 
 import geopandas as gpd
+import pandas as pd
 
 from ..cruise.planning.depths import USUAL_LEAST_DEPTH_M
 from ..cruise.planning.ship import Ship, Towing
 from ..cruise.planning.waters import USUAL_OFFSHORE_KM
+from ..cruise.simulation.fishing import USUAL_HAULS_PER_DAY
+from ..cruise.simulation.tables import designs_table, replicates_table, series_table
+from ..io.values.clock import TimeFormat
 from ..report.cruise.designs import precision_section
 from ..workflow.designs import compare_designs
 from .arguments import File, checked, listed, require
@@ -30,10 +34,29 @@ def simulate_designs(
     spacing_unit: Unit = "nmi",
     stations: gpd.GeoDataFrame | None = None,
     value: str | None = None,
+    group: Sequence[str] | str | None = None,
     target_cv: float | None = None,
+    target_of: Literal["eggs", "production", "biomass"] | None = None,
     max_days: float | None = None,
     adult_cv: float | None = None,
     estimator: Literal["mean", "tiles", "kriging"] = "mean",
+    species: str | None = None,
+    incubation_model: File | None = None,
+    peak_hour: float | None = None,
+    peak_sd: float | None = None,
+    stages: Sequence[str] | str | None = None,
+    temperature: str | None = None,
+    time: str | None = None,
+    utc_offset: float | None = None,
+    time_format: TimeFormat = "auto",
+    true_z: float | None = None,
+    cohort_cv: float | None = None,
+    tow_area_m2: float | None = None,
+    water_temperature: float | None = None,
+    z_sd: float | None = None,
+    adults: pd.DataFrame | None = None,
+    adult_hauls: int | None = None,
+    hauls_per_day: float = USUAL_HAULS_PER_DAY,
     zeros: Literal["independent", "patchy"] = "independent",
     conditional: bool = False,
     speed_knots: float = Ship.speed_knots,
@@ -75,20 +98,33 @@ def simulate_designs(
 ) -> Outputs:
     """Survey simulated egg fields with each pair of spacings, as "Compare survey designs" does.
 
-    Its layers are `designs` and those of the chosen plan, and it plots CV against ship days.
+    Its layers are `designs`, `series`, `replicates` and those of the chosen plan, and it plots CV
+    against ship days.
 
     Args:
         boundary: The polygons to survey. Left out, a rectangle, or else the past survey's water.
         length_km, width_km: That rectangle, along the coast and out from it.
         transect_spacings, station_spacings, spacing_unit: Those to try, in "nmi" or "km".
         stations, value: A past survey and its column of eggs per m², to which the field is fitted.
+        group: The columns that part `stations` into a series, whose worst survey then decides.
         log_mean, partial_sill, nugget, range_km, positive_fraction: The field of log density, and
             the share of the area with eggs, in place of a past survey's.
         model, bearing, anisotropy, box_cox: The form of the field's variogram, and its transform.
         zeros, patch_range_km: Water without eggs is "independent", or "patchy" with this range.
         conditional: Whether every field has the past survey's densities at its stations.
         target_cv, max_days, estimator: What the chosen design must meet, and by which estimator.
-        adult_cv: The joint CV of the adult parameters, which gives that of biomass.
+        target_of: "eggs", "production" or "biomass". Left out, the last that can be simulated.
+        species, incubation_model, peak_hour, peak_sd: As for `egg_production`. With a species or
+            a model, eggs are staged and aged, which gives the CV of production.
+        stages, temperature, time, utc_offset, time_format: The past survey's, as for that too.
+        true_z, cohort_cv, tow_area_m2, water_temperature: In place of the past survey's: the
+            mortality per day, the CV between nights at a station, the area of a tow, and °C.
+        z_sd: The SD of a prior Z that the analysis will use. Left out, each survey estimates Z.
+        adults: Past fish or hauls, or their table of parameters. They give the CV of biomass, and
+            the split of days between plankton and fishing.
+        adult_cv, adult_hauls: In their place: the joint CV of the adult parameters, and the hauls
+            that gave it. Without the hauls, that CV costs no ship days.
+        hauls_per_day: The usable hauls of a day of fishing.
         speed_knots, station_minutes, working_hours, weather_share, fishing_days, towing,
             start_port, end_port, departure, time_zone, land, offshore_km, bathymetry,
             bathymetry_variable, bathymetry_date, least_depth_m: As for `plan_transects`.
@@ -112,11 +148,14 @@ def simulate_designs(
     spacings = [sorted(set(listed(given[f"{x}_spacings"]))) for x in ("transect", "station")]
     arguments = Arguments(given)
     found = compare_designs(arguments, spacings)
+    advice, (each, notes) = found.advice, replicates_table(found.advice)
+    arguments.log.say(*notes)
+    tables = {"designs": designs_table(advice), "series": series_table(advice), "replicates": each}
     return Outputs(
         "simulate_designs",
         found.numbers(),
-        {"designs": found.advice.table(), **plan_layers(found.plan)},
+        {**tables, **plan_layers(found.plan)},
         next((x.crs for x in (boundary, stations) if x is not None), WGS84),
         warn(arguments.log, given),
-        lambda: first_figure(precision_section(found.advice)),
+        lambda: first_figure(precision_section(advice)),
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -14,9 +15,12 @@ from ..base.text import listing, tr
 from ..cruise.planning.area import PlanningArea
 from ..cruise.simulation.egg_fields import EggFields
 from ..cruise.simulation.egg_model import EggModel
+from ..cruise.simulation.past_series import fit_series, merged_notes
 from ..cruise.simulation.past_survey import PastSurvey
 from ..stats.geostat.model import Variogram, require_built_in
 from ..survey.grid import Grid
+from ..survey.groups import find_groups
+from ..survey.series import split_series
 from ..survey.stations import Stations
 from ..survey.survey import Survey
 from .parameters import Parameters, required
@@ -24,6 +28,7 @@ from .plan import read_planning_area, read_rectangle
 
 _ON_THE_LOG_SCALE = ("LOG_MEAN", "PARTIAL_SILL", "NUGGET")
 _TYPED = (*_ON_THE_LOG_SCALE, "RANGE_KM", "POSITIVE_FRACTION")
+_OF_ONE_SURVEY = ("several_surveys", "stations_revisited", "repeated_positions")
 
 
 def read_form(given: Parameters) -> Variogram:
@@ -38,7 +43,7 @@ def read_form(given: Parameters) -> Variogram:
 
 
 def read_area(
-    given: Parameters, bearing: float | None = None
+    given: Parameters, bearing: float | None = None, *, is_series: bool = False
 ) -> tuple[PlanningArea, Stations | None]:
     """The sea, with transects on this bearing, and the usable stations of any past survey."""
     is_rectangle = given.has("LENGTH_KM") or given.has("WIDTH_KM")
@@ -60,7 +65,8 @@ def read_area(
         )
     land = given.land(stations.frame, shapely.multipoints(stations.xy))
     survey = Survey.of(stations, land=land)
-    given.log.say(*survey.notes)
+    is_split = is_series and (survey.groups or given.plain("GROUP"))
+    given.log.say(*(x for x in survey.notes if not (is_split and x.code in _OF_ONE_SURVEY)))
     return read_planning_area(given, survey.frame, survey.boundary, bearing), stations
 
 
@@ -69,6 +75,28 @@ def _stations(given: Parameters, area: PlanningArea | None) -> Stations | None:
         return None
     given.require("VALUE")
     return given.stations(frame=area.frame if area else None).counted(given.plain("VALUE"))
+
+
+def read_surveys(given: Parameters, stations: Stations | None) -> dict[str, Stations]:
+    """The past surveys by name. One that is not of a series has none."""
+    if stations is None:
+        return {}
+    if fields := given.plain("GROUP"):
+        groups, notes = split_series(
+            stations.table, [fields] if isinstance(fields, str) else fields
+        )
+        given.log.say(*notes)
+        return {group.name: stations.take(group.rows) for group in groups}
+    if (found := find_groups(stations.table, stations.xy)) is None:
+        return {"": stations}
+    text = tr(
+        "The past stations seem to be {count} surveys, and were taken as a series: {groups}. To "
+        "part them otherwise, choose a field (GROUP).",
+        count=len(found.members),
+        groups=listing(found.members, 20),
+    )
+    given.log.say(warning("series_found", text))
+    return {name: stations.take(rows) for name, rows in found.members.items()}
 
 
 @dataclass(frozen=True)
@@ -80,6 +108,13 @@ class FieldSource:
 
     @classmethod
     def read(cls, given: Parameters, stations: Stations | None, progress: Progress) -> FieldSource:
+        return cls.read_series(given, {} if stations is None else {"": stations}, progress)[""]
+
+    @classmethod
+    def read_series(
+        cls, given: Parameters, surveys: Mapping[str, Stations], progress: Progress
+    ) -> dict[str, FieldSource]:
+        """One for each past survey that can give a field, or one without a name."""
         form, patchy = read_form(given), given.plain("ZEROS") == "patchy"
         if given.plain("ENGINE") == "built_in":
             require_built_in(form.model)
@@ -91,25 +126,27 @@ class FieldSource:
                 parameter=given.label("PATCH_RANGE_KM"),
             )
             given.log.say(warning("parameter_ignored", text))
-        if stations is None:
+        if not surveys:
             _require_numbers(given)
-            return cls(_with_typed(given, EggModel(0, form), patchy), None)
-        past = PastSurvey.of(stations, given.plain("VALUE"), form, box_cox, progress)
-        given.log.say(*past.notes, *past.zero_notes(patchy))
+            return {"": cls(_with_typed(given, EggModel(0, form), patchy), None)}
+        series, notes = fit_series(surveys, given.plain("VALUE"), form, box_cox, progress)
+        own = {name: (*past.notes, *past.zero_notes(patchy)) for name, past in series.items()}
+        given.log.say(*notes, *merged_notes(own))
         if typed:
             text = tr(
                 "These typed numbers replace those fitted to the past survey: {parameters}.",
                 parameters=listing(map(given.label, typed)),
             )
             given.log.say(info("typed_numbers", text))
-        return cls(_with_typed(given, past.model(patchy), patchy), past)
+        return {
+            name: cls(_with_typed(given, past.model(patchy), patchy), past)
+            for name, past in series.items()
+        }
 
     def fields(self, given: Parameters, grid: Grid, progress: Progress) -> EggFields:
         past = self.past.sample if self.past and given.plain("CONDITIONAL") else None
         engine, seed = given.plain("ENGINE"), given.plain("SEED")
-        fields = EggFields.of(self.model, grid, past, engine=engine, seed=seed, progress=progress)
-        given.log.say(*fields.notes)
-        return fields
+        return EggFields.of(self.model, grid, past, engine=engine, seed=seed, progress=progress)
 
 
 def _require_numbers(given: Parameters) -> None:

@@ -48,6 +48,7 @@ class SimulateField(Algorithm):
         grid = Grid.over(area.frame, area.boundary, given.optional_number("CELL_KM"))
         source = FieldSource.read(given, stations, part(log.progress, 0, 0.5))
         fields = source.fields(given, grid, part(log.progress, 0.5, 0.9))
+        log.say(*fields.notes)
         surface = fields.surface(given.integer("SEED"))
         out.raster("OUTPUT", surface, styles.density(tr("eggs/m²")))
         out.report(lambda: field_report(fields, surface, source.past))

@@ -79,7 +79,8 @@ class _Recognition:
         if not self.eggs:
             wanted |= {"count", "density", "temperature", "depth"}
         if any(map(self.given.has, ("SPECIES", "INCUBATION_MODEL", "ADULTS"))):
-            wanted |= {"stages"} if set(self.eggs) <= {roles.count} else set()
+            unstaged = {roles.count, *self.named.get("density", ())}
+            wanted |= {"stages"} if set(self.eggs) <= unstaged else set()
             if self.named.get("stages") or ("stages" in wanted & set(self.names) and roles.stages):
                 wanted |= {"temperature", "time"}
         return wanted

@@ -123,6 +123,11 @@ _PAST = {**_FIELD, **{x: CASES["krige"][x] for x in ("STATIONS", "VALUE")}, "BOX
         ),
         ("replan_survey", {"CHOICE": "thin", "DEPARTURE": "2030-03-01T08:00", "TOWING": "day"}),
         ("simulate_designs", {"ZEROS": "patchy", "PATCH_RANGE_KM": 40, "ADULT_CV": 0.2}),
+        (
+            "simulate_designs",
+            {"SPECIES": 0, "TRUE_Z": 0.5, "COHORT_CV": 0.4, "TOW_AREA_M2": 1, "Z_SD": 0.2}
+            | {"WATER_TEMPERATURE": 16, "ADULT_CV": 0.1, "ADULT_HAULS": 30},
+        ),
         ("simulate_designs", {"BOUNDARY": None, "LENGTH_KM": 90, "WIDTH_KM": 50, "BEARING": 20}),
         ("simulate_designs", {**_PAST, "CONDITIONAL": True, "EMPTY_STATIONS": 2, "CORE_LENGTH": 9}),
         ("simulate_designs", {**_PAST, "BOUNDARY": None, "NET_AREA_M2": 0.05, "MAX_DAYS": 2}),

@@ -3,53 +3,21 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from ...base.errors import InputError
-from ...base.estimate import Estimate
 from ...base.notes import Note, Notes, info, warning
 from ...base.progress import Progress, silent
-from ...base.table import Table
 from ...base.text import number, percent, tr
+from ..planning.design import Design
 from ..planning.plan import Plan, plan_transects
 from .designs import Simulation
-from .outcomes import MEASURES, Outcome
-
-USUAL_TARGET_CV = 0.2
-
-
-@dataclass(frozen=True)
-class Goal:
-    """A design's CV is its relative RMSE, so that it counts any bias."""
-
-    target_cv: float | None = None
-    max_days: float | None = None
-    estimator: str = "mean"
-    adult_cv: float | None = None
-
-    def __post_init__(self) -> None:
-        if self.target_cv is None and self.max_days is None:
-            object.__setattr__(self, "target_cv", USUAL_TARGET_CV)
-        if any(limit is not None and not limit > 0 for limit in (self.target_cv, self.max_days)):
-            raise InputError(
-                tr("The target CV and the ship days must be above zero, or left empty.")
-            )
-
-    def is_precise(self, outcome: Outcome) -> bool:
-        return outcome.rmse.value <= (self.target_cv or math.inf)
-
-    def is_affordable(self, outcome: Outcome) -> bool:
-        return outcome.ship_days.value <= (self.max_days or math.inf)
-
-    def biomass_cv(self, outcome: Outcome) -> Estimate:
-        """√(CV² of eggs + CV² of adults), as for Parker's equation with independent parts."""
-        if self.adult_cv is None:
-            return Estimate(math.nan)
-        cv = math.hypot(outcome.rmse.value, self.adult_cv)
-        return Estimate.normal(cv, outcome.rmse.se * outcome.rmse.value / cv if cv else 0)
+from .outcomes import Outcome
+from .split import Goal, Option, Quantity
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,19 +26,46 @@ class Advice:
     goal: Goal
 
     @cached_property
-    def candidates(self) -> list[Outcome]:
-        """The outcomes of the goal's estimator, cheapest first."""
-        ours = (o for o in self.simulation.outcomes if o.estimator == self.goal.estimator)
-        return sorted(ours, key=lambda outcome: outcome.ship_days.value)
+    def options(self) -> list[Option]:
+        """One for each design and estimator. In a series it has the worst CV, and the most days."""
+        goal, ship, options = self.goal, self.simulation.ship, []
+        for outcomes in self._by_group.values():
+            costliest = max(outcomes, key=lambda o: o.ship_days.value)
+            alike = [
+                replace(o, stations=costliest.stations, ship_days=costliest.ship_days)
+                for o in outcomes
+            ]
+            hauls = max(goal.best_hauls(o, ship) or 0 for o in alike) or None
+            each = (goal.option(o, ship, hauls) for o in alike)
+            options.append(max(each, key=lambda option: option.cv.value))
+        return options
+
+    def by_group(self, option: Option) -> list[Option]:
+        """The same design and hauls, in each survey of the series."""
+        outcomes = self._by_group[option.outcome.design, option.outcome.estimator]
+        return [self.goal.option(o, self.simulation.ship, option.hauls) for o in outcomes]
 
     @cached_property
-    def chosen(self) -> Outcome:
+    def _by_group(self) -> dict[tuple[Design, str], list[Outcome]]:
+        found = defaultdict(list)
+        for outcome in self.simulation.outcomes:
+            found[outcome.design, outcome.estimator].append(outcome)
+        return found
+
+    @cached_property
+    def candidates(self) -> list[Option]:
+        """The options of the goal's estimator, cheapest first."""
+        ours = (x for x in self.options if x.outcome.estimator == self.goal.estimator)
+        return sorted(ours, key=lambda option: option.ship_days.value)
+
+    @cached_property
+    def chosen(self) -> Option:
         """The cheapest that meets the goal; else the best affordable; else the cheapest."""
         affordable = list(filter(self.goal.is_affordable, self.candidates))
         precise = list(filter(self.goal.is_precise, affordable))
         if precise and self.goal.target_cv:
             return precise[0]
-        return min(affordable, key=lambda outcome: outcome.rmse.value, default=self.candidates[0])
+        return min(affordable, key=lambda option: option.cv.value, default=self.candidates[0])
 
     @property
     def is_met(self) -> bool:
@@ -78,40 +73,20 @@ class Advice:
 
     def plan(self, progress: Progress = silent) -> Plan:
         """The chosen design, from the simulated start of most typical cost that can be afforded."""
-        simulation, design = self.simulation, self.chosen.design
-        days, usual = simulation.days_by_start[design], self.chosen.ship_days.value
-        affordable = days <= max(self.goal.max_days or math.inf, usual + 1e-9)
-        start = simulation.starts[
-            int(np.argmin(np.where(affordable, np.abs(days - usual), np.inf)))
-        ]
-        return plan_transects(
-            simulation.area, design, simulation.ship, start=start, progress=progress
-        )
-
-    def table(self) -> Table:
-        """A row for each design and estimator. A column `x_se` is the Monte Carlo error of `x`."""
-        rows = []
-        for outcome in self.simulation.outcomes:
-            figures = {name: getattr(outcome, name) for name in MEASURES}
-            figures["biomass_cv"] = self.goal.biomass_cv(outcome)
-            row = {
-                "transect_spacing": float(outcome.design.transect_spacing),
-                "station_spacing": float(outcome.design.station_spacing),
-                "spacing_unit": outcome.design.unit,
-                "estimator": outcome.estimator,
-                "chosen": int(outcome is self.chosen),
-            }
-            for name, figure in figures.items():
-                row |= {name: figure.value, f"{name}_se": figure.se}
-            rows.append(row)
-        return Table.from_rows(rows)
+        simulation, chosen = self.simulation, self.chosen
+        design, usual = chosen.outcome.design, chosen.outcome.ship_days.value
+        extra = simulation.days_by_start(design) - usual
+        affordable = extra <= max((self.goal.max_days or math.inf) - chosen.ship_days.value, 1e-9)
+        start = simulation.starts[int(np.argmin(np.where(affordable, np.abs(extra), np.inf)))]
+        ship = replace(simulation.ship, fishing_days=chosen.fishing_days)
+        return plan_transects(simulation.area, design, ship, start=start, progress=progress)
 
     @property
     def verdict(self) -> Note:
         """The answer in a sentence: a warning if the goal is not met."""
         goal, chosen = self.goal, self.chosen
         words = {
-            "design": _describe(chosen),
+            "design": self._describe(chosen),
             "target": percent(goal.target_cv or math.nan),
             "days": number(goal.max_days or math.nan),
         }
@@ -130,11 +105,14 @@ class Advice:
         if goal.is_precise(chosen):
             text = tr("The cheapest design that meets a CV of {target} is {design}.", **words)
             return info("target_met", text)
-        if costly := list(filter(goal.is_precise, self.candidates)):
+        if (
+            goal.max_days
+            and (open_ended := replace(self, goal=replace(goal, max_days=None))).is_met
+        ):
             text = tr(
                 "No design meets a CV of {target} within {days} ship {days:day|days}. The nearest "
                 "is {design}. To meet it takes {costly}.",
-                costly=_describe(costly[0]),
+                costly=self._describe(open_ended.chosen),
                 **words,
             )
             return warning("target_needs_more_days", text)
@@ -147,35 +125,83 @@ class Advice:
 
     @property
     def notes(self) -> Notes:
-        goal, chosen, notes = self.goal, self.chosen, []
-        if self.is_met and chosen.rmse.high > (goal.target_cv or math.inf):
+        return (*self._precision_notes(), *self._scope_notes())
+
+    def _precision_notes(self) -> Iterator[Note]:
+        goal, chosen = self.goal, self.chosen
+        # Hauls are added only until the target is met, so it always is by a hair.
+        is_tight = goal.splits_days(self.simulation.ship)
+        limit = (goal.target_cv or math.inf) * (1.1 if is_tight else 1)
+        if self.is_met and chosen.cv.high > limit:
             text = tr(
                 "The chosen design meets the target by less than its Monte Carlo error ({cv} ± "
                 "{error}). Use more replicates, or take a closer design to be safe.",
-                cv=percent(chosen.rmse.value),
-                error=percent(chosen.rmse.high - chosen.rmse.value),
+                cv=percent(chosen.cv.value),
+                error=percent(chosen.cv.high - chosen.cv.value),
             )
-            notes.append(warning("target_barely_met", text))
-        if chosen.coverage.high < 0.9:
+            yield warning("target_barely_met", text)
+        if chosen.outcome.coverage.high < 0.9:
             text = tr(
                 "With the chosen design and estimator, the 95% interval held the true mean in only "
                 "{share} of the surveys. Expect such a survey to state too small an error.",
-                share=percent(chosen.coverage.value, 0),
+                share=percent(chosen.outcome.coverage.value, 0),
             )
-            notes.append(warning("low_coverage", text))
-        if self.simulation.sampling.rule:
+            yield warning("low_coverage", text)
+        if (failed := max(x.outcome.z_failed for x in self.by_group(chosen))) > 0:
+            text = tr(
+                "With the chosen design, up to {share} of the surveys caught too few eggs to "
+                "estimate Z. There it was fixed at 0, which makes production too low.",
+                share=percent(failed),
+            )
+            yield warning("z_not_estimated", text, only_if=failed > 0.02)
+
+    def _scope_notes(self) -> Iterator[Note]:
+        simulation, cvs = self.simulation, [x.cv.value for x in self.by_group(self.chosen)]
+        if len(cvs) > 1:
+            text = tr(
+                "Each design is judged by the worst of {count} past surveys. The chosen one has a "
+                "CV from {best} to {worst}, with a median of {median}, and does worst in {group}.",
+                count=len(cvs),
+                best=percent(min(cvs)),
+                worst=percent(max(cvs)),
+                median=percent(float(np.median(cvs))),
+                group=self.chosen.outcome.group,
+            )
+            yield info("worst_group", text)
+        if self.goal.has_adults and not simulation.is_staged:
+            text = tr(
+                "This CV of biomass leaves out the errors of ageing eggs and of their mortality, "
+                "so it is too low. Choose a species (SPECIES) to include them."
+            )
+            yield warning("biomass_without_ageing", text)
+        if simulation.sampling.rule:
             text = tr(
                 "The planned stations and their ship days run out to the boundary. The offshore "
                 "rule decides at sea which are dropped, and the table counts only those made."
             )
-            notes.append(info("offshore_rule", text))
-        return tuple(notes)
+            yield info("offshore_rule", text)
+
+    def _describe(self, option: Option) -> str:
+        words = {
+            "spacings": option.outcome.design.label,
+            "days": number(option.ship_days.value, 3),
+            "cv": percent(option.cv.value),
+            "label": cv_names()[self.goal.quantity],
+        }
+        if option.hauls is None:
+            return tr("{spacings} (transects × stations; {days} ship days; {label} {cv})", **words)
+        return tr(
+            "{spacings} with {hauls} hauls (transects × stations; {days} ship days, {fishing} of "
+            "them fishing; {label} {cv})",
+            hauls=option.hauls,
+            fishing=number(option.fishing_days, 3),
+            **words,
+        )
 
 
-def _describe(outcome: Outcome) -> str:
-    return tr(
-        "{spacings} (transects × stations; {days} ship days, CV {cv})",
-        spacings=outcome.design.label,
-        days=number(outcome.ship_days.value, 3),
-        cv=percent(outcome.rmse.value),
-    )
+def cv_names() -> dict[Quantity, str]:
+    return {
+        "eggs": tr("CV of the egg total"),
+        "production": tr("CV of egg production"),
+        "biomass": tr("CV of biomass"),
+    }

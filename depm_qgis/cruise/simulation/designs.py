@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import product
+from functools import cache, cached_property, partial
+from itertools import product, starmap
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from ...base.errors import InputError
 from ...base.estimate import Estimate
 from ...base.limits import MAX_REPLICATES, check_limit
 from ...base.notes import Note, Notes, info, warning
-from ...base.progress import Progress, part, silent
+from ...base.progress import Progress, part, silent, steps
 from ...base.text import number, percent, tr
 from ...base.threads import in_threads, usual_threads
 from ...stats.geostat.field_gstools import GstoolsFields
@@ -22,15 +23,16 @@ from ...stats.geostat.model import Variogram
 from ..planning.area import PlanningArea
 from ..planning.design import Design
 from ..planning.layout import Start, check_design, random_starts
-from ..planning.plan import plan_transects
+from ..planning.plan import Plan, plan_transects
 from ..planning.ship import Ship
 from .egg_fields import EggFields
 from .estimators import Covariances
 from .outcomes import Outcome, Replicates
 from .sampling import Sampling, SimulatedCruise, tile_shares
-from .surveys import Experiment
+from .surveys import Experiment, Scenario
 
 STARTS = 16
+FEWEST_IN_A_GROUP = 200
 MAX_DESIGNS = 200
 MAX_STATIONS_IN_ONE = 20_000
 MAX_STATIONS_IN_ALL = 200_000
@@ -39,23 +41,47 @@ _USUAL_MOST_CELLS = 300_000
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
-    """`days_by_start` has, for each design, its mean ship days from each of the `starts`."""
+    """Each scenario has so many `replicates`, and `surveyed` holds them by its group."""
 
     area: PlanningArea
-    fields: EggFields
+    scenarios: Sequence[Scenario]
+    designs: Sequence[Design]
     ship: Ship
     sampling: Sampling
     replicates: int
-    true_mean: Estimate
-    outcomes: tuple[Outcome, ...]
+    seed: int
     starts: tuple[Start, ...]
-    days_by_start: dict[Design, Floats]
-    notes: Notes
+    surveyed: dict[str, Replicates]
+
+    @cached_property
+    def outcomes(self) -> tuple[Outcome, ...]:
+        """For each scenario, design and estimator."""
+        groups = self.surveyed.items()
+        return tuple(x for group, done in groups for x in done.outcomes(self.designs, group))
+
+    @property
+    def true_mean(self) -> Estimate:
+        means = [done.true_mean for done in self.surveyed.values()]
+        total, se = sum(x.value for x in means), math.hypot(*(x.se for x in means))
+        return Estimate.normal(total, se).times(1 / len(means))
+
+    @property
+    def is_staged(self) -> bool:
+        return self.scenarios[0].spawning is not None
+
+    @property
+    def notes(self) -> Notes:
+        return tuple(_notes(self))
+
+    def days_by_start(self, design: Design) -> Floats:
+        """In the costliest scenario."""
+        index = self.designs.index(design)
+        return np.fmax.reduce([done.days_by_start(index) for done in self.surveyed.values()])
 
 
 def simulate_designs(
     area: PlanningArea,
-    fields: EggFields,
+    eggs: EggFields | Sequence[Scenario],
     designs: Sequence[Design],
     ship: Ship | None = None,
     sampling: Sampling | None = None,
@@ -67,38 +93,41 @@ def simulate_designs(
 ) -> Simulation:
     """Each design has the same few random starts, whose weights are worked out once.
 
-    The number of `threads` does not change the result.
+    Scenarios share the replicates. The number of `threads` does not change the result.
     """
-    ship, sampling, grid = ship or Ship(), sampling or Sampling(), fields.grid
-    check_request(area, designs, replicates, grid.cell_km)
-    model = Covariances.on(fields.model.density_variogram(sampling.net_m2), grid)
+    ship, sampling = ship or Ship(), sampling or Sampling()
+    scenarios = [Scenario(eggs)] if isinstance(eggs, EggFields) else eggs
+    first = scenarios[0].fields
+    check_request(area, designs, replicates, first.grid.cell_km)
+    replicates = max(math.ceil(replicates / len(scenarios)), min(replicates, FEWEST_IN_A_GROUP))
     starts = random_starts(min(STARTS, replicates), np.random.default_rng([seed, 2]))
-    threads = 1 if isinstance(fields.level.fields, GstoolsFields) else threads or usual_threads()
-    preparing = 700 / (700 + replicates)
-    # Planned in this thread, since prepared geometries cannot be shared.
-    plans = (
-        plan_transects(area, design, ship, start=start, progress=part(progress, 0, 0))
-        for start, design in product(starts, designs)
-    )
-    ready = in_threads(
-        lambda job, _: SimulatedCruise.of(*job, model, sampling.rule),
-        ((plan, tile_shares(plan)) for plan in plans),
-        len(starts) * len(designs),
-        threads,
-        part(progress, 0, preparing),
-    )
-    cruises = list(ready)
-    rows = [cruises[i : i + len(designs)] for i in range(0, len(cruises), len(designs))]
-    experiment = Experiment(fields, rows, sampling, [seed])
-    jobs = experiment.jobs(replicates)
-    surveys = in_threads(experiment.run, jobs, len(jobs), threads, part(progress, preparing, 1))
-    done = Replicates.of(surveys, len(designs), len(starts))
-    outcomes = done.outcomes(designs)
-    days = {design: done.days_by_start(d) for d, design in enumerate(designs)}
-    notes = tuple(_notes(outcomes, fields, sampling, replicates, len(done)))
-    return Simulation(
-        area, fields, ship, sampling, replicates, done.true_mean, outcomes, starts, days, notes
-    )
+    threads = 1 if isinstance(first.level.fields, GstoolsFields) else threads or usual_threads()
+
+    @cache
+    def planned(start: Start, design: Design) -> tuple[Plan, Floats]:
+        plan = plan_transects(area, design, ship, start=start, progress=part(progress, 0, 0))
+        return plan, tile_shares(plan)
+
+    surveyed, preparing = {}, 700 / (700 + replicates)
+    for index, (scenario, step) in enumerate(steps(scenarios, progress)):
+        # Planned in this thread, since prepared geometries cannot be shared.
+        plans = starmap(planned, product(starts, designs))
+        variogram = scenario.fields.model.density_variogram(sampling.net_m2)
+        ready = partial(_cruise, Covariances.on(variogram, scenario.fields.grid), sampling)
+        count = len(starts) * len(designs)
+        cruises = list(in_threads(ready, plans, count, threads, part(step, 0, preparing)))
+        rows = [cruises[i : i + len(designs)] for i in range(0, count, len(designs))]
+        experiment = Experiment(scenario, rows, sampling, seed, index)
+        jobs = experiment.jobs(replicates)
+        surveys = in_threads(experiment.run, jobs, len(jobs), threads, part(step, preparing, 1))
+        surveyed[scenario.group] = Replicates.of(surveys, len(designs), len(starts))
+    return Simulation(area, scenarios, designs, ship, sampling, replicates, seed, starts, surveyed)
+
+
+def _cruise(
+    model: Covariances, sampling: Sampling, planned: tuple[Plan, Floats], progress: Progress
+) -> SimulatedCruise:
+    return SimulatedCruise.of(*planned, model, sampling.rule)
 
 
 def check_request(
@@ -148,10 +177,10 @@ def _round_down(size: float) -> float:
     return next(round_size for round_size in sizes if round_size <= size)
 
 
-def _notes(
-    outcomes: Sequence[Outcome], fields: EggFields, sampling: Sampling, replicates: int, used: int
-) -> Iterator[Note]:
-    if used < replicates:
+def _notes(simulation: Simulation) -> Iterator[Note]:
+    outcomes, fields = simulation.outcomes, simulation.scenarios[0].fields
+    replicates = simulation.replicates * len(simulation.scenarios)
+    if (used := sum(map(len, simulation.surveyed.values()))) < replicates:
         text = tr(
             "{count} of {total} fields had no eggs at all, and {count:was|were} left out of the "
             "comparison.",
@@ -159,7 +188,8 @@ def _notes(
             total=replicates,
         )
         yield warning("fields_without_eggs", text)
-    noise = float(np.median([o.rmse.cv for o in outcomes if o.rmse.value] or 0))
+    cvs = [o.production_cv if simulation.is_staged else o.rmse for o in outcomes]
+    noise = float(np.median([cv.cv for cv in cvs if cv.value] or 0))
     if noise > 0.1 or used < 100:
         text = tr(
             "With {count} fields, each CV is itself uncertain by about {share} of its value. Use "
@@ -177,13 +207,20 @@ def _notes(
             share=percent(sampled, 0),
         )
         yield warning("cells_oversampled", text)
-    if sampling.rule and not (len(fields.known_cells) and fields.patches):
+    if simulation.sampling.rule and not (len(fields.known_cells) and fields.patches):
         text = tr(
             "In these fields eggs are as likely far offshore as inshore, so the offshore rule "
             "misses many. To judge it fairly, choose patchy zeros and put the eggs where a past "
             "survey found them."
         )
         yield warning("offshore_rule_unfair", text)
+    if simulation.is_staged and not len(fields.known_cells):
+        text = tr(
+            "In these fields eggs are as likely offshore as inshore, and in cold water as in warm. "
+            "If real ones are not, production errs more than is shown. To see by how much, put "
+            "the eggs where a past survey found them (CONDITIONAL)."
+        )
+        yield warning("production_without_trend", text)
     published = tr(
         "These CVs cannot be compared with the 1.26 and 0.95 that Claramunt et al. (2007) printed "
         "for their simulated surveys. Those are what a block of adjacent cells gives; the designs "

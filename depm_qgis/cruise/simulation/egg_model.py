@@ -62,6 +62,13 @@ class EggModel:
         positive = back_transformed_mean(self.mean, self.variogram.sill, self.box_cox)
         return self.positive_fraction * positive
 
+    def times(self, factor: float) -> EggModel:
+        """The model of densities that are so many times as high."""
+        stretch, old = factor**self.box_cox, self.variogram
+        sills = {"nugget": old.nugget * stretch**2, "partial_sill": old.partial_sill * stretch**2}
+        mean = stretch * self.mean + float(special.boxcox(factor, self.box_cox))
+        return replace(self, mean=mean, variogram=replace(old, **sills))
+
     def density_variogram(self, net_m2: float | None = None) -> Variogram:
         """The exponential model nearest to the variogram of the densities, zeros included.
 

@@ -16,14 +16,15 @@ from ..planning.design import Design
 from .estimators import ESTIMATORS
 from .surveys import Surveys
 
-MEASURES = ("stations", "ship_days", "bias", "rmse", "coverage", "absolute_rmse")
+UNKNOWN = Estimate(math.nan)
 
 
 @dataclass(frozen=True)
 class Outcome:
     """What a design costs, and how well an estimator does with it, each with its Monte Carlo error.
 
-    `bias` and `rmse` are relative to each field's own mean.
+    Errors are relative to each field's own truth. Those of production are the same for every
+    estimator, and `z_failed` is the share of its surveys that could not estimate Z.
     """
 
     design: Design
@@ -34,6 +35,10 @@ class Outcome:
     rmse: Estimate
     coverage: Estimate
     absolute_rmse: Estimate
+    production_bias: Estimate = UNKNOWN
+    production_cv: Estimate = UNKNOWN
+    z_failed: float = 0.0
+    group: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,16 +75,26 @@ class Replicates:
     def __len__(self) -> int:
         return len(self.truth)
 
-    def outcomes(self, designs: Sequence[Design]) -> tuple[Outcome, ...]:
+    def outcomes(self, designs: Sequence[Design], group: str) -> tuple[Outcome, ...]:
         outcomes, fields = [], self._sums(np.ones(len(self)))
         for d, design in enumerate(designs):
             stations, days = (self.mean(self.results[x][d]) for x in ("stations", "ship_days"))
+            production = self._production(d)
             for e, estimator in enumerate(ESTIMATORS):
                 bias, mse, absolute_mse = (pooled(sums, fields) for sums in self.errors[:, d, e])
                 coverage = self.mean(self.results["covered"][d, e])
-                quality = bias, root(mse), coverage, root(absolute_mse)
-                outcomes.append(Outcome(design, estimator, stations, days, *quality))
+                quality = bias, _root(mse), coverage, _root(absolute_mse)
+                outcomes.append(
+                    Outcome(design, estimator, stations, days, *quality, *production, group)
+                )
         return tuple(outcomes)
+
+    def _production(self, design: int) -> tuple[Estimate, Estimate, float]:
+        if "production" not in self.results:
+            return UNKNOWN, UNKNOWN, 0.0
+        error = self.results["production"][design] / self.results["true_production"][design] - 1
+        failed = float(self.results["z_failed"][design].mean())
+        return self.mean(error), _root(self.mean(error**2)), failed
 
     def mean(self, values: Floats) -> Estimate:
         """Of a value for each field, with its Monte Carlo error."""
@@ -108,6 +123,6 @@ def pooled(sums: Floats, fields: Floats) -> Estimate:
     return Estimate.normal(mean, math.sqrt(scatter * batches / (batches - 1)) / count, batches - 1)
 
 
-def root(square: Estimate) -> Estimate:
+def _root(square: Estimate) -> Estimate:
     value = math.sqrt(square.value)
     return Estimate.normal(value, square.se / (2 * value) if value else 0)

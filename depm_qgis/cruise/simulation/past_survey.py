@@ -30,11 +30,15 @@ _MOST_FOR_PATCHES = 2000
 
 @dataclass(frozen=True, eq=False)
 class PastSurvey:
-    """The densities at distinct places, and the likelihood fit to those above zero."""
+    """The densities at distinct places, and the likelihood fit to those above zero.
+
+    A fit that `is_borrowed` from another survey is scaled to the level of this one.
+    """
 
     stations: Stations
     sample: Sample
     fit: LikelihoodFit
+    is_borrowed: bool = False
 
     @classmethod
     def of(
@@ -72,7 +76,10 @@ class PastSurvey:
     def model(self, patchy: bool = False) -> EggModel:
         fitted, share = self.fit.spatial, self.positive_fraction
         patches = self._patches() if patchy and share < 1 else None
-        return EggModel(fitted.mean, fitted.variogram, share, patches, fitted.box_cox)
+        model = EggModel(fitted.mean, fitted.variogram, share, patches, fitted.box_cox)
+        if not self.is_borrowed:
+            return model
+        return model.times(float(self.sample.values.mean()) / model.expected_density)
 
     def normal_scores(self) -> tuple[Floats, Floats]:
         """The quantiles that the fit expects, and the sorted transformed densities."""
@@ -104,7 +111,9 @@ class PastSurvey:
 
     @cached_property
     def notes(self) -> Notes:
-        notes = [*self.stations.notes, *_fit_notes(self.fit, self.sample.values[self.has_eggs])]
+        notes = [*self.stations.notes]
+        if not self.is_borrowed:
+            notes += _fit_notes(self.fit, self.sample.values[self.has_eggs])
         if repeats := len(self.stations) - len(self.sample):
             text = tr(
                 "{count} repeat {count:tow was|tows were} averaged with others at "

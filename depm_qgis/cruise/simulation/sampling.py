@@ -9,12 +9,16 @@ import numpy as np
 from ...base.arrays import Floats, Integers, Mask
 from ...base.errors import InputError
 from ...base.text import tr
+from ...base.units import HOURS_PER_DAY
 from ..planning.layout import too_wide
 from ..planning.plan import Plan
 from .adaptive import OffshoreRule
 from .egg_fields import cells_at
 from .estimators import Covariances, MeanEstimators
 from .tile_areas import tile_areas_km2
+
+PACE_SPREAD = 0.15
+"""A cruise is up to this much faster or slower than its plan."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +60,22 @@ class SimulatedCruise:
     ) -> SimulatedCruise:
         cells = cells_at(model.grid, plan.layout.xy)
         return cls(plan, rule, cells, MeanEstimators.of(plan.layout.xy, cells, tiles, model))
+
+    def hours(self, chance: tuple[float, float]) -> Floats:
+        """The local hour of each tow.
+
+        A ship that works round the clock keeps neither to the hour nor to the pace of its plan,
+        so two fractions of `chance` set both. Any other leaves as planned, or at dawn or dusk.
+        """
+        (voyage,), ship = self.plan.voyages, self.plan.ship
+        days = voyage.timetable.arrival_days[voyage.track.at_station]
+        if ship.towing == "any" and ship.working_hours == HOURS_PER_DAY:
+            start, days = HOURS_PER_DAY * chance[0], days * (1 + PACE_SPREAD * (2 * chance[1] - 1))
+        elif ship.departure:
+            start = ship.departure.hour + ship.departure.minute / 60
+        else:
+            start = 18.0 if ship.towing == "night" else 6.0
+        return (start + HOURS_PER_DAY * days)[np.argsort(self.plan.order)] % HOURS_PER_DAY
 
     def catches(self, density: Floats) -> tuple[Floats, Mask | None]:
         """The density found at each station, and under the offshore rule, which were made.

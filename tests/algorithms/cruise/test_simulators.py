@@ -5,9 +5,10 @@ import pytest
 import shapely
 from qgis.core import QgsProcessingException
 
-from tests.support.data import PUBLISHED, read_csv
+from tests.support.data import PUBLISHED, ROOT, read_csv
 from tests.support.notes import noted, warned
 from tests.support.qgis import TEMPORARY, Feedback, points_km, polygon_km, run
+from tests.support.staged import STAGES, staged_columns
 from tests.support.surveys import lattice
 
 FIELD = {
@@ -167,3 +168,50 @@ def test_a_missing_engine_says_how_to_get_it(monkeypatch):
 def test_spacings_may_come_as_a_list_of_numbers():
     done = run("simulate_designs", **RECTANGLE, **DESIGNS | {"TRANSECT_SPACINGS": [7.5, 10]})
     assert set(done.column("transect_spacing")) == {7.5, 10}
+
+
+STAGING = {"SPECIES": 0, "TRUE_Z": 0.6, "COHORT_CV": 0.5, "TOW_AREA_M2": 1, "WATER_TEMPERATURE": 16}
+
+
+def test_a_design_for_biomass_from_a_staged_series(tmp_path):
+    years = [staged_columns(XY, lambda xy, p=p0: np.full(120, p), 1) for p0 in (60, 900)]
+    columns = {name: np.concatenate([year[name] for year in years]) for name in years[0]}
+    density = sum(columns[stage] for stage in STAGES) / 0.05
+    layer = points_km([*XY, *XY], **columns, density=density, when=["poor"] * 120 + ["$rich"] * 120)
+    stages = {"STAGES": list(STAGES), "TEMPERATURE": "T", "TIME": "hour", "SPECIES": 0}
+    outputs = dict.fromkeys(("SERIES", "REPLICATE_TABLE"), TEMPORARY)
+    done = run(
+        "simulate_designs",
+        **{"STATIONS": layer, "VALUE": "density", "GROUP": ["when"], "BOX_COX": 0, **stages},
+        **{"TRANSECT_SPACINGS": "10,20", "STATION_SPACINGS": "5", "REPLICATES": 16, "CELL_KM": 3},
+        **{"ADULTS": str(ROOT / "depm_qgis/data/examples/anchoveta/adults.csv"), "MAX_DAYS": 9},
+        **outputs,
+        REPORT=str(tmp_path / "designs.html"),
+    )
+    assert done["CV"] < done["PRODUCTION_CV"]
+    assert 9 - 0.3 < done["SHIP_DAYS"] <= 9
+    assert done["DAYS_FISHING"] == done["HAULS"] / 4 > 0
+    assert noted(done)["worst_group"].values["group"] == "poor"
+    assert noted(done)["simulated_spawning"].values["area"] == "0.05"
+    assert (len(done.rows("SERIES")), len(done.rows("REPLICATE_TABLE"))) == (2 * 3 * 2, 2 * 2 * 16)
+    report = (tmp_path / "designs.html").read_text("utf-8")
+    assert all(x in report for x in ("Plankton or fishing", "Poor years", "Biomass / truth"))
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"SPECIES": None, "TARGET_OF": 1}, "Choose a species"),
+        ({"SPECIES": None, "ADULT_CV": 0.1, "ADULT_HAULS": 30}, "Choose a species"),
+        ({"TARGET_OF": 2}, "give the past adults"),
+        ({"ADULT_HAULS": 30}, r"\(ADULT_CV\)"),
+        ({"ADULT_CV": 0.1, "ADULT_HAULS": 30, "HAULS_PER_DAY": 0}, "above zero"),
+        ({"COHORT_CV": None}, r"\(COHORT_CV\)"),
+        ({"WATER_TEMPERATURE": None}, r"\(WATER_TEMPERATURE\)"),
+        ({"WATER_TEMPERATURE": -2}, "do not develop"),
+        ({"TOW_AREA_M2": 0}, "above zero"),
+    ],
+)
+def test_refusals_of_stages_and_adults(change, words):
+    with pytest.raises(QgsProcessingException, match=words):
+        run("simulate_designs", **RECTANGLE | DESIGNS | STAGING | change)

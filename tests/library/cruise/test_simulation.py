@@ -14,13 +14,15 @@ from depm_qgis.cruise.planning.design import Design
 from depm_qgis.cruise.planning.layout import lay_out
 from depm_qgis.cruise.planning.plan import plan_transects
 from depm_qgis.cruise.simulation.adaptive import OffshoreRule
-from depm_qgis.cruise.simulation.advice import Advice, Goal
+from depm_qgis.cruise.simulation.advice import Advice
 from depm_qgis.cruise.simulation.designs import simulate_designs
 from depm_qgis.cruise.simulation.egg_fields import cells_at
 from depm_qgis.cruise.simulation.egg_model import EggModel
 from depm_qgis.cruise.simulation.estimators import Covariances
 from depm_qgis.cruise.simulation.outcomes import pooled
 from depm_qgis.cruise.simulation.sampling import Sampling, SimulatedCruise, tile_shares
+from depm_qgis.cruise.simulation.split import Goal
+from depm_qgis.cruise.simulation.tables import designs_table
 from depm_qgis.cruise.simulation.tile_areas import tile_areas_km2
 from depm_qgis.estimators.kriging.model import KrigingModel
 from depm_qgis.stats.geostat.choice import KrigingOptions
@@ -119,7 +121,7 @@ def test_closer_designs_cost_more_and_err_less(simulation):
 
 
 def test_a_design_meets_the_same_fields_in_any_company(simulation):
-    alone = simulate_designs(simulation.area, simulation.fields, DESIGNS[1:2], replicates=400)
+    alone = simulate_designs(simulation.area, simulation.scenarios, DESIGNS[1:2], replicates=400)
     assert alone.outcomes == simulation.outcomes[3:6]
 
 
@@ -143,7 +145,8 @@ def test_advice(simulation):
         (Goal(max_days=0.1), wide, False, "too_few_days"),
     ]:
         advice = Advice(simulation, goal)
-        assert (advice.chosen, advice.is_met, advice.verdict.is_warning) == (chosen, met, not met)
+        assert advice.chosen.outcome == chosen
+        assert (advice.is_met, advice.verdict.is_warning) == (met, not met)
         assert advice.verdict.code == code
         assert advice.verdict.values["design"].startswith(chosen.design.label)
         assert advice.verdict.values.get("costly", "6 × 5 km").startswith("6 × 5 km")
@@ -151,7 +154,7 @@ def test_advice(simulation):
     tight = Goal(max_days=middle.ship_days.value)
     assert Advice(simulation, tight).plan().ship_days <= tight.max_days + 1e-9
     assert "target_barely_met" in warned(Advice(simulation, Goal(middle.rmse.value)))
-    table = Advice(simulation, Goal(adult_cv=0.3)).table()
+    table = designs_table(Advice(simulation, Goal(adult_cv=0.3)))
     assert table.numbers("biomass_cv") == pytest.approx(np.hypot(table.numbers("rmse"), 0.3))
 
 
@@ -201,7 +204,7 @@ def test_refusals_come_before_any_work(simulation):
     def progress(fraction):
         raise Cancelled
 
-    sea = simulation.area, simulation.fields
+    sea = simulation.area, simulation.scenarios
     with pytest.raises(InputError, match=r"finer than the cells .* 0.5 km or less"):
         simulate_designs(*sea, [Design(10, 0.5, "km")], progress=progress)
     with pytest.raises(InputError, match="do not fit"):
