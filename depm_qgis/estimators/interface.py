@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar, Generic, NamedTuple, TypeVar
@@ -17,6 +17,7 @@ import numpy as np
 import shapely
 
 from ..base.arrays import Floats, Integers, Mask
+from ..base.errors import FitError, InputError
 from ..base.estimate import Estimate, Prediction
 from ..base.notes import Note, Notes, warning
 from ..base.progress import Progress, part, silent, steps
@@ -69,6 +70,29 @@ class Estimator(ABC):
 
     @abstractmethod
     def fit(self, survey: Survey, progress: Progress = silent) -> Fit: ...
+
+    def fit_groups(self, surveys: Mapping[str, Survey], progress: Progress = silent) -> GroupFits:
+        """Surveys of one layer, frame and boundary. Unless a subclass does more, each on its own."""
+        fits, failures = {}, {}
+        for name, step in steps(list(surveys), progress):
+            try:
+                fits[name] = self.fit(surveys[name], step)
+            except (FitError, InputError) as error:
+                failures[name] = str(error)
+        return GroupFits(fits, failures)
+
+
+@dataclass(frozen=True, eq=False)
+class GroupFits:
+    """Each group has a fit or the cause of its failure. `notes` are of what the groups share.
+
+    `joint` names those that were fitted in one model.
+    """
+
+    fits: Mapping[str, Fit]
+    failures: Mapping[str, str]
+    joint: Sequence[str] = ()
+    notes: Notes = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -42,7 +42,7 @@ class CompareGams(Algorithm):
         comparison = compare_models(survey, gam.covariates, gam.options, folds, progress)
         log.say(*comparison.notes)
         out.layer("OUTPUT", comparison.table)
-        stations = comparison.survey.stations.features(fold=comparison.folds + 1)
+        stations = comparison.stations.features(fold=comparison.folds + 1)
         out.layer("STATION_FOLDS", stations, styles.categories("fold"))
         out.report(lambda: comparison_report(comparison))
         return {"MODEL": comparison.chosen}

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.spatial import Delaunay, QhullError, cKDTree
 
 from ...base.arrays import Floats, Integers, Mask
-from ...stats.locations import distinct_locations
+from ...stats.locations import TIE_BREAK_KM, centres, distinct_locations
 
 _SHEAR = np.array([[1, 1e-3], [0, 1]])
 """A regular survey's rectangles split along either diagonal. Sheared, rounding does not decide."""
 
 _NEIGHBOURS = 5
+_BACKFITS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +53,11 @@ class Interpolator:
         """Whether a point is more than one spacing from every station."""
         return np.isinf(self.tree.query(xy, distance_upper_bound=self.spacing_km)[0])
 
+    def nearest(self, values: Floats, xy: Floats) -> Floats:
+        """At `xy`, the value of the nearest station; of tows at one place, the first's."""
+        first = np.unique(self.location, return_index=True)[1]
+        return values[first[self.tree.query(xy + TIE_BREAK_KM)[1]]]
+
     def __call__(self, values: Floats, xy: Floats) -> Floats:
         """At `xy`, from a value for each station. Tows at one place are averaged."""
         at_locations = np.bincount(self.location, values) / np.bincount(self.location)
@@ -73,3 +81,45 @@ class Interpolator:
         weights = (closeness[:, :-1] - closeness[:, -1:]) ** 2 + 1e-12 * closeness[:, :-1] ** 2
         values = np.append(at_locations, 0)[nearest[:, :-1]]  # Absent neighbours weigh nothing.
         return np.average(values, axis=1, weights=weights)
+
+
+@dataclass(frozen=True, eq=False)
+class Pattern:
+    """What a covariate's maps have in common over the groups of a series.
+
+    Its values at all stations are split into a level for each `group` and a mean for each square
+    of `side_km`. The squares' means are interpolated.
+    """
+
+    xy: Floats
+    group: Integers
+    data: Mapping[str, Floats]
+    side_km: float
+
+    @cached_property
+    def _square(self) -> Integers:
+        return np.unique(self.xy // self.side_km, axis=0, return_inverse=True)[1].ravel()
+
+    @cached_property
+    def _between(self) -> Interpolator:
+        return Interpolator.between(centres(self.xy, self._square))
+
+    @cached_property
+    def _means(self) -> dict[str, Floats]:
+        found, counts = {}, np.bincount(self._square)
+        for name, values in self.data.items():
+            means = np.zeros(len(counts))
+            for _ in range(_BACKFITS):
+                levels = np.bincount(self.group, values - means[self._square]) / np.bincount(
+                    self.group
+                )
+                means = np.bincount(self._square, values - levels[self.group]) / counts
+            found[name] = means
+        return found
+
+    def __call__(self, name: str, xy: Floats) -> Floats:
+        return self._between(self._means[name], xy)
+
+    def nearest(self, name: str, xy: Floats) -> Floats:
+        """For a factor, its level at the nearest station of any group."""
+        return self.data[name][cKDTree(self.xy).query(xy + TIE_BREAK_KM)[1]]

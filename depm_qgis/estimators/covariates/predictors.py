@@ -9,8 +9,8 @@ notes = predictors.notes + cells.notes + cells.extrapolation(surface.estimate.va
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from enum import IntEnum
 
 import numpy as np
@@ -21,11 +21,12 @@ from ...base.notes import Note, Notes, info, warning
 from ...base.progress import Progress, blocks, part, silent
 from ...base.table import Table
 from ...base.text import listing, percent, tr
-from ...stats.gam.terms import Smooth
+from ...stats.gam.terms import Factor, Smooth
 from ...survey.grid import Grid, Surface
 from ...survey.shore import Shore
 from ...survey.stations import Stations
-from .interpolation import Interpolator
+from .interpolation import Interpolator, Pattern
+from .kinds import Coding, coding_of
 from .sources import Covariate
 
 GAP = 0.15
@@ -79,6 +80,7 @@ class Located:
         return {
             c: Surface(grid, self.data[c.label] ** (2 if c.is_depth else 1))
             for c in self.covariates
+            if c.kind == "number"
         }
 
     def extrapolation(self, predicted: Floats) -> Extrapolation:
@@ -110,7 +112,11 @@ class Located:
 
 @dataclass(frozen=True, eq=False)
 class Predictors:
-    """`data` holds the `usable` stations: those with every covariate. The others are named."""
+    """`data` holds the `usable` stations: those with every covariate. The others are named.
+
+    A factor's data are the numbers of its levels. `codings` has those, and the days', by label.
+    One group of a series has the `pattern` of all groups, whose stations set the sampled ranges.
+    """
 
     stations: Stations
     usable: Mask
@@ -120,6 +126,10 @@ class Predictors:
     shore: Shore | None
     interpolator: Interpolator
     notes: Notes
+    codings: Mapping[str, Coding] = field(default_factory=dict)
+    pattern: Pattern | None = None
+    constants: Mapping[str, float] = field(default_factory=dict)
+    """Further variables that every point has, such as the number of its group."""
 
     @classmethod
     def of(
@@ -133,26 +143,45 @@ class Predictors:
             )
         kept = Stations(stations.table, stations.frame, stations.xy)
         usable, values = np.ones(len(stations), dtype=bool), {}
+        codings = {c.label: coding_of(c, stations.table) for c in covariates if c.kind != "number"}
         for covariate in covariates:
-            values[covariate], filled = _at_stations(covariate, stations)
+            if coding := codings.get(covariate.label):
+                values[covariate] = coding.read(stations.table)
+                filled: Notes = ()
+            else:
+                values[covariate], filled = _at_stations(covariate, stations)
             missing = np.isnan(values[covariate])
             reason = tr("no number for “{name}”, which the model needs", name=covariate.name)
+            reason = tr("no value in “{field}”", field=covariate.name) if coding else reason
             kept = kept.noting(*filled).without(missing[usable], reason, covariate.field)
             usable &= ~missing
         data = {c.label: v[usable] for c, v in values.items() if np.ptp(v[usable]) > 0}
         varying = tuple(covariate for covariate in covariates if covariate.label in data)
-        notes = tuple(_source(c) if c in varying else _constant(c) for c in covariates)
+        codings = {name: x.among(data[name]) for name, x in codings.items() if name in data}
+        notes = tuple(_source(c, codings) if c in varying else _constant(c) for c in covariates)
         position = ("east_km", "north_km") if shore is None else ("along_km", "offshore_km")
         while set(position) & set(labels):
             position = (f"{position[0]}_", f"{position[1]}_")
         data.update(zip(position, _position(kept.xy, shore).T, strict=True))
         between = Interpolator.between(kept.xy)
-        return cls(kept, usable, data, position, varying, shore, between, kept.notes + notes)
+        return cls(
+            kept, usable, data, position, varying, shore, between, kept.notes + notes, codings
+        )
 
     def terms(self, space_k: int, covariate_k: int = 10) -> list[Smooth]:
-        """A smooth of position, then one of each covariate."""
-        smooths = (Smooth(c.label, covariate_k, constraint=c.constraint) for c in self.covariates)
+        """A smooth of position, then one of each covariate that is not among the `factors`."""
+        curved = (c for c in self.covariates if not c.is_factor)
+        smooths = (Smooth(c.label, covariate_k, constraint=c.constraint) for c in curved)
         return [Smooth(self.position, space_k), *smooths]
+
+    @property
+    def factors(self) -> list[Factor]:
+        return [Factor(c.label) for c in self.covariates if c.is_factor]
+
+    @property
+    def held(self) -> dict[str, float]:
+        """The level of gear and the day that maps are of."""
+        return {c.label: self.codings[c.label].reference for c in self.covariates if c.is_held}
 
     def at(
         self,
@@ -164,13 +193,16 @@ class Predictors:
     ) -> Located:
         """Covariates come from the points' own `table`, else rasters, else the stations."""
         data = dict(zip(self.position, _position(xy, self.shore).T, strict=True))
+        data |= {name: np.full(len(xy), value) for name, value in self.constants.items()}
         flags, notes = np.where(self.interpolator.is_far(xy), Flag.FAR, Flag.SAMPLED), []
         for i, covariate in enumerate(self.covariates):
             step = part(progress, i / len(self.covariates), (i + 1) / len(self.covariates))
             values, said = self._values(covariate, xy, table, step)
-            sampled = self.data[covariate.label]
-            flags = np.maximum(flags, _flags(values, sampled))
-            data[covariate.label] = values.clip(sampled.min(), sampled.max()) if clamp else values
+            if not covariate.is_factor:
+                sampled = (self.pattern or self).data[covariate.label]
+                flags = np.maximum(flags, _flags(values, sampled))
+                values = values.clip(sampled.min(), sampled.max()) if clamp else values
+            data[covariate.label] = values
             notes += said
         return Located(data, flags, self.covariates, clamp, tuple(notes))
 
@@ -179,10 +211,11 @@ class Predictors:
     ) -> tuple[Floats, list[Note]]:
         values, holes = np.full(len(xy), np.nan), 0
         notes: list[Note] = []
-        if table is not None and covariate.field in table:
-            values, coded = _from_field(covariate, table)
+        coding = self.codings.get(covariate.label)
+        if table is not None and (covariate.field in table or covariate.kind == "day"):
+            values, coded = (coding.read(table), ()) if coding else _from_field(covariate, table)
             notes += coded
-            if np.isnan(values).any():
+            if np.isnan(values).any() and covariate.field in table:
                 notes.append(_unread_targets(covariate, table, np.isnan(values)))
         unknown = np.flatnonzero(np.isnan(values))
         for block in blocks(len(unknown), _POINTS_AT_ONCE, progress):
@@ -191,7 +224,7 @@ class Predictors:
                 values[rows] = _from_raster(covariate, self.stations, xy[rows])
                 rows = rows[np.isnan(values[rows])]
                 holes += len(rows)
-            values[rows] = self.interpolator(self.data[covariate.label], xy[rows])
+            values[rows] = self._between_stations(covariate, xy[rows])
         if covariate.raster and holes:
             text = tr(
                 "Raster “{raster}” has no data at {count} of {total} points to predict at, so "
@@ -202,6 +235,19 @@ class Predictors:
             )
             notes.append(warning("raster_gaps", text))
         return values, notes
+
+    def _between_stations(self, covariate: Covariate, xy: Floats) -> Floats | float:
+        label, own = covariate.label, self.interpolator
+        if covariate.is_held:
+            return self.held[label]
+        if self.pattern is None:
+            return (own.nearest if covariate.is_factor else own)(self.data[label], xy)
+        if covariate.is_factor:
+            of_all = self.pattern.nearest(label, xy)
+            return np.where(own.is_far(xy), of_all, own.nearest(self.data[label], xy))
+        departures = self.data[label] - self.pattern(label, self.stations.xy)
+        sampled = self.pattern.data[label]
+        return (self.pattern(label, xy) + own(departures, xy)).clip(sampled.min(), sampled.max())
 
 
 def _position(xy: Floats, shore: Shore | None) -> Floats:
@@ -253,7 +299,9 @@ def _flags(values: Floats, sampled: Floats) -> Integers:
     return flags
 
 
-def _source(covariate: Covariate) -> Note:
+def _source(covariate: Covariate, codings: Mapping[str, Coding]) -> Note:
+    if coding := codings.get(covariate.label):
+        return coding.note
     name, raster = covariate.name, covariate.raster
     if raster is None:
         return info(
@@ -273,7 +321,8 @@ def _constant(covariate: Covariate) -> Note:
 
 def _unread_targets(covariate: Covariate, table: Table, rows: Mask) -> Note:
     text = tr(
-        "The target points have no number in “{field}” at {rows}, so it was found as for the map.",
+        "The target points have no usable value in “{field}” at {rows}, so it was found as for the "
+        "map.",
         field=covariate.name,
         rows=table.name_rows(rows, covariate.name),
     )

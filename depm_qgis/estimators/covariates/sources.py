@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
@@ -16,6 +17,9 @@ from ...io.values.kinds import ZERO_C_IN_KELVIN as _KELVIN
 from ...io.values.kinds import read_any
 from ...stats.gam.terms import Constraint
 from ...survey.stations import Stations
+
+Kind = Literal["number", "habitat", "gear", "day"]
+"""A smooth; a factor that describes the water; one that describes the tow; the day of the year."""
 
 
 @dataclass(frozen=True)
@@ -36,17 +40,29 @@ class Covariate:
     """A station field, a raster, or both: the field at stations and the raster between them.
 
     With `is_depth` the square root of the value's size is smoothed, which spreads out the shelf
-    and takes depths and elevations alike.
+    and takes depths and elevations alike. Only the GAM and the spatial model take other `kind`s.
     """
 
     field: str | None = None
     raster: Raster | None = None
     is_depth: bool = False
     constraint: Constraint | None = None
+    kind: Kind = "number"
+    reference_day: float | None = None
+    """The day of the year that is mapped, if not the median of the tows'."""
 
     @property
     def name(self) -> str:
-        return self.field or (self.raster.name if self.raster else "")
+        return self.field or (self.raster.name if self.raster else "day_of_year")
+
+    @property
+    def is_factor(self) -> bool:
+        return self.kind in ("habitat", "gear")
+
+    @property
+    def is_held(self) -> bool:
+        """Whether it has one value all over a map."""
+        return self.kind in ("gear", "day")
 
     @property
     def label(self) -> str:
@@ -72,6 +88,7 @@ def pair_rasters(
         (_Match.of(raster, sampled[r], field, stations), r, f)
         for r, raster in enumerate(rasters)
         for f, field in enumerate(fields)
+        if field.kind == "number"
     ]
     covariates, alone, notes = list(fields), dict(enumerate(rasters)), []
     for match, r, f in sorted(matches, key=lambda m: (not m[0].same_name, m[0].mismatch)):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
@@ -17,6 +17,9 @@ from ...stats.gam.model import Gam
 from ...stats.gam.summary import Effect, TermSummary, partial_effects, summarise_terms
 from ...stats.geostat.empirical import Lags, PairSums, even_edges
 from ...stats.geostat.sample import Sample
+from ..covariates.kinds import Levels
+from ..covariates.predictors import Predictors
+from .model import Counts
 
 _CLUSTERED = 3.0
 """The residuals' clustering, in standard errors, above which they are not independent."""
@@ -33,12 +36,14 @@ class Checks:
     clustering: float
 
     @classmethod
-    def of(cls, fit: Gam, xy: Floats, progress: Progress) -> Checks:
+    def of(cls, fit: Gam, counts: Counts, progress: Progress) -> Checks:
+        """Residuals are compared within each group, as if the groups lay side by side."""
+        xy = counts.side_by_side
         residuals = fit.deviance_residuals / np.sqrt(fit.scale or 1)
         sample, lags = Sample.of(xy, residuals), None
         if len(sample) >= 10:
             lags = PairSums.of(sample, even_edges(sample), progress).lags("classical")
-        terms, effects = summarise_terms(fit), partial_effects(fit)
+        terms, effects = summarise_terms(fit), _effects(fit, counts.predictors)
         return cls(
             terms, effects, residuals, lags, _clustering(Sample.of(xy, fit.pearson_residuals))
         )
@@ -72,6 +77,17 @@ class Checks:
             )
             advice = tr("Try a larger spatial basis, or kriging.")
             yield warning("gam_misses_patches", text).advising(SPACE_K=advice)
+
+
+def _effects(fit: Gam, predictors: Predictors) -> tuple[Effect, ...]:
+    """Those of the covariates, with the names of a factor's levels."""
+
+    def named(effect: Effect) -> Effect:
+        if not isinstance(coding := predictors.codings.get(effect.name), Levels):
+            return effect
+        return replace(effect, levels=[coding.names[int(i)] for i in effect.at])
+
+    return tuple(named(x) for x in partial_effects(fit) if x.name in predictors.data)
 
 
 def _clustering(residuals: Sample) -> float:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from typing import TypeVar
@@ -18,11 +18,13 @@ from ...base.table import Table
 from ...base.text import tr
 from ...stats.families import Presence, QuasiPoisson
 from ...stats.gam.model import Gam
-from ...stats.gam.terms import Smooth
+from ...stats.gam.terms import Term
 from ...stats.gam.validation import held_out
+from ...survey.stations import Stations
 from ...survey.survey import Survey
 from ..covariates.sources import Covariate
 from ..folds import spatial_blocks
+from .groups import GroupCounts, informative_groups
 from .model import FEWEST_POSITIVE, Counts, GamOptions
 from .restraint import HEADROOM
 
@@ -35,7 +37,7 @@ T = TypeVar("T")
 class Comparison:
     """`table` has a row for each candidate, best first. `folds` numbers each station's."""
 
-    survey: Survey
+    stations: Stations
     options: GamOptions
     folds: Integers
     by_transect: bool
@@ -56,22 +58,54 @@ def compare_models(
     check_covariate_count(covariates)
     counts = Counts.of(survey, covariates, options)
     survey = survey.take(counts.predictors.usable)
-    blocks, by_transect = spatial_blocks(survey, fold_count)
+    return _compare(counts, *spatial_blocks(survey, fold_count), fold_count, progress)
+
+
+def compare_group_models(
+    surveys: Mapping[str, Survey],
+    covariates: Sequence[Covariate],
+    options: GamOptions,
+    fold_count: int = 5,
+    progress: Progress = silent,
+) -> Comparison:
+    """As `compare_models`, for one model of several surveys. A fold has a part of each."""
+    check_covariate_count(covariates)
+    if len(joint := informative_groups(surveys, options)) < 2:
+        raise too_few_to_compare()
+    counts = GroupCounts.of_groups(joint, covariates, options)
+    used = (joint[name].take(own.usable) for name, own in counts.groups.own.items())
+    blocks, by_transect = zip(*(spatial_blocks(x, fold_count) for x in used), strict=True)
+    step = fold_count * (1 + max(x.max() for x in blocks))
+    apart = np.concatenate(blocks) + step * counts.groups.group
+    return _compare(counts, apart, all(by_transect), fold_count, progress)
+
+
+def _compare(
+    counts: Counts, blocks: Integers, by_transect: bool, fold_count: int, progress: Progress
+) -> Comparison:
     folds = blocks % fold_count
     terms, notes = counts.terms()
     if counts.informative < 2 * FEWEST_POSITIVE or len(set(folds[counts.eggs > 0])) < 2:
         raise too_few_to_compare()
-    candidates = [[terms[0], *others] for others in subsets(terms[1:])]
+    labels = {covariate.label for covariate in counts.predictors.covariates}
+    position = [term for term in terms if term.names[0] not in labels]
+    candidates = subsets(terms[len(position) :])
     rows, losses = [], []
     for candidate, step in steps(candidates, progress):
-        fit = counts.fit(candidate, part(step, 0, 0.2))
+        fit = counts.fit([*position, *candidate], part(step, 0, 0.2))
         notes += fit.notes
         rows.append(_describe(candidate, fit))
         losses.append(_held_out_loss(counts, fit, folds, part(step, 0.2, 1)))
     table, chosen = rank_models(rows, np.array(losses), blocks)
     notes += (*counts.notes, verdict(chosen, len(candidates)))
     return Comparison(
-        survey, options, folds, by_transect, table, chosen, counts.predictors.notes + notes
+        counts.predictors.stations,
+        counts.options,
+        folds,
+        by_transect,
+        table,
+        chosen,
+        counts.predictors.notes + notes,
     )
 
 
@@ -94,10 +128,10 @@ def subsets(terms: Sequence[T]) -> list[tuple[T, ...]]:
     return [subset for size in sorted(sizes) for subset in combinations(terms, size)]
 
 
-def _describe(terms: Sequence[Smooth], fit: Gam) -> dict[str, object]:
+def _describe(covariates: Sequence[Term], fit: Gam) -> dict[str, object]:
     return {
-        "model": " + ".join(["position", *(term.names[0] for term in terms[1:])]),
-        "covariates": len(terms) - 1,
+        "model": " + ".join(["position", *(term.names[0] for term in covariates)]),
+        "covariates": len(covariates),
         "edf": fit.edf,
         "deviance_explained": fit.deviance_explained,
         "gcv": fit.gcv,

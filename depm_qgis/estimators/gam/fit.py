@@ -3,29 +3,31 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Generic
 
 import numpy as np
 
-from ...base.arrays import Floats
+from ...base.arrays import Floats, Integers
 from ...base.estimate import Estimate
-from ...base.notes import Note, warning
+from ...base.notes import Note, Notes, warning
 from ...base.progress import Progress, part, silent
 from ...base.table import Table
 from ...base.text import tr
 from ...stats.gam.model import Gam
-from ...stats.gam.terms import Data
+from ...stats.gam.terms import Data, take
 from ...stats.geostat.interval import effective_n, weighted_mean
 from ...survey.layers import Features
 from ...survey.survey import Survey
 from ..covariates.predictors import Located
 from ..covariates.sources import Covariate
-from ..interface import Estimator, Fit, Map, Sweep, Titles
+from ..interface import Estimator, Fit, GroupFits, Map, Sweep, Titles
 from ..notes import WIDE_GAP, interval_notes
 from ..zones import Zone
 from .checks import Checks
-from .model import FEWEST_POSITIVE, Counts, GamOptions
+from .groups import GroupCounts, informative_groups, sampled_tiles_km2
+from .model import FEWEST_POSITIVE, C, Counts, GamOptions
 from .restraint import Restraint
 
 _MOST_LEVERAGE = 0.9
@@ -49,36 +51,54 @@ class GamEstimator(Estimator):
         return cls(covariates=covariates)
 
     def fit(self, survey: Survey, progress: Progress = silent) -> GamFit:
-        options, counts = self.options, Counts.of(survey, self.covariates, self.options)
+        counts = Counts.of(survey, self.covariates, self.options)
+        model, notes = Model.of(counts, progress)
+        return GamFit.of(self, survey, model, model.counts, notes=counts.predictors.notes + notes)
+
+    def fit_groups(self, surveys: Mapping[str, Survey], progress: Progress = silent) -> GroupFits:
+        """One model, with a level and a surface for each group that has any eggs."""
+        joint = informative_groups(surveys, self.options)
+        if len(joint) < 2:
+            return super().fit_groups(surveys, progress)
+        counts = GroupCounts.of_groups(joint, self.covariates, self.options)
+        model, notes = Model.of(counts, part(progress, 0, 0.95))
+        others = {name: x for name, x in surveys.items() if name not in joint}
+        alone = replace(self, covariates=()).fit_groups(others, part(progress, 0.95, 1))
+        fits = {
+            name: GamFit.of(self, joint[name], model, *model.counts.part(name))
+            for name in counts.groups.own
+        }
+        failures = {**alone.failures, **counts.groups.failures}
+        return GroupFits({**alone.fits, **fits}, failures, list(fits), counts.groups.notes + notes)
+
+
+@dataclass(frozen=True, eq=False)
+class Model(Generic[C]):
+    """There is no `gam`, and there are no `checks`, if no station has eggs (for presence, or all)."""
+
+    counts: C
+    gam: Gam | None = None
+    checks: Checks | None = None
+
+    @classmethod
+    def of(cls, counts: C, progress: Progress) -> tuple[Model[C], Notes]:
         terms, notes = counts.terms()
-        counts, used = counts.for_terms(terms), survey.take(counts.predictors.usable)
-        gam, checks, restraint = None, None, Restraint()
+        counts = counts.for_terms(terms)
         if counts.informative:
             gam = counts.fit(terms, part(progress, 0, 0.8))
-            checks = Checks.of(gam, used.stations.xy, part(progress, 0.8, 1))
-            notes += (*counts.notes, *gam.notes, *checks.notes)
-            if options.restrain and not options.is_presence:
-                tiles, fitted = used.tiles, gam.fitted / used.effort_m2
-                mean, highest = tiles.mean(used.density), float(used.density.max())
-                restraint = (
-                    Restraint.of(fitted, tiles.area_km2, mean, highest) if mean else restraint
-                )
-        elif counts.response[0]:
-            text = tr("Every station in the GAM has eggs, so their probability is 1 everywhere.")
-            notes += (warning("all_present", text),)
-        has_eggs = survey.tiles.area_km2 @ (survey.eggs > 0)
-        tile_total = float(has_eggs) if options.is_presence else survey.tile_total
-        notes = counts.predictors.notes + notes
-        return GamFit(
-            self, used, counts.predictors, notes, counts, gam, checks, restraint, tile_total
-        )
+            checks = Checks.of(gam, counts, part(progress, 0.8, 1))
+            return cls(counts, gam, checks), (*notes, *counts.notes, *gam.notes, *checks.notes)
+        text = tr("Every station in the GAM has eggs, so their probability is 1 everywhere.")
+        return cls(counts), notes + (warning("all_present", text),) * bool(counts.response[0])
 
 
 @dataclass(frozen=True, eq=False)
 class GamFit(Fit):
     """One surface over all strata. `tile_total` rests on all the stations that were given.
 
-    There is no `gam`, and there are no `checks`, if no station has eggs (or, for presence, all).
+    The survey's stations are these `rows` of a `gam` that may have other groups too. Each stands
+    for its `water_km2`, and its eggs would be `to_reference` times as many with the gear and on
+    the day that are mapped.
     """
 
     counts: Counts
@@ -86,8 +106,39 @@ class GamFit(Fit):
     checks: Checks | None
     restraint: Restraint
     tile_total: float
+    rows: Integers
+    water_km2: Floats
+    to_reference: Floats
 
     by_stratum = False
+
+    @classmethod
+    def of(
+        cls,
+        estimator: Estimator,
+        survey: Survey,
+        model: Model,
+        counts: Counts,
+        rows: Integers | None = None,
+        notes: Notes = (),
+    ) -> GamFit:
+        """Without `rows`, the model is of this survey alone."""
+        used, gam, options = survey.take(counts.predictors.usable), model.gam, counts.options
+        water_km2 = used.tiles.area_km2 if rows is None else sampled_tiles_km2(used)
+        rows = np.arange(len(used.eggs)) if rows is None else rows
+        restraint, ratio = Restraint(), np.ones(len(rows))
+        if gam is not None and not options.is_presence:
+            link = (gam.chosen.solution.eta - gam.problem.offset)[rows]
+            if held := counts.predictors.held:
+                ratio = np.exp(gam.design(take(gam.data, rows) | held) @ gam.coefficients - link)
+            density, weights = used.density * ratio, water_km2 / ratio
+            if options.restrain and weights @ density:
+                mean = float(np.average(density, weights=weights))
+                restraint = Restraint.of(np.exp(link) * ratio, weights, mean, float(density.max()))
+        has_eggs = survey.tiles.area_km2 @ (survey.eggs > 0)
+        tile_total = float(has_eggs) if options.is_presence else survey.tile_total
+        found = gam, model.checks, restraint, tile_total, rows, water_km2, ratio
+        return cls(estimator, used, counts.predictors, notes, counts, *found)
 
     @property
     def options(self) -> GamOptions:
@@ -145,10 +196,10 @@ class GamFit(Fit):
         errs by the posterior, the more so where the map fills gaps or extrapolates.
         """
         weights, density = self._weights(zone), self.survey.density
-        eta = gam.chosen.solution.eta - gam.problem.offset
-        fitted = self.restraint.apply(eta)[0]
-        errors = (density - fitted) / np.sqrt(1 - gam.leverage.clip(0, _MOST_LEVERAGE))
-        at_stations = weights * fitted / (weights @ fitted) @ gam.problem.x
+        eta = (gam.chosen.solution.eta - gam.problem.offset)[self.rows]
+        fitted = self.restraint.apply(eta + np.log(self.to_reference))[0] / self.to_reference
+        errors = (density - fitted) / np.sqrt(1 - gam.leverage[self.rows].clip(0, _MOST_LEVERAGE))
+        at_stations = weights * fitted / (weights @ fitted) @ gam.problem.x[self.rows]
         gradient = zone.gradient / value - at_stations
         mean, sampling = float(weights @ density), float(np.linalg.norm(weights * errors))
         se = math.hypot(
@@ -165,7 +216,7 @@ class GamFit(Fit):
             return
         weights, positive = self._weights(mapped.whole.zone), np.count_nonzero(self.survey.eggs)
         yield from interval_notes(effective_n(self.survey.density, weights), {})
-        if self.gam.edf > _MOST_EDF_PER_POSITIVE * positive > FEWEST_POSITIVE:
+        if self.gam.leverage[self.rows].sum() > _MOST_EDF_PER_POSITIVE * positive > FEWEST_POSITIVE:
             text = tr(
                 "The GAM passes through almost every count, so its 95% interval is too narrow."
             )
@@ -173,15 +224,19 @@ class GamFit(Fit):
             yield warning("gam_interpolates", text).advising(SPACE_K=advice)
 
     def yardstick(self, mapped: Map) -> tuple[float, float]:
-        return self.tile_total, WIDE_GAP
+        """The tiles as they would be with the gear and on the day that are mapped."""
+        eggs = self.water_km2 * self.survey.density
+        ratio = float(eggs @ self.to_reference / eggs.sum()) if eggs.any() else 1
+        return self.tile_total * ratio, WIDE_GAP
 
     def residuals(self) -> Features:
         """The stations that were used, with their expected counts and residuals."""
         if self.gam is None or self.checks is None:
             exact = self.counts.response
             return self.survey.stations.features(fitted=exact, residual=np.zeros_like(exact))
-        return self.survey.stations.features(fitted=self.gam.fitted, residual=self.checks.residuals)
+        fitted, residual = self.gam.fitted[self.rows], self.checks.residuals[self.rows]
+        return self.survey.stations.features(fitted=fitted, residual=residual)
 
     def _weights(self, zone: Zone) -> Floats:
-        weights = zone.member * self.survey.tiles.area_km2
+        weights = zone.member * self.water_km2
         return weights / weights.sum()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -15,11 +16,13 @@ from ...base.text import tr
 from ...stats.gam.model import Gam, fit_gam
 from ...stats.gam.pygam_engine import fit_pygam, require_pygam
 from ...stats.gam.smoothness import Criterion
-from ...stats.gam.terms import Smooth
+from ...stats.gam.terms import Data, Smooth, Term
 from ...survey.shore import Shore
 from ...survey.survey import Survey
 from ..covariates.predictors import Predictors
 from ..covariates.sources import Covariate
+
+C = TypeVar("C", bound="Counts")
 
 FEWEST_POSITIVE = 5
 """With eggs at fewer stations than this, any slope can run off to infinity."""
@@ -43,6 +46,8 @@ class GamOptions:
     restrain: bool = True
     shore: Shore | None = None
     engine: str = "built_in"
+    common_surface: bool = True
+    """Whether groups share a surface of position, beside their own."""
 
     @property
     def is_presence(self) -> bool:
@@ -74,6 +79,15 @@ class Counts:
         return cls(predictors, survey.eggs[usable], survey.effort_m2[usable], options)
 
     @property
+    def data(self) -> Data:
+        return self.predictors.data
+
+    @property
+    def side_by_side(self) -> Floats:
+        """The stations' positions, with any groups too far apart to be neighbours."""
+        return self.predictors.stations.xy
+
+    @property
     def response(self) -> Floats:
         return (self.eggs > 0).astype(float) if self.options.is_presence else self.eggs
 
@@ -92,35 +106,39 @@ class Counts:
         positive = int(np.count_nonzero(self.eggs))
         return min(positive, len(self.eggs) - positive) if self.options.is_presence else positive
 
-    def terms(self) -> tuple[list[Smooth], Notes]:
+    def terms(self) -> tuple[list[Term], Notes]:
         """Position, then each covariate; or fewer, if too few stations inform them."""
         if self.informative < FEWEST_POSITIVE:
             return [], (warning("gam_flat", self._flat()),) if self.informative else ()
-        options, count = self.options, len(self.eggs)
-        covariate_k = options.covariate_k or int(np.clip(count // 8, 4, 10))
-        space_k = options.space_k or min(usual_space_k(count), _PER_POSITIVE * self.informative)
-        terms = self.predictors.terms(space_k, covariate_k)
-        if self.informative >= _PER_TERM * len(terms):
-            return terms, ()
+        covariate_k = self.options.covariate_k or int(np.clip(len(self.eggs) // 8, 4, 10))
+        others = [*self.predictors.factors, *self.predictors.terms(0, covariate_k)[1:]]
+        position, notes = self.position_terms(others)
+        if self.informative >= (needed := _PER_TERM * (1 + len(others))):
+            return [*position, *others], notes
         text = tr(
             "Only {count} {count:station informs|stations inform} the GAM, and with these "
             "covariates it needs {needed}. It smooths position alone.",
             count=self.informative,
-            needed=_PER_TERM * len(terms),
+            needed=needed,
         )
-        return terms[:1], (warning("gam_position_only", text),)
+        return position, (*notes, warning("gam_position_only", text))
 
-    def for_terms(self, terms: Sequence[Smooth]) -> Counts:
+    def position_terms(self, others: Sequence[Term]) -> tuple[list[Term], Notes]:
+        """Those of every model, to go before these `others`."""
+        space_k = self.options.space_k or suited_space_k(len(self.eggs), self.informative)
+        return [Smooth(self.predictors.position, space_k)], ()
+
+    def for_terms(self: C, terms: Sequence[Term]) -> C:
         """Without the covariates that these terms leave out, which cannot be extrapolated in."""
         names = {name for term in terms for name in term.names}
         used = tuple(c for c in self.predictors.covariates if c.label in names)
         return replace(self, predictors=replace(self.predictors, covariates=used))
 
-    def fit(self, terms: Sequence[Smooth], progress: Progress) -> Gam:
+    def fit(self, terms: Sequence[Term], progress: Progress) -> Gam:
         options = self.options
         return (fit_pygam if options.engine == "pygam" and terms else fit_gam)(
             terms,
-            self.predictors.data,
+            self.data,
             self.response,
             family=options.family,
             offset=self.offset,
@@ -158,6 +176,10 @@ class Counts:
             "The GAM is one mean density for the whole area.",
             count=self.informative,
         )
+
+
+def suited_space_k(stations: int, informative: int) -> int:
+    return min(usual_space_k(stations), _PER_POSITIVE * informative)
 
 
 def usual_space_k(stations: int) -> int:

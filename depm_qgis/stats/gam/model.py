@@ -26,7 +26,7 @@ from ...base.text import number, tr
 from ..families import FAMILIES, Family, QuasiPoisson, Tweedie
 from .penalised import Problem
 from .smoothness import Chosen, Criterion, choose_smoothness
-from .terms import Data, Design, Linear, Smooth, Term, as_columns, row_count, take
+from .terms import Data, Design, Factor, Field, Linear, Smooth, Term, as_columns, row_count, take
 
 MAX_BASIS = 1000
 MAX_DESIGN_VALUES = 30_000_000
@@ -145,7 +145,14 @@ class Gam:
             if basis.size == 0:
                 text = tr("The term {term} is left out, since its values do not vary.", term=term)
                 yield warning("term_constant", text)
-            if self.problem.redundant[basis.columns].any():
+            if isinstance(basis.term, Factor) and self.problem.redundant[basis.columns].any():
+                text = tr(
+                    "Levels of “{term}” cannot be told apart from the groups or from earlier "
+                    "terms, so their effect is left to those, and is not corrected for.",
+                    term=term,
+                )
+                yield warning("factor_confounded", text)
+            elif self.problem.redundant[basis.columns].any():
                 text = tr(
                     "The straight-line part of {term} repeats earlier terms, so it is left to "
                     "them.",
@@ -170,7 +177,9 @@ class Gam:
 
     def link_of(self, design: Floats) -> Prediction:
         """The linear predictor at rows of the design matrix."""
-        variance = np.einsum("ij,ij->i", design @ self.covariance, design)
+        used = design.any(axis=0)  # The rows of one group leave out the other groups' columns.
+        some = design if used.all() else design[:, used]
+        variance = np.einsum("ij,ij->i", some @ self.covariance[np.ix_(used, used)], some)
         return Prediction(design @ self.coefficients, np.sqrt(np.maximum(variance, 0)))
 
     def predict_link(self, data: Data, progress: Progress = silent) -> Prediction:
@@ -250,16 +259,32 @@ def fit_gam(
         )
     distribution = FAMILIES[family]()
     columns, *observed = observations(data, y, offset, weights, distribution)
-    check_size(terms, len(observed[0]))
+    check_size(terms, columns, len(observed[0]))
     layout = Design.of(terms, columns)
     problem = pose(layout, columns, *observed, family=distribution)
     return Gam(layout, columns, problem, criterion, choose_smoothness(problem, criterion, progress))
 
 
-def check_size(terms: Sequence[Term], rows: int) -> None:
-    size = sum(min(term.k, rows) if isinstance(term, Smooth) else 1 for term in terms)
-    most = min(MAX_BASIS, MAX_DESIGN_VALUES // rows)
-    check_limit(size, most, tr("basis functions"), tr("Use smaller bases or fewer terms."))
+def check_size(terms: Sequence[Term], data: Data, rows: int) -> None:
+    size, advice = basis_size(terms, data, rows), tr("Use smaller bases or fewer terms.")
+    check_limit(size, largest_basis(rows), tr("basis functions"), advice)
+
+
+def largest_basis(rows: int) -> int:
+    return min(MAX_BASIS, MAX_DESIGN_VALUES // rows)
+
+
+def basis_size(terms: Sequence[Term], data: Data, rows: int) -> int:
+    """The most columns that these terms can have."""
+
+    def size(term: Term) -> int:
+        if isinstance(term, Factor):
+            return len(np.unique(data[term.variable]))
+        if isinstance(term, Field) and term.group is not None:
+            return (min(term.k, rows) - 1) * len(np.unique(data[term.group]))
+        return 1 if isinstance(term, Linear) else min(term.k, rows)
+
+    return sum(map(size, terms))
 
 
 def observations(

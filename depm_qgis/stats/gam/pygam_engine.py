@@ -115,7 +115,7 @@ def fit_pygam(
         raise EngineError(tr("The pygam engine takes only plain smooths. Use the built-in one."))
     distribution = FAMILIES[family]()
     columns, *observed = observations(data, y, offset, weights, distribution)
-    check_size(terms, len(observed[0]))
+    check_size(terms, columns, len(observed[0]))
     layout = Design.of(terms, columns, _PSplines.through)
     problem = pose(layout, columns, *observed, family=distribution)
     chosen = choose_smoothness(problem, criterion, progress)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,10 +13,11 @@ from scipy.spatial import cKDTree
 from ...base.arrays import Floats
 from ...base.estimate import critical_value
 from .model import Gam
-from .terms import Basis, Smooth, Term, points_of
+from .terms import Basis, Factor, Field, Smooth, Term, points_of
 
 _PERMUTATIONS = 399
 _NEIGHBOURS = 3
+_FAR = 1e6
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,10 @@ class TermSummary:
 
 @dataclass(frozen=True, eq=False)
 class Effect:
-    """A term of one variable on the scale of the link, with its pointwise 95% band."""
+    """A term of one variable on the scale of the link, with its pointwise 95% band.
+
+    That of a factor is `at` the numbers of its `levels`.
+    """
 
     name: str
     at: Floats
@@ -51,6 +56,7 @@ class Effect:
     low: Floats
     high: Floats
     sampled: Floats
+    levels: Sequence[str] = ()
 
 
 def summarise_terms(fit: Gam) -> tuple[TermSummary, ...]:
@@ -74,6 +80,7 @@ def partial_effects(fit: Gam) -> tuple[Effect, ...]:
         if basis.size and len(basis.term.names) == 1:
             name, columns = basis.term.names[0], basis.columns
             at = np.linspace(fit.data[name].min(), fit.data[name].max(), 200)
+            at = np.unique(fit.data[name]) if isinstance(basis.term, Factor) else at
             matrix = basis.matrix({name: at})
             value = matrix @ fit.coefficients[columns]
             variance = np.sum(matrix @ fit.covariance[columns, columns] * matrix, axis=1)
@@ -104,12 +111,14 @@ def _wald_test(fit: Gam, basis: Basis) -> tuple[int, float, float]:
 def _pattern_left(fit: Gam, basis: Basis) -> tuple[float, float]:
     """The k-index, and the share of shufflings of the residuals that give one as low."""
     count = len(fit.problem.y)
-    if not isinstance(basis.term, Smooth) or count < 10 or fit.deviance_residuals.std() < 1e-6:
+    is_smooth = isinstance(basis.term, Smooth | Field)
+    if not is_smooth or count < 10 or fit.deviance_residuals.std() < 1e-6:
         return math.nan, math.nan
     rng = np.random.default_rng(0)
     # An order that owes nothing to the rows' own, and lets ties fall at random.
     order = np.lexsort([fit.problem.y, *fit.data.values()])[rng.permutation(count)]
     points, residuals = points_of(basis.term, fit.data)[order], fit.deviance_residuals[order]
+    points[:, 2:] *= _FAR  # A third variable is the group, and neighbours are of one group.
     near = cKDTree(points).query(points, _NEIGHBOURS + 1)[1]
     first, second = np.repeat(np.arange(count), _NEIGHBOURS + 1), near.ravel()
     first, second = first[first != second], second[first != second]

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...base.arrays import Floats
-from .thin_plate import ThinPlate
+from .thin_plate import Duchon, ThinPlate
 
 Data = Mapping[str, ArrayLike]
 """Variables by name. A single number stands for every row."""
@@ -57,7 +57,44 @@ class Linear:
         return self.variable
 
 
-Term = Smooth | Linear
+@dataclass(frozen=True)
+class Factor:
+    """A level for each value of a variable. One that the data lack is taken as their first."""
+
+    variable: str
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (self.variable,)
+
+    @property
+    def label(self) -> str:
+        return self.variable
+
+
+@dataclass(frozen=True)
+class Field:
+    """A surface that levels off away from the data, as mgcv's `bs = "ds", m = c(1, 0.5)`.
+
+    With `group` there is one for each value of that variable, and they share their smoothness.
+    """
+
+    variables: tuple[str, str]
+    k: int
+    group: str | None = None
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.variables if self.group is None else (*self.variables, self.group)
+
+    @property
+    def label(self) -> str:
+        return f"s({', '.join(self.variables)})" + (
+            "" if self.group is None else f" × {self.group}"
+        )
+
+
+Term = Smooth | Linear | Factor | Field
 
 
 class Functions(Protocol):
@@ -76,6 +113,39 @@ class _Line:
 
     def __call__(self, points: Floats) -> Floats:
         return points[:, : int(self.varies)]
+
+
+@dataclass(frozen=True, eq=False)
+class _Levels:
+    others: Floats
+    penalised: int = 0
+
+    def __call__(self, points: Floats) -> Floats:
+        return (points == self.others).astype(float)
+
+
+@dataclass(frozen=True, eq=False)
+class _InEachGroup:
+    """A copy of centred functions for each of the `groups`, which the points' last column names."""
+
+    functions: Functions
+    means: Floats
+    groups: Floats
+
+    @classmethod
+    def through(cls, points: Floats, k: int) -> _InEachGroup:
+        functions = Duchon.through(points[:, :-1], k)
+        return cls(functions, functions(points[:, :-1]).mean(axis=0), np.unique(points[:, -1]))
+
+    @property
+    def penalised(self) -> int:
+        return len(self.groups) * len(self.means)
+
+    def __call__(self, points: Floats) -> Floats:
+        copies = np.zeros((len(points), len(self.groups), len(self.means)))
+        rows, group = np.nonzero(points[:, -1:] == self.groups)
+        copies[rows, group] = self.functions(points[rows, :-1]) - self.means
+        return copies.reshape(len(points), self.penalised)
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,6 +174,18 @@ def _thin_plate(term: Smooth, points: Floats) -> Functions:
     return ThinPlate.through(points, term.k)
 
 
+def _functions(
+    term: Term, points: Floats, spline: Callable[[Smooth, Floats], Functions]
+) -> Functions:
+    if isinstance(term, Smooth):
+        return spline(term, points)
+    if isinstance(term, Field):
+        return (Duchon if term.group is None else _InEachGroup).through(points, term.k)
+    if isinstance(term, Factor):
+        return _Levels(np.unique(points)[1:])
+    return _Line(bool(np.ptp(points) > 1e-10 * np.abs(points).max()))
+
+
 @dataclass(frozen=True, eq=False)
 class Design:
     """An intercept, then each term's columns. A term whose variable is constant has none."""
@@ -121,9 +203,10 @@ class Design:
         bases, first = [], 1
         for term in dict.fromkeys([*terms, *slopes]):
             points = points_of(term, data)
-            varies = bool(np.ptp(points) > 1e-10 * np.abs(points).max())
-            functions = spline(term, points) if isinstance(term, Smooth) else _Line(varies)
-            bases.append(Basis(term, functions, functions(points).mean(axis=0), first))
+            functions = _functions(term, points, spline)
+            is_centred = isinstance(functions, _InEachGroup)  # And zero outside each group.
+            means = np.zeros(functions.penalised) if is_centred else functions(points).mean(axis=0)
+            bases.append(Basis(term, functions, means, first))
             first += bases[-1].size
         return cls(tuple(bases))
 

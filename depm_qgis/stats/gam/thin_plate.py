@@ -3,6 +3,9 @@
 The full spline is f(x) = Σ δ_i η(|x − x_i|) + a plane, with Tᵀδ = 0 and wiggliness δᵀEδ, where
 E_ij = η(|x_i − x_j|), and η(r) is r³ on a line and r² ln r on a plane. The regression spline
 keeps δ within the k leading eigenvectors of E, which disturbs fit and penalty least.
+
+Duchon's (1977) spline of first order has η(r) = −r, and only a constant in place of the plane. It
+levels off beyond its data, where the thin plate keeps its slope.
 """
 
 from __future__ import annotations
@@ -24,6 +27,7 @@ MOST_KNOTS = 2000
 
 _KNOTS_PER_FUNCTION = 4
 _FEWEST_AFTER_THINNING = 1000
+_DUCHON_KNOTS = 500
 _KERNEL_BLOCK = 2**18
 """Kernel values worked on at once."""
 
@@ -49,21 +53,46 @@ class ThinPlate:
         k, flat = min(k, len(knots)), axes.shape[1] + 1
         if k <= flat:
             return cls(origin, axes, lambda x: np.empty((len(x), 0)), 0)
-        energy = _kernel(knots, knots)
-        values, vectors = _leading_eigenpairs(energy, k)
-        allowed = linalg.null_space(np.column_stack([np.ones(len(knots)), knots]).T @ vectors)
-        wiggliness, rotation = linalg.eigh(allowed.T @ (values[:, None] * allowed))
-        kept = wiggliness > 1e-13 * np.abs(values).max()
-        mixing = allowed @ rotation[:, kept] / np.sqrt(wiggliness[kept])
+        values, vectors = _leading_eigenpairs(_kernel(knots, knots), k)
+        mixing = _mixing(values, vectors, np.column_stack([np.ones(len(knots)), knots]))
         if flat == 2:
             wiggles = _on_line(knots[:, 0], (vectors * values) @ mixing)
         else:
-            wiggles = _on_plane(knots, vectors @ mixing)
-        return cls(origin, axes, wiggles, int(kept.sum()))
+            wiggles = _on_plane(knots, vectors @ mixing, _kernel)
+        return cls(origin, axes, wiggles, mixing.shape[1])
 
     def __call__(self, points: Floats) -> Floats:
         x = (points - self.origin) @ self.axes
         return np.hstack([self.wiggles(x), x])
+
+
+@dataclass(frozen=True, eq=False)
+class Duchon:
+    """The basis functions of a first-order spline on a plane, all of unit wiggliness."""
+
+    wiggles: Callable[[Floats], Floats]
+    penalised: int
+
+    @classmethod
+    def through(cls, points: Floats, k: int) -> Duchon:
+        """With k functions, counting the constant that is left out; fewer if points are few."""
+        knots = _thinned(np.unique(points, axis=0), max(_DUCHON_KNOTS, _KNOTS_PER_FUNCTION * k))
+        if len(knots) < 2:
+            return cls(lambda x: np.empty((len(x), 0)), 0)
+        values, vectors = _leading_eigenpairs(_cone(knots, knots), min(k, len(knots)))
+        mixing = _mixing(values, vectors, np.ones((len(knots), 1)))
+        return cls(_on_plane(knots, vectors @ mixing, _cone), mixing.shape[1])
+
+    def __call__(self, points: Floats) -> Floats:
+        return self.wiggles(points)
+
+
+def _mixing(values: Floats, vectors: Floats, unpenalised: Floats) -> Floats:
+    """The blends of eigenvectors that are orthogonal to the unpenalised part, of wiggliness 1."""
+    allowed = linalg.null_space(unpenalised.T @ vectors)
+    wiggliness, rotation = linalg.eigh(allowed.T @ (values[:, None] * allowed))
+    kept = wiggliness > 1e-13 * np.abs(values).max()
+    return allowed @ rotation[:, kept] / np.sqrt(wiggliness[kept])
 
 
 def _principal_axes(centred: Floats, magnitude: float) -> Floats:
@@ -107,6 +136,10 @@ def _kernel(points: Floats, knots: Floats) -> Floats:
     return squared
 
 
+def _cone(points: Floats, knots: Floats) -> Floats:
+    return -cdist(points, knots)
+
+
 def _leading_eigenpairs(matrix: Floats, k: int) -> tuple[Floats, Floats]:
     """The k largest in size, and the next if a symmetric layout ties it with the last."""
     if len(matrix) > 12 * (k + 1):
@@ -131,11 +164,13 @@ def _on_line(knots: Floats, values: Floats) -> Callable[[Floats], Floats]:
     return evaluate
 
 
-def _on_plane(knots: Floats, deltas: Floats) -> Callable[[Floats], Floats]:
+def _on_plane(
+    knots: Floats, deltas: Floats, kernel: Callable[[Floats, Floats], Floats]
+) -> Callable[[Floats], Floats]:
     def evaluate(x: Floats) -> Floats:
         result = np.empty((len(x), deltas.shape[1]))
         for rows in blocks(len(x), _KERNEL_BLOCK // len(knots)):
-            result[rows] = _kernel(x[rows], knots) @ deltas
+            result[rows] = kernel(x[rows], knots) @ deltas
         return result
 
     return evaluate
