@@ -59,7 +59,9 @@ def simulated_series(habitat: str, seed: int) -> Series:
         columns = {"year": year, "eggs": eggs, "effort_m2": EFFORT_M2}
         columns |= {"temperature": temperature[towed], "depth": depth[towed]}
         table = Table({name: np.broadcast_to(x, eggs.shape) for name, x in columns.items()})
-        stations = Stations(table, Frame(-80.0, -22.0), np.column_stack([east[towed], north[towed]]))
+        stations = Stations(
+            table, Frame(-80.0, -22.0), np.column_stack([east[towed], north[towed]])
+        )
         surveys[year] = Survey.of(stations, eggs, EFFORT_M2, boundary=boundary)
         true_eggs[year] = float(density.sum() * CELL_KM**2 * M2_PER_KM2)
     return Series(surveys, true_eggs, short)

@@ -44,7 +44,9 @@ def summary(scores: list[tuple[float, bool]]) -> str:
 
 
 def main(count: str = "20", habitat: str = "", only: str = "") -> None:
-    print("Median error, RMS error of the log total, and coverage: in whole years, then short ones.\n")
+    print(
+        "Median error, RMS error of the log total, and coverage: in whole years, then short ones.\n"
+    )
     print("| Habitat | Fit" + " | Median | RMS | Covered" * 2 + " |")
     print("| --- " * 8 + "|")
     for name in [habitat] if habitat else HABITATS:

@@ -48,6 +48,7 @@ LIMITS: Mapping[str, tuple[float, float]] = {
     "log_mean": (-math.inf, math.inf),
     "peak_sd": PEAK_SD_RANGE_H,
     "route_points": (2, 2000),
+    "reference_day": (1, 366),
     "sectors": (1, 16),
     "smoothness": (0.1, 10),
     "space_k": (4, math.inf),

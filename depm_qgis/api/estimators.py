@@ -7,8 +7,10 @@ from collections.abc import Sequence
 from typing import Literal
 
 from ..base.errors import InputError
+from ..base.notes import Notes
 from ..base.text import tr
 from ..estimators import interface
+from ..estimators.covariates.kinds import covariates_of
 from ..estimators.covariates.sources import Covariate, pair_rasters
 from ..estimators.gam.fit import GamEstimator
 from ..estimators.gam.model import GamOptions
@@ -16,6 +18,7 @@ from ..estimators.kriging.fit import KrigingEstimator
 from ..estimators.tiles import TileEstimator
 from ..stats.geostat.choice import KrigingOptions
 from ..stats.geostat.fitting import FixedParameters
+from ..survey.stations import Stations
 from .arguments import File, Given, checked, listed, options_of
 from .display import as_call
 from .fit import Fit
@@ -40,16 +43,26 @@ class Estimator(ABC):
             cell_km: The side of the cells of the map and the total. Left out, it suits the survey.
         """
         arguments = {**checked(self.fit, locals()), **self._given}
-        fields = {name: Covariate(name) for name in listed(arguments.get("covariates"))}
-        if depth := arguments.get("depth"):
-            fields[depth] = Covariate(depth, is_depth=True)
-        if (count := survey._field) in fields:
+        covariates, notes = self._covariates(survey._survey.stations, survey._field)
+        mapped = self._build(covariates).fit(survey._survey).grid(arguments["cell_km"])
+        return Fit(repr(self), survey, mapped, notes, arguments)
+
+    def _covariates(self, stations: Stations, count: str) -> tuple[Sequence[Covariate], Notes]:
+        given = self._given
+        fields = covariates_of(
+            stations.table if "catchability" in given else None,
+            listed(given.get("covariates")),
+            depth=given.get("depth"),
+            gear=listed(given.get("catchability")),
+            day_of_year=bool(given.get("day_of_year")),
+            reference_day=given.get("reference_day"),
+        )
+        if count in (covariate.field for covariate in fields):
             text = tr("“{field}” is the count, and cannot be a covariate too.", field=count)
             raise InputError(text)
-        rasters, read = rasters_of(arguments)
-        covariates, paired = pair_rasters(survey._survey.stations, [*fields.values()], rasters)
-        mapped = self._build(covariates).fit(survey._survey).grid(arguments["cell_km"])
-        return Fit(repr(self), survey, mapped, (*read, *paired), arguments)
+        rasters, read = rasters_of(given)
+        covariates, paired = pair_rasters(stations, fields, rasters)
+        return covariates, (*read, *paired)
 
     def __repr__(self) -> str:
         return as_call(type(self).__name__, self._given)
@@ -140,12 +153,16 @@ class Gam(Estimator):
     What is left out takes that algorithm's default.
 
     Args:
-        covariates: Columns such as temperature. Each gets a smooth curve, beside that of position.
+        covariates: Columns such as temperature. Numbers get a smooth curve, beside that of
+            position; text is a factor, and dates are the day of the year.
         depth: A column of bottom depth, smoothed by the square root of its size.
         covariate_rasters: Paths of rasters, in any CRS. Each maps the column of its name or the one
             that it matches at the stations, or else is a covariate of its own.
         covariate_rasters_variable: Those to read, where a file such as NetCDF holds several.
         covariate_rasters_date: The one to read, such as "2025-08-31", where a file holds several.
+        catchability: Columns such as the ship. Maps are of the commonest level of each.
+        day_of_year, reference_day: Whether to smooth the day of the stations' dates, and the one to
+            map if not their median.
         family: "negative_binomial", "quasipoisson", "tweedie" or "presence".
         criterion: What chooses the smoothness: "reml" or "gcv".
         space_k, covariate_k: The basis sizes for position and for each covariate.
@@ -167,6 +184,9 @@ class Gam(Estimator):
         covariate_rasters: Sequence[File] | File = (),
         covariate_rasters_variable: Sequence[str] | str = (),
         covariate_rasters_date: str | None = None,
+        catchability: Sequence[str] | str = (),
+        day_of_year: bool | None = None,
+        reference_day: int | None = None,
         family: Literal["negative_binomial", "quasipoisson", "tweedie", "presence"] | None = None,
         criterion: Literal["reml", "gcv"] | None = None,
         space_k: int | None = None,

@@ -72,7 +72,7 @@ class Estimator(ABC):
     def fit(self, survey: Survey, progress: Progress = silent) -> Fit: ...
 
     def fit_groups(self, surveys: Mapping[str, Survey], progress: Progress = silent) -> GroupFits:
-        """Surveys of one layer, frame and boundary. Unless a subclass does more, each on its own."""
+        """Surveys of one layer, frame and boundary. By default, each on its own."""
         fits, failures = {}, {}
         for name, step in steps(list(surveys), progress):
             try:

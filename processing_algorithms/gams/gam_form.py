@@ -28,7 +28,7 @@ def declare_gam(form: Form) -> None:
     survey_form.declare_stations(form)
     survey_form.declare_count(form)
     survey_form.declare_effort(form)
-    covariates.declare_covariates(form)
+    covariates.declare_with_factors(form)
     help = tr(
         "How counts scatter around the map. The negative binomial suits most egg counts, and "
         "Tweedie suits densities. Presence maps the chance that a tow has eggs."

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from qgis.core import Qgis, QgsProcessingParameterMultipleLayers
 
 from ...depm_qgis.base.text import tr
+from ...depm_qgis.estimators.covariates.kinds import covariates_of
 from ...depm_qgis.estimators.covariates.sources import Covariate, Raster, pair_rasters
 from ...depm_qgis.survey.stations import Stations
 from ..framework.form import Form, Role
@@ -30,6 +31,27 @@ def declare_depth(form: Form, role: Role | None = None) -> None:
         "more detail. It may be negative."
     )
     form.field("DEPTH", tr("Bottom depth (m)"), help, optional=True, role=role)
+
+
+def declare_with_factors(form: Form) -> None:
+    """As `declare_covariates`, for a model that also takes factors and the day of the year."""
+    help = tr(
+        "Fields such as temperature or depth. Numbers get a smooth curve, text is a factor, and "
+        "dates are the day of the year. A station without a value is named and left out."
+    )
+    declare_covariates(form, help)
+    with form.advanced():
+        help = tr(
+            "Factors that describe the tow and not the water, such as the ship, the net, or day "
+            "and night. Maps and totals are as if every tow had been of the commonest level."
+        )
+        form.field("CATCHABILITY", tr("Ships or gears"), help, optional=True, several=True)
+        help = tr("From the stations' dates. Maps and totals are then those of one day.")
+        form.switch("DAY_OF_YEAR", tr("Smooth the day of the year"), help)
+        help = tr("1 January is day 1. Left out, the median day of all tows.")
+        form.number(
+            "REFERENCE_DAY", tr("Day of the year to map"), help, low=1, high=366, whole=True
+        )
 
 
 def declare_rasters(form: Form) -> None:
@@ -73,10 +95,15 @@ def read_covariates(
     `depth` names a further field, or one of these, to smooth by the square root of its size. `more`
     are fields that the algorithm itself adds.
     """
-    fields = {name: Covariate(name) for name in (*more, *given.fields("COVARIATES"))}
-    if depth is not None:
-        fields[depth] = Covariate(depth, is_depth=True)
-    covariates, notes = pair_rasters(stations, list(fields.values()), read_rasters(given))
+    fields = covariates_of(
+        stations.table if given.declares("CATCHABILITY") else None,
+        [*more, *given.fields("COVARIATES")],
+        depth=depth,
+        gear=given.fields("CATCHABILITY"),
+        day_of_year=given.plain("DAY_OF_YEAR"),
+        reference_day=given.plain("REFERENCE_DAY"),
+    )
+    covariates, notes = pair_rasters(stations, fields, read_rasters(given))
     given.log.say(*notes)
     return covariates
 

@@ -69,7 +69,7 @@ class GroupPredictors:
 
     @property
     def notes(self) -> Notes:
-        """The pooled stations', and a warning of groups that were sampled far from the mapped day."""
+        """The pooled stations', and a warning of groups that are far from the mapped day."""
         notes = list(self.pooled.notes)
         for label, coding in self.pooled.codings.items():
             off = {x: np.abs(y.data[label] - coding.reference).min() for x, y in self.own.items()}

@@ -23,7 +23,7 @@ _YEAR_DAYS = 365
 
 
 def covariates_of(
-    table: Table,
+    table: Table | None,
     fields: Sequence[str],
     *,
     depth: str | None = None,
@@ -31,8 +31,13 @@ def covariates_of(
     day_of_year: bool = False,
     reference_day: float | None = None,
 ) -> list[Covariate]:
-    """Each field as what it holds: numbers, the levels of a factor, or dates."""
-    found = {name: _by_content(table, name) for name in fields}
+    """Each field as what it holds: numbers, the levels of a factor, or dates.
+
+    Without the `table`, for a model that takes nothing else, they are all numbers.
+    """
+    found = {
+        name: Covariate(name) if table is None else _by_content(table, name) for name in fields
+    }
     found |= {name: Covariate(name, kind="gear") for name in gear}
     found |= {depth: Covariate(depth, is_depth=True)} if depth else {}
     others = [covariate for covariate in found.values() if covariate.kind != "day"]
@@ -115,7 +120,7 @@ class Levels:
 
 @dataclass(frozen=True)
 class Days:
-    """Days of the year. In a season that runs over New Year, those before `first` go on from 365."""
+    """Days of the year. In a season across New Year, those before `first` go on from 365."""
 
     covariate: Covariate
     first: float = 0

@@ -74,7 +74,7 @@ class GamEstimator(Estimator):
 
 @dataclass(frozen=True, eq=False)
 class Model(Generic[C]):
-    """There is no `gam`, and there are no `checks`, if no station has eggs (for presence, or all)."""
+    """It has no `gam` and no `checks` if no station has eggs or, for presence, all have."""
 
     counts: C
     gam: Gam | None = None

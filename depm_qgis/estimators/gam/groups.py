@@ -28,7 +28,7 @@ _COMMON_K = 2
 
 
 def informative_groups(surveys: Mapping[str, Survey], options: GamOptions) -> dict[str, Survey]:
-    """The level of one without eggs is infinite, as for presence is that of one with no empty tow."""
+    """One without eggs has no finite level; nor, for presence, has one with no empty tow."""
     return {
         name: survey
         for name, survey in surveys.items()
@@ -37,7 +37,7 @@ def informative_groups(surveys: Mapping[str, Survey], options: GamOptions) -> di
 
 
 def sampled_tiles_km2(survey: Survey) -> Floats:
-    """The tiles within the stations' own outline, so that those beside a gap do not stand for it."""
+    """The tiles within the stations' own outline, so that none stands for a gap beside it."""
     if (outline := survey.coverage.outline) is None:
         return survey.tiles.area_km2
     sampled = survey.boundary.intersection(outline.polygon)

@@ -25,17 +25,28 @@ def effects_figure(effects: Sequence[Effect], effect_label: str) -> Figure:
     )
     for axes, effect in zip(panels, effects, strict=False):
         axes.axhline(0, color=GREY, linewidth=0.8)
+        axes.set_xlabel(literal(effect.name))
+        if effect.levels:
+            _levels(axes, effect)
+            continue
         axes.fill_between(effect.at, effect.low, effect.high, color=BLUE, alpha=0.18, linewidth=0)
         axes.plot(effect.at, effect.value, color=BLUE)
         ticks = np.unique(effect.sampled)
         along = axes.get_xaxis_transform()
         axes.vlines(ticks, 0, 0.03, transform=along, color="black", linewidth=0.4)
-        axes.set_xlabel(literal(effect.name))
     for axes in panels[len(effects) :]:
         axes.set_visible(False)
     for axes in panels[::columns]:
         axes.set_ylabel(effect_label)
     return figure
+
+
+def _levels(axes: Any, effect: Effect) -> None:
+    places, names = np.arange(len(effect.levels)), [literal(x[:20]) for x in effect.levels]
+    axes.vlines(places, effect.low, effect.high, color=BLUE, alpha=0.4, linewidth=3)
+    axes.plot(places, effect.value, "o", color=BLUE, ms=4)
+    axes.set_xticks(places, names, rotation=90 if sum(map(len, names)) > 20 else 0)
+    axes.set_xlim(-0.5, len(places) - 0.5)
 
 
 def residuals_figure(checks: Checks, observed: Floats, fitted: Floats) -> Figure:
