@@ -7,6 +7,7 @@ from .cruise import simulate_designs
 from .display import DepmWarning
 from .estimators import Gam, Kriging, Tiles
 from .fit import Fit
+from .groups import GroupFits
 from .outputs import Outputs
 from .planning import plan_transects, replan_survey
 from .production_gams import compare_production_gams
@@ -21,6 +22,7 @@ __all__ = [
     "DepmWarning",
     "Fit",
     "Gam",
+    "GroupFits",
     "Kriging",
     "Outputs",
     "Results",

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from functools import partial
 from typing import Literal
+
+import geopandas as gpd
 
 from ..base.errors import InputError
 from ..base.notes import Notes
@@ -18,12 +21,18 @@ from ..estimators.kriging.fit import KrigingEstimator
 from ..estimators.tiles import TileEstimator
 from ..stats.geostat.choice import KrigingOptions
 from ..stats.geostat.fitting import FixedParameters
-from ..survey.stations import Stations
+from ..survey.stations import Stations, positions_of
+from ..workflow.request import Request
+from ..workflow.series.joint import JointFit, Surveys
+from ..workflow.series.request import SeriesRequest
 from .arguments import File, Given, checked, listed, options_of
-from .display import as_call
+from .convert import in_degrees, to_table
+from .display import as_call, warn
 from .fit import Fit
+from .groups import GroupFits
+from .inputs import area_of
 from .rasters import rasters_of
-from .survey import Survey
+from .survey import Survey, egg_field
 from .variogram import AnyModel, Variogram
 
 
@@ -46,6 +55,46 @@ class Estimator(ABC):
         covariates, notes = self._covariates(survey._survey.stations, survey._field)
         mapped = self._build(covariates).fit(survey._survey).grid(arguments["cell_km"])
         return Fit(repr(self), survey, mapped, notes, arguments)
+
+    def fit_groups(
+        self,
+        stations: gpd.GeoDataFrame,
+        *,
+        group: Sequence[str] | str,
+        count: str | None = None,
+        effort: str | None = None,
+        value: str | None = None,
+        boundary: gpd.GeoDataFrame | None = None,
+        land: gpd.GeoDataFrame | None = None,
+        clip_to_coast: bool = True,
+        transect: str | None = None,
+        cell_km: float | None = None,
+    ) -> GroupFits:
+        """Fit to several surveys of the same water, on one boundary.
+
+        A `Gam` fits them in one model, whose curves they share. Tiles and kriging fit each alone.
+
+        Args:
+            stations, count, effort, value, land, clip_to_coast, transect: As for `Survey`.
+            group: The column that tells the surveys apart, or several.
+            boundary: Left out, it is the water that half or more of the groups sampled.
+            cell_km: As for `fit`.
+        """
+        given = {**checked(self.fit_groups, locals()), **self._given, "stratum": None}
+        field, table, area = egg_field(given), to_table(stations), area_of(given)
+        lonlat, said = positions_of(table, in_degrees(stations, "stations"), "stations")
+        pooled = partial(Request, area=area, count=field, effort=effort, cell_km=given["cell_km"])
+        request = SeriesRequest.of(table, lonlat, pooled, group=listed(given["group"]), notes=said)
+        surveys = Surveys.of(request)
+        covariates, paired = self._covariates(surveys.stations, field)
+        joint = JointFit.of(surveys, self._build(covariates))
+        fits = {
+            name: Fit(
+                repr(self), Survey._of(surveys.by_name[name], field, stations), x, None, given
+            )
+            for name, x in joint.maps.items()
+        }
+        return GroupFits(repr(self), joint, fits, warn([*paired, *joint.series.notes], given))
 
     def _covariates(self, stations: Stations, count: str) -> tuple[Sequence[Covariate], Notes]:
         given = self._given
@@ -168,6 +217,7 @@ class Gam(Estimator):
         space_k, covariate_k: The basis sizes for position and for each covariate.
         clamp: Whether to hold covariates within the sampled range.
         restrain: Whether to keep the map near the data.
+        common_surface: Whether groups share a surface of position, beside their own.
         engine: "built_in" or "pygam".
 
     >>> survey = depm.Survey(depm.example()[0], count="eggs", effort="effort_m2")
@@ -193,6 +243,7 @@ class Gam(Estimator):
         covariate_k: int | None = None,
         clamp: bool | None = None,
         restrain: bool | None = None,
+        common_surface: bool | None = None,
         engine: Literal["built_in", "pygam"] | None = None,
     ) -> None:
         self._given = checked(Gam.__init__, locals())

@@ -23,7 +23,7 @@ from ..report.maps.survey_maps import tiles_map
 from ..survey.layers import Features
 from .arguments import checked
 from .convert import to_frame
-from .display import described, showable, warn
+from .display import described, for_arguments, showable, warn
 from .inputs import stations_of
 from .outputs import first_figure
 from .survey import Survey
@@ -51,11 +51,17 @@ class Fit:
         title: str,
         survey: Survey,
         mapped: interface.Map,
-        notes: Notes,
+        notes: Notes | None,
         arguments: Collection[str],
     ) -> None:
+        """Without `notes` it is one of a series, which has issued its warnings."""
         self._title, self._map, self._fit, self._arguments = title, mapped, mapped.fit, arguments
-        self.survey, self.notes = survey, warn([*notes, *mapped.notes], arguments, survey.notes)
+        said = (
+            survey.notes
+            if notes is not None
+            else for_arguments((*survey.notes, *mapped.notes), arguments)
+        )
+        self.survey, self.notes = survey, warn([*(notes or ()), *mapped.notes], arguments, said)
 
     @property
     def total(self) -> Estimate:

@@ -10,11 +10,12 @@ import geopandas as gpd
 from ..base.errors import InputError
 from ..base.text import tr
 from ..report.maps.survey_maps import stations_and_tiles
+from ..survey import survey as inner
 from ..survey.groups import of_year
 from ..workflow.products import DENSITY
-from .arguments import checked
+from .arguments import Given, checked
 from .convert import to_frame
-from .display import described, showable, warn
+from .display import described, for_arguments, showable, warn
 from .inputs import area_of, stations_of
 
 
@@ -58,14 +59,29 @@ class Survey:
         year: int | None = None,
     ) -> None:
         given = checked(Survey.__init__, locals())
-        if (count is None) == (value is None) or None not in (value, effort):
-            raise InputError(tr("Give either count, with its effort, or value, which is per m²."))
+        self._field, self._crs, self._index = (
+            egg_field(given),
+            getattr(stations, "crs", None),
+            stations.index,
+        )
         located, area = stations_of(stations), area_of(given)
         if year is not None:
             located = of_year(located, given["year"])
-        self._field, self._crs, self._index = str(count or value), stations.crs, stations.index
         self._survey = area.counted(located, self._field, effort)
         self.notes = warn(self._survey.notes, given)
+
+    @classmethod
+    def _of(cls, survey: inner.Survey, field: str, stations: gpd.GeoDataFrame) -> Survey:
+        """One group of these stations."""
+        self = cls.__new__(cls)
+        self._survey, self._field, self._crs, self._index = (
+            survey,
+            field,
+            stations.crs,
+            stations.index,
+        )
+        self.notes = for_arguments(survey.notes, ())
+        return self
 
     @property
     def area_km2(self) -> float:
@@ -108,3 +124,10 @@ class Survey:
             **({"strata": ", ".join(x.name for x in survey.strata)} if survey.stratum else {}),
         }
         return described("Survey", facts, self.notes)
+
+
+def egg_field(given: Given) -> str:
+    count, value = given["count"], given["value"]
+    if (count is None) == (value is None) or None not in (value, given["effort"]):
+        raise InputError(tr("Give either count, with its effort, or value, which is per m²."))
+    return str(count or value)

@@ -15,6 +15,8 @@ class Measure(Enum):
     """Eggs in the water, per m²."""
     PRODUCTION = "production"
     """Eggs spawned per m² and day."""
+    PRESENCE = "presence"
+    """The probability of eggs in a tow, whose total is an area. Only maps have this measure."""
 
     @classmethod
     def named(cls, *fields: str) -> Measure:
@@ -27,6 +29,8 @@ class Measure(Enum):
 
     @property
     def units(self) -> str:
+        if self is Measure.PRESENCE:
+            return tr("probability")
         return tr("eggs/m²/day") if self.is_daily else tr("eggs/m²")
 
     @property
@@ -36,6 +40,8 @@ class Measure(Enum):
 
     @property
     def total(self) -> str:
+        if self is Measure.PRESENCE:
+            return tr("Expected area with eggs (km²)")
         return tr("Daily egg production (eggs/day)") if self.is_daily else tr("Total eggs")
 
     def total_by(self, method: str) -> str:

@@ -25,7 +25,7 @@ from ...depm_qgis.io.storage.files import Staging, input_refused
 from ...depm_qgis.io.storage.spreadsheets import without_formulas
 from ...depm_qgis.report.document.html import render
 from ...depm_qgis.report.document.parts import Report
-from ...depm_qgis.survey.grid import Surface
+from ...depm_qgis.survey.grid import Stack, Surface
 from ...depm_qgis.survey.layers import Features
 from ..layers.loading import Style, style_on_load
 from ..layers.sources import DATABASES, Source, released
@@ -82,7 +82,11 @@ class Outputs:
         self._style_on_load(name, style)
 
     def raster(
-        self, name: str, surface: Surface, style: Style | None = None, title: str | None = None
+        self,
+        name: str,
+        surface: Surface | Stack,
+        style: Style | None = None,
+        title: str | None = None,
     ) -> None:
         """`title` replaces the output's own."""
         if self.wants(name):

@@ -2,10 +2,11 @@ from __future__ import annotations
 
 from ...depm_qgis.base.progress import part
 from ...depm_qgis.base.text import tr
-from ...depm_qgis.estimators.gam.comparison import compare_models
+from ...depm_qgis.estimators.gam.comparison import Comparison, compare_group_models, compare_models
 from ...depm_qgis.report.estimators.gam import comparison_report
 from .. import styles
 from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..parameters import groups
 from ..parameters import survey as survey_form
 from . import gam_form
 
@@ -36,13 +37,23 @@ class CompareGams(Algorithm):
         form.text_outputs(MODEL=tr("Chosen model"))
 
     def compute(self, given: Inputs, out: Outputs, log: Log) -> Results:
-        survey = survey_form.read_survey(given)
-        gam, folds = gam_form.read_gam(given, survey), given.integer("FOLDS")
-        progress = part(log.progress, 0, 0.95)
-        comparison = compare_models(survey, gam.covariates, gam.options, folds, progress)
+        comparison = (_of_groups if given.has("GROUP") else _of_one)(given, given.integer("FOLDS"))
         log.say(*comparison.notes)
         out.layer("OUTPUT", comparison.table)
         stations = comparison.stations.features(fold=comparison.folds + 1)
         out.layer("STATION_FOLDS", stations, styles.categories("fold"))
         out.report(lambda: comparison_report(comparison))
         return {"MODEL": comparison.chosen}
+
+
+def _of_one(given: Inputs, folds: int) -> Comparison:
+    survey, progress = survey_form.read_survey(given), part(given.log.progress, 0, 0.95)
+    gam = gam_form.read_gam(given, survey.stations, survey.land)
+    return compare_models(survey, gam.covariates, gam.options, folds, progress)
+
+
+def _of_groups(given: Inputs, folds: int) -> Comparison:
+    surveys, progress = groups.read_surveys(given), part(given.log.progress, 0.1, 0.95)
+    given.log.say(*surveys.notes)
+    gam = gam_form.read_gam(given, surveys.stations, surveys.water.land)
+    return compare_group_models(surveys.by_name, gam.covariates, gam.options, folds, progress)

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+import shapely
+
 from ...depm_qgis.base.errors import InputError
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.estimators.covariates.sources import Covariate
@@ -11,10 +13,10 @@ from ...depm_qgis.estimators.gam.fit import GamEstimator
 from ...depm_qgis.estimators.gam.model import GamOptions
 from ...depm_qgis.report.estimators.gam import family_labels
 from ...depm_qgis.stats.gam.terms import Constraint
-from ...depm_qgis.survey.survey import Survey
+from ...depm_qgis.survey.stations import Stations
 from ..framework.form import Form
 from ..framework.inputs import Inputs
-from ..parameters import covariates
+from ..parameters import covariates, groups
 from ..parameters import survey as survey_form
 
 _CONSTRAINTS: dict[str, Constraint] = {
@@ -29,6 +31,7 @@ def declare_gam(form: Form) -> None:
     survey_form.declare_count(form)
     survey_form.declare_effort(form)
     covariates.declare_with_factors(form)
+    groups.declare_group(form)
     help = tr(
         "How counts scatter around the map. The negative binomial suits most egg counts, and "
         "Tweedie suits densities. Presence maps the chance that a tow has eggs."
@@ -40,19 +43,22 @@ def declare_gam(form: Form) -> None:
         _declare_engine(form)
 
 
-def read_gam(given: Inputs, survey: Survey, **more_options: bool) -> GamEstimator:
+def read_gam(
+    given: Inputs, stations: Stations, land: shapely.Geometry, **more_options: bool
+) -> GamEstimator:
     along_shore = given.switch("ALONG_SHORE") or given.has("SHORE")
     options = GamOptions(
         family=given.choice("FAMILY"),
         criterion=given.choice("CRITERION"),
         space_k=given.optional_integer("SPACE_K"),
         covariate_k=given.optional_integer("COVARIATE_K"),
-        shore=survey_form.read_shore(given, survey) if along_shore else None,
+        shore=survey_form.read_shore_beside(given, stations, land) if along_shore else None,
         engine=given.choice("ENGINE"),
+        common_surface=given.switch("COMMON_SURFACE"),
         **more_options,
     )
     count = given.text("COUNT")
-    chosen = covariates.read_covariates(given, survey.stations, given.optional_text("DEPTH"))
+    chosen = covariates.read_covariates(given, stations, given.optional_text("DEPTH"))
     if count in (covariate.field for covariate in chosen):
         raise InputError(tr("“{field}” is the count, and cannot be a covariate too.", field=count))
     return GamEstimator(options, _constrained(given, chosen))
@@ -88,6 +94,11 @@ def _declare_smoothing(form: Form) -> None:
     )
     form.switch("ALONG_SHORE", tr("Use shore coordinates"), help)
     survey_form.declare_shore(form)
+    help = tr(
+        "Groups also share a surface of position, which fills the water that one of them missed "
+        "with the pattern of the others. It fades by itself where they have little in common."
+    )
+    form.switch("COMMON_SURFACE", tr("Groups share a surface"), help, default=True)
 
 
 def _declare_engine(form: Form) -> None:

@@ -171,9 +171,15 @@ def _variant(cell: Any, kind: str) -> Any:
     return float(cell) if kind == "real" else cell
 
 
-def write_raster(path: Path, surface: Surface, title: str, style: Style | None = None) -> None:
+def write_raster(
+    path: Path, surface: Surface | Stack, title: str, style: Style | None = None
+) -> None:
     """Write a surface in the working frame, as a GeoTIFF unless the ending asks otherwise."""
-    write_bands(path, Stack(surface.grid, {title: surface.values}), style)
+    write_bands(
+        path,
+        Stack(surface.grid, {title: surface.values}) if isinstance(surface, Surface) else surface,
+        style,
+    )
 
 
 def write_bands(path: Path, stack: Stack, style: Style | None) -> None:

@@ -5,9 +5,12 @@ from __future__ import annotations
 from typing import TypeVar
 
 from ...depm_qgis.base.progress import part
+from ...depm_qgis.base.table import Table
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.estimators.covariates.predictors import flag_labels
 from ...depm_qgis.estimators.interface import Fit, Map
+from ...depm_qgis.estimators.zones import total_columns
+from ...depm_qgis.workflow.products import FORMAT_VERSION
 from .. import styles
 from ..framework.form import Form
 from ..framework.inputs import Inputs
@@ -36,6 +39,18 @@ def numbers(mapped: Map) -> dict[str, float]:
         **spread,
         "AREA_KM2": mapped.grid.area_km2,
     }
+
+
+def declare_summary(form: Form) -> None:
+    help = tr("A row for each group, or one without any: its mean and total, with their errors.")
+    form.layer_output("SUMMARY", tr("Totals"), help, "table")
+
+
+def summary(mapped: Map) -> Table:
+    """The one row of a survey without groups."""
+    total, row = mapped.total, total_columns(mapped.grid.area_km2, mapped.mean)
+    row |= {"total": total.value, "se": total.se, "low": total.low, "high": total.high}
+    return Table.from_rows([{"format_version": FORMAT_VERSION, "group": "", **row}])
 
 
 def write_map(fit: F, given: Inputs, out: Outputs) -> Map[F]:

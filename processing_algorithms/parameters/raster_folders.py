@@ -12,13 +12,16 @@ from qgis.core import QgsProcessingParameterFolderDestination
 
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.estimators.covariates.sources import Covariate
-from ...depm_qgis.survey.grid import Surface
+from ...depm_qgis.survey.grid import Stack, Surface
+from ...depm_qgis.survey.series import Timeline
 from ...depm_qgis.workflow.folder import check_rasters
 from ...depm_qgis.workflow.products import left_over
-from .. import styles
+from ...depm_qgis.workflow.series.analysis import thinned
 from ..framework.algorithm import Form, Inputs, Outputs, Results
 from ..layers.loading import Level, Style, style_on_load, unused_name
 from ..layers.writing import write_raster
+from ..styles.rasters import classified
+from ..styles.temporal import in_time
 
 _LONGEST_NAME = 80
 
@@ -28,7 +31,7 @@ class NamedRaster(NamedTuple):
 
     name: str
     title: str
-    surface: Surface
+    surface: Surface | Stack
     style: Style
 
 
@@ -69,11 +72,17 @@ def declare_covariate_maps(form: Form) -> None:
 
 
 def write_covariate_maps(
-    covariates: Mapping[Covariate, Surface], given: Inputs, out: Outputs
+    covariates: Mapping[Covariate, Surface | Stack],
+    given: Inputs,
+    out: Outputs,
+    timeline: Timeline | None = None,
 ) -> Results:
+    """With a `timeline`, each has a band for each group."""
     rasters = []
     for covariate, surface in covariates.items():
-        style = replace(styles.continuous("m" if covariate.is_depth else ""), level=Level.LAND)
+        among = thinned(surface.bands.values()) if isinstance(surface, Stack) else None
+        style = classified("continuous", "m" if covariate.is_depth else "", among)
+        style = replace(in_time(style, timeline) if timeline else style, level=Level.LAND)
         title = tr("{name} in the GAM", name=covariate.name)
         rasters.append(NamedRaster(covariate.name, title, surface, style))
     return write_folder("COVARIATE_MAPS", "covariate", rasters, given, out)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...base.arrays import Integers
-from ...base.notes import Notes, warning
+from ...base.notes import Note, Notes, warning
 from ...base.table import Table
 from ...base.text import listing, tr
 from ...stats.gam.terms import take
@@ -69,8 +69,10 @@ class GroupPredictors:
 
     @property
     def notes(self) -> Notes:
-        """The pooled stations', and a warning of groups that are far from the mapped day."""
+        """The pooled stations', and warnings of what suits one survey but not many."""
         notes = list(self.pooled.notes)
+        if any(x.raster and not x.is_depth for x in self.pooled.covariates):
+            notes.append(rasters_shared())
         for label, coding in self.pooled.codings.items():
             off = {x: np.abs(y.data[label] - coding.reference).min() for x, y in self.own.items()}
             if isinstance(coding, Days) and (far := [x for x in off if off[x] > _FAR_DAYS]):
@@ -83,6 +85,14 @@ class GroupPredictors:
                 )
                 notes.append(warning("far_from_mapped_day", text))
         return tuple(notes)
+
+
+def rasters_shared() -> Note:
+    text = tr(
+        "Every group uses the same covariate rasters. That suits depth, but not a "
+        "temperature, which changes from survey to survey."
+    )
+    return warning("rasters_shared", text)
 
 
 def _joined(parts: Sequence[Stations]) -> Stations:

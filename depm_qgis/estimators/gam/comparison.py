@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import TypeVar
 
@@ -15,7 +15,7 @@ from ...base.limits import check_limit
 from ...base.notes import Note, Notes, info, warning
 from ...base.progress import Progress, part, silent, steps
 from ...base.table import Table
-from ...base.text import tr
+from ...base.text import listing, tr
 from ...stats.families import Presence, QuasiPoisson
 from ...stats.gam.model import Gam
 from ...stats.gam.terms import Term
@@ -77,7 +77,13 @@ def compare_group_models(
     blocks, by_transect = zip(*(spatial_blocks(x, fold_count) for x in used), strict=True)
     step = fold_count * (1 + max(x.max() for x in blocks))
     apart = np.concatenate(blocks) + step * counts.groups.group
-    return _compare(counts, apart, all(by_transect), fold_count, progress)
+    found = _compare(counts, apart, all(by_transect), fold_count, progress)
+    left_out = [name for name in surveys if name not in counts.groups.own]
+    text = tr(
+        "These groups cannot inform the covariates' curves, and were left out: {groups}.",
+        groups=listing(left_out, 20),
+    )
+    return replace(found, notes=found.notes + (warning("groups_left_out", text),) * bool(left_out))
 
 
 def _compare(

@@ -16,6 +16,7 @@ from ...estimators.interface import Map
 from ...stats.families import NegativeBinomial, Tweedie
 from ...stats.gam.model import Gam
 from ...stats.gam.summary import Effect, TermSummary
+from ...stats.gam.terms import Field
 from ..document.parts import Block, Facts, Listing, Plot, Report, Section
 from ..document.references import CLARAMUNT
 from .chapter import Chapter, chapter, map_blocks
@@ -28,6 +29,10 @@ REFERENCES = (
     "Wood, S. N. (2011). Fast stable restricted maximum likelihood and marginal likelihood "
     "estimation of semiparametric generalized linear models. Journal of the Royal Statistical "
     "Society B 73: 3-36.",
+)
+DUCHON = (
+    "Duchon, J. (1977). Splines minimizing rotation-invariant semi-norms in Sobolev spaces. In "
+    "Constructive Theory of Functions of Several Variables, 85-100. Springer, Berlin."
 )
 
 
@@ -82,7 +87,11 @@ def gam_chapter(fit: GamFit, mapped: Map, among: Floats | None) -> Chapter:
         "The GAM relates the counts to position and to any covariates by thin-plate splines "
         "(Wood 2003), with the area sampled as an offset."
     )
-    return Chapter(maps, checks, summary, _methods(fit), REFERENCES)
+    return Chapter(maps, checks, summary, _methods(fit), REFERENCES + (DUCHON,) * _has_groups(fit))
+
+
+def _has_groups(fit: GamFit) -> bool:
+    return fit.gam is not None and any(isinstance(x.term, Field) for x in fit.gam.layout.bases)
 
 
 def terms_section(fit: Gam, terms: tuple[TermSummary, ...], effects: Sequence[Effect]) -> Section:
@@ -133,7 +142,15 @@ def _methods(fit: GamFit) -> list[str]:
             "is the mean of its cells times the survey area. Its error joins that of the "
             "tile-weighted residuals to the posterior error of the map between the stations."
         )
-    return [_model_method(fit.options), formula, total]
+    if not _has_groups(fit):
+        return [_model_method(fit.options), formula, total]
+    groups = tr(
+        "Each group has a level and a surface of its own, and all these surfaces have one "
+        "smoothing parameter. Surfaces of position are first-order splines (Duchon 1977), which "
+        "level off where there are no stations. Each group's map is scaled to its own stations, "
+        "whose tiles are cut to the water that it sampled."
+    )
+    return [_model_method(fit.options), f"{formula} {groups}", total]
 
 
 def comparison_report(comparison: Comparison) -> Report:

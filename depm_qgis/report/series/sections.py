@@ -30,13 +30,13 @@ def series_report(series: Series) -> Report:
     results.append(_totals(series))
     where = tr("The dashed line is the common area. The centre of gravity is that of the tiles.")
     sections = [
-        Section(tr("Maps"), _maps(series)),
+        Section(tr("Maps"), group_maps(series)),
         Section(
             tr("Spawning area and centre of gravity"), [Plot(distribution_figure(series), where)]
         ),
         Section(tr("The groups"), [_groups(groups)]),
-        Section(tr("Totals and intervals"), [_intervals(series)]),
-        Section(tr("Warnings of each group"), _warnings(series), folded=True),
+        Section(tr("Totals and intervals"), [intervals(series)]),
+        Section(tr("Warnings of each group"), group_warnings(series), folded=True),
     ]
     references = [
         WOILLEZ,
@@ -89,7 +89,7 @@ def _groups(groups: Table) -> Listing:
     )
 
 
-def _intervals(series: Series) -> Listing:
+def intervals(series: Series) -> Listing:
     table, titles = (
         products.totals_table(series),
         {x.name: x.titles().alone for x in series.estimators},
@@ -117,7 +117,7 @@ def _as_percent(table: Table, *fields: str) -> Table:
     return table
 
 
-def _maps(series: Series) -> list[Block]:
+def group_maps(series: Series) -> list[Block]:
     caption = tr(
         "By {method}, on one scale of colours for all groups. The dots are the stations.",
         method=series.mapped.titles().after_by,
@@ -125,7 +125,7 @@ def _maps(series: Series) -> list[Block]:
     return [Plot(figure, caption) for figure in small_maps(series)]
 
 
-def _warnings(series: Series) -> list[Block]:
+def group_warnings(series: Series) -> list[Block]:
     rows = (
         {"group": result.group.name, "text": note.message}
         for result in series.results
@@ -150,12 +150,7 @@ def _methods(series: Series, groups: Table) -> list[str]:
             "The maps have cells of {size} km.",
             size=number(water.grid.cell_km),
         ),
-        tr(
-            "Water is unsampled if it lies outside the outline of the group's own stations and "
-            "more than {reach} km from each, which is half the diagonal of the usual spacings, or "
-            "anywhere three times as far. Totals include it.",
-            reach=number(water.reach_km, 3),
-        ),
+        unsampled_method(series),
         tr(
             "The centre of gravity weighs each station by its density × the area of its tile "
             "(Woillez et al. 2009). The spawning area is the tiles with eggs, and the empty ones "
@@ -165,3 +160,12 @@ def _methods(series: Series, groups: Table) -> list[str]:
     if "p0" in groups:
         methods.append(production_summary(series.request.pooled.method))
     return [*methods, biomass_summary()] if "biomass_t" in groups else methods
+
+
+def unsampled_method(series: Series) -> str:
+    return tr(
+        "Water is unsampled if it lies outside the outline of the group's own stations and "
+        "more than {reach} km from each, which is half the diagonal of the usual spacings, or "
+        "anywhere three times as far. Totals include it.",
+        reach=number(series.water.reach_km, 3),
+    )

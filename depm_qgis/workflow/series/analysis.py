@@ -14,6 +14,7 @@ from ...base.errors import FitError, InputError
 from ...base.notes import Note, Notes, ranked, serious, warning
 from ...base.progress import Progress, part, silent, steps
 from ...base.text import listing, tr
+from ...estimators.covariates.groups import rasters_shared
 from ...estimators.interface import Estimator
 from ...io.stations.roles import several_species
 from ...survey.measure import Measure
@@ -39,6 +40,29 @@ class Series:
     results: Sequence[GroupResult]
     failures: Mapping[str, str]
     notes: Notes
+
+    @classmethod
+    def of(
+        cls,
+        request: SeriesRequest,
+        water: Water,
+        results: Sequence[GroupResult],
+        failures: Mapping[str, str],
+        notes: Notes,
+    ) -> Series:
+        """With these `notes` among the groups' own. Without any result, it is an error."""
+        if not results:
+            causes = (_about(*x) for x in list(_by_text(failures).items())[:_SAID_APART])
+            raise InputError(tr("No group could be analysed. {causes}", causes=" ".join(causes)))
+        notes = (
+            *failure_notes(failures),
+            *request.notes,
+            *_series_notes(request),
+            *water.notes,
+            *notes,
+            *_gathered(results),
+        )
+        return cls(request, water, results, failures, ranked(notes))
 
     @property
     def estimators(self) -> list[type[Estimator]]:
@@ -82,18 +106,7 @@ def analyse_series(request: SeriesRequest, progress: Progress = silent) -> Serie
             results.append(analyse_group(request, group, water, adults, step))
         except (FitError, InputError) as error:
             failures[group.name] = str(error)
-    if not results:
-        causes = (_about(*x) for x in list(_by_text(failures).items())[:_SAID_APART])
-        raise InputError(tr("No group could be analysed. {causes}", causes=" ".join(causes)))
-    notes = (
-        *_failure_notes(failures),
-        *request.notes,
-        *_series_notes(request),
-        *water.notes,
-        *(adults.notes if adults else ()),
-        *_gathered(results),
-    )
-    return Series(request, water, results, failures, ranked(notes))
+    return Series.of(request, water, results, failures, adults.notes if adults else ())
 
 
 def _by_text(texts: Mapping[str, str]) -> dict[str, list[str]]:
@@ -107,7 +120,7 @@ def _about(text: str, groups: Sequence[str]) -> str:
     return tr("In {groups}: {text}", groups=listing(groups, 20), text=text)
 
 
-def _failure_notes(failures: Mapping[str, str]) -> Iterator[Note]:
+def failure_notes(failures: Mapping[str, str]) -> Iterator[Note]:
     for cause, names in _by_text(failures).items():
         text = tr(
             "There is no result for {groups}. {cause}", groups=listing(names, 1000), cause=cause
@@ -122,11 +135,7 @@ def _series_notes(request: SeriesRequest) -> Iterator[Note]:
         text = tr("There is only one group, {group}.", group=request.groups[0].name)
         yield warning("one_group", text)
     elif pooled.covariate_rasters:
-        text = tr(
-            "Every group uses the same covariate rasters. That suits depth, but not a "
-            "temperature, which changes from survey to survey."
-        )
-        yield warning("rasters_shared", text)
+        yield rasters_shared()
     if pooled.stages and (species := several_species(pooled.stations.table)):
         text = tr(
             "One incubation model ages the eggs of all these species: {names}. For P0, Z and "

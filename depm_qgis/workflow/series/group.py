@@ -12,7 +12,7 @@ from ...base.arrays import Floats, Mask
 from ...base.errors import FitError, InputError
 from ...base.estimate import Estimate
 from ...base.notes import Note, Notes, Severity, ranked, serious, warning
-from ...base.progress import Progress, part, steps
+from ...base.progress import Progress, part, silent, steps
 from ...base.text import percent, tr
 from ...biomass.parker import SurveyBiomass
 from ...eggs.ageing.tows import StagedTows
@@ -49,7 +49,8 @@ class GroupMap:
 
     @classmethod
     def of(cls, mapped: Map, cells: Floats, progress: Progress) -> GroupMap:
-        found, area_km2 = mapped.fit.predict(cells, None, progress), mapped.grid.area_km2
+        is_own, area_km2 = np.array_equal(cells, mapped.grid.xy), mapped.grid.area_km2
+        found = mapped.cells if is_own else mapped.fit.predict(cells, None, progress)
         strata = {
             x.zone.name: total_columns(x.zone.share * area_km2, x.mean) for x in mapped.strata
         }
@@ -77,6 +78,47 @@ class GroupResult:
     measure: Measure
     notes: Notes
 
+    @classmethod
+    def of(
+        cls,
+        group: Group,
+        survey: Survey,
+        found: Mapping[str, Map],
+        water: Water,
+        notes: list[Note],
+        spawning: Spawning | None = None,
+        progress: Progress = silent,
+    ) -> GroupResult:
+        """From the survey's maps, by estimator."""
+        cells = water.cells_in(survey.frame)
+        maps = {
+            name: GroupMap.of(found[name], cells, step)
+            for name, step in steps(list(found), progress)
+        }
+        unsampled = water.unsampled(survey, cells)
+        notes = [*notes, *_unsampled_notes(unsampled, maps), *_outside_notes(survey)]
+        stations, tiles = (
+            replace(x, frame=water.frame, geometries=water.adopt(x.geometries, survey.frame))
+            for x in (
+                survey.stations.features(**{DENSITY: survey.density}),
+                survey.tile_features(**{DENSITY: survey.density}),
+            )
+        )
+        xy, has_eggs = shapely.get_coordinates(stations.geometries), survey.tile_total > 0
+        return cls(
+            group,
+            stations,
+            tiles,
+            water.adopt(Analysis(survey, found, spawning, ()).spawning_area, survey.frame),
+            maps,
+            Distribution.of(xy, survey.density, survey.tiles.area_km2) if has_eggs else None,
+            unsampled,
+            spawning.production.rows if spawning else (),
+            spawning.biomass if spawning else None,
+            survey.measure,
+            ranked(_in_a_series(notes, water)),
+        )
+
     @property
     def is_incomplete(self) -> bool:
         """Whether much of its area, or of a total, is in water that it left unsampled."""
@@ -101,33 +143,8 @@ def analyse_group(
     found = map_eggs(survey, series.estimators, covariates, request.cell_km, notes, step)
     if not found:
         raise FitError(notes[-1].text)
-    cells = water.cells_in(survey.frame)
-    maps = {
-        name: GroupMap.of(found[name], cells, step)
-        for name, step in steps(list(found), part(progress, 0.8, 1))
-    }
-    unsampled = water.unsampled(survey, cells)
-    notes += [*lost, *_unsampled_notes(unsampled, maps), *_outside_notes(survey)]
-    stations, tiles = (
-        replace(x, frame=water.frame, geometries=water.adopt(x.geometries, survey.frame))
-        for x in (
-            survey.stations.features(**{DENSITY: survey.density}),
-            survey.tile_features(**{DENSITY: survey.density}),
-        )
-    )
-    xy, has_eggs = shapely.get_coordinates(stations.geometries), survey.tile_total > 0
-    return GroupResult(
-        group,
-        stations,
-        tiles,
-        water.adopt(Analysis(survey, found, spawning, ()).spawning_area, survey.frame),
-        maps,
-        Distribution.of(xy, survey.density, survey.tiles.area_km2) if has_eggs else None,
-        unsampled,
-        spawning.production.rows if spawning else (),
-        spawning.biomass if spawning else None,
-        survey.measure,
-        ranked(_in_a_series(notes, water)),
+    return GroupResult.of(
+        group, survey, found, water, [*notes, *lost], spawning, part(progress, 0.8, 1)
     )
 
 

@@ -78,7 +78,8 @@ class Water:
 
     def cells_in(self, frame: Frame) -> Floats:
         """The centres of the common cells in a group's frame."""
-        return frame.to_km(self.frame.to_lonlat(self.grid.xy))
+        xy = self.grid.xy
+        return xy if frame == self.frame else frame.to_km(self.frame.to_lonlat(xy))
 
     def unsampled(self, survey: Survey, cells: Floats) -> Mask:
         return unsampled(cells, survey.stations.xy, survey.coverage.outline, self.reach_km)
