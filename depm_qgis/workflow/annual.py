@@ -80,8 +80,8 @@ def _not_production(stations: Stations, value: str) -> Iterator[Note]:
     if not names_production(value) and (is_density or is_passed_over):
         text = tr(
             "“{field}” was taken as eggs per m² and day, but its name does not say so. Eggs in the "
-            "water must first be divided by the days that their stage lasts: “Egg production by "
-            "stage duration” gives the field “production”.",
+            "water must first be divided by the days that their stage lasts: “Production from the "
+            "youngest eggs (mackerel)” gives the field “production”.",
             field=value,
         )
         yield serious("not_daily", text)

@@ -1,5 +1,12 @@
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from qgis.core import QgsExpression
+from qgis.PyQt.QtCore import QMetaType
+
 from ...depm_qgis.base.progress import part
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.eggs.annual.total import Fecundity
@@ -8,7 +15,9 @@ from ...depm_qgis.survey.measure import Measure
 from ...depm_qgis.workflow.annual import annual_numbers, raising_labels, read_annual
 from .. import styles
 from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
+from ..layers.loading import Style
 from ..parameters import survey as survey_form
+from ..styles.symbols import draw_by_rules, verbatim
 
 
 class AnnualProduction(Algorithm):
@@ -19,11 +28,11 @@ class AnnualProduction(Algorithm):
         return tr(
             "Adds up the eggs of a whole spawning season, and gives the spawning biomass from the "
             "realised fecundity, as the mackerel egg surveys do.\n\n"
-            "Give the stations that “Production from the youngest eggs (mackerel)” "
-            "wrote, with their field "
-            "“production”. Each period's tows are raised to its eggs a day, by half-degree "
-            "rectangles with the ICES rule for filling them in, or by another estimator. Straight "
-            "lines bridge the gaps between periods, and fall to zero at the season's ends.\n\n"
+            "Give the stations that “Production from the youngest eggs (mackerel)” wrote, with "
+            "their field “production”. Each period's tows are raised to its eggs a day, by "
+            "half-degree rectangles with the ICES rule for filling them in, or by another "
+            "estimator. Straight lines bridge the gaps between periods, and fall to zero at the "
+            "season's ends.\n\n"
             "With one cruise a year, leave the season's dates out. Give instead the share of the "
             "season's eggs that are spawned on the cruise's median day, or a fitted season."
         )
@@ -47,7 +56,7 @@ class AnnualProduction(Algorithm):
         form.layer_output("OUTPUT", tr("Production by period"), help, "table")
         help = tr(
             "The sea of each period's rectangles, with their production in eggs per m² and day. "
-            "They lie on top of each other: filter them by period."
+            "The richest period is shown: tick another in the legend."
         )
         form.layer_output("RECTANGLES", tr("Rectangles"), help, "polygon")
         form.report()
@@ -67,8 +76,10 @@ class AnnualProduction(Algorithm):
         annual = read_annual(given, stations, area, progress)
         out.layer("OUTPUT", annual.table)
         if (rectangles := annual.rectangles) is not None:
+            names = [raised.period.name for raised in annual.periods]
+            style = styles.tiles("production", Measure.PRODUCTION.units)
             out.layer(
-                "RECTANGLES", rectangles, styles.tiles("production", Measure.PRODUCTION.units)
+                "RECTANGLES", rectangles, _by_period(style, names, int(annual.daily.argmax()))
             )
         out.report(lambda: annual_report(annual))
         return annual_numbers(annual)
@@ -104,3 +115,23 @@ def _declare_fecundity(form: Form) -> None:
         form.number("FEMALE_SHARE", tr("Female share"), help, Fecundity.female_share, low=0, high=1)
         help = tr("Biomass is multiplied by it, to convert it to the weight at spawning.")
         form.number("WEIGHT_FACTOR", tr("Weight factor"), help, Fecundity.weight_factor, low=0)
+
+
+def _by_period(style: Style, names: Sequence[str], shown: int) -> Style:
+    """Periods lie on top of each other, so each has a box to tick in the legend."""
+
+    def draw(layer: Any) -> None:
+        style(layer)
+        rules = []
+        for i, name in enumerate(names):
+            is_its = QgsExpression.createFieldEqualityExpression(
+                "period", name, QMetaType.Type.QString
+            )
+            rule = layer.renderer().rootRule().clone()
+            rule.setFilterExpression(is_its)
+            rule.setLabel(verbatim(f"{tr('Period')} {name}"))
+            rule.setActive(i == shown)
+            rules.append(rule)
+        draw_by_rules(layer, rules)
+
+    return replace(style, draw=draw) if len(names) > 1 else style

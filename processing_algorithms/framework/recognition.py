@@ -11,7 +11,7 @@ from ...depm_qgis.base.text import listing, tr
 from ...depm_qgis.io.stations.memory import guessed, looks_like_id
 from ...depm_qgis.io.stations.roles import Roles
 from ...depm_qgis.io.stations.stages import stage_number
-from ...depm_qgis.io.stations.unit_area import named_area_m2
+from ...depm_qgis.io.stations.unit_area import named_area_m2, names_production
 
 if TYPE_CHECKING:
     from .inputs import Inputs
@@ -62,7 +62,8 @@ class _Recognition:
         if used:
             text = tr("Empty fields took the recognised columns: {fields}.", fields="; ".join(used))
             yield info("fields_recognised", text)
-        if "effort" in empty - wanted and roles.effort and not all(map(named_area_m2, self.eggs)):
+        are_per_area = all(named_area_m2(x) or names_production(x) for x in self.eggs)
+        if "effort" in empty - wanted and roles.effort and not are_per_area:
             text = tr(
                 "“{field}” is not the recognised count, so it was not divided by “{effort}”. If "
                 "it holds the eggs of each tow, choose that field for {parameter}.",

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from ...base.text import tr
 from ...workflow.series import products
+from ...workflow.series.analysis import Series
 from ...workflow.series.joint import JointFit
-from ..document.parts import Block, Plot, Report, Section
+from ..document.parts import Block, Listing, Plot, Report, Section
 from ..estimators import chapter
 from ..estimators.chapter import Chapter
 from .figures import totals_figure
-from .sections import group_maps, group_warnings, intervals, unsampled_method
+from .sections import group_maps, intervals, unsampled_method
 
 
 def joint_report(joint: JointFit, title: str) -> Report:
@@ -25,8 +26,14 @@ def joint_report(joint: JointFit, title: str) -> Report:
     sections = [
         Section(tr("Maps"), group_maps(series)),
         *own.checks,
-        Section(tr("Warnings of each group"), group_warnings(series), folded=True),
+        Section(tr("Warnings and choices of each group"), _notes(series), folded=True),
     ]
     return Report(
         title, results, sections, [*own.methods, *unsampled_method(series)], own.references
     )
+
+
+def _notes(series: Series) -> list[Block]:
+    table = products.notes_table(series)
+    headings = {"group": tr("Group"), "text": tr("Warnings and choices")}
+    return [Listing(table, headings)] if len(table) else []

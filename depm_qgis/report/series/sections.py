@@ -36,7 +36,7 @@ def series_report(series: Series) -> Report:
         ),
         Section(tr("The groups"), [_groups(groups)]),
         Section(tr("Totals and intervals"), [intervals(series)]),
-        Section(tr("Warnings of each group"), group_warnings(series), folded=True),
+        Section(tr("Warnings of each group"), _warnings(series), folded=True),
     ]
     references = [
         WOILLEZ,
@@ -125,7 +125,7 @@ def group_maps(series: Series) -> list[Block]:
     return [Plot(figure, caption) for figure in small_maps(series)]
 
 
-def group_warnings(series: Series) -> list[Block]:
+def _warnings(series: Series) -> list[Block]:
     rows = (
         {"group": result.group.name, "text": note.message}
         for result in series.results

@@ -4,6 +4,7 @@ import math
 import numpy as np
 import pytest
 import shapely
+from qgis import core
 from qgis.core import QgsProcessingException
 from qgis.PyQt.QtCore import QDate
 from scipy import integrate
@@ -170,3 +171,17 @@ def test_impossible_parameters_are_refused(parameters, message):
 def test_impossible_periods_are_refused(columns, message):
     with pytest.raises(QgsProcessingException, match=message):
         annual(PERIODS=table(**DATES | columns))
+
+
+def test_the_legend_shows_the_richest_period_alone():
+    target = core.QgsProcessingOutputLayerDefinition(TEMPORARY, core.QgsProject.instance())
+    done = annual(RECTANGLES=target)
+    layer, context = done.layer("RECTANGLES"), core.QgsRenderContext()
+    styling = done.context.layerToLoadOnCompletionDetails(done["RECTANGLES"]).postProcessor()
+    styling.postProcessLayer(layer, done.context, done.feedback)
+    layer.renderer().startRender(context, layer.fields())
+    drawn = [
+        x["period"] for x in layer.getFeatures() if layer.renderer().willRenderFeature(x, context)
+    ]
+    layer.renderer().stopRender(context)
+    assert drawn == ["b"] * 12
