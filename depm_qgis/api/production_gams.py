@@ -108,7 +108,7 @@ def compare_production_gams(
         production_numbers(found.surfaces[found.chosen].whole),
         {
             "models": found.table,
-            "station_folds": found.survey.stations.features(fold=found.folds + 1),
+            "station_folds": found.stations.features(fold=found.folds + 1),
         },
         stations.crs,
         warn([*tows.notes, *paired, *found.notes], given),

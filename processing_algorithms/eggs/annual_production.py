@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from qgis.core import QgsExpression
+from qgis.core import QgsExpression, QgsRuleBasedRenderer
 from qgis.PyQt.QtCore import QMetaType
 
 from ...depm_qgis.base.progress import part
@@ -17,7 +17,7 @@ from .. import styles
 from ..framework.algorithm import Algorithm, Form, Inputs, Log, Outputs, Results
 from ..layers.loading import Style
 from ..parameters import survey as survey_form
-from ..styles.symbols import draw_by_rules, verbatim
+from ..styles.symbols import verbatim
 
 
 class AnnualProduction(Algorithm):
@@ -122,7 +122,7 @@ def _by_period(style: Style, names: Sequence[str], shown: int) -> Style:
 
     def draw(layer: Any) -> None:
         style(layer)
-        rules = []
+        root = QgsRuleBasedRenderer.Rule(None)
         for i, name in enumerate(names):
             is_its = QgsExpression.createFieldEqualityExpression(
                 "period", name, QMetaType.Type.QString
@@ -131,7 +131,7 @@ def _by_period(style: Style, names: Sequence[str], shown: int) -> Style:
             rule.setFilterExpression(is_its)
             rule.setLabel(verbatim(f"{tr('Period')} {name}"))
             rule.setActive(i == shown)
-            rules.append(rule)
-        draw_by_rules(layer, rules)
+            root.appendChild(rule)
+        layer.setRenderer(QgsRuleBasedRenderer(root))
 
     return replace(style, draw=draw) if len(names) > 1 else style

@@ -56,7 +56,7 @@ class CompareProductionGams(Algorithm):
         comparison = compare_surfaces(tows, grid, covariates, options, folds, progress)
         log.say(*comparison.notes)
         out.layer("OUTPUT", comparison.table)
-        stations = comparison.survey.stations.features(fold=comparison.folds + 1)
+        stations = comparison.stations.features(fold=comparison.folds + 1)
         out.layer("STATION_FOLDS", stations, styles.categories("fold"))
         folders = {
             **raster_folders.write_folder("MAPS", "p0", _maps(comparison), given, out),

@@ -96,9 +96,9 @@ def compare_surfaces(
         *surfaces[chosen].notes,
         *_warnings_of_rivals(surfaces, chosen),
     ]
-    survey = tows.survey.take(np.isin(np.arange(len(folds)), scored))
+    stations = tows.survey.stations.take(np.isin(np.arange(len(folds)), scored))
     return ProductionComparison(
-        survey, options.gam, folds[scored], by_transect, table, chosen, tuple(notes), surfaces
+        stations, options.gam, folds[scored], by_transect, table, chosen, tuple(notes), surfaces
     )
 
 

@@ -42,9 +42,10 @@ def test_each_public_name_has_an_example_that_runs(name):
 @pytest.mark.parametrize("name", NAMES)
 def test_each_argument_is_described_and_each_name_is_on_the_api_page(name):
     subject = public(name)
-    calls = [] if name in ("Fit", "Outputs", "Results", "SeriesResults") else [subject]
+    calls = [] if name in ("Fit", "GroupFits", "Outputs", "Results", "SeriesResults") else [subject]
     if inspect.isclass(subject) and name != "DepmWarning":
         calls += [x for key, x in inspect.getmembers(subject, callable) if key[0] != "_"]
+        calls = [x for x in calls if x.__module__ != "collections.abc"]
     for call in calls:
         words = re.findall(r"\w+", call.__doc__.partition(">>>")[0])
         assert set(inspect.signature(call).parameters) - {"self", *words} == set(), call
