@@ -29,7 +29,7 @@ def joint_report(joint: JointFit, title: str) -> Report:
         Section(tr("Warnings and choices of each group"), _notes(series), folded=True),
     ]
     return Report(
-        title, results, sections, [*own.methods, *unsampled_method(series)], own.references
+        title, results, sections, [*own.methods, unsampled_method(series)], own.references
     )
 
 
