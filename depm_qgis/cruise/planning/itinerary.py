@@ -60,9 +60,9 @@ class Voyage:
     @cached_property
     def is_pilotage(self) -> Mask:
         """Whether each step of the track joins a port to safe water."""
-        ports = [fairway[0] for fairway in self.waters.fairways if len(fairway) == 2]
-        at_port = (self.track.xy[:, None] == np.reshape(ports, (-1, 2))).all(axis=2).any(axis=1)
-        return at_port[:-1] | at_port[1:]
+        inshore = np.vstack([fairway[:-1] for fairway in self.waters.fairways])
+        is_inshore = (self.track.xy[:, None] == inshore).all(axis=2).any(axis=1)
+        return is_inshore[:-1] | is_inshore[1:]
 
     def days_making(self, made: Mask) -> float:
         """The ship days if only these stations of the layout are made, with waits in proportion."""

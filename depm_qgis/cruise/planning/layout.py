@@ -41,7 +41,7 @@ class Layout:
 
     A `run` is a piece of a transect that no gap interrupts. `offshore_km` is counted from where
     the transect first enters the boundary. Transects and runs are numbered from 0. To keep in safe
-    water, some stations were `moved` along their transects, and so many were `left_out`.
+    water, some stations were `moved` along their transects, and those at `left_out` are not made.
     """
 
     xy: Floats
@@ -50,7 +50,7 @@ class Layout:
     offshore_km: Floats
     dense: Mask
     moved: Mask
-    left_out: int = 0
+    left_out: Floats
 
     def __len__(self) -> int:
         return len(self.xy)
@@ -95,10 +95,11 @@ def lay_out(
         kept &= shapely.dwithin(area.boundary, shapely.points(xy), design.station_km / 20)
     if not kept.any():
         raise too_wide(design)
-    barred = kept & area.waters.barred(xy)
+    barred, placed = kept & area.waters.barred(xy), kept.copy()
     for row in np.flatnonzero(barred):
-        xy[row] = _moved(area, lines[int(line_of[row])], km[row], design.station_km / more_stations)
-    placed = kept & ~np.isnan(xy[:, 0])
+        near = _near(area, lines[int(line_of[row])], km[row], design.station_km / more_stations)
+        placed[row] = len(near) > 0
+        xy[row] = near[0] if placed[row] else xy[row]
     placed[placed] = ~area.waters.shut_in(xy[placed])
     if not placed.any():
         raise InputError(
@@ -109,16 +110,15 @@ def lay_out(
         )
     parted = (np.diff(stretch[placed]) > 0) | (np.diff(out_km[placed]) > 1.5 * design.station_km)
     transect = np.unique(line_of[placed], return_inverse=True)[1]
-    run, lost = np.append(0, np.cumsum(parted)), int((kept & ~placed).sum())
+    run, lost = np.append(0, np.cumsum(parted)), xy[kept & ~placed]
     return Layout(xy[placed], transect, run, out_km[placed], dense[placed], barred[placed], lost)
 
 
-def _moved(area: PlanningArea, line: Line, km: float, spacing_km: float) -> Floats:
-    """The nearest allowed place on the line, within half a spacing. NaN if there is none."""
+def _near(area: PlanningArea, line: Line, km: float, spacing_km: float) -> Floats:
+    """The allowed places on the line within half a spacing, the nearest first."""
     xy = _in_km(area, line.points(km + spacing_km * _SHIFTS))
     xy = xy[shapely.contains_xy(area.boundary, *xy.T)]
-    allowed = xy[~area.waters.barred(xy)]
-    return allowed[0] if len(allowed) else np.full(2, np.nan)
+    return xy[~area.waters.barred(xy)]
 
 
 def _in_km(area: PlanningArea, points: Floats) -> Floats:

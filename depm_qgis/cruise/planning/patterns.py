@@ -168,12 +168,10 @@ def _middle_line(area: PlanningArea, spacing_km: float) -> Shore:
         )
     middle_km = float(out_km[out_km > 0].mean())
     line = stretch_beside(coastlines(plain.buffer(middle_km).normalize()), xy)
-    shore = Shore.along(line, max(middle_km, spacing_km))
-    middle = shapely.points(shore.vertices[::50])
-    return shore.facing(
-        2 * shore.vertices[::50]
-        - shapely.get_coordinates(shapely.shortest_line(plain, middle))[::2]
-    )
+    shore = Shore.along(line, max(2 * middle_km, spacing_km))
+    middle = shore.vertices[::50]
+    landward = shapely.get_coordinates(shapely.shortest_line(plain, shapely.points(middle)))[::2]
+    return shore.facing(2 * middle - landward)
 
 
 def _square_to(shore: Shore, at_km: float, area: PlanningArea, design: Design) -> Line:

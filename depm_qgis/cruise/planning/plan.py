@@ -98,17 +98,23 @@ def _move_notes(plan: Plan) -> Iterator[Note]:
             stations=listing(np.sort(plan.labels["station"][layout.moved])),
         )
         yield info("stations_moved", text)
-    if layout.left_out:
+    ashore = waters.ashore(layout.left_out)
+    if count := int(ashore.sum()):
         text = tr(
-            "{count} of {total} stations {count:was|were} left out, since a ship that keeps "
-            "{limits} cannot reach {count:it|them}. If that water matters, lower the limit "
-            "(OFFSHORE_KM) or give a truer land layer (LAND); if it is land, take it out of the "
-            "boundary.",
-            count=layout.left_out,
-            total=len(layout) + layout.left_out,
+            "{count} {count:station|stations} fell on land inside the boundary, and "
+            "{count:was|were} left out. Take the land out of the boundary before you analyse the "
+            "survey; if it is not land, give a truer land layer (LAND).",
+            count=count,
+        )
+        yield warning("stations_ashore", text)
+    if count := int((~ashore).sum()):
+        text = tr(
+            "{count} {count:station|stations} at sea {count:was|were} left out, since a ship that "
+            "keeps {limits} cannot reach {count:it|them}. That water goes unsampled.",
+            count=count,
             limits=limits,
         )
-        yield warning("stations_left_out", text, only_if=layout.left_out > 0.02 * len(layout))
+        yield warning("stations_left_out", text, only_if=count > 0.02 * len(layout))
 
 
 def _cover_notes(plan: Plan) -> Iterator[Note]:
@@ -125,10 +131,9 @@ def _cover_notes(plan: Plan) -> Iterator[Note]:
             area=number(missed.sum()),
         )
         yield warning("parts_unsampled", text)
-    reach_km = max(design.transect_km, design.station_km)
-    if (
-        share := np.mean(cKDTree(plan.layout.xy).query(points_in(boundary, 4000))[0] > reach_km)
-    ) > 0.05:
+    reach_km, sea = max(design.transect_km, design.station_km), points_in(boundary, 4000)
+    is_far = (cKDTree(plan.layout.xy).query(sea)[0] > reach_km) & ~plan.waters.ashore(sea)
+    if (share := float(is_far.mean())) > 0.05:
         text = tr(
             "{share} of the boundary lies more than {distance} from any station. Look at the map.",
             share=percent(share, 0),

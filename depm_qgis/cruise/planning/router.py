@@ -12,11 +12,13 @@ import shapely
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components, dijkstra
 from scipy.spatial import Delaunay, cKDTree
+from scipy.spatial.distance import cdist
 
 from ...base.arrays import Floats, Integers, Mask
+from ...base.progress import Progress, blocks, silent
 from ...survey.polygons import polygons_in
 
-_SLACK_KM = 0.2
+_SLACK_KM = 0.1
 """How much further off than it must the track turns. Half of it goes on simplifying the coast."""
 
 _NEAR_KM, _FAR_SLACK_KM = 60.0, 2.0
@@ -61,6 +63,7 @@ class Router:
     hazards: Sequence[Hazard] = ()
     work: shapely.Geometry = field(default_factory=shapely.Polygon)
     _ways: dict[tuple[float, ...], Floats] = field(default_factory=dict)
+    _seen: dict[tuple[float, ...], tuple[Floats, Integers]] = field(default_factory=dict)
 
     def unsafe(self, xy: Floats) -> Mask:
         return self._touched(shapely.points(xy))
@@ -73,34 +76,58 @@ class Router:
         return self._touched(shapely.linestrings(legs))
 
     def turns(self, start: Floats, end: Floats) -> Floats:
-        """The turning points of a blocked passage. There are none if no way by sea is found."""
+        """The turning points of a blocked passage. There are none if no way by sea is found.
+
+        Where none keeps the distance from the coast, the way goes closer.
+        """
         if tuple(start) > tuple(end):
             return self.turns(end, start)[::-1]
         if (key := (*start, *end)) not in self._ways:
-            self._ways[key] = self._taut(np.vstack([start, self._path(start, end), end]))[1:-1]
+            if len(path := self._path(start, end)) or self._closer is None:
+                self._ways[key] = self._taut(np.vstack([start, path, end]))[1:-1]
+            else:
+                self._ways[key] = self._closer.turns(start, end)
         return self._ways[key]
+
+    def distances(self, xy: Floats, progress: Progress = silent) -> Floats:
+        """Between all pairs of points: straight, or along the graph where that is blocked."""
+        links, km = list(map(self._links, xy)), cdist(xy, xy)
+        graph = self._joined(links)
+        for rows in blocks(len(xy), 100, lambda _: progress(0.0)):
+            to_nodes = dijkstra(graph, indices=self._nodes.n + np.arange(len(xy))[rows])
+            by_sea = np.transpose([(to_nodes[:, at] + x).min(1, initial=np.inf) for x, at in links])
+            a, b = np.nonzero(np.triu(np.isfinite(by_sea) & (by_sea > km[rows]), rows.start + 1))
+            around = self.blocked(xy[rows][a], xy[b])
+            a, b = a[around], b[around]
+            km[rows.start + a, b] = km[b, rows.start + a] = by_sea[a, b]
+        return km
 
     def shut_in(self, xy: Floats) -> Mask:
         """The points in enclosed waters, other than those that hold most of them."""
-        basin, open_to_sea = self._basins
-        found = self._basins_of(xy)
-        main = np.bincount(found[found >= 0], minlength=basin.max() + 1).argmax()
-        return (found != main) & ~np.isin(found, open_to_sea)
+        return ~np.isin(self._basins_of(xy), [self._main_basin(xy), *self._basins[1]])
 
-    def offing(self, port: Floats, towards: Floats) -> Floats:
-        """The safe point nearest to a port, in the water that holds most of the other points."""
-        basin, found = self._basins[0], self._basins_of(towards)
-        main = np.bincount(found[found >= 0], minlength=1).argmax()
-        if self._basins_of(port[None])[0] == main:
-            return port
-        nodes = self._nodes.data[basin == main]
-        return nodes[np.argmin(np.hypot(*(nodes - port).T))]
+    def reaches(self, xy: Floats, others: Floats) -> Mask:
+        """Which points lie in the water that holds most of the `others`."""
+        return self._basins_of(xy) == self._main_basin(others)
+
+    def offing(self, point: Floats, others: Floats) -> Floats:
+        """The point, or else the nearest place, in the water that holds most of the `others`."""
+        if self.reaches(point[None], others)[0]:
+            return point
+        nodes = self._nodes.data[self._basins[0] == self._main_basin(others)]
+        return nodes[np.argmin(np.hypot(*(nodes - point).T))]
 
     def _touched(self, shapes: shapely.Geometry) -> Mask:
         touched = np.zeros(len(shapes), dtype=bool)
         for hazard in self.hazards:
             touched[~touched] = hazard.touches(shapes[~touched])
         return touched
+
+    @cached_property
+    def _closer(self) -> Router | None:
+        if max(hazard.distance_km for hazard in self.hazards) < 2 * _SLACK_KM:
+            return None
+        return Router([Hazard(x.shape, x.distance_km / 2) for x in self.hazards], self.work)
 
     @cached_property
     def _bounds(self) -> shapely.Geometry:
@@ -155,27 +182,37 @@ class Router:
     def _basins_of(self, xy: Floats) -> Integers:
         """That of the nearest node in sight of each point, or −1."""
         found = np.full(len(xy), -1)
+        safe = ~self.unsafe(xy)
         for nearest in self._nodes.query(xy, np.arange(min(_LINKS, self._nodes.n)) + 1)[1].T:
-            rows = np.flatnonzero(found < 0)
+            rows = np.flatnonzero(safe & (found < 0))
             rows = rows[~self.blocked(xy[rows], self._nodes.data[nearest[rows]])]
             found[rows] = self._basins[0][nearest[rows]]
         return found
 
+    def _main_basin(self, xy: Floats) -> int:
+        found = self._basins_of(xy)
+        return int(np.bincount(found[found >= 0], minlength=1).argmax())
+
     def _links(self, point: Floats) -> tuple[Floats, Integers]:
-        """The distances to near nodes in sight of a point, and those nodes."""
-        km, near = self._nodes.query(point, np.arange(min(_LINKS, self._nodes.n)) + 1)
-        seen = ~self.blocked(point, self._nodes.data[near])
-        return km[seen], near[seen]
+        """The distances to near nodes in sight of a point, or to the nearest, and those nodes."""
+        if (key := tuple(point)) not in self._seen:
+            km, near = self._nodes.query(point, np.arange(min(_LINKS, self._nodes.n)) + 1)
+            seen = ~self.blocked(point, self._nodes.data[near])
+            seen[0] |= not seen.any()
+            self._seen[key] = km[seen], near[seen]
+        return self._seen[key]
+
+    def _joined(self, links: Sequence[tuple[Floats, Integers]]) -> sparse.csr_matrix:
+        """The graph with a further node for each point, whose links lead only out of it."""
+        graph, size, (km, nodes) = self._graph, self._nodes.n + len(links), zip(*links, strict=True)
+        rows = np.append(graph.indptr, graph.nnz + np.cumsum(list(map(len, km))))
+        edges = np.concatenate([graph.data, *km]), np.concatenate([graph.indices, *nodes])
+        return sparse.csr_matrix((*edges, rows), shape=(size, size))
 
     def _path(self, start: Floats, end: Floats) -> Floats:
-        """The nodes on the graph's shortest path. The start joins it as one more node."""
-        graph, source = self._graph, self._nodes.n
-        (first_km, first), (last_km, last) = self._links(start), self._links(end)
-        rows = np.append(graph.indptr, graph.nnz + len(first))
-        joined = sparse.csr_matrix(
-            (np.append(graph.data, first_km), np.append(graph.indices, first), rows),
-            shape=(source + 1, source + 1),
-        )
+        """The nodes on the graph's shortest path."""
+        joined, source = self._joined([self._links(start)]), self._nodes.n
+        last_km, last = self._links(end)
         for limit in (3 * np.hypot(*(end - start)) + 20, np.inf):
             km, previous = dijkstra(joined, indices=source, return_predecessors=True, limit=limit)
             if np.isfinite(km[last]).any():

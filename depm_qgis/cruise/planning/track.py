@@ -27,6 +27,7 @@ _WORTH_DISORDER = 0.02
 """A steady advance along the coast is given up only to save this share of the distance."""
 
 _BARRED_KM = 1e7
+_MANY_BLOCKED = 12
 _SHORT_LEG_KM = 20.0
 """Its rhumb line is within 15 m of it, up to 60° of latitude."""
 
@@ -140,17 +141,16 @@ def _tour(
 ) -> Integers:
     """The order of the runs' ends, of which 2i and 2i + 1 belong to run i.
 
-    Transits are first taken to be straight. Those that a tour uses are then measured round the
-    land, and the tour is sought again, until it uses none that has not been measured.
+    Transits are first taken to be straight. If land blocks few of those that the tour uses, they
+    are measured round it and the tour is sought again. If it blocks many, all pairs are measured.
     """
     count = len(ends)
     places = np.vstack([ends, *(port if len(port) else ends[:1] for port in (start, end))])
-    km, measured = cdist(places, places), np.zeros((count + 2, count + 2), dtype=bool)
-    for node, port in enumerate((start, end), count):
-        if not len(port):  # It is no distance from anywhere, which leaves that end free.
-            km[node], km[:, node], measured[node], measured[:, node] = 0, 0, True, True
-    if opens is not None:
-        km[count, :count] += _BARRED_KM * ~opens
+    is_free = np.array([False] * count + [not len(start), not len(end)])
+    free = is_free[:, None] | is_free  # A port that is no distance from anywhere is left out.
+    barred = np.zeros(free.shape)
+    barred[count, :count] = 0 if opens is None else _BARRED_KM * ~opens
+    km, measured = cdist(places, places) * ~free + barred, free.copy()
     pairs = np.arange(count).reshape(-1, 2)
     zigzags = [
         np.where((np.arange(len(pairs)) % 2 == side)[:, None], pairs[:, ::-1], pairs).ravel()
@@ -170,6 +170,9 @@ def _tour(
         new = transits[~measured[tuple(transits.T)]]
         measured[tuple(new.T)] = measured[tuple(new.T[::-1])] = True
         blocked = new[router.blocked(places[new[:, 0]], places[new[:, 1]])]
+        if len(blocked) > _MANY_BLOCKED:
+            km, measured[:] = router.distances(places, progress) * ~free + barred, True
+            continue
         for a, b in blocked:
             progress(0.0)
             way = np.vstack([places[a], router.turns(places[a], places[b]), places[b]])

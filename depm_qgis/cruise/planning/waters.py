@@ -72,15 +72,17 @@ class Waters:
 
     @cached_property
     def fairways(self) -> tuple[Floats, Floats]:
-        """From each port to safe water, as none, one or two points."""
-        return self._fairway(self.start_port), self._fairway(self.end_port)
+        """From each port to safe water, as points. There are none without that port."""
+        start = self._fairway(self.start_port)
+        return start, start if self.end_port is self.start_port else self._fairway(self.end_port)
 
     def _fairway(self, port: Floats | None) -> Floats:
         if port is None:
             return np.empty((0, 2))
         if not self.router.hazards:
             return port[None]
-        offing = self.router.offing(port, points_in(self.boundary, 200))
+        sea = points_in(self.boundary, 400)
+        offing = self.router.offing(port, sea)
         if (km := math.dist(port, offing)) > _FURTHEST_INLAND_KM:
             raise InputError(
                 tr(
@@ -90,15 +92,28 @@ class Waters:
                     distance=number(km, 3),
                 )
             )
-        return np.array([port, offing]) if km else port[None]
+        if not km:
+            return port[None]
+        way = np.vstack([port, self._channel(port, offing), offing])
+        return way[: 1 + np.argmax(np.append(self.router.reaches(way[:-1], sea), True))]
+
+    def _channel(self, port: Floats, offing: Floats) -> Floats:
+        """The turns out of a fjord or a harbour, which keep off the land and nothing more."""
+        if math.dist(port, offing) < self.offshore_km + _PILOTAGE_KM:
+            return np.empty((0, 2))
+        pilot = Router([Hazard(self.coast)], shapely.multipoints([port, offing]))
+        berth = pilot.offing(port, offing[None])
+        is_bent = pilot.blocked(berth[None], offing)[0]
+        turns = pilot.turns(berth, offing) if is_bent else np.empty((0, 2))
+        return turns if berth is port else np.vstack([berth, turns])
 
     def port_notes(self) -> Iterator[Note]:
         for fairway in self.fairways:
-            if len(fairway) == 2:
-                km = math.dist(*fairway)
+            if len(fairway) > 1:
+                km = shapely.LineString(fairway).length
                 text = tr(
-                    "The point at {place} lies {distance} km from safe water. That stretch is "
-                    "drawn straight, whatever is in the way, and is for the bridge to lay off.",
+                    "The point at {place} lies {distance} km from safe water. That stretch keeps "
+                    "no distance from the land and no depth, and is for the bridge to lay off.",
                     place=self._place(fairway[0]),
                     distance=number(km, 2),
                 )

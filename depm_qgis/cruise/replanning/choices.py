@@ -47,13 +47,15 @@ class Search:
     days_left: float
     variance: Callable[[Mask], float]
     progress: Progress = silent
+    _routed: dict[bytes, Voyage] = field(default_factory=dict)
     _straight: dict[bytes, float] = field(default_factory=dict)
 
     def voyage(self, kept: Mask) -> Voyage:
-        waters = self.waters
-        rows, router = np.flatnonzero(kept), waters.router
-        track = sail(self.layout, router, rows, *waters.fairways, progress=self.progress)
-        return Voyage(waters, self.ship, on_rhumb_lines(track, router, waters.frame))
+        if (key := kept.tobytes()) not in self._routed:
+            waters, rows, router = self.waters, np.flatnonzero(kept), self.waters.router
+            track = sail(self.layout, router, rows, *waters.fairways, progress=self.progress)
+            self._routed[key] = Voyage(waters, self.ship, on_rhumb_lines(track, router, waters.frame))
+        return self._routed[key]
 
     @cached_property
     def whole(self) -> Voyage:
@@ -171,28 +173,33 @@ class Search:
 
     def _fitted(self, kept: Mask) -> Mask:
         """Thinned or, failing that, cut short until it fits by the real way round the land."""
-        if self._fits(kept):
+        if self.voyage(kept).ship_days <= self.days_left:
             return kept
-        least = round(0.7 * kept.sum())
-        if not self._fits(self._thinned(kept, least)):
-            return self._first_of(self.voyage(kept))
-
-        def thinned(more: int) -> Mask:
-            return self._thinned(kept, least + more)
-
-        return thinned(_largest(int(kept.sum()) - least, thinned, self._fits))
+        thinned = self._really_largest(int(kept.sum()), partial(self._thinned, kept))
+        return thinned if thinned.sum() > 0.7 * kept.sum() else self._first_of(self.voyage(kept))
 
     def _first_of(self, voyage: Voyage) -> Mask:
         def first(count: int) -> Mask:
             return np.isin(np.arange(len(self.layout)), voyage.track.order[:count])
 
-        return first(_largest(len(voyage.track.order), first, self._fits))
+        return self._really_largest(len(voyage.track.order), first)
 
-    def _fits(self, kept: Mask) -> bool:
-        return self.voyage(kept).ship_days <= self.days_left
+    def _really_largest(self, too_many: int, stations: Callable[[int], Mask]) -> Mask:
+        """Each guess is routed, and its detours correct the next guess."""
+        fitting, tried = 0, stations(too_many)
+        while (
+            count := _largest(too_many - 1, stations, partial(self._seems_to_fit, like=tried))
+        ) > fitting:
+            if self.voyage(tried := stations(count)).ship_days <= self.days_left:
+                fitting = count
+            else:
+                too_many = count
+        return stations(fitting)
 
-    def _seems_to_fit(self, kept: Mask) -> bool:
-        detours = self.whole.ship_days / self._straight_days(self.left)
+    def _seems_to_fit(self, kept: Mask, like: Mask | None = None) -> bool:
+        """With the detours of the stations that it is `like`, or of all that are left."""
+        like = self.left if like is None else like
+        detours = self.voyage(like).ship_days / (self._straight_days(like) or 1)
         return detours * self._straight_days(kept) <= self.days_left
 
     def _straight_days(self, kept: Mask) -> float:

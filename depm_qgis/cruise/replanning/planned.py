@@ -58,7 +58,9 @@ class Planned:
         parted = ~same | (steps > 2.5 * np.quantile(steps[same], 0.9))
         labels = _labels(table, transect[np.argsort(rows)]).take(rows)
         dense, unmoved = labels["stratum"] == "dense", np.zeros(len(rows), dtype=bool)
-        layout = Layout(xy[rows], transect, np.append(0, np.cumsum(parted)), out_km, dense, unmoved)
+        layout = Layout(
+            xy[rows], transect, np.append(0, np.cumsum(parted)), out_km, dense, unmoved, xy[:0]
+        )
         return cls(stations.take(rows), layout, labels)
 
     @cached_property

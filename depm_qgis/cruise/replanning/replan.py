@@ -63,7 +63,13 @@ class Replan:
     yardsticks: Mapping[str, Choice]
     chosen: str
     catch: Catch | None
-    station_cv: float | None
+    precision: Precision
+
+    @cached_property
+    def station_cv(self) -> float | None:
+        """The spread of the densities so far over their mean, if there are enough of them."""
+        catch = self.catch
+        return catch and self.precision.station_cv(catch.tows.xy, catch.density, catch.mean)
 
     @property
     def choice(self) -> Choice:
@@ -201,11 +207,10 @@ def replan_survey(
         yardsticks["sail_on"] = judged(search.sailing_on)
     if choice == "best":
         choice = min(choices, key=lambda name: choices[name].variance)
-    catch = station_cv = None
+    catch = None
     if value is not None and (done.tows.table.labels(value) != "").any():
         catch = Catch.of(waters, done.tows, value, layout.xy[unmade])
-        station_cv = precision.station_cv(catch.tows.xy, catch.density, catch.mean)
-    return Replan(planned, done, left, days_left, choices, yardsticks, choice, catch, station_cv)
+    return Replan(planned, done, left, days_left, choices, yardsticks, choice, catch, precision)
 
 
 def _parted(layout: Layout, left: Mask) -> Layout:

@@ -28,6 +28,7 @@ from ..maps.panels import draw_area, map_panels
 _A4_IN, _CORNER_IN, _MARGINS_IN = np.array([8.27, 11.69]), np.array([0.85, 0.8]), (1.3, 1.65)
 _LABEL_PT, _DIGIT_WIDTH = 7.0, 0.66
 _MOST_PAGES = 40
+_PLATE = {"boxstyle": "square,pad=0", "facecolor": "white", "edgecolor": "none", "alpha": 0.8}
 _SIDES = ((0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, -1), (-1, 1), (1, -1))
 
 
@@ -79,7 +80,7 @@ def _parts(plan: Itinerary, xy: Floats, digits: int, map_in: Floats, whole: Wind
     if len(xy) < 2:
         return []
     gap_km = float(np.quantile(cKDTree(xy).query(xy, 2)[0][:, 1], 0.2))
-    size_km = map_in * gap_km / ((digits * _DIGIT_WIDTH + 0.6) * _LABEL_PT / 72)
+    size_km = map_in * gap_km / ((digits * _DIGIT_WIDTH + 1.0) * _LABEL_PT / 72)
     while 0 < size_km[0] < whole.width_km:
         groups = [cell for row in _split(xy, 1, size_km[1]) for cell in _split(row, 0, size_km[0])]
         if len(groups) <= _MOST_PAGES:
@@ -154,5 +155,5 @@ def _label(
             if is_clear and (low < centre - half).all() and (centre + half < high).all():
                 taken = np.vstack([taken, [*centre, *half]])
                 look = {"ha": "center", "va": "center", "size": _LABEL_PT, "color": INK}
-                axes.text(*(centre * km_per_pt), literal(name), gid="station", **look)
+                axes.text(*(centre * km_per_pt), literal(name), gid="station", bbox=_PLATE, **look)
                 break
