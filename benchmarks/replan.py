@@ -80,7 +80,9 @@ def compare(share_lost: float) -> None:
         trend = np.exp(2.5 * east - 1.5 * north) if has_trend else 1.0
         fields, errors, cvs = EggFields.of(model, grid).stream(rng), {}, []
         for replan in replans:
-            density = np.array([x[grid.inside.ravel()] * trend for x in islice(fields, FIELDS_EACH)])
+            density = np.array(
+                [x[grid.inside.ravel()] * trend for x in islice(fields, FIELDS_EACH)]
+            )
             cell = np.cumsum(grid.inside.ravel()) - 1
             ways = {"replan": replan.choice, **replan.choices, **replan.yardsticks}
             for way, choice in ways.items():
@@ -94,7 +96,8 @@ def compare(share_lost: float) -> None:
         print(f"{name}: the replan states a median CV of {np.median(cvs):.1%}")
         for way, error in errors.items():
             bias, se = np.mean(error), np.std(error) / len(error) ** 0.5
-            print(f"  {way:8} bias {bias:+6.1%} ± {se:.1%}   RMSE {np.mean(np.square(error)) ** 0.5:5.1%}")
+            rmse = np.mean(np.square(error)) ** 0.5
+            print(f"  {way:8} bias {bias:+6.1%} ± {se:.1%}   RMSE {rmse:5.1%}")
 
 
 def main() -> None:

@@ -54,7 +54,9 @@ class Search:
         if (key := kept.tobytes()) not in self._routed:
             waters, rows, router = self.waters, np.flatnonzero(kept), self.waters.router
             track = sail(self.layout, router, rows, *waters.fairways, progress=self.progress)
-            self._routed[key] = Voyage(waters, self.ship, on_rhumb_lines(track, router, waters.frame))
+            self._routed[key] = Voyage(
+                waters, self.ship, on_rhumb_lines(track, router, waters.frame)
+            )
         return self._routed[key]
 
     @cached_property
