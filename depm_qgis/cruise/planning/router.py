@@ -115,7 +115,11 @@ class Router:
         if self.reaches(point[None], others)[0]:
             return point
         nodes = self._nodes.data[self._basins[0] == self._main_basin(others)]
-        return nodes[np.argmin(np.hypot(*(nodes - point).T))]
+        nearest = shapely.Point(nodes[np.argmin(np.hypot(*(nodes - point).T))])
+        water = min(polygons_in(self._water), key=nearest.distance)
+        return shapely.get_coordinates(shapely.shortest_line(water.boundary, shapely.Point(point)))[
+            0
+        ]
 
     def _touched(self, shapes: shapely.Geometry) -> Mask:
         touched = np.zeros(len(shapes), dtype=bool)

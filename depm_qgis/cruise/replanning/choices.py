@@ -25,6 +25,7 @@ _PHASES = (0.25, 0.5, 0.75, 0.99)
 _LEAST_SHARE = 0.4
 """Of a transect's stations or length. To save more than that, transects are skipped as well."""
 
+_LIGHT_SHARE = 0.75
 _GOLDEN = (5**0.5 - 1) / 2
 _OPEN_SEA = Router()
 
@@ -70,11 +71,13 @@ class Search:
         return self._first_of(self.whole)
 
     def skip(self) -> Mask:
-        """Evenly spaced transects. Their stations are thinned if that buys more of them."""
+        """Evenly spaced transects, with their stations thinned a little if that buys more."""
         pool, phase, whole_ones = self._spacing
-        more = np.linspace(whole_ones + 1, max(self._most(self._thinned), whole_ones + 1), 5)
-        counts = [x for x in np.unique(more.astype(int)) if x < len(pool)]
-        spaced = [self._spaced(pool, count, x) for count in counts for x in {phase, 0.5}]
+        most = min(self._most(self._thinned, _LIGHT_SHARE), len(pool) - 1)
+        counts = np.unique(np.linspace(whole_ones, most, 4).astype(int))
+        spaced = [
+            self._spaced(pool, n, x) for n in counts[counts > whole_ones] for x in _PHASES[:3]
+        ]
         trials = [self._trimmed(self._thinned, kept) for kept in spaced]
         trials = [self._filled(self._spaced(pool, whole_ones, phase)), *trials]
         best = min(filter(self._seems_to_fit, trials), key=self.variance, default=self.sailing_on)
@@ -91,7 +94,9 @@ class Search:
     def _all_transects(self, trim: Trim) -> Mask:
         pool, phase, _ = self._spacing
         return self._fitted(
-            self._filled(self._trimmed(trim, self._spaced(pool, self._most(trim), phase)))
+            self._filled(
+                self._trimmed(trim, self._spaced(pool, self._most(trim, _LEAST_SHARE), phase))
+            )
         )
 
     @cached_property
@@ -132,13 +137,13 @@ class Search:
         chosen = pool[_systematic(len(pool), count, phase)]
         return self._under_way | (self.left & np.isin(self.layout.transect, chosen))
 
-    def _most(self, trim: Trim) -> int:
-        """The number of transects that fit when they are trimmed as far as is allowed."""
+    def _most(self, trim: Trim, share: float) -> int:
+        """The number of transects that fit when trimmed to this share of their stations."""
         pool, phase, _ = self._spacing
 
         def barest(count: int) -> Mask:
             kept = self._spaced(pool, count, phase)
-            return trim(kept, round(_LEAST_SHARE * kept.sum()))
+            return trim(kept, round(share * kept.sum()))
 
         return _largest(len(pool), barest, self._seems_to_fit)
 

@@ -135,7 +135,7 @@ def test_the_real_coast_of_chiloe_is_never_crossed():
 def test_what_cannot_be_helped_is_said():
     wall = shapely.box(-900, 5, 900, 15)
     area = PlanningArea.of(OPEN_SEA, BOX, wall, 90)
-    assert warned(plan_transects(area, KM))["stations_left_out"].values["count"] == 10
+    assert warned(plan_transects(area, KM))["stations_ashore"].values["count"] == 10
     plan = plan_transects(replace(area, waters=replace(area.waters, offshore_km=0)), KM)
     ashore = warned(plan)["stations_on_land"].values
     assert (ashore["count"], ashore["total"]) == (10, 60)
