@@ -30,7 +30,8 @@ _PERIOD_STARTS, _PERIOD_DAYS = (9, 38, 67, 96), 16
 _STORM = (2022, 3)
 """The ship then missed the three northern transects."""
 _FRAME = Frame(-13.0, 49.5)
-_LONGITUDES, _LATITUDES = np.arange(-14.75, -11, 0.5), np.arange(47.25, 52, 0.5)
+_LATITUDES = np.arange(47.25, 52, 0.5)
+_LONGITUDES = -13 + np.array([-14, -10, -6, -3, -1, 1, 3, 6, 10, 14]) / 8
 _AREA = _FRAME.project(shapely.box(-15, 47, -11, 52))
 _EVENNESS = 6.0
 """The shape of the gamma factor by which a tow differs from its water."""
@@ -71,7 +72,7 @@ def _ridge(xy: Floats, period: int) -> Floats:
 def _cruise(
     grid: Grid, production: Floats, period: int, first: dt.date, rng: np.random.Generator
 ) -> Iterator[dict[str, Any]]:
-    """A tow in each half-degree rectangle, row by row from the south."""
+    """A tow in each half-degree rectangle and two in the middle ones, starting in the south."""
     latitudes = _LATITUDES[:-3] if (first.year, period) == _STORM else _LATITUDES
     planned = [(x, y) for i, y in enumerate(latitudes) for x in _LONGITUDES[:: (-1) ** i]]
     for i, lonlat in enumerate(planned + rng.normal(0, 0.006, (len(planned), 2))):

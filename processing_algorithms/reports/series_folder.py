@@ -61,10 +61,14 @@ class SeriesFolder:
         def adapt(layout: Any, layers: Mapping[Entry, Any]) -> None:
             page_for_each_group(layout, layers[self.entries["groups"]], title)
             temporal.animate_project(layout.project(), timeline)
+            temporal.hide_band_names(layout.project().layerTreeRoot())
 
         entries = list(self.entries.values())
         self.folder.finish(entries, self._panels(), out, project, warn, load=load, adapt=adapt)
-        if load and utils.iface is not None:
+        if not load or project is None:
+            return
+        temporal.hide_band_names(project.layerTreeRoot().children()[0])
+        if utils.iface is not None:
             temporal.animate_canvas(utils.iface.mapCanvas(), timeline)
 
     def _panels(self) -> list[Panel]:

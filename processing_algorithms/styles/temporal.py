@@ -11,12 +11,13 @@ from qgis.core import Qgis
 from qgis.PyQt.QtCore import QDateTime, Qt
 from qgis.PyQt.QtGui import QColor
 
+from ...depm_qgis.base.text import tr
 from ...depm_qgis.report.document.figures import BLUE
 from ...depm_qgis.report.maps.classes import INK
 from ...depm_qgis.survey.series import Timeline
 from ...depm_qgis.workflow.series.products import SHOWN_FROM, SHOWN_UNTIL
 from ..layers.loading import Level, Style
-from .symbols import draw_alike, marker
+from .symbols import draw_alike, label_with, marker
 
 _STEPS = {
     "year": Qgis.TemporalUnit.Years,
@@ -60,7 +61,21 @@ def unsampled() -> Style:
 
 
 def centres() -> Style:
-    return Style(lambda layer: draw_alike(layer, marker("star", 4.5, BLUE, "white")), Level.POINTS)
+    """Its label tells which group an animation is showing."""
+
+    def draw(layer: Any) -> None:
+        draw_alike(layer, marker("star", 4.5, BLUE, "white"))
+        label_with(layer, '"group"', INK, 11)
+
+    return Style(draw, Level.POINTS)
+
+
+def hide_band_names(group: Any) -> None:
+    """In a group of the layer list, which would name the first band whichever is on show."""
+    for node in group.findLayers():
+        if isinstance(node.layer(), core.QgsRasterLayer):
+            core.QgsMapLayerLegendUtils.setLegendNodeUserLabel(node, 0, tr("A band for each group"))
+            node.layer().legend().itemsChanged.emit()
 
 
 def animate_project(project: Any, timeline: Timeline) -> None:

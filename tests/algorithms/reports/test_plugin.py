@@ -54,7 +54,7 @@ def test_the_menu_loads_the_series_once_and_fills_its_dialog(desktop, project):
     for _ in range(2):
         menu["Load the example series"].trigger()
     tows, given = desktop.activeLayer(), series_parameters(desktop.activeLayer())
-    assert (project.count(), tows.featureCount()) == (2, 12 * 80 - 24)
+    assert (project.count(), tows.featureCount()) == (2, 12 * 100 - 30)
     assert {*given["GROUP"], given["COUNT"]} <= set(tows.fields().names())
 
 
