@@ -14,6 +14,7 @@ from ...base.errors import InputError
 from ...base.limits import check_choice
 from ...base.notes import Notes
 from ...base.table import Table
+from ...base.text import tr
 from ...estimators import ESTIMATORS
 from ...estimators.interface import Estimator
 from ...io.values.names import named_field
@@ -22,6 +23,8 @@ from ...survey.boundary.outline import Outline
 from ...survey.series import Group, split_series
 from ...survey.stations import Stations
 from ..request import Request
+
+_FEWEST_TOWS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +57,13 @@ class SeriesRequest:
         kinds = [kind for kind in ESTIMATORS if kind.name in estimators or not estimators]
         fields = list(dict.fromkeys(named_field(table.fields, name) for name in group))
         groups, said = split_series(table, fields, year)
+        if np.median([len(x.rows) for x in groups]) < _FEWEST_TOWS:
+            text = tr("Most groups have only a tow or two.")
+            raise InputError(
+                text
+                + " "
+                + tr("Choose a field that names whole surveys, such as the year (GROUP).")
+            )
         rows = np.concatenate([x.rows for x in _placed(table, lonlat, groups) or groups])
         pooled = request_of(_locate(table, lonlat, rows))
         # A group that still pools species says so itself.

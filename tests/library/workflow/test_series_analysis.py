@@ -126,6 +126,7 @@ def test_adults_are_never_shared_in_silence():
         ({"group": "ship"}, "“ship” is not the name"),
         ({"count": "ova"}, "no field called “ova”"),
         ({"estimators": "spline"}, "'tiles', 'kriging'"),
+        ({"group": "hour"}, "only a tow or two"),
         ({"year": 1999}, "No station is from 1999"),
     ],
 )
