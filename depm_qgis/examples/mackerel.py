@@ -46,7 +46,8 @@ class SimulatedSeries:
 
 
 def simulate_series(rng: np.random.Generator) -> SimulatedSeries:
-    grid, tows, truth = Grid.over(_FRAME, _AREA, 4.0), [], []
+    grid, truth = Grid.over(_FRAME, _AREA, 4.0), []
+    tows: list[dict[str, Any]] = []
     fields = gaussian_fields(Variogram("exponential", 0.0, 0.4, 150), grid.inside.shape, 4.0)
     season = stats.beta(3, 3, scale=_SEASON_DAYS)
     for year, annual in _ANNUAL_EGGS.items():

@@ -144,11 +144,14 @@ class Outputs:
         return self.claim(path)
 
     def _style_on_load(self, name: str, style: Style | None, title: str | None = None) -> None:
-        group, title = self._given.algorithm.displayName(), title or self._title(name)
-        if self._given.context.willLoadLayerOnCompletion(destination := self.written[name]):
-            style_on_load(
-                self._given.context, destination, title, group, style, self._given.identity
-            )
+        given, destination = self._given, self.written[name]
+        if not given.context.willLoadLayerOnCompletion(destination):
+            return
+        details = given.context.layerToLoadOnCompletionDetails(destination)
+        if details.name == self._title(name):  # Any other is the user's choice.
+            details.name = ""
+        group, title = given.algorithm.displayName(), title or self._title(name)
+        style_on_load(given.context, destination, title, group, style, given.identity)
 
     def _fill_sink(self, name: str, data: VectorData, style: Style | None) -> None:
         given = self._given

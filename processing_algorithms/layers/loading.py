@@ -70,8 +70,7 @@ def style_on_load(
 ) -> None:
     """Have a `destination` that QGIS is going to load named, grouped and styled."""
     details = context.layerToLoadOnCompletionDetails(destination)
-    if details.name in ("", title):  # Or the user chose it.
-        details.name = survey.title(title)
+    details.name = details.name or survey.title(title)
     details.groupName = survey.title(group) + _NEW_GROUP
     details.layerSortKey = int(Level.TABLE if style is None else style.level)
     details.setPostProcessor(_Styler(style))

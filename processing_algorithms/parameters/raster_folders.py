@@ -56,10 +56,12 @@ def write_folder(
         path = folder / file
         write_raster(out.claim(path), surface, title, style)
         if project is not None:
-            details = context.LayerDetails(title, project, name)
+            details = context.LayerDetails("", project, name)
             details.forceName = True
             context.addLayerToLoadOnCompletion(str(path), details)
-            style_on_load(context, str(path), title, given.algorithm.displayName(), style)
+            style_on_load(
+                context, str(path), title, given.algorithm.displayName(), style, given.identity
+            )
     return {name: str(folder)}
 
 

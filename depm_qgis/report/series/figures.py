@@ -63,7 +63,7 @@ def spawning_figure(series: Series) -> Figure:
 def distribution_figure(series: Series) -> Figure:
     results, frame = series.results, series.water.frame
     centres = [x.distribution.centre if x.distribution else (np.nan, np.nan) for x in results]
-    longitude, latitude = frame.to_lonlat(centres, wrap=False).T
+    longitude, latitude = frame.to_lonlat(np.array(centres), wrap=False).T
     panels = {
         tr("Spawning area (km²)"): [x.spawning_area.area for x in results],
         tr("Centre's latitude"): latitude,

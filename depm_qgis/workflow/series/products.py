@@ -106,7 +106,8 @@ def groups_layer(series: Series) -> Features:
                 SHOWN_UNTIL: span[1],
             }
         )
-    return Features(series.water.frame, "point", centres, Table.from_rows(rows, max(rows, key=len)))
+    fullest = max(rows, key=len)  # It sets the order of the fields.
+    return Features(series.water.frame, "point", centres, Table.from_rows(rows, fullest))
 
 
 def biomass_table(series: Series) -> Table:

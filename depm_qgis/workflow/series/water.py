@@ -50,11 +50,12 @@ class Water:
         area, stations = request.pooled.area, request.pooled.stations
         drawn = map(request.outline, tracked(request.groups, part(progress, 0, 0.5)))
         frame, outlines = stations.frame, list(filter(None, drawn))
+        notes: Notes = ()
         if area.boundary is None:
             if not outlines:
                 request.alone(request.groups[0]).survey()  # Its error names the cause.
             outline = common_outline(outlines, part(progress, 0.5, 1))
-            boundary, notes = outline.polygon, ()
+            boundary = outline.polygon
         else:
             _, boundary, notes = merged_area(*area.boundary, frame)
         land = area.land_near(frame, boundary)
