@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,7 +18,7 @@ from ..base.progress import Progress, tracked
 from ..base.text import listing, number, percent, tr
 from ..cruise.simulation.fishing import Fishing
 from ..cruise.simulation.past_series import merged_notes
-from ..cruise.simulation.past_stages import FEWEST_TOWS, fit_spawning
+from ..cruise.simulation.past_stages import fit_spawning
 from ..cruise.simulation.production import Spawning
 from ..cruise.simulation.staging import Development
 from ..eggs.ageing.timing import timing_notes
@@ -119,22 +118,25 @@ def _fitted(
         utc_offset_h=given.plain("UTC_OFFSET"),
         time_format=given.plain("TIME_FORMAT"),
     )
-    fits, notes = {}, {}
+    fits, notes, failures = {}, {}, {}
     for name in tracked(list(surveys), progress):
-        tows = StagedEggs.of(surveys[name], fields, species)
-        notes[name] = (*tows.notes, *timing_notes(tows))
-        with suppress(FitError):
+        try:
+            tows = StagedEggs.of(surveys[name], fields, species)
+            notes[name] = (*tows.notes, *timing_notes(tows))
             fits[name] = fit_spawning(tows, tows.stations.density(given.plain("VALUE")))
+        except (FitError, InputError) as error:
+            failures[name] = error
     given.log.say(*merged_notes(notes))
     if not fits:
-        raise InputError(
-            tr(
-                "Under {count} past tows of a survey hold two or more eggs that can be aged. Type "
-                "these instead: {parameters}.",
-                count=FEWEST_TOWS,
-                parameters=listing(map(given.label, _TYPED)),
-            )
+        text = tr(
+            "The past stages cannot be used. {cause} You may type these instead: {parameters}.",
+            cause=next(iter(failures.values())),
+            parameters=listing(map(given.label, _TYPED)),
         )
+        raise InputError(text)
+    text = tr("Its stages were not used.")
+    unused = {x: [warning("stages_unused", f"{text} {error}")] for x, error in failures.items()}
+    given.log.say(*merged_notes(dict.fromkeys(fits, ()) | unused))
     medians = np.median(list(fits.values()), axis=0).tolist()
     if not medians[0] and not given.has("TRUE_Z"):
         text = tr("The past stages show no mortality, so none is simulated. Type one (TRUE_Z).")

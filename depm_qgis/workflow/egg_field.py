@@ -108,6 +108,8 @@ class FieldSource:
 
     @classmethod
     def read(cls, given: Parameters, stations: Stations | None, progress: Progress) -> FieldSource:
+        if stations and (groups := find_groups(stations.table, stations.xy)):
+            given.log.say(groups.note)
         return cls.read_series(given, {} if stations is None else {"": stations}, progress)[""]
 
     @classmethod

@@ -104,16 +104,20 @@ def simulate_designs(
     threads = 1 if isinstance(first.level.fields, GstoolsFields) else threads or usual_threads()
 
     @cache
-    def planned(start: Start, design: Design) -> tuple[Plan, Floats]:
-        plan = plan_transects(area, design, ship, start=start, progress=part(progress, 0, 0))
-        return plan, tile_shares(plan)
+    def planned(start: Start, design: Design) -> Plan:
+        return plan_transects(area, design, ship, start=start, progress=part(progress, 0, 0))
+
+    tiles = cache(tile_shares)
+
+    def cruise(model: Covariances, plan: Plan, check: Progress) -> SimulatedCruise:
+        return SimulatedCruise.of(plan, tiles(plan), model, sampling.rule)
 
     surveyed, preparing = {}, 700 / (700 + replicates)
     for index, (scenario, step) in enumerate(steps(scenarios, progress)):
         # Planned in this thread, since prepared geometries cannot be shared.
         plans = starmap(planned, product(starts, designs))
         variogram = scenario.fields.model.density_variogram(sampling.net_m2)
-        ready = partial(_cruise, Covariances.on(variogram, scenario.fields.grid), sampling)
+        ready = partial(cruise, Covariances.on(variogram, scenario.fields.grid))
         count = len(starts) * len(designs)
         cruises = list(in_threads(ready, plans, count, threads, part(step, 0, preparing)))
         rows = [cruises[i : i + len(designs)] for i in range(0, count, len(designs))]
@@ -122,12 +126,6 @@ def simulate_designs(
         surveys = in_threads(experiment.run, jobs, len(jobs), threads, part(step, preparing, 1))
         surveyed[scenario.group] = Replicates.of(surveys, len(designs), len(starts))
     return Simulation(area, scenarios, designs, ship, sampling, replicates, seed, starts, surveyed)
-
-
-def _cruise(
-    model: Covariances, sampling: Sampling, planned: tuple[Plan, Floats], progress: Progress
-) -> SimulatedCruise:
-    return SimulatedCruise.of(*planned, model, sampling.rule)
 
 
 def check_request(

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
 from ...base.arrays import Floats, Integers, Mask
 from ...base.errors import InputError
@@ -43,7 +44,8 @@ def tile_shares(plan: Plan) -> Floats:
     """Each station's share of the area."""
     if len(plan.layout) < 3:
         raise too_wide(plan.design)
-    areas = tile_areas_km2(plan.layout.xy, plan.area.boundary)
+    # A copy, since threads cannot share a prepared geometry.
+    areas = tile_areas_km2(plan.layout.xy, shapely.from_wkb(plan.area.boundary.wkb))
     return areas / areas.sum()
 
 

@@ -40,7 +40,7 @@ def replicates_table(advice: Advice) -> tuple[Table, Notes]:
     parts = []
     for option in options:
         for one in advice.by_group(option):
-            labels = {"group": one.outcome.group or None, **_spacings(one.outcome.design)}
+            labels = {"group": one.outcome.group, **_spacings(one.outcome.design)}
             columns = labels | {"chosen": int(option is advice.chosen)} | replicates_of(advice, one)
             arrays = (x[:most] for x in np.broadcast_arrays(*map(np.asarray, columns.values())))
             parts.append(dict(zip(columns, arrays, strict=True)))
@@ -113,5 +113,5 @@ def _row(option: Option, is_chosen: bool) -> dict[str, Any]:
     return row | {
         "fishing_days": option.fishing_days,
         "hauls": hauls,
-        "group": outcome.group or None,
+        "group": outcome.group,
     }

@@ -64,7 +64,8 @@ def _summary(columns: dict[str, Floats]) -> Listing:
     ]
     caption = tr(
         "The CV of the surveyed means includes the change from field to field. That of a ratio is "
-        "the survey's own error."
+        "the survey's own error. Here each field has one survey; the results above have its egg "
+        "total from every start, and are surer."
     )
     return Listing(Table.from_rows(rows), {"name": "", **{x: x for x in statistics}}, caption)
 

@@ -62,8 +62,15 @@ class CirculantFields(Fields):
         return (field.astype(float) for field in self._windows(rng, 1, 1))
 
     def thrifty_stream(self, rng: np.random.Generator) -> Iterator[Floats]:
-        """In single precision, from as many parts of each torus as do not overlap."""
-        return self._windows(rng, *np.floor_divide(self.amplitude.shape, self.shape).clip(max=2))
+        """In single precision, from as many parts of each torus as do not overlap.
+
+        Each is followed by its negative, turned by 180°, which has the same covariance.
+        """
+        for field in self._windows(
+            rng, *np.floor_divide(self.amplitude.shape, self.shape).clip(max=2)
+        ):
+            yield field
+            yield -field[::-1, ::-1]
 
     def _windows(self, rng: np.random.Generator, down: int, across: int) -> Iterator[Floats]:
         (rows, columns), (height, width) = self.shape, self.amplitude.shape

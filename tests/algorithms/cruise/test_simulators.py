@@ -175,6 +175,7 @@ STAGING = {"SPECIES": 0, "TRUE_Z": 0.6, "COHORT_CV": 0.5, "TOW_AREA_M2": 1, "WAT
 
 def test_a_design_for_biomass_from_a_staged_series(tmp_path):
     years = [staged_columns(XY, lambda xy, p=p0: np.full(120, p), 1) for p0 in (60, 900)]
+    years[0]["hour"][:] = np.nan
     columns = {name: np.concatenate([year[name] for year in years]) for name in years[0]}
     density = sum(columns[stage] for stage in STAGES) / 0.05
     layer = points_km([*XY, *XY], **columns, density=density, when=["poor"] * 120 + ["$rich"] * 120)
@@ -192,6 +193,7 @@ def test_a_design_for_biomass_from_a_staged_series(tmp_path):
     assert 9 - 0.3 < done["SHIP_DAYS"] <= 9
     assert done["DAYS_FISHING"] == done["HAULS"] / 4 > 0
     assert noted(done)["worst_group"].values["group"] == "poor"
+    assert warned(done)["stages_unused"].text.startswith("poor: ")
     assert noted(done)["simulated_spawning"].values["area"] == "0.05"
     assert (len(done.rows("SERIES")), len(done.rows("REPLICATE_TABLE"))) == (2 * 3 * 2, 2 * 2 * 16)
     report = (tmp_path / "designs.html").read_text("utf-8")

@@ -49,11 +49,11 @@ def test_drawn_fields_have_the_covariance_and_are_independent(model, range_km):
 
 def test_thrifty_fields_have_the_covariance_and_share_no_detail():
     source = gaussian_fields(Variogram("exponential", 1, 9, 10), (12, 20), 1.0)
-    fields = np.array(list(islice(source.thrifty_stream(np.random.default_rng(1)), 4000)))
-    steps = np.diff(fields, axis=2).reshape(500, 8, -1)  # A torus gives 8 fields.
+    fields = np.array(list(islice(source.thrifty_stream(np.random.default_rng(1)), 8000)))
+    steps = np.diff(fields, axis=2).reshape(500, 16, -1)  # A torus gives 16 fields.
     assert fields.var() == pytest.approx(10, rel=0.03)
-    assert steps.var(axis=(0, 2)) / 2 == pytest.approx([10 - 9 * np.exp(-0.3)] * 8, rel=0.02)
-    assert np.corrcoef(np.hstack(steps)) == pytest.approx(np.eye(8), abs=0.02)
+    assert steps.var(axis=(0, 2)) / 2 == pytest.approx([10 - 9 * np.exp(-0.3)] * 16, rel=0.02)
+    assert np.corrcoef(np.hstack(steps)) == pytest.approx(np.eye(16), abs=0.02)
 
 
 def test_stripes_run_along_the_bearing():
