@@ -35,7 +35,7 @@ def measure(dock: Any) -> dict[str, list[np.ndarray]]:
     axes, delays = curve.axes(*curve.reach), {}
 
     def timed(name: str, start: np.ndarray, is_shown: Callable[[], bool], widget: Any) -> None:
-        wait_until(is_shown)
+        wait_until(is_shown, 0.002)
         widget.repaint()
         delays.setdefault(name, []).append(clocks() - start)
 

@@ -35,7 +35,7 @@ class ReplanSurvey(Algorithm):
         )
         form.layer("DONE", tr("Stations done"), help, "point")
         help = tr("Eggs per m² at the stations done. A tow that is not yet counted may be empty.")
-        form.field("VALUE", tr("Egg density"), help, of="DONE", optional=True)
+        form.field("VALUE", tr("Egg density"), help, of="DONE", optional=True, role="density")
         form.point("POSITION", tr("Ship's position"), tr("Where it is now. Pick it on the map."))
         help = tr("From now until the ship must be in port, with any fishing and bad weather.")
         form.number("DAYS_LEFT", tr("Days left"), help, low=0, required=True)
@@ -58,6 +58,7 @@ class ReplanSurvey(Algorithm):
 
     def compute(self, given: Inputs, out: Outputs, log: Log) -> Results:
         replan = read_replan(given, log.progress)
+        log.share(replan)
         plan_form.write_plan_and_papers(given, out, replan.itinerary, tr("Replan at sea"))
         out.layer("DROPPED", replan.dropped(), styles.dropped_stations())
         out.layer("EXTENSION", replan.extension, styles.planned_stations("transect"))

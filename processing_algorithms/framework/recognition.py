@@ -58,7 +58,7 @@ class _Recognition:
                 self.given.parameters[name] = found
                 shown = found if isinstance(found, str) else listing(found, most=30)
                 used.append(f"{self.given.label(name)} = {shown}")
-                yield from _doubts(role, roles) if role in self.needed else ()
+                yield from _doubts(role, roles) if role in self.needed | {"density"} else ()
         if used:
             text = tr("Empty fields took the recognised columns: {fields}.", fields="; ".join(used))
             yield info("fields_recognised", text)

@@ -14,9 +14,9 @@ from qgis.PyQt.QtCore import QTimer
 
 from ...depm_qgis.base.errors import OutputError
 from ...depm_qgis.base.text import tr
-from ...depm_qgis.io.storage.files import cannot_write, staged
 from ...depm_qgis.survey.boundary.world import world_land
 from .. import styles
+from .copies import save_copy
 from .loading import Style
 from .reading import wgs84
 
@@ -84,10 +84,4 @@ def _write(polygons: Any, path: Path) -> None:
         (geometry := core.QgsGeometry()).fromWkb(wkb)
         feature.setGeometry(geometry)
     land.dataProvider().addFeatures(features)
-    writer = core.QgsVectorFileWriter
-    with staged() as staging:
-        error, cause, *_ = writer.writeAsVectorFormatV3(
-            land, str(staging.file(path)), land.transformContext(), writer.SaveVectorOptions()
-        )
-        if error != writer.WriterError.NoError:
-            raise cannot_write(path.name, cause)
+    save_copy(land, path)

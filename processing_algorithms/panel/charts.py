@@ -67,12 +67,14 @@ class Chart(QWidget):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             self.draw(painter)
 
-    def axes(self, right: float, top: float) -> Axes:
-        """With room for the numbers at the left, and for a line above and below."""
+    def axes(self, right: float, top: float, key_lines: int = 1) -> Axes:
+        """With room for the numbers at the left, and for the key above and a line below."""
         metrics = self.fontMetrics()
         left = max(metrics.horizontalAdvance(number(y, 2)) for y in ticks(top)) + 14
         line = metrics.height() + 5
-        return Axes(QRectF(self.rect()).adjusted(left, line, -14, -line), right, top)
+        return Axes(
+            QRectF(self.rect()).adjusted(left, key_lines * line + 3, -14, -line), right, top
+        )
 
     def draw_levels(self, painter: QPainter, axes: Axes) -> None:
         for y in ticks(axes.top):
@@ -85,10 +87,16 @@ class Chart(QWidget):
                 ALIGN.AlignRight | ALIGN.AlignVCenter,
             )
 
-    def draw_key(self, painter: QPainter, left: float, colours: dict[str, str]) -> None:
+    def draw_key(self, painter: QPainter, colours: dict[str, str]) -> int:
+        """Along the top. Returns the number of lines that it took."""
+        metrics, left, line = self.fontMetrics(), 4, 0
         for label, colour in colours.items():
-            write(painter, QPointF(left, 2), f"● {label}", ALIGN.AlignLeft | ALIGN.AlignTop, colour)
-            left += self.fontMetrics().horizontalAdvance(f"● {label}") + 10
+            if left + (width := metrics.horizontalAdvance(f"● {label}")) > self.width():
+                left, line = 4, line + 1
+            at = QPointF(left, 2 + line * metrics.height())
+            write(painter, at, f"● {label}", ALIGN.AlignLeft | ALIGN.AlignTop, colour)
+            left += width + 10
+        return line + 1
 
 
 def write(painter: QPainter, at: QPointF, text: str, align: Any, colour: str = INK) -> None:
@@ -102,7 +110,7 @@ class IntervalChart(Chart):
     """Totals with their intervals: side by side, or for each group of a series."""
 
     def __init__(self) -> None:
-        super().__init__(130)
+        super().__init__(140)
         self.rows: Sequence[Row] = ()
 
     def plot(self, rows: Sequence[Row]) -> None:
@@ -116,11 +124,9 @@ class IntervalChart(Chart):
         # One wild upper limit must not flatten the rest.
         values, highs = np.array([(x.estimate.value, x.estimate.high) for x in self.rows]).T
         highs = np.fmax(values, highs)
-        axes = self.axes(
-            len(groups), 1.05 * min(highs.max(), 2 * max(values.max(), np.median(highs)))
-        )
+        top = 1.05 * min(highs.max(), 2 * max(values.max(), np.median(highs)))
+        axes = self.axes(len(groups), top, self.draw_key(painter, colours))
         self.draw_levels(painter, axes)
-        self.draw_key(painter, 4, colours)
         widest = max(map(self.fontMetrics().horizontalAdvance, groups)) + 8
         for i in range(0, len(groups), math.ceil(widest * len(groups) / axes.box.width())):
             write(

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -25,6 +26,8 @@ from .state import Issue, LeftOut, State
 
 _CHOSEN_BY_GROUP = ("long_period", "several_species")
 """Warnings of the import that the choice of a survey answers."""
+_OF_THE_CRUISE = ("PLAN", "BOUNDARY", "END_PORT")
+"""What holds for tomorrow's sheet too."""
 _PAUSE_MS = 250
 
 
@@ -50,11 +53,13 @@ class Controller(QObject):
         project.cleared.connect(self.reopen)
         project.readProject.connect(self.reopen)
         project.layersRemoved.connect(self._check_layers)
+        project.layersAdded.connect(self.changed)
 
     def close(self) -> None:
         self.project.cleared.disconnect(self.reopen)
         self.project.readProject.disconnect(self.reopen)
         self.project.layersRemoved.disconnect(self._check_layers)
+        self.project.layersAdded.disconnect(self.changed)
         self._forget()
         self._watch()
         self.jobs.close()
@@ -66,7 +71,8 @@ class Controller(QObject):
     @property
     def stations(self) -> Any:
         """The layer, unless it lags behind the corrections or has been removed."""
-        return None if self.state.sources is None else self.project.mapLayer(self.state.stations)
+        layer = self.project.mapLayer(self.state.stations)
+        return layer if self.state.sources and layer is not None and layer.isValid() else None
 
     @property
     def boundary(self) -> Any:
@@ -93,14 +99,19 @@ class Controller(QObject):
         self.message = message
         self.changed.emit()
 
+    @contextmanager
+    def saying_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except DepmError as error:
+            self.say(str(error))
+
     def reopen(self) -> None:
         """Take up what the project has kept."""
         self._forget()
-        self.state, self.groups = State(), []
-        try:
+        self.state, self.groups, self.layer_digest = State(), [], ""
+        with self.saying_errors():
             self.state = State.load(self.project)
-        except DepmError as error:
-            self.message = str(error)
         self._watch(self.stations, self.boundary)
         self._follow_edits()
         self.changed.emit()
@@ -108,7 +119,8 @@ class Controller(QObject):
     def open_sheet(self, path: Path, title: str = "", **options: Any) -> None:
         if (earlier := self.project.mapLayer(self.state.stations)) is not None:
             layers.put_away(self.project, earlier)
-        self.state = State(str(path), title=title, options=options)
+        voyage = {x: value for x, value in self.state.voyage.items() if x in _OF_THE_CRUISE}
+        self.state = State(str(path), title=title, options=options, voyage=voyage)
         self.read_sheet()
 
     def correct(self, name: str, value: Any) -> None:
@@ -137,6 +149,9 @@ class Controller(QObject):
         self.update(options=_with(self.state.options, name, value))
         if name in ("STRATUM", "TRANSECT"):
             self.refresh()
+
+    def set_voyage(self, name: str, value: Any) -> None:
+        self.update(voyage=_with(self.state.voyage, name, value))
 
     def set_boundary(self, layer: Any) -> None:
         self.update(boundary=layer.id() if layer is not None else "")
@@ -174,9 +189,8 @@ class Controller(QObject):
         reasons = {x.row: x.reason for x in self.state.left_out}
         if not whole_layer:
             reasons = {row: reasons[row] for row in self.among_shown(reasons)}
-        source = self.stations.source()
         given = {
-            "STATIONS": source.split("|subset=")[0] if whole_layer else source,
+            "STATIONS": layers.unfiltered(self.stations) if whole_layer else self.stations.source(),
             "LEFT_OUT": left_out.as_text(reasons) or None,
             "BOUNDARY": self.boundary,
             **{name: self.state.options.get(name) for name in ("STRATUM", "TRANSECT", *names)},
@@ -231,7 +245,7 @@ class Controller(QObject):
         )
         path = layers.unused_path(folder, "stations", ".gpkg")
         given = {"FILE": str(sheet), **self.state.corrections}
-        self.groups = []
+        self.groups, self.layer_digest = [], ""
         self.update(sources=None, sheet_issues=[], variograms={}, outcomes={})
         self.jobs.run(
             "import", "import_stations", {**given, "OUTPUT": str(path)}, self._take_import
@@ -287,9 +301,8 @@ class Controller(QObject):
             else:
                 self.refresh()
 
-        key = self.stations.fields().at(self.stations.primaryKeyAttributes()[0]).name()
-        given = {"STATIONS": self.parameters(whole_layer=True)["STATIONS"]}
-        work = partial(studies.groups_in, key=key)
+        given = {"STATIONS": layers.unfiltered(self.stations)}
+        work = partial(studies.groups_in, key=layers.key_of(self.stations))
         self.jobs.study("groups", tr("Drawing the survey"), "check_survey", given, work, done)
 
     @staticmethod
@@ -314,6 +327,8 @@ class Controller(QObject):
     def _follow_edits(self) -> None:
         if self.stations is not None:
             self._find_groups(self.filter, is_new=False)
+        elif self.state.sheet:
+            self.say(tr("The project has no layer of these stations. Read the sheet again."))
 
     def _edited(self) -> None:
         self._forget()
@@ -324,6 +339,7 @@ class Controller(QObject):
         if set(removed) & set(self._watched):
             self._watched = [x for x in self._watched if x not in removed]
             self._edited()
+        self.changed.emit()
 
 
 def _edit_signals(layer: Any) -> tuple[Any, ...]:

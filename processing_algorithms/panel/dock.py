@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,21 +10,26 @@ from qgis.core import QgsApplication, QgsProject
 from qgis.gui import QgsDockWidget
 from qgis.PyQt import QtWidgets as qt
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import Qt, QTimer
 
-from ...depm_qgis.base.errors import DepmError
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.examples.anchoveta import FOLDER
-from ..parameters.sheet import sheet_kinds
+from ..parameters.sheet import SUFFIXES, sheet_kinds
 from .controller import Controller
 from .overlay import Marks, Overlay
 from .runs import Runs
 from .steps.area import AreaStep
+from .steps.at_sea import AtSeaStep
 from .steps.report import ReportStep
 from .steps.results import ResultsStep
 from .steps.stations import StationsStep
 from .steps.variogram import VariogramStep
 from .widgets import Choice, Text, button, heading, in_row
+
+_NARROW_TABS = """
+QTabBar::tab {padding: 4px 7px; border: none; border-bottom: 3px solid transparent}
+QTabBar::tab:selected {background: palette(base); border-bottom-color: palette(highlight)}
+"""
 
 
 class Dock(QgsDockWidget):
@@ -34,9 +40,17 @@ class Dock(QgsDockWidget):
         parts = panel, self.runs, self.overlay
         self.stations, self.area = StationsStep(*parts), AreaStep(*parts)
         self.variogram, self.results = VariogramStep(*parts), ResultsStep(*parts)
-        self.report = ReportStep(*parts)
+        self.report, self.at_sea = ReportStep(*parts), AtSeaStep(*parts)
         self.steps = qt.QTabWidget(usesScrollButtons=False)
-        for step in (self.stations, self.area, self.variogram, self.results, self.report):
+        self.steps.setStyleSheet(_NARROW_TABS)
+        for step in (
+            self.stations,
+            self.area,
+            self.variogram,
+            self.results,
+            self.report,
+            self.at_sea,
+        ):
             self.steps.addTab(step, step.title())
         self.pages = qt.QStackedWidget()
         self.pages.addWidget(self._welcome())
@@ -57,8 +71,9 @@ class Dock(QgsDockWidget):
         self.visibilityChanged.disconnect(self._display)
         self.panel.changed.disconnect(self._display)
         self.panel.close()
-        if not sip.isdeleted(self.overlay):
-            sip.delete(self.overlay)
+        for part in (self.overlay, self.at_sea.picker):
+            if not sip.isdeleted(part):
+                sip.delete(part)
 
     def dragEnterEvent(self, event: Any) -> None:
         if _dropped_file(event):
@@ -68,9 +83,18 @@ class Dock(QgsDockWidget):
         if path := _dropped_file(event):
             event.setDropAction(Qt.DropAction.CopyAction)  # A move would delete the sheet.
             event.accept()
-            self.open_sheet(path)
+            # Later, since the program that it came from waits until the drop has returned.
+            QTimer.singleShot(0, partial(self.open_sheet, path))
 
     def open_sheet(self, path: Path, **options: Any) -> None:
+        state, yes = self.panel.state, qt.QMessageBox.StandardButton.Yes
+        text = tr(
+            "Another sheet starts afresh, without the stations that you left out and your variograms. Go on?"
+        )
+        if (state.left_out or state.variograms) and qt.QMessageBox.question(
+            self, self.windowTitle(), text
+        ) != yes:
+            return
         self.steps.setCurrentWidget(self.stations)
         self.panel.open_sheet(path, **options)
 
@@ -137,10 +161,7 @@ class Dock(QgsDockWidget):
         is_made = self.runs.file("map", "OUTPUT") is not None
         if self.steps.currentWidget() is not self.results or is_made:
             self.steps.setCurrentWidget(self.report)
-        try:
-            self.runs.make_report()
-        except DepmError as error:
-            self.panel.say(str(error))
+        self.runs.make_report()
 
     def _display(self) -> None:
         panel, step = self.panel, self.steps.currentWidget()
@@ -178,7 +199,7 @@ class Dock(QgsDockWidget):
         status = self.panel.jobs.status
         self.progress.setVisible(status is not None)
         self.cancel.setVisible(status is not None)
-        self.make.setVisible(status is None)
+        self.make.setVisible(status is None and self.steps.currentWidget() is not self.at_sea)
         self.make.setEnabled(self.panel.overview is not None)
         if status is not None:
             self.progress.setFormat(status[0])
@@ -194,5 +215,6 @@ def _tool(icon: str, help: str, do: Any) -> qt.QToolButton:
 
 
 def _dropped_file(event: Any) -> Path | None:
-    urls = event.mimeData().urls()
-    return Path(urls[0].toLocalFile()) if len(urls) == 1 and urls[0].isLocalFile() else None
+    """One sheet. Anything else is for QGIS's own window to take."""
+    paths = [Path(url.toLocalFile()) for url in event.mimeData().urls()]
+    return paths[0] if len(paths) == 1 and paths[0].suffix.lower() in (*SUFFIXES, ".xls") else None

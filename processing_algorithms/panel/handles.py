@@ -133,18 +133,20 @@ class Curve(_Draggable):
         key = {tr("Semivariance"): BLUE}
         if len(self._lags) > 1:
             key = {tr("Along the bearing"): BLUE, tr("Across it"): VERMILION}
-        self.draw_key(painter, axes.box.left(), key)
+        self.draw_key(painter, key)
         for lags, colour, turn in zip(self._lags, key.values(), (0, 90), strict=False):
             self._draw_direction(painter, axes, variogram, lags, colour, variogram.bearing + turn)
-        names = {"nugget": tr("nugget"), "sill": tr("sill"), "range": tr("range")}
-        for name, at in handles.items():
-            side = ALIGN.AlignLeft if at.x() < axes.box.center().x() else ALIGN.AlignRight
-            write(
-                painter,
-                at + QPointF(8 if side == ALIGN.AlignLeft else -8, -2),
-                names[name],
-                side | ALIGN.AlignBottom,
+        # Each name goes to the side of its handle that the curve keeps off.
+        is_low = handles["nugget"].y() > axes.box.bottom() - 20
+        for name, text, x, y in (
+            ("nugget", tr("nugget"), 9 + 12 * is_low, -1 if is_low else 1),
+            ("sill", tr("sill"), -7, -3),
+            ("range", tr("range"), -7, -2),
+        ):
+            sides = (ALIGN.AlignLeft if x > 0 else ALIGN.AlignRight) | (
+                ALIGN.AlignTop if y > 0 else ALIGN.AlignBottom
             )
+            write(painter, handles[name] + QPointF(x, y), text, sides)
         self.draw_handles(painter, variogram)
 
     def _draw_direction(

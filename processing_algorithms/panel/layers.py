@@ -6,13 +6,19 @@ from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsFeatureRequest, QgsRectangle
+from qgis.core import (
+    QgsApplication,
+    QgsCoordinateReferenceSystem,
+    QgsFeatureRequest,
+    QgsRectangle,
+    QgsVectorLayer,
+)
 
 from ...depm_qgis.base.errors import OutputError
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.io.stations.memory import remembered
 from ...depm_qgis.io.stations.roles import Roles
-from ..layers.backdrop import show_coast
+from ..layers.backdrop import is_backdrop, show_coast
 from ..layers.entries import Entry, load_entries
 from ..layers.loading import unused_name
 from ..layers.sources import Source
@@ -36,6 +42,21 @@ def path_of(layer: Any) -> Path:
     if (source := Source.of_layer(layer)) is None:
         raise OutputError(tr("Layer “{layer}” is no longer a file.", layer=layer.name()))
     return source.path
+
+
+def unfiltered(layer: Any) -> str:
+    return str(layer.source()).split("|subset=")[0]
+
+
+def key_of(layer: Any) -> str:
+    """The field of a GeoPackage's feature ids."""
+    return str(layer.fields().at(layer.primaryKeyAttributes()[0]).name())
+
+
+def users_layers(project: Any, shape: Any) -> dict[str, str]:
+    """The names of the layers of this shape that one might choose, by their ids."""
+    layers = (x for x in project.mapLayers().values() if isinstance(x, QgsVectorLayer))
+    return {x.id(): x.name() for x in layers if x.geometryType() == shape and not is_backdrop(x)}
 
 
 def roles_of(layer: Any) -> Roles:

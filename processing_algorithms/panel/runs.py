@@ -8,7 +8,8 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from ...depm_qgis.base.errors import InputError
+from qgis.core import QgsVectorLayer
+
 from ...depm_qgis.base.estimate import Estimate
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.estimators import ESTIMATORS
@@ -21,6 +22,7 @@ from ...depm_qgis.workflow.analysis import Analysis
 from ...depm_qgis.workflow.series.analysis import Series
 from .. import styles
 from ..framework.log import Listener
+from ..layers.copies import save_copy
 from ..layers.entries import Entry
 from . import layers
 from .controller import Controller
@@ -52,8 +54,7 @@ class Runs:
 
     def outcome(self, kind: str) -> Outcome | None:
         found = self._panel.state.outcomes.get(self._key(kind))
-        is_current = found and self._panel.overview and found.basis == self._basis(kind)
-        return found if is_current else None
+        return found if found and found.basis and found.basis == self._basis(kind) else None
 
     def file(self, kind: str, name: str) -> Path | None:
         """A file of a current outcome, unless it has been deleted."""
@@ -104,7 +105,7 @@ class Runs:
             row = Row(tr("Kriging, your variogram"), Estimate(total, cv * total, low, high))
             return {"files": {x: outputs[x] for x in files}, "totals": [row] if variogram else []}
 
-        self._run("kriging", "krige", given, read, then)
+        self.run("kriging", "krige", given, read, then)
 
     def analyse_series(self) -> None:
         panel = self._panel
@@ -119,7 +120,7 @@ class Runs:
                 "totals": list(_series_rows(log.result)),
             }
 
-        self._run("series", "analyse_series", given, read)
+        self.run("series", "analyse_series", given, read)
 
     def _analyse(self, then: Then) -> None:
         path = self._panel.folder / self._named("results")
@@ -136,13 +137,14 @@ class Runs:
             return {"files": files, "totals": totals, "facts": list(_spawning_rows(analysis))}
 
         given = {**self.analysis_parameters(), "OUTPUT_FOLDER": str(path)}
-        self._run("analysis", "analyse_survey", given, read, then)
+        self.run("analysis", "analyse_survey", given, read, then)
 
     def _draw_map(self) -> None:
         panel, results = self._panel, self.file("analysis", "LAYERS")
         raster = self._raster()
         if raster is None or results is None:
-            raise InputError(tr("The analysis gave no such map. Choose another, under Report."))
+            panel.say(tr("The analysis gave no such map. Choose another, under Report."))
+            return
         path = layers.unused_path(panel.folder, self._named("map"))
         files = {"OUTPUT": "map.pdf", "PNG": "map.png", "LAYERS": "map.gpkg"}
         given = {
@@ -152,7 +154,7 @@ class Runs:
             "TITLE": self.title,
             **{name: str(path / file) for name, file in files.items()},
         }
-        self._run(
+        self.run(
             "map", "report_map", given, lambda outputs, _: {"files": {x: outputs[x] for x in files}}
         )
 
@@ -172,7 +174,7 @@ class Runs:
         found = (self.file("analysis", name) for name in ([chosen] if chosen else raster_choices()))
         return next(filter(None, found), None)
 
-    def _run(
+    def run(
         self,
         kind: str,
         name: str,
@@ -180,6 +182,7 @@ class Runs:
         read: Callable[[Parameters, Listener], Parameters],
         then: Then = lambda: None,
     ) -> None:
+        """Run the named algorithm. `read` gives the fields of its outcome."""
         panel, key, basis = self._panel, self._key(kind), self._basis(kind)
 
         def done(outputs: Parameters, log: Listener) -> None:
@@ -188,18 +191,28 @@ class Runs:
                 x: Path(path).relative_to(panel.folder).as_posix()
                 for x, path in found["files"].items()
             }
-            outcome = Outcome(basis, issues=Issue.among(log.notes), **found)
+            outcome = Outcome(basis, **{"issues": Issue.among(log.notes), **found})
             panel.update(outcomes={**panel.state.outcomes, key: outcome})
             self._show_current()
             if basis == self._basis(kind):
                 then()
 
         panel.say("")
-        panel.jobs.run(kind, name, given, done)
+        with panel.saying_errors():
+            panel.jobs.run(
+                kind, name, {x: self._repeatable(x, value) for x, value in given.items()}, done
+            )
+
+    def _repeatable(self, name: str, value: Any) -> Any:
+        """A script cannot see a layer's unsaved edits, so the run is given a copy that has them."""
+        if isinstance(value, QgsVectorLayer) and (value.isModified() or value.isTemporary()):
+            save_copy(value, path := layers.unused_path(self._panel.folder, name.lower(), ".gpkg"))
+            return str(path)
+        return value
 
     def _show_current(self) -> None:
         """A map of another year or boundary must not lie under these stations."""
-        files = (self.file(kind, "REPORT") for kind in ("analysis", "kriging"))
+        files = (self.file(kind, "REPORT") for kind in ("analysis", "kriging", "replan"))
         layers.show_only(self._panel.project, self._panel.folder, [x.parent for x in files if x])
 
     def _key(self, kind: str) -> str:
@@ -207,6 +220,8 @@ class Runs:
 
     def _basis(self, kind: str) -> str:
         panel, state = self._panel, self._panel.state
+        if kind == "replan" and panel.layer_digest:
+            return digest(panel.layer_digest, state.left_out, sorted(state.voyage.items()))
         if panel.overview is None:
             return ""
         options = sorted((name, x, _modified(x)) for name, x in state.options.items())

@@ -26,8 +26,10 @@ class Issue:
     rows: Sequence[int] = ()
 
     @classmethod
-    def among(cls, notes: Iterable[Note]) -> list[Issue]:
-        return [cls(str(x.text), int(x.severity), list(x.rows)) for x in notes if x.is_warning]
+    def among(cls, notes: Iterable[Note], *, with_rows: bool = True) -> list[Issue]:
+        """Without rows where these may be another layer's."""
+        warnings = (note for note in notes if note.is_warning)
+        return [cls(str(x.text), int(x.severity), list(x.rows) * with_rows) for x in warnings]
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,9 @@ class Outcome:
     totals: Sequence[Row] = ()
     facts: Sequence[Row] = ()
     issues: Sequence[Issue] = ()
+    verdict: str = ""
+    table: Sequence[Sequence[str]] = ()
+    """Headings, and then rows."""
 
 
 @dataclass(frozen=True)
@@ -81,6 +86,8 @@ class State:
     """Parameters of the analysis, such as `STRATUM` and `SPECIES`."""
     variograms: Mapping[str, Variogram] = field(default_factory=dict)
     """Those set by hand, by the filter of their survey."""
+    voyage: Mapping[str, Any] = field(default_factory=dict)
+    """Parameters of the replan."""
     title: str = ""
     raster: str = ""
     outcomes: Mapping[str, Outcome] = field(default_factory=dict)
@@ -114,9 +121,9 @@ class State:
         )
 
 
-def _outcome(basis: str, files: Any, totals: Any, facts: Any, issues: Any) -> Outcome:
+def _outcome(totals: Any, facts: Any, issues: Any, **plain: Any) -> Outcome:
     totals, facts = (
         [Row(x["label"], Estimate(**x["estimate"]), x["group"]) for x in rows]
         for rows in (totals, facts)
     )
-    return Outcome(basis, files, totals, facts, [Issue(**x) for x in issues])
+    return Outcome(totals=totals, facts=facts, issues=[Issue(**x) for x in issues], **plain)

@@ -20,6 +20,7 @@ from ...depm_qgis.base.notes import Severity
 from ...depm_qgis.base.text import number, percent, tr
 from .state import Issue, Row
 
+_TABLE = '<table width="100%" cellpadding="2">{}</table>'
 _LONGEST_ISSUE = 190
 _ICONS: dict[int, str] = {Severity.INFO: "mIconDelete", Severity.INVALID: "mIconCritical"}
 
@@ -191,7 +192,12 @@ class Numbers(Text):
             lines.append(
                 _cells("td", escape(row.label), number(x.value, 3), _span(x), percent(x.cv, 0))
             )
-        self.say(f'<table width="100%" cellpadding="2">{"".join(lines)}</table>' * bool(rows))
+        self.say(_TABLE.format("".join(lines)) * bool(rows))
+
+    def offer_cells(self, rows: Sequence[Sequence[str]]) -> None:
+        """Plain texts, under the headings of the first row."""
+        lines = (_cells("td" if i else "th", *map(escape, row)) for i, row in enumerate(rows))
+        self.say(_TABLE.format("".join(lines)) * bool(rows))
 
     def offer_each(self, rows: Sequence[Row]) -> None:
         """One under another, where they share no unit."""

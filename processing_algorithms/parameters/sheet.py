@@ -7,6 +7,8 @@ from ...depm_qgis.io.tables.sheet import SheetOptions
 from ..framework.form import Form
 from ..framework.inputs import Inputs
 
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".ods")
+
 
 def declare_file(form: Form) -> None:
     help = tr("A CSV, TSV, XLSX or ODS file with a row of column names. It is not changed.")
@@ -14,7 +16,7 @@ def declare_file(form: Form) -> None:
 
 
 def sheet_kinds() -> str:
-    return f"{tr('Sheets')} (*.csv *.tsv *.txt *.xlsx *.xlsm *.ods);;{tr('All files')} (*.*)"
+    return f"{tr('Sheets')} (*{' *'.join(SUFFIXES)});;{tr('All files')} (*.*)"
 
 
 def declare_sheet_options(form: Form) -> None:

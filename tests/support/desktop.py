@@ -56,13 +56,13 @@ class Desktop:
             set_language("en")
 
 
-def wait_until(is_done):
+def wait_until(is_done, pause_s=0.02):
     """Let the window and its tasks run. The limit only keeps a fault from hanging the tests."""
     limit = time.monotonic() + 600
     while not is_done():
         assert time.monotonic() < limit
         QCoreApplication.processEvents()
-        time.sleep(0.002)
+        time.sleep(pause_s)
     QCoreApplication.processEvents()
 
 
@@ -91,6 +91,7 @@ def drop(widget, path):
     files.setUrls([QUrl.fromLocalFile(str(path))])
     for kind in (QDragEnterEvent, QDropEvent):
         QCoreApplication.sendEvent(widget, kind(at, copy, files, LEFT, PLAIN))
+    QTest.qWait(1)
 
 
 def press(widget, at):

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from functools import partial
+from typing import Any
 
 from qgis.core import Qgis
 
 from ....depm_qgis.base.notes import ranked
 from ....depm_qgis.base.text import number, percent, tr
 from ....depm_qgis.io.storage.files import staged
+from ....depm_qgis.survey.survey import Survey
 from ... import styles
-from ...layers.backdrop import is_backdrop
 from ...layers.entries import Entry
 from ...layers.writing import VectorData
 from .. import layers
@@ -44,12 +45,12 @@ class AreaStep(Step):
         )
         self.add(in_form(choices), self.size, self.totals, self.edge, self.issues)
         self.column.addStretch()
-        panel.project.layersAdded.connect(self._offer_boundaries)
-        panel.project.layersRemoved.connect(self._offer_boundaries)
 
     def display(self) -> None:
         panel, overview = self.panel, self.panel.overview
-        self._offer_boundaries()
+        polygons = layers.users_layers(panel.project, Qgis.GeometryType.Polygon)
+        chosen = panel.state.boundary if panel.boundary is not None else None
+        self.boundary.offer({None: tr("Drawn from the stations"), **polygons}, chosen)
         fields = (
             {x: x for x in panel.stations.fields().names()[1:]}
             if panel.stations is not None
@@ -82,38 +83,22 @@ class AreaStep(Step):
         )
         self.issues.offer(Issue.among(ranked(survey.notes)))
 
-    def _offer_boundaries(self) -> None:
-        current = self.panel.boundary
-        polygons = {
-            id: layer.name()
-            for id, layer in self.panel.project.mapLayers().items()
-            if hasattr(layer, "geometryType")
-            and layer.geometryType() == Qgis.GeometryType.Polygon
-            and not is_backdrop(layer)
-        }
-        self.boundary.offer(
-            {None: tr("Drawn from the stations"), **polygons},
-            None if current is None else current.id(),
-        )
-
     def _edit(self) -> None:
         """The drawn boundary first becomes a layer, which is then used as it is."""
         panel = self.panel
-        if (layer := panel.boundary) is None and panel.overview is not None:
-            survey, path = (
-                panel.overview.survey,
-                layers.unused_path(panel.folder, "boundary", ".gpkg"),
+        with panel.saying_errors():
+            if panel.boundary is None and panel.overview is not None:
+                panel.set_boundary(self._as_layer(panel.overview.survey))
+            panel.iface.layerTreeView().setCurrentLayer(panel.boundary)
+            panel.boundary.startEditing()
+            panel.iface.actionVertexToolActiveLayer().trigger()
+
+    def _as_layer(self, survey: Survey) -> Any:
+        panel, features = self.panel, survey.area_features(survey.boundary)
+        path = layers.unused_path(panel.folder, "boundary", ".gpkg")
+        with staged() as staging:
+            VectorData(features, panel.stations.crs(), panel.project.transformContext()).write(
+                staging.file(path)
             )
-            shape = VectorData(
-                survey.area_features(survey.boundary),
-                panel.stations.crs(),
-                panel.project.transformContext(),
-            )
-            with staged() as staging:
-                shape.write(staging.file(path))
-            entry = Entry(path.name, path.stem, tr("Edited boundary"), style=styles.boundary())
-            layer = layers.add_layer(panel.project, path.parent, entry, under=panel.stations)
-            panel.set_boundary(layer)
-        panel.iface.layerTreeView().setCurrentLayer(layer)
-        layer.startEditing()
-        panel.iface.actionVertexToolActiveLayer().trigger()
+        entry = Entry(path.name, path.stem, tr("Edited boundary"), style=styles.boundary())
+        return layers.add_layer(panel.project, path.parent, entry, under=panel.stations)

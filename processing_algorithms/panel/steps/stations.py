@@ -85,7 +85,9 @@ class StationsStep(Step):
             shown = set(panel.stations.allFeatureIds())
             issues = [x for x in state.sheet_issues if not x.rows or shown.intersection(x.rows)]
             left_out = [x for x in state.left_out if x.row in shown]
-        self.problems.offer([*issues, *panel.problems])
+        found = panel.overview.issues if panel.overview else []
+        gravest = [issue for issue in found if issue.severity == Severity.INVALID]
+        self.problems.offer([*gravest, *issues, *panel.problems])
         if self.problems.issues:
             self.verdict.say(tr("To check (click one to see its stations)"))
         else:

@@ -178,7 +178,7 @@ class VariogramStep(Step):
         found = preview.validation
         text = tr(
             "Cross-validation: error {error} (fitted: {fitted}), correlation {correlation}. "
-            "Squared errors are {ratio} times those expected; aim for 1.",
+            "Squared errors over those expected: {ratio} (aim for 1).",
             error=number(found.area_rmse, 3),
             fitted=number(fitted.fit.model.choice.validation.area_rmse, 3),
             correlation=number(found.correlation, 2),

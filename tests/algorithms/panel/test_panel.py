@@ -5,6 +5,7 @@ import json
 import sys
 
 import pytest
+import shapely
 from qgis import core, gui
 from qgis.PyQt.QtCore import QPointF
 from qgis.PyQt.QtGui import QColor
@@ -14,7 +15,7 @@ from depm.depm_qgis.examples.anchoveta import FOLDER
 from depm.processing_algorithms.panel.state import ENTRY, State
 from tests.support.data import PUBLISHED
 from tests.support.desktop import Desktop, click, drag, drop, open_step, pick, wait_until
-from tests.support.qgis import TEMPORARY, run
+from tests.support.qgis import TEMPORARY, polygon_km, run
 
 REASON = "net <b>torn</b> & lost"
 
@@ -151,6 +152,11 @@ def test_an_edited_boundary_updates_the_totals(filled):
     assert panel.overview is None
     assert total(filled) == run("tessellate", STATIONS=panel.stations, BOUNDARY=layer)["TOTAL"]
     assert total(filled) < 0.9 * whole and filled.area.totals.text() != shown
+    filled.runs.krige()
+    saved = settled(filled) and last_run()["parameters"]["inputs"]["BOUNDARY"]
+    assert (
+        core.QgsVectorLayer(saved).extent() == layer.getFeature(drawn.id()).geometry().boundingBox()
+    )
     layer.rollBack()
     panel.project.removeMapLayer(layer.id())
     assert total(filled) == whole
@@ -227,6 +233,38 @@ def test_one_click_makes_the_map_and_the_report_and_the_project_keeps_them(fille
     assert (total(filled), filled.results.totals.text()) == (quick, shown)
     panel.put_back([50])
     assert "GAM" not in settled(filled).results.totals.text()
+
+
+def test_at_sea_the_plan_is_cut_to_the_days_left(dock, tmp_path):
+    area = polygon_km(shapely.box(0, 0, 60, 100))
+    files = {"OUTPUT": str(tmp_path / "plan.gpkg"), "STATION_SHEET": str(tmp_path / "sheet.csv")}
+    planned = run("plan_transects", BOUNDARY=area, TRANSECT_SPACING=10, STATION_SPACING=8, **files)
+    header, *rows = csv.reader((tmp_path / "sheet.csv").read_text("utf-8-sig").splitlines())
+    for i, row in enumerate(rows[:8]):
+        row[-3:-1] = 0.05, i % 3
+    (tmp_path / "tows.csv").write_text(
+        "\n".join(",".join(map(str, x)) for x in (header, *rows)), "utf-8"
+    )
+    drop(dock, tmp_path / "tows.csv")
+    step, panel = settled(dock).at_sea, dock.panel
+    panel.leave_out([3], REASON)
+    open_step(settled(dock), step)
+    panel.project.addMapLayer(core.QgsVectorLayer(files["OUTPUT"], "plan"))
+    pick(step.plan, "plan")
+    step.days.setValue(0.7)
+    assert step.places["POSITION"].currentText() == "At the last station, 8"
+    pick(step.places["END_PORT"], "Pick")
+    click(panel.canvas.viewport())
+    click(step.replan)
+    assert settled(dock).panel.message == "" and "Thin stations" in step.choices.text()
+    given, results = last_run()["parameters"]["inputs"], last_run()["results"]
+    port = [float(x) for x in given["END_PORT"].split()[0].split(",")]
+    assert port == pytest.approx([*panel.stations.extent().center()], abs=0.02)
+    to_do, dropped = (len(core.QgsVectorLayer(results[x])) for x in ("OUTPUT", "DROPPED"))
+    assert dropped and to_do + dropped == planned["STATION_COUNT"] - 7
+    assert results["SHIP_DAYS"] <= 0.7 and results["RUNNING_TOTAL"] > 0
+    step.days.setValue(2)
+    assert not step.choices.isVisible()
 
 
 def test_the_first_format_of_the_state_still_opens(dock):
