@@ -177,6 +177,8 @@ class Controller(QObject):
     def show_rows(self, rows: Sequence[int]) -> None:
         """Select these stations, and zoom to them."""
         if self.stations is not None and (rows := self.among_shown(rows)):
+            layers.raise_to_top(self.project, self.stations)
+            self.iface.layerTreeView().setCurrentLayer(self.stations)
             self.stations.selectByIds(rows)
             layers.zoom_to(self.canvas, self.stations, rows)
 

@@ -89,7 +89,8 @@ class Dock(QgsDockWidget):
     def open_sheet(self, path: Path, **options: Any) -> None:
         state, yes = self.panel.state, qt.QMessageBox.StandardButton.Yes
         text = tr(
-            "Another sheet starts afresh, without the stations that you left out and your variograms. Go on?"
+            "Another sheet starts afresh, without the stations that you left out and your "
+            "variograms. Go on?"
         )
         if (state.left_out or state.variograms) and qt.QMessageBox.question(
             self, self.windowTitle(), text

@@ -90,12 +90,11 @@ def test_a_layer_that_was_not_imported_is_recognised_by_names_and_numbers(sheet)
         run("tessellate", STATIONS=delimited(sheet, "longitude", "latitude"))
 
 
-@pytest.mark.parametrize("field", ["Unique ID", "Haul", "fid", "declat", "eggs_m2", "Mac1"])
-def test_an_id_is_questioned(field, tmp_path):
-    path, output = shared_file("megs2019/stations.csv"), str(tmp_path / "a.gpkg")
-    run("import_stations", FILE=str(path), OUTPUT=output)
-    notes = needed(output, COUNT=field).notes
-    assert ("value_like_id" in noted(notes)) == (field not in ("eggs_m2", "Mac1"))
+def test_an_id_is_questioned():
+    done = run("import_stations", FILE=str(shared_file("megs2019/stations.csv")))
+    fields = ["Unique ID", "Haul", "declat", "eggs_m2", "Mac1"]
+    doubted = [x for x in fields if "value_like_id" in noted(needed(done.layer(), COUNT=x))]
+    assert doubted == fields[:3]
 
 
 def test_a_file_without_comments_never_takes_another_species_stages(tmp_path):

@@ -154,8 +154,8 @@ def test_an_edited_boundary_updates_the_totals(filled):
     assert total(filled) < 0.9 * whole and filled.area.totals.text() != shown
     filled.runs.krige()
     saved = settled(filled) and last_run()["parameters"]["inputs"]["BOUNDARY"]
-    assert (
-        core.QgsVectorLayer(saved).extent() == layer.getFeature(drawn.id()).geometry().boundingBox()
+    assert next(core.QgsVectorLayer(saved).getFeatures()).geometry().area() == (
+        layer.getFeature(drawn.id()).geometry().area()
     )
     layer.rollBack()
     panel.project.removeMapLayer(layer.id())
