@@ -115,8 +115,9 @@ def _read_season(given: Parameters, periods: list[Period]) -> Curve | SeasonShar
 
 
 def _read_fecundity(given: Parameters) -> Fecundity | None:
-    realised = typed_estimate(given, "REALISED_FECUNDITY")
-    return realised and Fecundity(realised, *required(given, "FEMALE_SHARE", "WEIGHT_FACTOR"))
+    if (realised := typed_estimate(given, "REALISED_FECUNDITY")) is None:
+        return None
+    return Fecundity(realised, *required(given, "FEMALE_SHARE", "WEIGHT_FACTOR"))
 
 
 def read_stage_duration(given: Parameters) -> StageDuration:

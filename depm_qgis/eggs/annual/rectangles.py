@@ -22,7 +22,7 @@ from ...base.units import M2_PER_KM2
 from ...survey.checks.tows import missing_zeros, repeated_tows, stray_positions
 from ...survey.frame import Frame
 from ...survey.groups import find_groups
-from ...survey.polygons import land_around, merged_area, polygons_in, surroundings
+from ...survey.polygons import merged_area, polygons_in
 from ...survey.survey import SurveyArea
 from .periods import Period, Raised
 
@@ -74,7 +74,7 @@ def raise_by_rectangles(
 ) -> list[Raised]:
     sampled = [_tows_by_cell(period) for period in periods]
     filled = [fill_in(tows) for tows in sampled]
-    cells = sorted({cell for group in (*sampled, *filled) for cell in group})
+    cells = sorted(set().union(*sampled, *filled))
     frame = periods[0].stations.frame
     _, boundary, said = merged_area(*area.boundary, frame) if area.boundary else (frame, None, ())
     sea, land = _sea(cells, frame, area, boundary, progress)
@@ -127,7 +127,7 @@ def _sea(
     corners = np.array(cells) * SIDE_DEGREES
     boxes = frame.project(shapely.box(*corners.T, *(corners + SIDE_DEGREES).T))
     extent = shapely.box(*shapely.total_bounds(boxes))
-    land = land_around(frame, extent, area.land(surroundings(frame, extent)), area.unite)
+    land = area.land_near(frame, extent)
     shapely.prepare(land)
     sea = {}
     for cell, box in tracked(list(zip(cells, boxes, strict=True)), progress):

@@ -106,7 +106,8 @@ class AnnualProduction:
     @property
     def rectangles(self) -> Features | None:
         """Those of all periods that hold any sea, if the periods were raised by rectangles."""
-        rows, shapes = [], []
+        rows: list[dict[str, object]] = []
+        shapes = []
         for raised in self.periods:
             if not isinstance(found := raised.source, Rectangles):
                 return None

@@ -105,7 +105,7 @@ class Pattern:
         return Interpolator.between(centres(self.xy, self._square))
 
     @cached_property
-    def _means(self) -> dict[str, Floats]:
+    def _means(self) -> Mapping[str, Floats]:
         found, counts = {}, np.bincount(self._square)
         for name, values in self.data.items():
             means = np.zeros(len(counts))

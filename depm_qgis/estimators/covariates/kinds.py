@@ -151,8 +151,8 @@ class Days:
                 tr(
                     "The day to map, {day}, must be among those of the tows: {first} to {last}.",
                     day=number(asked),
-                    first=self.in_year(values.min()),
-                    last=self.in_year(values.max()),
+                    first=self.in_year(float(values.min())),
+                    last=self.in_year(float(values.max())),
                 )
             )
         return replace(self, reference=day)

@@ -130,7 +130,9 @@ class GamFit(Fit):
         if gam is not None and not options.is_presence:
             link = (gam.chosen.solution.eta - gam.problem.offset)[rows]
             if held := counts.predictors.held:
-                ratio = np.exp(gam.design(take(gam.data, rows) | held) @ gam.coefficients - link)
+                ratio = np.exp(
+                    gam.design({**take(gam.data, rows), **held}) @ gam.coefficients - link
+                )
             density, weights = used.density * ratio, water_km2 / ratio
             if options.restrain and weights @ density:
                 mean = float(np.average(density, weights=weights))

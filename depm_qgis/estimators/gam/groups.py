@@ -87,7 +87,8 @@ class GroupCounts(Counts):
 
     def position_terms(self, others: Sequence[Term]) -> tuple[list[Term], Notes]:
         """By default, as much detail as the usual group would get alone, if there is room."""
-        count, rows, notes = len(self.groups.own), len(self.eggs), ()
+        count, rows = len(self.groups.own), len(self.eggs)
+        notes: Notes = ()
         if (k := self.options.space_k) is None:
             wanted = max(suited_space_k(rows // count, self.informative // count), _LEAST_K)
             room = largest_basis(rows) - basis_size(others, self.data, rows)

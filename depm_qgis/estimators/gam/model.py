@@ -111,7 +111,7 @@ class Counts:
         if self.informative < FEWEST_POSITIVE:
             return [], (warning("gam_flat", self._flat()),) if self.informative else ()
         covariate_k = self.options.covariate_k or int(np.clip(len(self.eggs) // 8, 4, 10))
-        others = [*self.predictors.factors, *self.predictors.terms(0, covariate_k)[1:]]
+        others: list[Term] = [*self.predictors.factors, *self.predictors.terms(0, covariate_k)[1:]]
         position, notes = self.position_terms(others)
         if self.informative >= (needed := _PER_TERM * (1 + len(others))):
             return [*position, *others], notes

@@ -9,7 +9,7 @@ from ...base.errors import InputError
 from ...base.notes import Notes
 from ...base.table import Table
 from ...base.text import listing, tr
-from ..values.dates import is_date, parse_dates
+from ..values.dates import DateOrder, is_date, parse_dates
 from ..values.names import find_field
 
 _SPELLINGS = {
@@ -77,7 +77,7 @@ def read_day(value: str | dt.date, parameter: str) -> dt.date:
     """A typed date, unless it could be read in two ways."""
     if is_date(value):
         table = Table({parameter: [value]})
-        orders = ("day_first", "month_first")
+        orders: tuple[DateOrder, ...] = ("day_first", "month_first")
         days = {day for order in orders if (day := parse_dates(table, parameter, order).days[0])}
         if len(days) == 1:
             return days.pop()

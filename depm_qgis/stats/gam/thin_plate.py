@@ -17,6 +17,7 @@ import numpy as np
 from scipy import linalg
 from scipy.interpolate import CubicSpline
 from scipy.sparse.linalg import eigsh
+from scipy.spatial import Delaunay, QhullError
 from scipy.spatial.distance import cdist
 
 from ...base.arrays import Floats
@@ -28,6 +29,8 @@ MOST_KNOTS = 2000
 _KNOTS_PER_FUNCTION = 4
 _FEWEST_AFTER_THINNING = 1000
 _DUCHON_KNOTS = 500
+_BAY_SIDES = 3
+_SPARSEST_LATTICE = 200
 _KERNEL_BLOCK = 2**18
 """Kernel values worked on at once."""
 
@@ -76,8 +79,10 @@ class Duchon:
     @classmethod
     def through(cls, points: Floats, k: int) -> Duchon:
         """With k functions, counting the constant that is left out; fewer if points are few."""
-        knots = _thinned(np.unique(points, axis=0), max(_DUCHON_KNOTS, _KNOTS_PER_FUNCTION * k))
-        if len(knots) < 2:
+        distinct = np.unique(points, axis=0)
+        k = min(k, len(distinct))
+        knots = even_knots(distinct, max(_DUCHON_KNOTS, _KNOTS_PER_FUNCTION * k))
+        if k < 2:
             return cls(lambda x: np.empty((len(x), 0)), 0)
         values, vectors = _leading_eigenpairs(_cone(knots, knots), min(k, len(knots)))
         mixing = _mixing(values, vectors, np.ones((len(knots), 1)))
@@ -85,6 +90,30 @@ class Duchon:
 
     def __call__(self, points: Floats) -> Floats:
         return self.wiggles(points)
+
+
+def even_knots(points: Floats, count: int) -> Floats:
+    """About so many knots, in a lattice over the points' triangles but not across wide bays.
+
+    The spline has a cusp at each knot. At stations that are sampled every year, those would make
+    peaks, and the surface would sag between them.
+    """
+    try:
+        mesh = Delaunay(points)
+    except QhullError:  # Too few, or on one line.
+        return _thinned(points, count)
+    corners = points[mesh.simplices]
+    sides = corners - np.roll(corners, 1, axis=1)
+    areas, longest = np.abs(np.linalg.det(sides[:, :2])) / 2, np.linalg.norm(sides, axis=2).max(1)
+    order = np.argsort(longest)
+    usual = longest[order][np.searchsorted(np.cumsum(areas[order]), areas.sum() / 2)]
+    kept = longest < _BAY_SIDES * usual
+    step, low, size = np.sqrt(areas[kept].sum() / count), points.min(axis=0), np.ptp(points, axis=0)
+    if np.prod(size / step) > _SPARSEST_LATTICE * count:
+        return _thinned(points, count)
+    lattice = low + step * (0.5 + np.argwhere(np.ones(np.ceil(size / step).astype(int))))
+    knots = lattice[np.append(kept, False)[mesh.find_simplex(lattice)]]
+    return knots if len(knots) > count / 2 else _thinned(points, count)
 
 
 def _mixing(values: Floats, vectors: Floats, unpenalised: Floats) -> Floats:

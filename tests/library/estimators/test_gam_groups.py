@@ -84,6 +84,15 @@ def test_a_short_year_takes_the_shape_of_the_others_and_an_empty_one_is_zero(ser
     assert found.joint == ["a", "b", "short"]
 
 
+def test_the_map_does_not_sag_between_fixed_stations():
+    rng = np.random.default_rng(7)
+    usual = rng.lognormal(3, 1, 80) * np.exp(2 * np.sin(XY[:, 0] / 12) * np.cos(XY[:, 1] / 9))
+    surveys = {x: survey_of(rng.poisson(usual * rng.lognormal(0, 0.5, 80))) for x in "abcd"}
+    fits = GamEstimator().fit_groups(surveys).fits.values()
+    ratios = [fit.grid(2.5).total.value / fit.tile_total for fit in fits]
+    assert np.mean(ratios) == pytest.approx(1, abs=0.04)
+
+
 def test_the_order_of_the_groups_does_not_matter(series):
     forth, back = (
         GamEstimator(SMALL).fit_groups(dict(list(series[0].items())[::step])).fits["short"].grid(5)
