@@ -6,8 +6,11 @@ from collections.abc import Sequence
 from enum import Enum
 
 from ..base.notes import Notes, info
-from ..base.text import listing, tr
-from ..io.stations.unit_area import names_production
+from ..base.table import Table
+from ..base.text import listing, number, tr
+from ..io.stations.memory import guessed
+from ..io.stations.roles import Roles, recognise
+from ..io.stations.unit_area import named_area_m2, names_production
 
 
 class Measure(Enum):
@@ -17,6 +20,8 @@ class Measure(Enum):
     """Eggs spawned per m² and day."""
     PRESENCE = "presence"
     """The probability of eggs in a tow, whose total is an area. Only maps have this measure."""
+    COUNT = "count"
+    """Eggs in a tow, although the table has the area that it sampled."""
 
     @classmethod
     def named(cls, *fields: str) -> Measure:
@@ -31,6 +36,8 @@ class Measure(Enum):
     def units(self) -> str:
         if self is Measure.PRESENCE:
             return tr("probability")
+        if self is Measure.COUNT:
+            return tr("eggs/tow")
         return tr("eggs/m²/day") if self.is_daily else tr("eggs/m²")
 
     @property
@@ -60,3 +67,23 @@ class Measure(Enum):
             field=listing(fields),
         )
         return (info("daily_from_name", text),) if self.is_daily else ()
+
+
+def are_raw_counts(table: Table, fields: Sequence[str]) -> bool:
+    """Whether these are the whole counts of a table that also has each tow's effort."""
+    if not fields or any(named_area_m2(x) or (table.numbers(x) % 1 > 0).any() for x in fields):
+        return False
+    roles = recognise(table)
+    return roles.effort is not None and set(fields) <= {roles.count, *roles.stages}
+
+
+def units_of(table: Table, field: str, roles: Roles | None = None) -> str:
+    """What a field's name or role shows of its units, if anything."""
+    if names_production(field):
+        return Measure.PRODUCTION.units
+    if (area := named_area_m2(field) or 1) != 1:
+        return tr("eggs/{area} m²", area=number(area))
+    roles = roles or guessed(table)
+    if named_area_m2(field) or field == roles.density:
+        return Measure.DENSITY.units
+    return Measure.COUNT.units if field in (roles.count, *roles.stages) else ""

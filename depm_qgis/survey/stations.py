@@ -20,7 +20,7 @@ from ..io.values.kinds import kind_of
 from ..io.values.quantities import EFFORT, EGGS, Quantity
 from .frame import Frame
 from .layers import Features
-from .measure import Measure
+from .measure import Measure, are_raw_counts
 
 MAX_REACH_KM = 4000.0
 """Beyond this distance from its centre, the frame distorts distances by more than 5%."""
@@ -124,6 +124,8 @@ class Stations:
         stations = self
         if not self.measure.is_daily:
             measure = Measure.named(*counts)
+            if effort is None and not measure.is_daily and are_raw_counts(self.table, counts):
+                measure = Measure.COUNT
             stations = replace(self, measure=measure).noting(*measure.notes(counts))
         if effort is None:
             area, notes = unit_area_m2(counts)

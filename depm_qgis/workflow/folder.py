@@ -51,7 +51,7 @@ _UNMARKED = {
 }
 """The layers of release 0.1, which marked none, and the fields that they are known by."""
 
-_BASE_MAP = {"land", "locator"}
+_BASE_MAP = {"land", "locator", "map_towns", "map_mask"}
 _MAP_DRAWN_WITHIN_S = 300
 
 

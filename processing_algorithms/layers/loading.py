@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from itertools import count, takewhile
 from typing import Any, ClassVar
 
-from qgis.core import Qgis, QgsProcessingContext, QgsProcessingLayerPostProcessorInterface
+from qgis.core import (
+    Qgis,
+    QgsObjectCustomProperties,
+    QgsProcessingContext,
+    QgsProcessingLayerPostProcessorInterface,
+)
 
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.report.maps.classes import Kind
@@ -22,24 +27,29 @@ _NEW_GROUP = "\u200b"
 class Level(IntEnum):
     """The order of drawing, from the bottom up, in which no result hides a smaller one."""
 
-    TABLE = 0
-    LAND = 1
-    ERROR = 2
-    AREAS = 3
-    SURFACE = 4
-    FLAGS = 5
+    TABLE = -1
+    COVARIATE = 0
+    ERROR = 1
+    AREAS = 2
+    SURFACE = 3
+    FLAGS = 4
+    LAND = 5
     LINES = 6
     POINTS = 7
 
 
 @dataclass(frozen=True)
 class Style:
-    """Calling it gives a map layer its renderer. Rasters in classes have a `kind`."""
+    """Calling it gives a map layer its renderer. Rasters in classes have a `kind`.
+
+    `rescale` suits the symbols of some layers to maps of so many mm to a km.
+    """
 
     draw: Callable[[Any], None]
     level: Level
     units: str = ""
     kind: Kind | None = None
+    rescale: Callable[[Sequence[Any], float], None] | None = None
 
     def __call__(self, layer: Any) -> None:
         self.draw(layer)
@@ -108,6 +118,24 @@ def _settle_group(layer: Any, style: Style | None) -> None:
         if passed := len(list(takewhile(_hides_nothing, parent.children()[below:]))):
             parent.insertChildNode(below + passed, group.clone())
             parent.removeChildNode(group)
+        _uncover_stations(layer)
+
+
+def _uncover_stations(surface: Any) -> None:
+    """Where a surface covers all points, such as an earlier run's, copy the topmost over it."""
+    project = surface.project()
+    root = project.layerTreeRoot()
+    shown = [node.layer() for node in root.findLayers() if node.isVisible()]
+    points = next((layer for layer in shown if _shape_of(layer) == Qgis.GeometryType.Point), None)
+    if points is not None and surface in shown and shown.index(points) > shown.index(surface):
+        copy = points.clone()
+        copy.setName(tr("{layer} (on top)", layer=points.name()))
+        copy.setCustomProperties(QgsObjectCustomProperties())
+        root.insertLayer(0, project.addMapLayer(copy, False))
+
+
+def _shape_of(layer: Any) -> Any:
+    return layer.geometryType() if hasattr(layer, "geometryType") else None
 
 
 def _hides_nothing(node: Any) -> bool:

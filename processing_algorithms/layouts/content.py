@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,89 +11,140 @@ import numpy as np
 import shapely
 
 from ...depm_qgis.base.errors import InputError
-from ...depm_qgis.base.limits import check_limit
-from ...depm_qgis.base.table import Table
 from ...depm_qgis.base.text import listing, tr
-from ...depm_qgis.report.maps import isobaths
+from ...depm_qgis.report.maps import isobaths, isotherms
 from ...depm_qgis.report.maps.chart import Window
-from ...depm_qgis.survey.layers import Features
+from ...depm_qgis.report.maps.levels import read_levels
 from ...depm_qgis.survey.polygons import dissolve
+from ...depm_qgis.survey.stations import Stations
 from .. import styles
 from ..framework.inputs import Inputs
 from ..layers.entries import Entry
 from ..layers.sampling import open_raster
 from .basemap import write_areas, write_basemap, write_features
-from .rasters import raster_entries
-from .report_layout import MapPlan, Panel
+from .options import read_paper, read_towns
+from .rasters import Cells, raster_entries
+from .report_layout import MapPlan, Panel, check_panels, likely_width_mm
+from .stations import group_title, read_groups, station_entries
 from .window import read_window
-
-MAX_PANELS = 12
 
 
 def plan_map(given: Inputs, store: Path) -> MapPlan:
     """Write the map's vector layers to the GeoPackage `store`, and say what goes where."""
     layers = given.layers_of("RASTERS") if given.has("RASTERS") else []
-    _check_panels(len(layers))
+    check_panels(len(layers))
     opened = [open_raster(layer, given.log, smooth=False) for layer in layers]
     window = read_window(given, layers)
-    rasters = raster_entries(given, list(zip(layers, opened, strict=True)), window, store)
+    breaks, paper = _levels(given, "BREAKS"), read_paper(given)
+    if breaks:
+        given.require("RASTERS")
+    rasters, cells = raster_entries(given, list(zip(layers, opened, strict=True)), window, store)
     land = given.land(window.frame, window.box, dissolve)
-    coast, locator = write_basemap(store, window, land)
     given.log.progress(0.7)
-    common = [*_boundary(given, window, store), *_isobaths(given, window, land, store)]
-    panels = _panels(rasters, _stations(given, window, store, over_raster=bool(rasters)), given)
+    groups = read_groups(given, window)
+    boundary = given.area("BOUNDARY", window.frame)[1] if given.has("BOUNDARY") else None
+    common = [*_boundary(boundary, window, store), *_isobaths(given, window, land, store)]
+    overlays = _overlays(given, groups, window, land, store, over_raster=bool(rasters))
+    panels = _panels(rasters, overlays, given)
+    width_mm = likely_width_mm(len(panels), window, paper)
+    data = _covered(window, groups, cells, boundary, land)
+    base = write_basemap(
+        store,
+        window,
+        width_mm,
+        window.generalised(land, width_mm),
+        data,
+        edge=boundary if _ends_at(cells, boundary) else None,
+        towns=read_towns(given),
+    )
     return MapPlan(
         given.optional_text("TITLE") or "",
         window,
         [replace(panel, entries=[*panel.entries, *common]) for panel in panels],
-        replace(coast, group=""),
-        replace(locator, group=""),
+        base,
         legend=given.optional_text("LEGEND") or "",
         credit="" if given.has("LAND") else tr("Coast: GSHHG."),
+        breaks=breaks,
+        paper=paper,
     )
 
 
-def _check_panels(count: int) -> None:
-    check_limit(count, MAX_PANELS, tr("maps side by side"), tr("Make several figures."))
+def _levels(given: Inputs, name: str) -> list[float]:
+    return read_levels(given.text(name), given.label(name)) if given.has(name) else []
 
 
-def _stations(given: Inputs, window: Window, store: Path, over_raster: bool) -> dict[str, Entry]:
-    """The stations of each group, or all of them under an empty name."""
-    if not given.has("STATIONS"):
-        if given.has("VALUE") or given.has("GROUP"):
-            given.require("STATIONS")
-        return {}
-    stations = given.stations(frame=window.frame)
-    if given.has("VALUE"):
-        stations = stations.reading(given.text("VALUE"))
-    given.log.say(*stations.notes)
-    groups = stations.groups(given.text("GROUP")) if given.has("GROUP") else {}
-    _check_panels(len(groups))
-    table, style = Table({"row": stations.table.row_numbers}), styles.stations()
-    if given.has("VALUE"):
-        values = stations.table.numbers(given.text("VALUE"))
-        table = table.plus(value=values)
-        units = given.text("VALUE_UNITS")
-        style = styles.stations("value", units, hollow=over_raster, among=values)
-    entries = {}
-    for i, (name, rows) in enumerate((groups or {"": np.ones(len(table), dtype=bool)}).items()):
-        layer, points = f"stations_{i + 1}", shapely.points(stations.xy[rows])
-        write_features(store, layer, Features(window.frame, "point", points, table.take(rows)))
-        entries[name] = Entry(store.name, layer, tr("Stations"), style=style)
-    return entries
+def _covered(
+    window: Window,
+    groups: Mapping[str, Stations],
+    cells: Sequence[Cells],
+    boundary: shapely.Geometry | None,
+    land: shapely.Geometry,
+) -> shapely.Geometry:
+    """Roughly the water that shows anything, which names keep off."""
+    step = max(window.width_km, window.height_km) / 100
+    xy = np.vstack([np.empty((0, 2)), *(x.xy for x in (*groups.values(), *cells))])
+    shapely.prepare(land)
+    xy = np.unique(np.round(xy[~shapely.intersects_xy(land, *xy.T)] / step), axis=0) * step
+    squares = shapely.box(*(xy - 0.51 * step).T, *(xy + 0.51 * step).T)
+    return shapely.union_all([boundary, *squares])
 
 
-def _boundary(given: Inputs, window: Window, store: Path) -> list[Entry]:
-    if not given.has("BOUNDARY"):
+def _ends_at(cells: Sequence[Cells], boundary: shapely.Geometry | None) -> bool:
+    """Whether there are rasters, and nothing but their cells' corners passes the boundary."""
+    shapely.prepare(boundary)
+    return bool(cells) and all(
+        shapely.dwithin(boundary, shapely.points(x.xy), x.size_km).all() for x in cells
+    )
+
+
+def _overlays(
+    given: Inputs,
+    groups: Mapping[str, Stations],
+    window: Window,
+    land: shapely.Geometry,
+    store: Path,
+    over_raster: bool,
+) -> dict[str, list[Entry]]:
+    """The stations and the isotherms of each group."""
+    dots = station_entries(given, groups, store, over_raster=over_raster)
+    if given.has("TEMPERATURE_RASTER"):
+        _refuse_both(given, "TEMPERATURE", "TEMPERATURE_RASTER")
+        raster = open_raster(given.layer("TEMPERATURE_RASTER"), given.log)
+        fields = dict.fromkeys(groups or [""], isotherms.from_raster(window, raster))
+    elif field := given.optional_text("TEMPERATURE"):
+        fields = {
+            name: isotherms.from_stations(window, x.xy, x.table.numbers(field))
+            for name, x in groups.items()
+        }
+    else:
+        return {name: [entry] for name, entry in dots.items()}
+    levels = _levels(given, "ISOTHERMS") or isotherms.round_levels(list(fields.values()))
+    style, overlays = styles.isotherms("label"), {}
+    for i, (name, temperatures) in enumerate(fields.items(), 1):
+        lines, notes = isotherms.contoured(window, temperatures, levels, land)
+        given.log.say(*notes)
+        overlays[name] = [dots[name]] if dots else []
+        if len(lines.table):
+            write_features(store, f"isotherms_{i}", lines)
+            overlays[name].append(Entry(store.name, f"isotherms_{i}", tr("Isotherms"), style=style))
+    return overlays
+
+
+def _refuse_both(given: Inputs, *names: str) -> None:
+    if all(map(given.has, names)):
+        labels = listing(map(given.label, names))
+        raise InputError(tr("Give only one of {parameters}.", parameters=labels))
+
+
+def _boundary(boundary: shapely.Geometry | None, window: Window, store: Path) -> list[Entry]:
+    if boundary is None:
         return []
-    write_areas(store, "boundary", window.frame, given.area("BOUNDARY", window.frame)[1])
+    write_areas(store, "boundary", window.frame, boundary)
     return [Entry(store.name, "boundary", tr("Survey boundary"), style=styles.boundary())]
 
 
 def _isobaths(given: Inputs, window: Window, land: shapely.Geometry, store: Path) -> list[Entry]:
-    if given.has("ISOBATHS") and given.has("DEPTH_RASTER"):
-        names = listing(map(given.label, ("ISOBATHS", "DEPTH_RASTER")))
-        raise InputError(tr("Give only one of {parameters}.", parameters=names))
+    _refuse_both(given, "ISOBATHS", "DEPTH_RASTER")
     if given.has("ISOBATHS"):
         table, shapes = given.features("ISOBATHS")
         field = given.optional_text("ISOBATH_LABEL")
@@ -112,16 +163,19 @@ def _isobaths(given: Inputs, window: Window, land: shapely.Geometry, store: Path
     return [Entry(store.name, "isobaths", tr("Isobaths"), style=styles.isobaths("label"))]
 
 
-def _panels(rasters: Sequence[Entry], stations: dict[str, Entry], given: Inputs) -> list[Panel]:
+def _panels(
+    rasters: Sequence[Entry], overlays: dict[str, list[Entry]], given: Inputs
+) -> list[Panel]:
     """A panel for each raster, or else for each group of stations."""
-    captions = _captions(given, [x.title for x in rasters] or list(stations) or [""])
+    names = [group_title(given.optional_text("GROUP"), name) for name in overlays]
+    captions = _captions(given, [x.title for x in rasters] or names or [""])
     if not rasters:
-        stacks = [[entry] for entry in stations.values()] or [[]]
+        stacks = list(overlays.values()) or [[]]
     elif given.has("GROUP"):
-        groups = [_group_named_in(caption, list(stations), given) for caption in captions]
-        stacks = [[x, stations[group]] for x, group in zip(rasters, groups, strict=True)]
+        groups = [_group_named_in(caption, list(overlays), given) for caption in captions]
+        stacks = [[x, *overlays[group]] for x, group in zip(rasters, groups, strict=True)]
     else:
-        stacks = [[raster, *stations.values()] for raster in rasters]
+        stacks = [[raster, *overlays.get("", ())] for raster in rasters]
     if len(rasters) == 1 and not given.has("CAPTIONS"):
         captions = [""]
     return [Panel(*pair) for pair in zip(captions, stacks, strict=True)]

@@ -1,7 +1,8 @@
-"""The maps, labels and scale bar of a layout."""
+"""The maps, labels, scale bar and north arrow of a layout."""
 
 from __future__ import annotations
 
+from base64 import b64encode
 from collections.abc import Sequence
 from typing import Any
 
@@ -13,7 +14,7 @@ from qgis.PyQt.QtGui import QColor, QFont
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.base.units import KM_PER_NMI
 from ...depm_qgis.report.document.figures import VERMILION
-from ...depm_qgis.report.maps.chart import Window, hemispheres
+from ...depm_qgis.report.maps.chart import ARROW_MM, NorthArrow, Window, hemispheres
 from ...depm_qgis.report.maps.classes import GRATICULE, INK, round_down
 from ..framework.threads import crs_of
 from ..layers.reading import wgs84
@@ -22,6 +23,12 @@ from .page import Box
 
 _Grid = core.QgsLayoutItemMapGrid
 _HALF_LABEL_MM = 8.0
+_ARROW_SVG = (
+    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="-3.5 -10 7 20" width="7" height="20">'
+    f'<path d="M0-3-2.8 9.5 0 6.8 2.8 9.5z" fill="{INK}"/>'
+    f'<path d="M-1.7-4.4v-4.6l3.4 4.6v-4.6" fill="none" stroke="{INK}" stroke-width=".7" '
+    'stroke-linejoin="round"/></svg>'
+)
 
 
 def rectangle_of(window: Window) -> Any:
@@ -78,10 +85,8 @@ def add_map(layout: Any, name: str, window: Window, layers: Sequence[Any], box: 
     return item
 
 
-def add_graticule(
-    item: Any, window: Window, latitudes: bool, longitudes: bool, crowded: bool
-) -> None:
-    """Meridians and parallels, labelled below and on the left if so asked.
+def add_graticule(item: Any, window: Window, latitudes: bool, crowded: bool) -> None:
+    """Meridians labelled below, and parallels labelled on the left if so asked.
 
     A map is `crowded` by another on its right, and leaves out a label that would reach under it.
     """
@@ -90,7 +95,8 @@ def add_graticule(
     grid.setCrs(wgs84())
     width_mm = item.rect().width()
     lon_step, lat_step = window.steps_degrees(width_mm)
-    last_km = window.east - _HALF_LABEL_MM * window.width_km / width_mm
+    minutes = min(lon_step, lat_step) < 1
+    last_km = window.east - (_HALF_LABEL_MM if minutes else 3) * window.width_km / width_mm
     hidden = [lon for lon, x in window.ticks(width_mm)[0].items() if crowded and x > last_km]
     grid.setIntervalX(lon_step)
     grid.setIntervalY(lat_step)
@@ -103,12 +109,12 @@ def add_graticule(
     grid.setAnnotationTextFormat(lettering(7.5))
     grid.setAnnotationFrameDistance(0.6)
     grid.setAnnotationFormat(_Grid.AnnotationFormat.CustomFormat)
-    grid.setAnnotationExpression(_degrees_and_minutes(hidden))
+    grid.setAnnotationExpression(_degrees_and_minutes(hidden, minutes))
     side, mode = _Grid.BorderSide, _Grid.DisplayMode
     for edge, which, labelled in (
         (side.Left, mode.LatitudeOnly, latitudes),
         (side.Right, mode.LatitudeOnly, False),
-        (side.Bottom, mode.LongitudeOnly, longitudes),
+        (side.Bottom, mode.LongitudeOnly, True),
         (side.Top, mode.LongitudeOnly, False),
     ):
         grid.setFrameDivisions(which, edge)
@@ -116,12 +122,13 @@ def add_graticule(
     item.updateBoundingRect()
 
 
-def _degrees_and_minutes(hidden: Sequence[float]) -> str:
+def _degrees_and_minutes(hidden: Sequence[float], minutes: bool) -> str:
     """Not QGIS's own format, whose letters ignore our language."""
     east, west, north, south = map(core.QgsExpression.quotedString, hemispheres())
+    fraction = "lpad(abs(@minutes) % 60, 2, '0') || '′' ||" * minutes
     label = (
         "with_variable('minutes', round(60 * ((@grid_number + 540) % 360 - 180)),\n"
-        "  floor(abs(@minutes) / 60) || '°' || lpad(abs(@minutes) % 60, 2, '0') || '′' ||\n"
+        f"  floor(abs(@minutes) / 60) || '°' || {fraction}\n"
         "  CASE WHEN @minutes % 10800 = 0 THEN ''\n"
         f"    WHEN @grid_axis = 'x' THEN if(@minutes > 0, {east}, {west})\n"
         f"    ELSE if(@minutes > 0, {north}, {south}) END)"
@@ -153,6 +160,20 @@ def add_scale_bar(main: Any, window: Window, box: Box) -> None:
     bar.setDivisionLineSymbol(symbols.line(INK, 0.25))
     place(bar, tr("Scale bar"), box)
     bar.resizeToMinimumWidth()
+
+
+def add_north_arrow(main: Any, window: Window, arrow: NorthArrow) -> None:
+    picture = core.QgsLayoutItemPicture(main.layout())
+    picture.setPicturePath(
+        f"base64:{b64encode(_ARROW_SVG.encode()).decode()}", Qgis.PictureFormat.SVG
+    )
+    picture.setPictureAnchor(core.QgsLayoutItem.ReferencePoint.Middle)
+    mm_per_km = main.rect().width() / window.width_km
+    x = main.pos().x() + (arrow.xy[0] - window.west) * mm_per_km
+    y = main.pos().y() + (window.north - arrow.xy[1]) * mm_per_km
+    place(picture, tr("North arrow"), Box(x - ARROW_MM / 2, y - ARROW_MM / 2, ARROW_MM, ARROW_MM))
+    picture.setLinkedMap(main)
+    picture.setNorthOffset(arrow.turn)
 
 
 def add_locator(main: Any, region: Window, land: Any, box: Box) -> None:

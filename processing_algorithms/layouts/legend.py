@@ -11,7 +11,7 @@ from qgis.core import Qgis
 
 from ..styles.symbols import verbatim
 from .items import lettering, wrapped
-from .page import KEY_WIDTH, LOCATOR
+from .page import KEY_WIDTH, Size
 
 _Part = getattr(Qgis, "LegendComponent", None) or core.QgsLegendStyle.Style  # Moved after 3.40.
 _Side = core.QgsLegendStyle.Side
@@ -33,13 +33,11 @@ class Key:
         return isinstance(self.layer.renderer(), core.QgsSingleSymbolRenderer)
 
 
-def add_legend(main: Any, keys: Sequence[Key], *, upright: bool) -> tuple[Any, float, float]:
-    """The legend, in one column or in several, with its width and height in mm."""
-    legend = core.QgsLayoutItemLegend(main.layout())
+def new_legend(layout: Any, keys: Sequence[Key]) -> Any:
+    legend = core.QgsLayoutItemLegend(layout)
     legend.setAutoUpdateModel(False)
     legend.model().rootGroup().removeAllChildren()
-    main.layout().addLayoutItem(legend)
-    legend.setLinkedMap(main)
+    layout.addLayoutItem(legend)
     _set_look(legend)
     root = legend.model().rootGroup()
     plain = [key for key in keys if key.is_plain]
@@ -49,10 +47,14 @@ def add_legend(main: Any, keys: Sequence[Key], *, upright: bool) -> tuple[Any, f
     group = root.addGroup(" ") if plain and root.children() else root
     for key in plain:
         _add_key(legend.model(), group, key)
-    if not upright:
-        legend.setColumnCount(max(1, min(len(keys) - len(plain) + bool(plain), 3)))
+    return legend
+
+
+def size_in_columns(legend: Any, columns: int) -> Size:
+    """Give the legend so many columns, and measure it in mm."""
+    legend.setColumnCount(columns)
     size = core.QgsLegendRenderer(legend.model(), legend.legendSettings()).minimumSize()
-    return legend, max(size.width(), LOCATOR), size.height()
+    return size.width(), size.height()
 
 
 def _set_look(legend: Any) -> None:

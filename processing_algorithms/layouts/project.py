@@ -12,16 +12,18 @@ import shapely
 from qgis.core import Qgis, QgsProject, QgsReferencedRectangle
 from qgis.PyQt import sip
 
+from ...depm_qgis.base.text import tr
 from ...depm_qgis.io.storage import geopackage
 from ...depm_qgis.io.storage.files import cannot_write
 from ...depm_qgis.report.maps.chart import Window
+from ...depm_qgis.report.maps.towns import coastal_towns
 from ...depm_qgis.survey.frame import Frame
 from ..framework.threads import crs_of
 from ..layers.entries import Entry, Warn, load_entries
 from .basemap import write_basemap
 from .export import export
 from .items import rectangle_of
-from .report_layout import MapPlan, Panel, add_layout
+from .report_layout import MapPlan, Panel, add_layout, likely_width_mm
 
 __all__ = ["Entry", "Panel", "load_entries", "private_project", "write_project"]
 
@@ -49,10 +51,23 @@ def write_project(
     """
     window = Window.around(frame, extent)
     store = next((entry.file for entry in entries if entry.layer), "land.gpkg")
-    coast, locator = write_basemap(folder / store, window, land)
-    plan = MapPlan(title, window, panels, coast, locator, credit=credit)
+    width_mm, towns = likely_width_mm(len(panels), window), coastal_towns()
+    base = write_basemap(
+        folder / store,
+        window,
+        width_mm,
+        land,
+        extent,
+        edge=extent,
+        towns=towns,
+        group=tr("Base map"),
+    )
+    plan = MapPlan(title, window, panels, base, credit=credit)
+    # The land lies over the rasters, and under the first group, which has the stations.
+    first = [entry for entry in entries if entry.group == entries[0].group]
+    entries = [*first, *base.entries, *(entry for entry in entries if entry not in first)]
     with private_project() as project:
-        layers = load_entries(project, folder, [*entries, coast, locator], warn)
+        layers = load_entries(project, folder, entries, warn)
         styled = [entry for entry in layers if entry.style]
         for entry in (x for x in styled if not x.layer):  # While their labels have the units.
             _store_style(layers[entry], entry, folder)
@@ -64,7 +79,7 @@ def write_project(
         _save(project, folder / project_file, title, window)
     for entry in entries:  # QGIS leaves statistics beside each raster that it has opened.
         (folder / f"{entry.file}.aux.xml").unlink(missing_ok=True)
-    return [*entries, coast]
+    return [entry for entry in entries if entry not in (base.locator, base.mask)]
 
 
 @contextmanager

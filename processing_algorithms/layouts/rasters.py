@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import shutil
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from osgeo import gdal
 
+from ...depm_qgis.base.arrays import Floats
 from ...depm_qgis.base.errors import InputError
 from ...depm_qgis.base.notes import warning
 from ...depm_qgis.base.text import tr
@@ -25,9 +28,17 @@ from ..styles.rasters import classified
 _CELLS_TO_DRAW, _CELLS_TO_CHECK = 800, 100
 
 
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """Points in km at which a raster has values. Another program's has no `size_km` here."""
+
+    xy: Floats
+    size_km: float
+
+
 def raster_entries(
     given: Inputs, rasters: Sequence[tuple[Any, Raster]], window: Window, store: Path
-) -> list[Entry]:
+) -> tuple[list[Entry], list[Cells]]:
     """Copy each raster beside `store`: our own as they are, and others resampled to the map.
 
     QGIS would take a layer on the same file for a model's result, and restyle it. It would also
@@ -35,6 +46,7 @@ def raster_entries(
     """
     meanings = [raster_meaning(layer.source()) for layer, _ in rasters]
     style, entries = _shared_style(given, meanings) if rasters else None, []
+    cells = []
     for i, (layer, raster) in enumerate(rasters):
         is_ours = meanings[i][0] is not None and layer.source().lower().endswith(".tif")
         surface = _within(window, raster, _CELLS_TO_CHECK if is_ours else _CELLS_TO_DRAW)
@@ -43,9 +55,15 @@ def raster_entries(
             shutil.copyfile(layer.source(), path)
         else:
             write_raster(path, surface, layer.name(), style)
+        xy = surface.grid.xy[np.isfinite(surface.values)]
+        cells.append(Cells(xy[:: 1 if is_ours else 37], _cell_km(path) if is_ours else 0.0))
         entries.append(Entry(path.name, None, layer.name(), style=style))
         given.log.progress(0.6 * (i + 1) / len(rasters))
-    return entries
+    return entries, cells
+
+
+def _cell_km(path: Path) -> float:
+    return float(gdal.Open(str(path)).GetGeoTransform()[1]) / 1000
 
 
 def _within(window: Window, raster: Raster, cells: int) -> Surface:

@@ -84,7 +84,7 @@ def write_covariate_maps(
     for covariate, surface in covariates.items():
         among = thinned(surface.bands.values()) if isinstance(surface, Stack) else None
         style = classified("continuous", "m" if covariate.is_depth else "", among)
-        style = replace(in_time(style, timeline) if timeline else style, level=Level.LAND)
+        style = replace(in_time(style, timeline) if timeline else style, level=Level.COVARIATE)
         title = tr("{name} in the GAM", name=covariate.name)
         rasters.append(NamedRaster(covariate.name, title, surface, style))
     return write_folder("COVARIATE_MAPS", "covariate", rasters, given, out)

@@ -18,7 +18,7 @@ from ...depm_qgis.io.storage.files import same_file
 from ...depm_qgis.report.document.parts import Report
 from ...depm_qgis.survey.frame import Frame
 from ...depm_qgis.survey.identity import Identity
-from ...depm_qgis.survey.polygons import dissolve
+from ...depm_qgis.survey.polygons import clipped, dissolve, land_around, world_boxes
 from ...depm_qgis.workflow.folder import ResultsFolder
 from ...depm_qgis.workflow.products import GEOPACKAGE, MAP, PROJECT, REPORT
 from ..framework.algorithm import Form, Inputs, Log, Outputs
@@ -87,7 +87,9 @@ class Folder:
         boundary: shapely.Geometry,
         given: Inputs,
     ) -> Folder:
-        land = given.land(frame, boundary.envelope.buffer(_LAND_MARGIN_KM), dissolve)
+        around = frame.unproject(boundary.envelope.buffer(_LAND_MARGIN_KM)).envelope
+        near = clipped(given.land_in_degrees(around), *world_boxes(*around.bounds))
+        land = land_around(frame, boundary.envelope.buffer(_LAND_MARGIN_KM), list(near), dissolve)
         credit = "" if given.has("LAND") else tr("Coast: GSHHG.")
         return cls(path, earlier, title, given.identity, frame, boundary, land, credit)
 

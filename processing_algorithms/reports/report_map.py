@@ -15,6 +15,7 @@ from ..framework.two_steps import LastStep, TwoStepAlgorithm
 from ..layers.entries import load_entries
 from ..layouts.content import plan_map
 from ..layouts.export import Format, export
+from ..layouts.options import declare_paper, declare_towns
 from ..layouts.project import private_project
 from ..layouts.report_layout import MapPlan, add_layout
 
@@ -28,8 +29,8 @@ class ReportMap(TwoStepAlgorithm):
     def explanation(self) -> str:
         return tr(
             "Makes a finished map for a cruise report, as PDF, SVG or PNG.\n\n"
-            "It has land, a graticule in degrees and minutes, a legend with units, a scale bar in "
-            "nautical miles and a locator. Give rasters, stations or both. Several rasters, such "
+            "It has land, coastal towns, a graticule, a legend with units, a scale bar, a north "
+            "arrow and a locator. Give rasters, stations or both. Several rasters, such "
             "as years or species, go side by side on one shared scale.\n\n"
             "The map is also added to the project, under Project ▸ Layouts, where you can edit it "
             "and export it again. To keep it with a saved project, save “Layers of the map” to a "
@@ -39,6 +40,9 @@ class ReportMap(TwoStepAlgorithm):
     def declare(self, form: Form) -> None:
         _declare_content(form)
         _declare_isobaths(form)
+        _declare_isotherms(form)
+        declare_towns(form)
+        declare_paper(form)
         with form.advanced():
             _declare_details(form)
         help = tr("For printing.")
@@ -132,7 +136,24 @@ def _declare_isobaths(form: Form) -> None:
         form.field("ISOBATH_LABEL", tr("Isobath label"), help, of="ISOBATHS", optional=True)
 
 
+def _declare_isotherms(form: Form) -> None:
+    help = tr("To draw isotherms between the stations, smoothed. Each group gets its own.")
+    form.field("TEMPERATURE", tr("Temperature"), help, optional=True)
+    with form.advanced():
+        raster = core.QgsProcessingParameterRasterLayer(
+            "TEMPERATURE_RASTER", tr("Temperature raster"), optional=True
+        )
+        form.add(raster, tr("In °C or kelvin, to draw the isotherms from instead."))
+        help = tr("Such as 14, 16, 18. Left out, a few round ones that span the temperatures.")
+        form.text("ISOTHERMS", tr("Isotherms (°C)"), help, optional=True)
+
+
 def _declare_details(form: Form) -> None:
+    help = tr(
+        "The upper limit of each class of the rasters, such as 1, 10, 100; or with decimal "
+        "commas, 0,5; 1; 2,5. Left out, round ones are chosen."
+    )
+    form.text("BREAKS", tr("Class breaks"), help, optional=True)
     help = tr("One for each map, with semicolons between them. Left out, the rasters' names.")
     form.text("CAPTIONS", tr("Captions"), help, optional=True)
     help = tr("Written over the colour scale, before its units.")
@@ -142,7 +163,7 @@ def _declare_details(form: Form) -> None:
     form.choice("KIND", tr("The rasters show"), help, kinds, optional=True)
     help = tr("For the legend. Rasters from this plugin know their own.")
     form.text("UNITS", tr("Units of the rasters"), help, optional=True)
-    help = tr("For the legend of the circles.")
-    form.text("VALUE_UNITS", tr("Units of the stations' values"), help, tr("eggs/m²"))
+    help = tr("For the legend of the circles. Left out, those that the field's name or role shows.")
+    form.text("VALUE_UNITS", tr("Units of the stations' values"), help, optional=True)
     extent = core.QgsProcessingParameterExtent("EXTENT", tr("Extent"), optional=True)
     form.add(extent, tr("The part to show. Left out, all that the layers cover."))

@@ -1,8 +1,18 @@
 """How results look when they load. Each function returns a `Style`."""
 
-from .points import dropped_stations, graduated_points, planned_stations, residuals, stations
+from .points import dropped_stations, graduated_points, planned_stations, residuals, stations, towns
 from .rasters import continuous, density, error, flags, probability
-from .shapes import boundary, categories, isobaths, land, spawning_area, tiles, track
+from .shapes import (
+    boundary,
+    categories,
+    isobaths,
+    isotherms,
+    land,
+    mask,
+    spawning_area,
+    tiles,
+    track,
+)
 
 __all__ = [
     "boundary",
@@ -14,12 +24,15 @@ __all__ = [
     "flags",
     "graduated_points",
     "isobaths",
+    "isotherms",
     "land",
+    "mask",
     "planned_stations",
     "probability",
     "residuals",
     "spawning_area",
     "stations",
     "tiles",
+    "towns",
     "track",
 ]

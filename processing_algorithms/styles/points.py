@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
-from qgis.core import QgsProperty
+import numpy as np
+from qgis.core import QgsCoordinateTransform, QgsFeatureRequest, QgsProperty
 
 from ...depm_qgis.base.arrays import Floats
 from ...depm_qgis.base.text import number
@@ -12,16 +15,21 @@ from ...depm_qgis.report.document.figures import GREY, VERMILION
 from ...depm_qgis.report.maps.classes import (
     INK,
     LARGEST_CIRCLE_MM,
-    SMALLEST_CIRCLE_MM,
+    TOWN,
     Circles,
     centred,
     classify,
 )
+from ...depm_qgis.report.maps.towns import NAME_PT
+from ...depm_qgis.survey.globe import on_sphere
 from ..layers.loading import Level, Style
+from ..layers.reading import wgs84
 from . import symbols
 from .symbols import Rule, marker, with_units
 
 _SEE_THROUGH_BLUE = "#730072B2"
+_CANVAS_MM = 250.0
+"""The diagonal of a survey that fills a usual screen's map."""
 
 
 def stations(
@@ -33,19 +41,40 @@ def stations(
     scale and one legend from the whole's values, `among`.
     """
 
-    def draw(layer: Any) -> None:
-        if field is None:
-            symbols.draw_alike(layer, marker("circle", 0.7, INK, "#b3ffffff", 0.08))
-            return
-        value = symbols.as_number(layer, field)
-        values = symbols.numbers(layer, value) if among is None else among
-        rules = _circle_rules(value, Circles.of(values), units, hollow)
-        rules.append((with_units("0", units), f"{value} = 0", marker("cross", 1.2, INK, INK, 0.17)))
-        if (values < 0).any():
-            rules.append(("< 0", f"{value} < 0", marker("triangle", 1.8, VERMILION)))
-        symbols.draw_by_rules(layer, rules + _missing(value, values), first=value)
+    if field is None:
+        dot = partial(marker, "circle", 0.7, INK, "#d9ffffff", 0.1)
+        return Style(lambda layer: symbols.draw_alike(layer, dot()), Level.POINTS, units)
 
-    return Style(draw, Level.POINTS, units)
+    def rescale(layers: Sequence[Any], mm_per_km: float | None = None) -> None:
+        value = symbols.as_number(layers[0], field)
+        panels = [(symbols.numbers(x, value), _places_mm(x, mm_per_km)) for x in layers]
+        values = np.concatenate([each for each, _ in panels]) if among is None else among
+        placed = [(each[seen], xy[seen]) for each, xy in panels for seen in [~np.isnan(xy[:, 0])]]
+        circles = Circles.of(values, placed if among is None or mm_per_km else ())
+        for layer in layers:
+            rules = _circle_rules(value, circles, units, hollow)
+            rules.append((with_units("0", units), f"{value} = 0", _cross(circles, hollow)))
+            if (values < 0).any():
+                rules.append(("< 0", f"{value} < 0", marker("triangle", 1.8, VERMILION)))
+            symbols.draw_by_rules(layer, rules + _missing(value, values), first=value)
+
+    return Style(lambda layer: rescale([layer]), Level.POINTS, units, rescale=rescale)
+
+
+def _places_mm(layer: Any, mm_per_km: float | None) -> Floats:
+    """Where a map puts each feature, if need be one that the layer fills; NaN for no place."""
+    to_degrees = QgsCoordinateTransform(layer.crs(), wgs84(), layer.transformContext())
+    rows = []
+    for feature in layer.getFeatures(
+        QgsFeatureRequest().setNoAttributes().setCoordinateTransform(to_degrees)
+    ):
+        point = feature.geometry().vertexAt(0)
+        rows.append((point.x(), point.y()))
+    km = on_sphere(np.reshape(rows, (-1, 2)))
+    if mm_per_km is None:
+        known = km[~np.isnan(km[:, 0])]
+        mm_per_km = _CANVAS_MM / max(np.linalg.norm(np.ptp(known, axis=0)), 1) if len(known) else 1
+    return km * mm_per_km
 
 
 def _circle_rules(value: str, circles: Circles, units: str, hollow: bool) -> list[Rule]:
@@ -54,7 +83,7 @@ def _circle_rules(value: str, circles: Circles, units: str, hollow: bool) -> lis
     The legend shows a rule's fixed size, while the map gives each circle its own. QGIS's size
     legend could not stand beside the cross.
     """
-    size = f"max({LARGEST_CIRCLE_MM} * sqrt({value} / {circles.largest!r}), {SMALLEST_CIRCLE_MM})"
+    size = f"max({LARGEST_CIRCLE_MM} * sqrt({value} / {circles.largest!r}), {circles.smallest_mm})"
     rules = []
     for low, sample in zip((0.0, *circles.samples), circles.samples, strict=False):
         symbol = _circle(float(circles.diameter_mm(sample)), hollow)
@@ -67,13 +96,23 @@ def _circle_rules(value: str, circles: Circles, units: str, hollow: bool) -> lis
 def _circle(size_mm: float, hollow: bool) -> Any:
     if not hollow:
         return marker("circle", size_mm, _SEE_THROUGH_BLUE)
-    # A pale casing shows the ring on the darkest classes too.
-    casing, ring = (
-        marker("circle", size_mm, "#00ffffff", colour, width_mm)
-        for colour, width_mm in (("#80ffffff", 0.32), (INK, 0.13))
-    )
-    casing.appendSymbolLayer(ring.symbolLayer(0).clone())
-    return casing
+    casing = marker("circle", size_mm, "#26ffffff", "white", 0.46)
+    return symbols.cased(casing, marker("circle", size_mm, "#00ffffff", INK, 0.14))
+
+
+def _cross(circles: Circles, hollow: bool) -> Any:
+    cross = marker("cross", circles.cross_mm, INK, INK, 0.14 * circles.cross_mm)
+    casing = marker("cross", circles.cross_mm, "white", "#b3ffffff", 0.32 * circles.cross_mm)
+    return symbols.cased(casing, cross) if hollow else cross
+
+
+def towns(name_field: str, side_field: str) -> Style:
+    def draw(layer: Any) -> None:
+        symbols.draw_alike(layer, marker("square", 0.8, TOWN, "white", 0.1))
+        name, side = (symbols.quoted(layer, field) for field in (name_field, side_field))
+        symbols.label_with(layer, name, TOWN, NAME_PT, side)
+
+    return Style(draw, Level.LINES)
 
 
 def graduated_points(field: str, units: str = "") -> Style:

@@ -17,6 +17,9 @@ from ..layers.loading import Level, Style
 from .symbols import with_units
 
 _MOST_SAMPLED = 700
+_Resampling = (
+    getattr(Qgis, "RasterResamplingMethod", None) or core.QgsRasterDataProvider.ResamplingMethod
+)
 
 
 def density(units: str = "", among: Floats | None = None) -> Style:
@@ -59,6 +62,10 @@ def flags(labels: Mapping[int, str]) -> Style:
 def classified(kind: Kind, units: str, among: Floats | None = None) -> Style:
     def draw(layer: Any) -> None:
         draw_classes(layer, classify(sampled_cells(layer) if among is None else among, kind), units)
+        # This also carries the outermost cells on to the coast, where their steps would show.
+        provider = layer.dataProvider()
+        provider.setZoomedInResamplingMethod(_Resampling.Bilinear)
+        layer.setResamplingStage(Qgis.RasterResamplingStage.Provider)
 
     return Style(draw, Level.ERROR if kind == "error" else Level.SURFACE, units, kind)
 

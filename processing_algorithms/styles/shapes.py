@@ -17,6 +17,7 @@ from . import symbols
 from .symbols import area, draw_alike, line, marker, verbatim
 
 _DEPTH_BLUE = "#1f4e79"
+_TEMPERATURE_GREEN = "#00664b"
 _DASHES = (None, "1.6;0.9", "0.4;0.7", "2.2;0.7;0.4;0.7")
 
 
@@ -29,7 +30,19 @@ def spawning_area() -> Style:
 
 
 def land() -> Style:
-    return Style(lambda layer: draw_alike(layer, area(LAND, COAST, 0.15)), Level.LAND)
+    return Style(lambda layer: draw_alike(layer, area(LAND, COAST, 0.12)), Level.LAND)
+
+
+def mask() -> Style:
+    return Style(lambda layer: draw_alike(layer, area("white", "white", 0)), Level.LAND)
+
+
+def isotherms(label_field: str) -> Style:
+    def draw(layer: Any) -> None:
+        draw_alike(layer, symbols.cased(line("#b3ffffff", 0.5), line(_TEMPERATURE_GREEN, 0.22)))
+        symbols.label_with(layer, symbols.quoted(layer, label_field), _TEMPERATURE_GREEN, 6.5)
+
+    return Style(draw, Level.LINES)
 
 
 def track() -> Style:

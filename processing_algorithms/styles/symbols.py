@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 from qgis import core
 from qgis.core import Qgis
-from qgis.PyQt.QtGui import QColor
+from qgis.PyQt.QtGui import QColor, QFont
 
 from ...depm_qgis.base.arrays import Floats
 from ...depm_qgis.base.errors import InputError
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.report.maps.classes import INK, Classes
+from ...depm_qgis.report.maps.towns import GAP_MM
 
 Rule = tuple[str, str, Any]
 """A legend's label, the expression that picks its features, and their symbol."""
@@ -38,6 +39,12 @@ def area(fill: str | None, line: str, line_mm: float) -> Any:
     return core.QgsFillSymbol.createSimple(
         _texts(**look, outline_color=line, outline_width=line_mm, joinstyle="round")
     )
+
+
+def cased(casing: Any, symbol: Any) -> Any:
+    """A symbol over a paler and wider one, which shows it on the darkest classes too."""
+    casing.appendSymbolLayer(symbol.symbolLayer(0).clone())
+    return casing
 
 
 def _texts(**properties: object) -> dict[str, str]:
@@ -109,13 +116,16 @@ def draw_alike(layer: Any, symbol: Any) -> None:
     layer.setRenderer(core.QgsSingleSymbolRenderer(symbol))
 
 
-def label_with(layer: Any, expression: str, colour: str, size_pt: float) -> None:
-    """Labels with a halo: beside points, or along lines."""
+def label_with(
+    layer: Any, expression: str, colour: str, size_pt: float, side: str | None = None
+) -> None:
+    """Labels with a halo: along lines, or beside points, on the `side` that a field gives."""
     halo = core.QgsTextBufferSettings()
     halo.setEnabled(True)
-    halo.setSize(0.5)
-    halo.setOpacity(0.8)
+    halo.setSize(0.6)
+    halo.setOpacity(0.9)
     text = core.QgsTextFormat()
+    text.setFont(QFont("Arial"))
     text.setSize(size_pt)
     text.setColor(QColor(colour))
     text.setBuffer(halo)
@@ -125,7 +135,17 @@ def label_with(layer: Any, expression: str, colour: str, size_pt: float) -> None
     if layer.geometryType() == Qgis.GeometryType.Line:
         settings.placement = Qgis.LabelPlacement.Line
         settings.lineSettings().setPlacementFlags(Qgis.LabelLinePlacementFlag.OnLine)
-        settings.thinningSettings().setMinimumFeatureSize(30)
+        settings.thinningSettings().setMinimumFeatureSize(6)
+        settings.lineSettings().setOverrunDistance(4)
+        settings.labelPerPart, settings.repeatDistance = True, 90
+    elif side is not None:
+        settings.placement, settings.priority = Qgis.LabelPlacement.OverPoint, 10
+        shift = f"array({GAP_MM} * ({side} % 3 - 1), {GAP_MM} * ({side} // 3 - 1))"
+        parts = core.QgsPalLayerSettings.Property
+        for part, value in ((parts.OffsetQuad, side), (parts.OffsetXY, shift)):
+            settings.dataDefinedProperties().setProperty(
+                part, core.QgsProperty.fromExpression(value)
+            )
     else:
         settings.dist = 0.6
     layer.setLabeling(core.QgsVectorLayerSimpleLabeling(settings))

@@ -95,7 +95,14 @@ def summed(path):
             found |= {f"{file.stem}/cells": cells.size, f"{file.stem}/sum": np.abs(cells).sum()}
         elif file.suffix == ".gpkg":
             for part in core.QgsProviderRegistry.instance().querySublayers(str(file)):
-                if part.name() not in ("layer_styles", "land", "coast", "locator"):
+                if part.name() not in (
+                    "layer_styles",
+                    "land",
+                    "coast",
+                    "locator",
+                    "map_towns",
+                    "map_mask",
+                ):
                     found |= sums_of(core.QgsVectorLayer(part.uri()), part.name())
     return found
 

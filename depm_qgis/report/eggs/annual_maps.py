@@ -22,6 +22,7 @@ from ..document.parts import Plot
 from ..maps.chart import Window
 from ..maps.classes import INK, Classes, classify
 from ..maps.panels import key, map_panels, outline
+from ..maps.survey_maps import draw_surface
 
 _MAPS_IN_A_FIGURE = 2
 
@@ -61,9 +62,7 @@ def _draw(axes: Any, raised: Raised, classes: Classes) -> None:
         paths, fills = [*map(outline, source.shapes)], colours[classes.index(source.production)]
         axes.add_collection(PathCollection(paths, fc=fills, ec="white", linewidths=0.2, zorder=1))
     else:
-        image = source.estimate.image()
-        cells = colours[classes.index(image)] * np.isfinite(image)[..., None]
-        axes.imshow(cells, extent=source.grid.extent_km, aspect="auto", interpolation="nearest")
+        draw_surface(axes, source.estimate, classes, source.fit.survey.boundary)
     axes.plot(*raised.period.stations.xy.T, "o", ms=1.1, mew=0, color=INK, zorder=4)
     swatches = [Patch(facecolor=colour, edgecolor=GREY, lw=0.3) for colour in classes.colours]
     key(axes, swatches[::-1], classes.labels[::-1], labelspacing=0.25)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import shapely
@@ -12,12 +13,27 @@ from ...base.arrays import Floats
 from ...base.text import tr
 from ...base.units import KM_PER_NMI
 from ...survey.frame import Frame
+from ...survey.polygons import polygons_in
 from .classes import round_down
 
 _STEPS_MINUTES = (1, 2, 5, 10, 15, 20, 30, 60, 120, 180, 240, 300, 600, 900, 1200, 1800)
 _LEAST_SIDE_KM = 5.0
+_GRAIN_MM = 0.05
 _NARROWEST = 0.34
 """The least ratio of a map's sides: a thinner strip has no room for its labels."""
+
+
+ARROW_MM = 8.0
+"""The height of a north arrow with its letter."""
+
+
+@dataclass(frozen=True)
+class NorthArrow:
+    """Its centre and its `room` are in km. True north lies `turn` degrees clockwise from up."""
+
+    xy: tuple[float, float]
+    turn: float
+    room: shapely.Geometry
 
 
 @dataclass(frozen=True)
@@ -70,6 +86,13 @@ class Window:
         """A round length of at most a third of the width."""
         return round_down(self.width_km / KM_PER_NMI / 3)
 
+    def generalised(self, land: shapely.Geometry | None, width_mm: float) -> Any:
+        """The polygons in and around it, without bends and islets too small for a map so wide."""
+        grain_km = _GRAIN_MM * self.width_km / width_mm
+        around = self.box.buffer(max(self.width_km, self.height_km) / 4).bounds
+        near = polygons_in(shapely.clip_by_rect(polygons_in(land), *around))
+        return polygons_in(shapely.simplify(near, grain_km, preserve_topology=False))
+
     def lattice(self, steps: int) -> Floats:
         """Rows and columns of points in km that cover the window, in `steps` of its longer side."""
         step = max(self.width_km, self.height_km) / steps
@@ -79,9 +102,13 @@ class Window:
     def steps_degrees(self, width_mm: float) -> tuple[float, float]:
         """The spacing of meridians and of parallels that leaves room for their labels."""
         km_per_degree = 111.2 * np.array([math.cos(math.radians(self.frame.lat)), 1.0])
-        least_minutes = 60 * 15 * (self.width_km / width_mm) / km_per_degree
-        chosen = np.minimum(np.searchsorted(_STEPS_MINUTES, least_minutes), len(_STEPS_MINUTES) - 1)
-        return _STEPS_MINUTES[chosen[0]] / 60, _STEPS_MINUTES[chosen[1]] / 60
+        degrees_per_mm = self.width_km / width_mm / km_per_degree
+        steps = np.array(_STEPS_MINUTES) / 60
+        # Whole degrees have shorter labels, and so may stand closer.
+        roomy = steps >= degrees_per_mm[:, None] * np.where(steps < 1, 15, 11)
+        roomy[:, -1] = True
+        lon_step, lat_step = steps[roomy.argmax(axis=1)]
+        return float(lon_step), float(lat_step)
 
     def graticule(self, width_mm: float) -> tuple[dict[float, Floats], dict[float, Floats]]:
         """The meridians and the parallels, as points in km by their degrees."""
@@ -104,6 +131,19 @@ class Window:
             _crossings(meridians, 1, self.south, (self.west, self.east)),
             _crossings(parallels, 0, self.west, (self.south, self.north)),
         )
+
+    def north_arrow(
+        self, width_mm: float, taken: shapely.Geometry, but: tuple[int, int] | None = None
+    ) -> NorthArrow:
+        """In the emptiest corner, a northern one if that will do, other than the corner `but`."""
+        reach = (ARROW_MM / 2 + 1) * self.width_km / width_mm
+        x, y = (self.west + reach, self.east - reach), (self.south + reach, self.north - reach)
+        centres = [(x[i], y[j]) for i, j in ((1, 1), (0, 1), (1, 0), (0, 0)) if (i, j) != but]
+        rooms = shapely.buffer(shapely.points(centres), reach, cap_style="square")
+        best = int(np.argmin(shapely.area(shapely.intersection(rooms, taken))))
+        lon, lat = self.frame.to_lonlat(np.array(centres[best]))
+        east, north = np.diff(self.frame.to_km([(lon, lat - 1e-3), (lon, lat)]), axis=0)[0]
+        return NorthArrow(centres[best], math.degrees(math.atan2(east, north)), rooms[best])
 
     def emptiest_corners(
         self, taken: shapely.Geometry, share: float = 0.36

@@ -12,6 +12,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 from numpy.typing import ArrayLike
+from scipy.spatial import cKDTree
 
 from ...base.arrays import Floats, Integers
 from ...base.text import number, tr
@@ -22,6 +23,7 @@ Kind = Literal["density", "error", "probability", "continuous"]
 INK = "#1c2430"
 LAND = "#dedbd2"
 COAST = "#8c887c"
+TOWN = "#45423a"
 GRATICULE = "#b9c2cc"
 NOTHING = "#e6edf3"
 """The colour of zero, and of a flag that is not raised: paler and cooler than any class."""
@@ -29,7 +31,10 @@ NOTHING = "#e6edf3"
 MOST_BREAKS = 7
 LARGEST_CIRCLE_MM = 7.0
 SMALLEST_CIRCLE_MM = 0.7
+_CROSS_MM = 1.2
 _MOST_FULL_CIRCLES = 30
+_MOST_SHRINKING = 2.0
+"""The highest value keeps a circle that shows it, however close the stations lie."""
 
 # Brewer's ramps and viridis, which run from light to dark and so survive colour blindness and
 # grey print. Each comes with the stretch of it that is used.
@@ -79,7 +84,16 @@ def classify(values: ArrayLike, kind: Kind) -> Classes:
     classes = _ranges(_skewed_breaks(positive), kind)
     if kind == "error" or len(positive) == len(known):
         return classes
-    return Classes((0.0, *classes.breaks), (NOTHING, *classes.colours), ("0", *classes.labels))
+    return _with_zero(classes)
+
+
+def with_breaks(values: ArrayLike, kind: Kind, breaks: Sequence[float]) -> Classes:
+    """The user's own classes. A density's exact zeros keep theirs."""
+    known = _finite(values)
+    if kind != "density" or breaks[0] < 0 or (known < 0).any():
+        return _ranges(breaks, kind)
+    classes = _ranges([x for x in breaks if x > 0], kind)
+    return _with_zero(classes) if breaks[0] == 0 or (known == 0).any() else classes
 
 
 def centred(values: ArrayLike) -> Classes:
@@ -108,27 +122,52 @@ def category_colours(count: int) -> list[str]:
 
 @dataclass(frozen=True)
 class Circles:
-    """Circles whose area is proportional to a value. `samples` are round values for a legend."""
+    """Circles whose area is proportional to a value. `samples` are round values for a legend.
+
+    One of the `largest` value is `LARGEST_CIRCLE_MM` across. A zero's cross is `cross_mm` wide.
+    """
 
     largest: float
     samples: tuple[float, ...]
+    cross_mm: float = _CROSS_MM
 
     @classmethod
-    def of(cls, values: ArrayLike) -> Circles:
+    def of(cls, values: ArrayLike, panels: Sequence[tuple[Floats, Floats]] = ()) -> Circles:
+        """`panels` are the values and places, in mm, of each map that the circles must suit."""
         known = _finite(values)
         positive = known[known > 0]
+        gaps_mm, needed = _crowding(panels)
+        cross_mm = float(np.clip(0.7 * np.median(gaps_mm), 0.8, _CROSS_MM))
         if len(positive) == 0:
-            return cls(1.0, ())
-        top = round_down(float(positive.max()))
-        smaller = (round_down(top / share) for share in (40, 10, 2.5))
-        samples = [value for value in smaller if value >= round_down(float(positive.min()))]
+            return cls(1.0, (), cross_mm)
+        most = float(positive.max())
         # Where values are alike, or very many, circles of the full size would all overlap.
-        largest = max(positive.max(), 6 * np.median(positive), positive.sum() / _MOST_FULL_CIRCLES)
-        return cls(float(largest), (*samples, top))
+        largest = max(most, 6 * np.median(positive), positive.sum() / _MOST_FULL_CIRCLES)
+        if panels:
+            largest = np.clip(np.quantile(needed, 0.97), most, most * _MOST_SHRINKING**2)
+        top = round_down(most)
+        least = max(round_down(float(positive.min())), largest * (cross_mm / 14) ** 2)
+        smaller = (round_down(top / share) for share in (40, 10, 2.5))
+        return cls(float(largest), (*(x for x in smaller if x >= least), top), cross_mm)
+
+    @property
+    def smallest_mm(self) -> float:
+        return self.cross_mm * SMALLEST_CIRCLE_MM / _CROSS_MM
 
     def diameter_mm(self, values: ArrayLike) -> Floats:
         share = np.maximum(np.asarray(values, dtype=float), 0) / self.largest
-        return np.maximum(LARGEST_CIRCLE_MM * np.sqrt(share), SMALLEST_CIRCLE_MM)
+        return np.maximum(LARGEST_CIRCLE_MM * np.sqrt(share), self.smallest_mm)
+
+
+def _crowding(panels: Sequence[tuple[Floats, Floats]]) -> tuple[Floats, Floats]:
+    """Each place's gap to the next, and the `largest` at which its circle just reaches that."""
+    gaps, needed = [], [np.zeros(1)]
+    for values, places in panels:
+        distinct, place = np.unique(places.round(1), axis=0, return_inverse=True)
+        if len(distinct) > 1:
+            gaps.append(gap := cKDTree(distinct).query(distinct, 2)[0][place.ravel(), 1])
+            needed.append((values * (LARGEST_CIRCLE_MM / (1.5 * gap)) ** 2)[values > 0])
+    return np.concatenate(gaps or [np.full(1, np.inf)]), np.concatenate(needed)
 
 
 def round_down(value: float) -> float:
@@ -186,6 +225,10 @@ def _signed(values: Floats) -> Classes:
     if min(-low, high) > 0.1 * max(-low, high):
         return centred(values)
     return _ranges(_even_breaks(values), "continuous")
+
+
+def _with_zero(classes: Classes) -> Classes:
+    return Classes((0.0, *classes.breaks), (NOTHING, *classes.colours), ("0", *classes.labels))
 
 
 def _single(values: Floats, kind: Kind) -> Classes:

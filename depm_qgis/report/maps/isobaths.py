@@ -48,17 +48,10 @@ def contoured(
     points = window.lattice(_POINTS_A_SIDE)
     x, y = np.moveaxis(points, -1, 0)
     values = sample(window.frame.to_lonlat(points.reshape(-1, 2))).reshape(x.shape)
+    shapely.prepare(land)
     at_sea = values[np.isfinite(values) & ~shapely.intersects_xy(land, x, y)]
     sign = math.copysign(1, (at_sea > 0).sum() - (at_sea < 0).sum())
-    contours = contour_generator(x, y, np.ma.masked_invalid(sign * values), line_type="Separate")
-    found = {}
-    for depth in depths_m:
-        lines = np.array([shapely.LineString(xy) for xy in contours.lines(depth)], dtype=object)
-        # Specks would only clutter the map.
-        if len(
-            kept := lines[shapely.length(lines) > np.hypot(window.width_km, window.height_km) / 50]
-        ):
-            found[depth] = shapely.multilinestrings(kept)
+    found = contours(window, x, y, sign * values, depths_m)
     labels = [f"{depth:.0f} m" for depth in found]
     features = Features(window.frame, "line", list(found.values()), Table({"label": labels}))
     if absent := [number(depth) for depth in depths_m if depth not in found]:
@@ -68,6 +61,24 @@ def contoured(
         )
         return features, (warning("depths_without_contour", text),)
     return features, ()
+
+
+def contours(
+    window: Window,
+    x: Floats,
+    y: Floats,
+    values: Floats,
+    levels: Sequence[float],
+    speck: float = 0.02,
+) -> dict[float, shapely.Geometry]:
+    """The lines at each level, but for those shorter than a `speck` of the diagonal."""
+    traced = contour_generator(x, y, np.ma.masked_invalid(values), line_type="Separate")
+    shortest_km, found = speck * np.hypot(window.width_km, window.height_km), {}
+    for level in levels:
+        lines = np.array([shapely.LineString(xy) for xy in traced.lines(level)], dtype=object)
+        if len(kept := lines[shapely.length(lines) > shortest_km]):
+            found[level] = shapely.multilinestrings(kept)
+    return found
 
 
 def clipped(

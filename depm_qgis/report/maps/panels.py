@@ -1,4 +1,4 @@
-"""The base of a report's maps: panels sized for the survey, with land, graticule and scale."""
+"""The base of a report's maps: panels sized for the survey, with land, towns and graticule."""
 
 from __future__ import annotations
 
@@ -14,18 +14,21 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
+from matplotlib.textpath import TextPath
+from matplotlib.transforms import Affine2D
 
 from ...base.text import number, tr
 from ...base.units import KM_PER_NMI
 from ...survey.polygons import polygons_in
-from ..document.figures import literal
-from .chart import Window, latitude_label, longitude_label
-from .classes import COAST, GRATICULE, INK, LAND
+from ..document.figures import GREY, literal
+from .chart import ARROW_MM, NorthArrow, Window, hemispheres, latitude_label, longitude_label
+from .classes import COAST, GRATICULE, INK, LAND, TOWN
+from .towns import GAP_MM, NAME_PT, Name, coastal_towns
 
 FONT_PT = 8
+PT_PER_MM = 72 / 25.4
 # In inches: the page that a figure may fill, and the room around each map.
 _PAGE_WIDTH, _PAGE_HEIGHT, _TALLEST_MAP = 8.4, 7.5, 5.6
-_GRAIN = 1 / 400
 _LEFT, _BELOW, _ABOVE, _KEY = 0.62, 0.3, 0.42, 1.25
 
 
@@ -41,7 +44,11 @@ def map_panels(
     size = cell * (columns, rows)
     figure = Figure(figsize=tuple(size))
     FigureCanvasAgg(figure)
-    shore, panels = outline(_generalised(land, window, window.width_km / width * _GRAIN)), []
+    shore, panels = outline(window.generalised(land, 25.4 * width)), []
+    corner_of_bar = window.emptiest_corners(taken)[0]
+    arrow = window.north_arrow(25.4 * width, taken, but=corner_of_bar)
+    furniture = arrow.room, _scale_bar_room(window, corner_of_bar, width)
+    names = [] if land is None else coastal_towns().placed(window, 25.4 * width, taken, *furniture)
     for i, title in enumerate(titles):
         corner = cell * (i % columns, rows - 1 - i // columns) + (_LEFT, _BELOW)
         axes = figure.add_axes((*(corner / size), width / size[0], height / size[1]))
@@ -52,19 +59,15 @@ def map_panels(
         axes.set_title(title, loc="left", y=1, fontsize=FONT_PT + 1.5, color=INK)
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_label_coords(0, 0)
-        axes.add_artist(PathPatch(shore, fc=LAND, ec=COAST, linewidth=0.5, zorder=0.5))
+        axes.add_artist(PathPatch(shore, fc=LAND, ec=COAST, linewidth=0.4, zorder=1.5))
         _graticule(axes, window, 25.4 * width)
-        _scale_bar(axes, window, taken, width)
+        _scale_bar(axes, window, corner_of_bar, width)
+        _north_arrow(axes, arrow)
+        _towns(axes, names)
         panels.append(axes)
+    if names:
+        figure.text(1, 0, f"{tr('Towns: GeoNames.')} ", ha="right", va="bottom", size=6, c=GREY)
     return figure, panels
-
-
-def _generalised(land: shapely.Geometry | None, window: Window, grain_km: float) -> Any:
-    """The land in a window, without the bends and islets that are too small to see."""
-    near = polygons_in(
-        shapely.clip_by_rect(polygons_in(land), *window.box.buffer(9 * grain_km).bounds)
-    )
-    return shapely.simplify(near, grain_km, preserve_topology=False)
 
 
 def outline(shape: shapely.Geometry) -> Path:
@@ -114,8 +117,40 @@ def _graticule(axes: Any, window: Window, width_mm: float) -> None:
         spine.set(linewidth=0.7, color=INK, zorder=10)
 
 
-def _scale_bar(axes: Any, window: Window, taken: shapely.Geometry, width_in: float) -> None:
-    east, north = window.emptiest_corners(taken)[0]
+def _north_arrow(axes: Any, arrow: NorthArrow) -> None:
+    turn = Affine2D().rotate_deg(-arrow.turn)
+    needle = Path([(0, 0.3), (-0.28, -1), (0, -0.7), (0.28, -1), (0, 0.3)], closed=True)
+    letter = TextPath((-0.28, 0.45), hemispheres()[2], size=0.75)
+    shape = Path.make_compound_path(needle, letter).transformed(turn)
+    size = 0.8 * ARROW_MM * PT_PER_MM
+    axes.plot(*arrow.xy, marker=shape, ms=size, mew=0, color=INK, zorder=5)
+
+
+def _towns(axes: Any, names: Sequence[Name]) -> None:
+    axes.plot(*np.reshape([x.xy for x in names], (-1, 2)).T, "s", ms=2, mew=0, c=TOWN, zorder=5)
+    for name in names:
+        east, north = name.side
+        axes.annotate(
+            literal(name.text),
+            name.xy,
+            np.multiply(name.side, GAP_MM * PT_PER_MM),
+            textcoords="offset points",
+            ha=("center", "left", "right")[east],
+            va=("center", "bottom", "top")[north],
+            size=NAME_PT,
+            color=TOWN,
+        )
+
+
+def _scale_bar_room(window: Window, corner: tuple[int, int], width_in: float) -> shapely.Geometry:
+    x, y = (window.west, window.east)[corner[0]], (window.south, window.north)[corner[1]]
+    inch = window.width_km / width_in
+    length = max(window.scale_bar_nmi * KM_PER_NMI, 0.5 * inch) + 0.15 * inch
+    return shapely.box(x - length, y - 0.33 * inch, x + length, y + 0.33 * inch)
+
+
+def _scale_bar(axes: Any, window: Window, corner: tuple[int, int], width_in: float) -> None:
+    east, north = corner
     inch, length = window.width_km / width_in, window.scale_bar_nmi * KM_PER_NMI
     start = window.east - 0.12 * inch - length if east else window.west + 0.12 * inch
     y = window.north - 0.26 * inch if north else window.south + 0.12 * inch

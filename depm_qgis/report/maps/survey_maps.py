@@ -12,6 +12,7 @@ from matplotlib.colors import to_rgba, to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from scipy import ndimage
 
 from ...base.arrays import Floats
 from ...base.text import number, tr
@@ -21,11 +22,10 @@ from ...survey.survey import Survey
 from ..document.figures import BLUE, GREY, VERMILION
 from .chart import Window
 from .classes import INK, Circles, Classes, Kind, classify, flag_classes
-from .panels import draw_area, key, map_panels, outline
+from .panels import PT_PER_MM, draw_area, key, map_panels, outline
 
 SurfaceKind = Kind | Literal["flags"]
 Panel = tuple[Surface, str, SurfaceKind]
-_PT_PER_MM = 72 / 25.4
 
 
 def surface_map(
@@ -65,17 +65,31 @@ def surface_maps(
         peers = [other for other, _, its in panels if its == kind] if shared else [surface]
         values = np.concatenate([peer.values for peer in peers])
         classes = _classes(values if among is None or kind != "density" else among, kind, flags)
-        image = surface.image()
-        colours = np.round(255 * to_rgba_array(classes.colours)).astype(np.uint8)
-        colours = colours[classes.index(image)]
-        colours[np.isnan(image)] = 0
-        axes.imshow(
-            colours, extent=surface.grid.extent_km, aspect="auto", interpolation="nearest", zorder=1
-        )
+        draw_surface(axes, surface, classes, None if survey is None else survey.boundary)
         _class_key(axes, classes)
         if survey is not None:
             _dots(axes, survey.stations.xy)
     return figure
+
+
+def draw_surface(
+    axes: Any, surface: Surface, classes: Classes, edge: shapely.Geometry | None
+) -> None:
+    """The cells in their classes. With an `edge`, the outermost reach it and are cut along it."""
+    image, (west, east, south, north) = surface.image(), surface.grid.extent_km
+    if edge is not None:
+        image, pad_km = np.pad(image, 2, constant_values=np.nan), 2 * surface.grid.cell_km
+        west, east, south, north = west - pad_km, east + pad_km, south - pad_km, north + pad_km
+        inside = np.pad(surface.grid.inside, 2)
+        cells, nearest = ndimage.distance_transform_edt(~inside, return_indices=True)
+        image = np.where(cells <= 2, image[tuple(nearest)], np.nan)
+    colours = np.round(255 * to_rgba_array(classes.colours)).astype(np.uint8)[classes.index(image)]
+    colours[np.isnan(image)] = 0
+    drawn = axes.imshow(
+        colours, extent=(west, east, south, north), aspect="auto", interpolation="nearest", zorder=1
+    )
+    if edge is not None:
+        drawn.set_clip_path(outline(edge), axes.transData)
 
 
 def stations_and_tiles(
@@ -90,23 +104,25 @@ def stations_and_tiles(
 
 
 def _draw_stations(axes: Any, survey: Survey, values: Floats) -> None:
-    circles, xy = Circles.of(values), survey.stations.xy
+    xy = survey.stations.xy
+    circles = Circles.of(values, [(values, 25.4 * axes.transData.transform(xy) / axes.figure.dpi)])
     rows = np.flatnonzero(values > 0)
     rows = rows[np.argsort(-values[rows])]  # Small circles are drawn over large ones.
     fill = to_rgba(BLUE, 0.45)
-    areas = (_PT_PER_MM * circles.diameter_mm(values[rows])) ** 2
+    areas = (PT_PER_MM * circles.diameter_mm(values[rows])) ** 2
     axes.scatter(*xy[rows].T, s=areas, facecolor=fill, edgecolor=INK, linewidth=0.35, zorder=4)
     entries = {
         number(value): Line2D([], [], ls="", marker="o", ms=size, mfc=fill, mec=INK, mew=0.35)
         for value in reversed(circles.samples)
-        for size in [_PT_PER_MM * float(circles.diameter_mm(value))]
+        for size in [PT_PER_MM * float(circles.diameter_mm(value))]
     }
     for name, chosen, marker, colour in (
         ("0", values == 0, "+", INK),
         ("< 0", values < 0, "v", VERMILION),
     ):
         if chosen.any():
-            (entries[name],) = axes.plot(*xy[chosen].T, marker, ms=3.2, mew=0.5, color=colour)
+            size = 2.6 * circles.cross_mm
+            (entries[name],) = axes.plot(*xy[chosen].T, marker, ms=size, mew=0.45, color=colour)
     key(
         axes, list(entries.values()), list(entries), handlelength=2.6, labelspacing=1, borderpad=0.8
     )
@@ -192,4 +208,6 @@ def _class_key(axes: Any, classes: Classes, more: Mapping[str, Any] | None = Non
 def _dots(axes: Any, xy: Floats) -> None:
     """Stations, the smaller the more there are, so that they never hide the map."""
     size = float(np.clip(30 / np.sqrt(len(xy)), 0.5, 2.2))
+    # A pale rim shows them on the darkest classes too.
+    axes.plot(*xy.T, "o", ms=size + 0.6, mew=0, color="white", alpha=0.6, zorder=4)
     axes.plot(*xy.T, "o", ms=size, mew=0, color=INK, alpha=0.75, zorder=4)

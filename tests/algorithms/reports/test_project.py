@@ -67,8 +67,11 @@ def test_the_project_opens_elsewhere_styled_grouped_and_zoomed(moved, project):
     assert project.read(str(folder / "survey.qgz"))
     assert tree(project.layerTreeRoot()) == [
         ("Survey", [("Stations", True), ("Totals", True)]),
+        (
+            "Base map",
+            [("Land", True), ("Outside the boundary", False), ("Land in the locator", False)],
+        ),
         ("Maps", [("Density (eggs/m²)", True), ("Error", False)]),
-        ("Base map", [("Land", True), ("Land in the locator", False)]),
     ]
     for layer in project.mapLayers().values():
         assert layer.isValid()
@@ -76,8 +79,13 @@ def test_the_project_opens_elsewhere_styled_grouped_and_zoomed(moved, project):
     view = project.viewSettings().defaultViewExtent()
     assert (view.width(), view.height()) == pytest.approx((92_000, 132_000), rel=1e-3)
     main = project.layoutManager().layoutByName("Cruise").itemById("Map 1")
-    assert [layer.name() for layer in main.layers()] == ["Stations", "Density (eggs/m²)", "Land"]
-    assert main.layers()[1].renderer().type() == "singlebandpseudocolor"
+    assert [layer.name() for layer in main.layers()] == [
+        "Stations",
+        "Land",
+        "Outside the boundary",
+        "Density (eggs/m²)",
+    ]
+    assert main.layers()[-1].renderer().type() == "singlebandpseudocolor"
 
 
 def test_no_source_or_style_names_the_folder_that_it_was_written_in(moved):
@@ -86,7 +94,7 @@ def test_no_source_or_style_names_the_folder_that_it_was_written_in(moved):
         sources = ElementTree.fromstring(archive.read("survey.qgs")).findall(
             ".//maplayer/datasource"
         )
-    assert [source.text[:2] for source in sources] == ["./"] * 6
+    assert [source.text[:2] for source in sources] == ["./"] * 7
     with closing(sqlite3.connect(folder / "survey.gpkg")) as database:
         assert not any("staging" in line for line in database.iterdump())
 
@@ -103,7 +111,7 @@ def test_each_load_gets_its_own_group_on_top(moved, project):
     for _ in range(2):
         load_entries(project, *moved, pytest.fail, "Cruise")
     assert [name for name, _ in tree(project.layerTreeRoot())] == ["Cruise (2)", "Cruise"]
-    assert tree(project.layerTreeRoot())[0][1][-1] == ("Base map", [("Land", True)])
+    assert tree(project.layerTreeRoot())[0][1][1] == ("Base map", [("Land", True)])
 
 
 def test_each_runs_results_load_in_a_group_of_their_own_beneath_the_stations(project):
@@ -123,3 +131,14 @@ def test_each_runs_results_load_in_a_group_of_their_own_beneath_the_stations(pro
         (name, layers),
     ]
     assert project.mapLayersByName(layers[1][0])[0].renderer().type() == "RuleRenderer"
+
+
+def test_stations_that_a_new_surface_would_cover_are_copied_on_top_once(moved, project):
+    from processing import runAndLoadResults
+
+    layers = load_entries(project, *moved, pytest.fail, "Cruise")
+    parameters = {"STATIONS": layers[ENTRIES[1]], "VALUE": "n", "OUTPUT": TEMPORARY}
+    for _ in range(2):
+        runAndLoadResults("depm:tessellate", dict(parameters), feedback=Feedback())
+    names = [name for name, _ in tree(project.layerTreeRoot())]
+    assert (names[0], names[-1], len(names)) == ("Stations (on top)", "Cruise", 4)

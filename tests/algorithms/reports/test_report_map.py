@@ -2,28 +2,25 @@ import json
 import os
 import shutil
 import subprocess
-from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 import shapely
-from osgeo import gdal
 from qgis import core
 from qgis.PyQt.QtCore import QThread
 from qgis.PyQt.QtGui import QImage
 
 from depm.depm_qgis.report.maps.classes import LAND, classify
 from depm.depm_qgis.survey.frame import Frame
-from depm.depm_qgis.survey.grid import Grid, Surface
 from depm.processing_algorithms import styles
 from depm.processing_algorithms.framework.threads import on_main_thread
-from depm.processing_algorithms.layers.writing import write_raster
 from depm.processing_algorithms.layouts.export import export
 from depm.processing_algorithms.layouts.items import lettering
 from depm.processing_algorithms.layouts.page import Page
 from depm.processing_algorithms.reports import report_map
 from depm.processing_algorithms.styles.rasters import draw_classes
 from tests.support.disk import size_limit, snapshot
+from tests.support.maps import AREA, class_colour, colour_at, in_degrees, layout_of, raster, words
 from tests.support.notes import warned
 from tests.support.qgis import layer_of, points, points_km, polygon_km, run
 from tests.support.surveys import OPEN_SEA, lattice
@@ -31,51 +28,6 @@ from tests.support.tasks import in_background
 from tools import package
 
 pytestmark = pytest.mark.usefixtures("project")
-AREA = shapely.box(-40, -60, 40, 60)
-DENSITY = styles.density("eggs/m²")
-
-
-def raster(path, most=1000.0, frame=OPEN_SEA, style=DENSITY):
-    """From `most` in the north down to a thousandth of it in the south."""
-    grid = Grid.over(frame, AREA, 4.0)
-    values = most * 10 ** (3 * (grid.xy[:, 1] - 58) / 116)
-    write_raster(path, Surface(grid, values), "density", style)
-    return str(path)
-
-
-def in_degrees(path, cells, west, north, step):
-    dataset = gdal.GetDriverByName("GTiff").Create(
-        str(path), *cells.shape[::-1], 1, gdal.GDT_Float32
-    )
-    dataset.SetGeoTransform((west, step, 0, north, 0, -step))
-    dataset.SetProjection("EPSG:4326")
-    dataset.GetRasterBand(1).WriteArray(cells)
-    return str(path)
-
-
-def layout_of(done):
-    return core.QgsProject.instance().layoutManager().layoutByName(done["LAYOUT"])
-
-
-def words(svg):
-    """The texts of an exported SVG."""
-    found = ElementTree.parse(svg).iter("{http://www.w3.org/2000/svg}text")
-    return ["".join(text.itertext()).strip().replace("\u200b", "") for text in found]
-
-
-def colour_at(done, lonlat, item="Map 1"):
-    """The colour that the exported PNG has at a position."""
-    main = layout_of(done).itemById(item)
-    to_map = core.QgsCoordinateTransform(
-        core.QgsCoordinateReferenceSystem("EPSG:4326"), main.crs(), core.QgsProject.instance()
-    )
-    place = main.mapToItemCoords(to_map.transform(*lonlat).toQPointF()) + main.pos()
-    return QImage(done["PNG"]).pixelColor((place * 300 / 25.4).toPoint()).name()
-
-
-def class_colour(layer, value):
-    red, green, blue = layer.renderer().shader().shade(value)[1:4]
-    return f"#{red:02x}{green:02x}{blue:02x}"
 
 
 def test_a_map_has_all_its_parts_in_three_formats(tmp_path):
@@ -96,7 +48,7 @@ def test_a_map_has_all_its_parts_in_three_formats(tmp_path):
     assert (folder / "map.pdf").read_bytes().startswith(b"%PDF")
     assert QImage(done["PNG"]).dotsPerMeterX() * 0.0254 == pytest.approx(300, abs=0.1)
     texts = words(done["SVG"])
-    expected = ["<b>x</b> [% 1 + 1 %]", "Density (eggs/m²)", "Stations (eggs/m²)", "100 – 200"]
+    expected = ["<b>x</b> [% 1 + 1 %]", "Density (eggs/m²)", 'it\'s "n"', "100 – 200"]
     assert {*expected, "Survey boundary", "21°00′S", "70°30′W", "10 nmi"} <= set(texts)
     layout = layout_of(done)
     assert colour_at(done, (-70.23, -20.7)) == "#ffffff"
@@ -159,7 +111,7 @@ def test_rasters_side_by_side_share_one_scale(tmp_path):
         "report_map", RASTERS=rasters, STATIONS=stations, GROUP="year", PNG=str(tmp_path / "m.png")
     )
     layout = layout_of(done)
-    (dots, first, _), (more_dots, _, _) = (layout.itemById(f"Map {i}").layers() for i in (1, 2))
+    (dots, _, first), (more_dots, _, _) = (layout.itemById(f"Map {i}").layers() for i in (1, 2))
     assert [layout.itemById(f"Caption {i}").text() for i in (1, 2)] == ["eggs 2020", "eggs 2019"]
     assert (dots.featureCount(), more_dots.featureCount()) == (1, 3)
     north = OPEN_SEA.to_lonlat([7, 54])
@@ -171,7 +123,7 @@ def test_the_legend_follows_when_the_user_changes_the_classes(tmp_path):
     stations = points_km(lattice(), n=np.arange(60.0))
     given = {"RASTERS": [raster(tmp_path / "a.tif")], "STATIONS": stations, "VALUE": "n"}
     layout = layout_of(run("report_map", **given, OUTPUT=None))
-    circles, surface, _ = layout.itemById("Map 1").layers()
+    circles, _, surface = layout.itemById("Map 1").layers()
     draw_classes(surface, classify(np.geomspace(1e4, 1e7, 99), "density"), "")
     styles.stations("value", "eggs/m²", among=np.array([1.0, 7000.0]))(circles)
     export(layout, tmp_path / "map.svg", "svg")
@@ -195,7 +147,7 @@ def test_a_survey_across_180_is_one_map(tmp_path):
     assert {"179°30′E", "180°00′", "179°30′W", "1000 m"} <= set(words(done["SVG"]))
     assert warned(done)["depths_without_contour"].values["depths"] == "9000"
     assert colour_at(done, (179.3, -16.6)) == LAND  # Vanua Levu
-    layer = layout_of(done).itemById("Map 1").layers()[2]
+    layer = layout_of(done).itemById("Map 1").layers()[-1]
     for lon in (179.8, -179.8):
         assert colour_at(done, (lon, -17.51)) == class_colour(layer, 800)
 
@@ -213,7 +165,7 @@ def test_another_programs_raster_keeps_the_users_no_data(tmp_path, west):
         PNG=str(tmp_path / "map.png"),
         LAYERS=str(tmp_path / "map.gpkg"),
     )
-    drawn = layout_of(done).itemById("Map 1").layers()[0]
+    drawn = layout_of(done).itemById("Map 1").layers()[-1]
     assert drawn.source() == str(tmp_path / "map_raster_1.tif")
     assert "legend_without_units" in warned(done)
     assert drawn.renderer().legendSymbologyItems()[0][0] == "≤ 15"
@@ -238,7 +190,7 @@ def test_own_isobaths_land_and_extent(tmp_path):
     assert {"Isobaths", "200", "1000"} <= set(texts)
     assert "50" not in texts
     assert colour_at(done, (-89.1, -24.1)) == LAND
-    assert not any("Natural Earth" in text for text in texts)
+    assert not any("GSHHG" in text for text in texts)
 
 
 @pytest.mark.parametrize("count", [1, 2, 3, 5, 12])
@@ -265,6 +217,10 @@ def test_what_cannot_be_mapped_is_refused(tmp_path):
         "Which stations": {"RASTERS": [density], "STATIONS": stations, "GROUP": "year"},
         "many": {"STATIONS": stations, "VALUE": "n"},
         "EXTENT": {"RASTERS": [world]},
+        "rising numbers": {"RASTERS": [density], "BREAKS": "10, 5"},
+        "RASTERS": {"STATIONS": stations, "BREAKS": "5, 10"},
+        "TOWN_NAME": {"STATIONS": stations, "TOWNS": stations},
+        "do not fit": {"RASTERS": [density] * 6, "PAGE_WIDTH_MM": 60, "PAGE_HEIGHT_MM": 60},
         "no values within": {"RASTERS": [density], "EXTENT": "0,1,0,1 [EPSG:4326]"},
         "has no points": {"STATIONS": points([])},
         "is an input": {"RASTERS": [density], "PNG": density},
@@ -331,7 +287,7 @@ def test_the_layout_stays_in_place_once_the_worker_thread_has_ended(tmp_path, pr
     main = layout_of(in_background(algorithm, parameters, project)).itemById("Map 1")
     core.QgsApplication.taskManager().threadPool().waitForDone()
     QThread.msleep(500)  # A thread frees its own objects just after it is reported done.
-    centre = core.QgsCoordinateTransform(main.layers()[1].crs(), main.crs(), project).transform(
+    centre = core.QgsCoordinateTransform(main.layers()[-1].crs(), main.crs(), project).transform(
         0, 0
     )
     assert (centre.x(), centre.y()) == pytest.approx((-30_000, -20_000), abs=500)
