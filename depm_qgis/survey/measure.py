@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from enum import Enum
 
-from ..base.notes import Notes, info
+from ..base.notes import Notes, info, serious
 from ..base.table import Table
 from ..base.text import listing, number, tr
 from ..io.stations.memory import guessed
@@ -60,7 +60,15 @@ class Measure(Enum):
         return f"{label} ({self.units})"
 
     def notes(self, fields: Sequence[str]) -> Notes:
-        """Says that the names of these fields were taken to mean production."""
+        """Says that these fields were taken for production, or for counts without their effort."""
+        if self is Measure.COUNT:
+            text = tr(
+                "“{field}” holds the eggs of each tow, and was not divided by the area sampled. So "
+                "maps are in eggs/tow, and totals are not numbers of eggs. Use the density, or "
+                "the count with its effort.",
+                field=listing(fields),
+            )
+            return (serious("count_for_density", text),)
         text = tr(
             "By its name, “{field}” holds daily production, so maps are in eggs/m²/day and totals "
             "in eggs/day. If it holds eggs in the water, rename it.",

@@ -89,7 +89,7 @@ def prepare(request: Request, survey: Survey) -> tuple[Sequence[Covariate], list
         survey.stations, request.covariates, request.covariate_rasters
     )
     notes = [*survey.notes, *paired]
-    was_said = any(note.code == "no_effort_found" for note in notes)
+    was_said = any(note.code in ("no_effort_found", "count_for_density") for note in notes)
     is_per_m2 = survey.stations.unit_m2 != 1 or survey.measure.is_daily
     if request.effort is None and not (is_per_m2 or was_said):
         text = tr("No area sampled (EFFORT) was given, so counts are taken to be eggs per m².")

@@ -23,8 +23,8 @@ _FITTING = ((185.0, 255.0), (265.0, 180.0))
 """What fits within the margins of A4 and Letter, upright and on its side."""
 _PRINTERS_MARGIN = 6.0
 _LATITUDES, _LONGITUDES = 13.0, 5.0
-_LEAST_MAP = 15.0
-_USUAL_LEGENDS = ((KEY_WIDTH - GAP, 45.0),)
+_LEAST_MAP, _LEAST_LOCATOR = 15.0, 18.0
+_USUAL_LEGENDS = ((KEY_WIDTH - GAP, 30.0),)
 
 
 @dataclass(frozen=True)
@@ -91,7 +91,11 @@ class Page:
             across = room[0] - 2 * MARGIN - _LATITUDES
             down = room[1] - 2 * MARGIN - titles - CREDIT_HEIGHT
             if beside:
-                fits = not split and high + captions + GAP + LOCATOR <= down
+                fits = (
+                    not split
+                    and high + captions + GAP + _LEAST_LOCATOR
+                    <= down - SCALE_BAR_HEIGHT - _LONGITUDES
+                )
                 across -= max(wide, LOCATOR) + GAP
             else:
                 fits = wide + GAP + LOCATOR <= across + _LATITUDES
@@ -142,8 +146,9 @@ class Page:
         bar = Box(block.x, block.bottom + _LONGITUDES + 1, length, SCALE_BAR_HEIGHT)
         if self.key_beside:
             legend = Box(block.right + GAP, block.y, legend_width, legend_height)
-            top = max(block.bottom - LOCATOR, legend.bottom + GAP)
-            return legend, bar, Box(legend.x, top, LOCATOR, LOCATOR)
+            side = min(max(block.bottom - legend.bottom - GAP, _LEAST_LOCATOR), LOCATOR)
+            top = max(block.bottom - side, legend.bottom + GAP)
+            return legend, bar, Box(legend.x, top, side, side)
         left = max(min(block.x, block.right - LOCATOR - GAP - legend_width), MARGIN)
         legend = Box(left, bar.bottom + GAP / 2, legend_width, legend_height)
         left = max(block.right - LOCATOR, legend.right + GAP)

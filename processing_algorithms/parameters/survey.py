@@ -5,9 +5,8 @@ from __future__ import annotations
 import shapely
 from qgis.core import QgsProcessingParameterString
 
-from ...depm_qgis.base.notes import info, serious, warning
+from ...depm_qgis.base.notes import info, warning
 from ...depm_qgis.base.text import number, tr
-from ...depm_qgis.survey.measure import Measure
 from ...depm_qgis.survey.shore import Shore, coastlines, stretch_beside
 from ...depm_qgis.survey.stations import Stations
 from ...depm_qgis.survey.survey import Survey, SurveyArea
@@ -101,13 +100,6 @@ def read_survey(given: Inputs, stations: Stations | None = None) -> Survey:
     count = given.text("VALUE" if given.declares("VALUE") else "COUNT")
     survey = read_area(given).counted(stations, count, given.optional_text("EFFORT"))
     given.log.say(*survey.notes)
-    if survey.measure is Measure.COUNT:
-        text = tr(
-            "“{field}” holds the eggs of each tow, and not eggs per m², so the total is no number "
-            "of eggs. Choose the density, which is the count divided by the area sampled.",
-            field=count,
-        )
-        given.log.say(serious("count_for_density", text))
     return survey
 
 

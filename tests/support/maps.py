@@ -1,5 +1,7 @@
 """Rasters to put on report maps, and reading those maps back."""
 
+from functools import lru_cache
+from pathlib import Path
 from xml.etree import ElementTree
 
 import shapely
@@ -51,7 +53,16 @@ def colour_at(done, lonlat, item="Map 1"):
         core.QgsCoordinateReferenceSystem("EPSG:4326"), main.crs(), core.QgsProject.instance()
     )
     place = main.mapToItemCoords(to_map.transform(*lonlat).toQPointF()) + main.pos()
-    return QImage(done["PNG"]).pixelColor((place * 300 / 25.4).toPoint()).name()
+    return (
+        _image(done["PNG"], Path(done["PNG"]).stat().st_mtime_ns)
+        .pixelColor((place * 300 / 25.4).toPoint())
+        .name()
+    )
+
+
+@lru_cache(maxsize=1)
+def _image(path, changed):
+    return QImage(path)
 
 
 def class_colour(layer, value):

@@ -104,8 +104,10 @@ class Window:
         km_per_degree = 111.2 * np.array([math.cos(math.radians(self.frame.lat)), 1.0])
         degrees_per_mm = self.width_km / width_mm / km_per_degree
         steps = np.array(_STEPS_MINUTES) / 60
-        # Whole degrees have shorter labels, and so may stand closer.
-        roomy = steps >= degrees_per_mm[:, None] * np.where(steps < 1, 15, 11)
+        # Whole degrees have shorter labels, and so may stand closer on a narrow map.
+        roomy = steps >= degrees_per_mm[:, None] * np.where(
+            steps < 1, 15, np.clip(width_mm / 8, 11, 15)
+        )
         roomy[:, -1] = True
         lon_step, lat_step = steps[roomy.argmax(axis=1)]
         return float(lon_step), float(lat_step)

@@ -25,7 +25,16 @@ OFF_CHILE = [(-71.2, -23.8), (-70.8, -20.0), (-71.5, -18.3)]
 
 
 def texts_of(tmp_path, **parameters):
-    return words(run("report_map", OUTPUT=None, SVG=str(tmp_path / "m.svg"), **parameters)["SVG"])
+    """Those of the page, and the maps' labels, which an SVG holds as outlines."""
+    exporter = core.QgsLayoutExporter(layout_of(run("report_map", OUTPUT=None, **parameters)))
+    settings = exporter.SvgExportSettings()
+    settings.forceVectorOutput, settings.textRenderFormat = (
+        True,
+        core.Qgis.TextRenderFormat.PreferText,
+    )
+    exporter.exportToSvg(str(tmp_path / "m.svg"), settings)
+    labels = (x for results in exporter.labelingResults().values() for x in results.allLabels())
+    return [*words(tmp_path / "m.svg"), *(x.labelText for x in labels if not x.isUnplaced)]
 
 
 def box_of(item):
@@ -66,10 +75,10 @@ def test_the_arrow_points_along_the_meridian_and_the_bar_lies_under_the_map():
 def test_panels_are_named_and_each_has_its_longitudes_and_isotherms(tmp_path):
     xy = np.vstack([lattice()] * 4)
     period = np.repeat([1, 2, 3, 4], len(xy) // 4)
-    stations = points_km(xy, period=period, sst=10 * period + xy[:, 1] / 50)
+    stations = points_km(xy, period=period, sst=10 + 2 * period + xy[:, 1] / 50)
     given = {"STATIONS": stations, "GROUP": "period", "TEMPERATURE": "sst"}
-    texts = texts_of(tmp_path, **given, ISOTHERMS="10, 20, 30, 40", PAGE_WIDTH_MM=150)
-    assert {"Period 1", "Period 4", "10 °C", "20 °C", "30 °C", "40 °C"} <= set(texts)
+    texts = texts_of(tmp_path, **given, ISOTHERMS="12, 14, 16, 18", PAGE_WIDTH_MM=150)
+    assert {"Period 1", "Period 4", "12 °C", "14 °C", "16 °C", "18 °C"} <= set(texts)
     assert texts.count("90°00′W") == 4
 
 
@@ -139,7 +148,11 @@ def test_a_coarse_raster_ends_exactly_at_its_boundary(tmp_path):
 )
 def test_circles_are_labelled_with_what_the_field_holds(field, heading):
     eggs = np.arange(60) % 7
-    columns = {field: 20.0 * eggs, "eggs": eggs, "effort_m2": np.full(60, 0.05)}
+    columns = {
+        field: 34 + eggs / 9 if field == "salinity" else 20.0 * eggs,
+        "eggs": eggs,
+        "effort_m2": np.full(60, 0.05),
+    }
     done = run("report_map", STATIONS=points_km(lattice(), **columns), VALUE=field, OUTPUT=None)
     (node,) = layout_of(done).itemById("Legend").model().rootGroup().children()
     assert node.customProperty("legend/title-label").replace("\n", " ") == heading

@@ -49,7 +49,7 @@ def test_a_map_has_all_its_parts_in_three_formats(tmp_path):
     assert QImage(done["PNG"]).dotsPerMeterX() * 0.0254 == pytest.approx(300, abs=0.1)
     texts = words(done["SVG"])
     expected = ["<b>x</b> [% 1 + 1 %]", "Density (eggs/m²)", 'it\'s "n"', "100 – 200"]
-    assert {*expected, "Survey boundary", "21°00′S", "70°30′W", "10 nmi"} <= set(texts)
+    assert {*expected, "Survey boundary", "21°00′S", "70°30′W", "20 nmi"} <= set(texts)
     layout = layout_of(done)
     assert colour_at(done, (-70.23, -20.7)) == "#ffffff"
     assert layout.itemById("Locator").overview().linkedMap() is layout.itemById("Map 1")
@@ -122,7 +122,7 @@ def test_rasters_side_by_side_share_one_scale(tmp_path):
 def test_the_legend_follows_when_the_user_changes_the_classes(tmp_path):
     stations = points_km(lattice(), n=np.arange(60.0))
     given = {"RASTERS": [raster(tmp_path / "a.tif")], "STATIONS": stations, "VALUE": "n"}
-    layout = layout_of(run("report_map", **given, OUTPUT=None))
+    layout = layout_of(run("report_map", **given, VALUE_UNITS="eggs/m²", OUTPUT=None))
     circles, _, surface = layout.itemById("Map 1").layers()
     draw_classes(surface, classify(np.geomspace(1e4, 1e7, 99), "density"), "")
     styles.stations("value", "eggs/m²", among=np.array([1.0, 7000.0]))(circles)
@@ -189,7 +189,7 @@ def test_own_isobaths_land_and_extent(tmp_path):
     texts = words(done["SVG"])
     assert {"Isobaths", "200", "1000"} <= set(texts)
     assert "50" not in texts
-    assert colour_at(done, (-89.1, -24.1)) == LAND
+    assert colour_at(done, (-89.1, -24.4)) == LAND
     assert not any("GSHHG" in text for text in texts)
 
 

@@ -62,8 +62,8 @@ def raster_legend(layer):
 
 
 def cell_colours(layer):
-    image = drawn(layer, layer.extent(), (10 * layer.width(), 10))
-    return [image.pixelColor(10 * i + 5, 5).name() for i in range(layer.width())]
+    image = drawn(layer, layer.extent(), (11 * layer.width(), 11))
+    return [image.pixelColor(11 * i + 5, 5).name() for i in range(layer.width())]
 
 
 def test_circle_areas_are_proportional_on_the_drawn_map():

@@ -50,7 +50,7 @@ def test_isotherms_of_a_plane_are_where_it_says_and_stay_near_the_stations():
     xy, window = lattice(), Window(OPEN_SEA, -200, -200, 200, 200)
     field = isotherms.from_stations(window, xy, 15.2 + xy[:, 1] / 20)
     lines, notes = isotherms.contoured(window, field, [15.0], NOTHING)
-    x, y = shapely.get_coordinates(lines.shapes).T
+    x, y = shapely.get_coordinates(lines.geometries).T
     assert y == pytest.approx(-4, abs=0.5)
     assert np.abs(x).max() <= np.abs(xy[:, 0]).max()
     assert not notes
