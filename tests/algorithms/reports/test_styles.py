@@ -108,10 +108,11 @@ def test_every_feature_is_drawn_once(style, layer_for, values):
 
 
 def test_a_raster_has_the_colours_of_the_reports_figures(tmp_path):
-    layer = raster_of(tmp_path, [*SKEWED, np.nan])
+    layer = raster_of(tmp_path, [*SKEWED, np.nan, np.nan])
     styles.density("eggs/m²")(layer)
     classes = classify(SKEWED, "density")
-    assert cell_colours(layer) == [*(classes.colours[i] for i in classes.index(SKEWED)), "#ffffff"]
+    *colours, _, beyond = cell_colours(layer)  # The last value reaches the next cell's centre.
+    assert (colours, beyond) == ([classes.colours[i] for i in classes.index(SKEWED)], "#ffffff")
     assert raster_legend(layer) == [f"{label} eggs/m²" for label in classes.labels]
 
 
