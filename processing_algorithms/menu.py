@@ -10,13 +10,14 @@ from typing import Any
 
 from qgis.core import Qgis, QgsApplication, QgsProject
 from qgis.PyQt.QtCore import QUrl
-from qgis.PyQt.QtGui import QIcon
+from qgis.PyQt.QtGui import QDesktopServices, QIcon
 from qgis.PyQt.QtWidgets import QMenu
 
 from ..depm_qgis.base.errors import DepmError, InputError
 from ..depm_qgis.base.text import tr
 from .example import example_parameters, load_example, load_peru, load_series, series_parameters
 from .framework.resources import ICON
+from .manual.site import help_url
 from .whole_chain import read_model
 
 
@@ -41,6 +42,7 @@ class Menu:
         self._add(
             tr("Open the model of the whole chain…"), lambda: _open_model(iface.activeLayer())
         )
+        self._add(tr("Help and tutorials"), lambda: QDesktopServices.openUrl(QUrl(help_url())))
         iface.pluginMenu().addMenu(self._menu)
 
     def remove(self) -> None:

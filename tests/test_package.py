@@ -42,6 +42,7 @@ def test_zip_follows_the_plugin_repositorys_rules(archive):
     assert not [
         n for n in names if n.endswith((".pyc", ".so", ".dll")) or "/tests/" in n or "/." in n
     ]
+    assert {f"depm/docs/{x}tutorials/analyse-a-survey.md" for x in ("", "es/")} <= set(names)
     assert archive.stat().st_size < 25e6
     assert metadata["general"]["version"] == __version__
 

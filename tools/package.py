@@ -13,6 +13,7 @@ SHIPPED = (
     "LICENSE",
     "README.md",
     "depm_qgis",
+    "docs",
     "processing_algorithms",
     "resources",
 )

@@ -19,6 +19,7 @@ from qgis.PyQt.QtGui import QIcon
 from ...depm_qgis.base.errors import DepmError
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.io.storage.files import Staging
+from ..manual.site import help_url
 from .form import Form
 from .inputs import Inputs, with_numbered_choices
 from .log import Log
@@ -83,6 +84,9 @@ class Algorithm(QgsProcessingAlgorithm):
     def shortHelpString(self) -> str:
         paragraphs = self.explanation().split("\n\n")
         return "".join(f"<p>{escape(text, quote=False)}</p>" for text in paragraphs)
+
+    def helpUrl(self) -> str:
+        return help_url(self.name())
 
     def createInstance(self) -> Algorithm:
         return type(self)()

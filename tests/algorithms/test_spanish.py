@@ -1,39 +1,13 @@
 """In a Spanish QGIS the words change, and nothing that a script relies on."""
 
 import re
-from contextlib import contextmanager
 
 import pytest
-from qgis.core import QgsApplication, QgsProcessingException, QgsSettings
+from qgis.core import QgsApplication, QgsProcessingException
 
-from depm.depm_qgis.base.text import set_language
 from tests.support.cases import algorithm
 from tests.support.qgis import points, run
-
-
-@contextmanager
-def spanish_qgis(plugin):
-    """The plugin as it loads once Spanish is chosen in QGIS's options."""
-    settings = QgsSettings()
-    chosen = {
-        "locale/overrideFlag": True,
-        "locale/userLocale": "es_CL",
-        "locale/globalLocale": "es_CL",
-    }
-    try:
-        for key, value in chosen.items():
-            settings.setValue(key, value)
-        plugin.unload()
-        plugin.initProcessing()
-        yield
-    finally:
-        for key in chosen:
-            settings.remove(key)
-        plugin.unload()
-        set_language("en")
-        with pytest.MonkeyPatch.context() as patch:  # The machine's own locale may be Spanish.
-            patch.setattr("depm.processing_algorithms.plugin.set_language", lambda *_: None)
-            plugin.initProcessing()
+from tests.support.spanish import spanish_qgis
 
 
 def parameter_names():
