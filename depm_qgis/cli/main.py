@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import sys
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
@@ -40,6 +41,8 @@ from .files import Tows, read_adults, read_layer, read_tows
 def main(arguments: Sequence[str] | None = None) -> int:
     given = parser().parse_args(arguments)
     set_language(given.language)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A file's encoding may lack the ⁴ of 10¹⁴.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         {"example": _example, "analyse": _analyse, "series": _series}[given.command](given)
     except DepmError as error:

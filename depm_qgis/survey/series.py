@@ -103,7 +103,16 @@ def _labels(table: Table, field: str, years: Floats) -> tuple[Any, Notes]:
         if len(set(labels) - {""}) > len(days) or (np.diff(days) == 1).any():
             text = tr("Field “{field}” holds dates, so each year is a group.", field=field)
             return Table({field: years}).labels(field), (info("dates_as_years", text),)
-    return labels, ()
+    first = {label.casefold(): label for label in labels[::-1]}
+    if not (others := set(labels) - set(first.values())):
+        return labels, ()
+    text = tr(
+        "These values of “{field}” differ from another only in their capitals, and were joined "
+        "with it: {values}.",
+        field=field,
+        values=listing(sorted(others)),
+    )
+    return [first[label.casefold()] for label in labels], (info("groups_joined", text),)
 
 
 def _known(values: Floats) -> Floats:

@@ -13,7 +13,7 @@ from ...base.errors import InputError
 from ...base.notes import Notes, info, serious
 from ...base.table import Table
 from ...base.text import listing, tr
-from ...io.values.names import find_field, key
+from ...io.values.names import find_field, words
 from ...survey.groups import survey_years
 from ...survey.series import Group
 from .request import SeriesRequest
@@ -40,9 +40,9 @@ class MatchedAdults:
         }
         rows = {group.name: np.ones(len(table), dtype=bool) for group in request.groups}
         for i, field in shared.items():
-            labels = np.array([key(label) for label in table.labels(field)])
+            labels = np.array([_key(label) for label in table.labels(field)])
             for group in request.groups:
-                rows[group.name] &= labels == key(group.labels[i])
+                rows[group.name] &= labels == _key(group.labels[i])
         by, years = [f"“{field}”" for field in shared.values()], survey_years(table)
         is_dated = np.isfinite(years).any() and all(group.year for group in request.groups)
         is_named = len(shared) == len(request.fields) and any(map(np.any, rows.values()))
@@ -68,6 +68,11 @@ class MatchedAdults:
         lonlat = None if self.lonlat is None else self.lonlat[rows]
         options = self.request.pooled.adult_options
         return analyse_adults(self.table.take(rows), options=options, lonlat=lonlat)
+
+
+def _key(label: str) -> str:
+    """The same whatever the case, accents and punctuation."""
+    return " ".join(words(label)) or label
 
 
 def _sharing(rows: dict[str, Mask]) -> Notes:

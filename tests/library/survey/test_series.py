@@ -29,7 +29,7 @@ def names(table, *fields, year=None):
 
 
 def test_groups_are_in_order_of_time_or_else_of_name():
-    assert names({"leg": ["T10", "T2", "T10"]}, "leg") == ["T2", "T10"]
+    assert names({"leg": ["T10", "T2", "t10"]}, "leg") == ["T2", "T10"]
     seasons = {"season": ["autumn", "spring"], "date": ["2020-10-01", "2020-04-01"]}
     assert names(seasons, "season") == ["spring", "autumn"]
     table = {"year": [2021.0, 2020.0, 2021.0], "period": [1, 2, 2]}
