@@ -112,9 +112,11 @@ def _fitted(
     stages = given.plain("STAGES")
     if isinstance(stages, str):
         stages = listed_stage_fields(next(iter(surveys.values())).table.fields, stages)
+    temperature, time = required(given, "TEMPERATURE", "TIME")
     fields = TowFields(
         tuple(stages),
-        *required(given, "TEMPERATURE", "TIME"),
+        temperature,
+        time,
         utc_offset_h=given.plain("UTC_OFFSET"),
         time_format=given.plain("TIME_FORMAT"),
     )
@@ -136,7 +138,7 @@ def _fitted(
         raise InputError(text)
     text = tr("Its stages were not used.")
     unused = {x: [warning("stages_unused", f"{text} {error}")] for x, error in failures.items()}
-    given.log.say(*merged_notes(dict.fromkeys(fits, ()) | unused))
+    given.log.say(*merged_notes({**{name: [] for name in fits}, **unused}))
     medians = np.median(list(fits.values()), axis=0).tolist()
     if not medians[0] and not given.has("TRUE_Z"):
         text = tr("The past stages show no mortality, so none is simulated. Type one (TRUE_Z).")

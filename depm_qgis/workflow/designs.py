@@ -20,7 +20,7 @@ from ..cruise.simulation.egg_fields import EggFields
 from ..cruise.simulation.past_series import merged_notes
 from ..cruise.simulation.past_survey import PastSurvey
 from ..cruise.simulation.sampling import Sampling
-from ..cruise.simulation.split import Goal
+from ..cruise.simulation.split import Goal, Quantity
 from ..cruise.simulation.surveys import Scenario
 from ..survey.grid import Grid
 from .design_spawning import SpawningSource, has_species, read_fishing
@@ -90,8 +90,8 @@ def _read_goal(given: Parameters) -> Goal:
     """Unless told, the target is for the furthest quantity that can be simulated."""
     is_staged, fishing = has_species(given), read_fishing(given)
     has_adults = fishing is not None or given.has("ADULT_CV")
-    furthest = ("biomass" if has_adults else "production") if is_staged else "eggs"
-    quantity = given.plain("TARGET_OF") or furthest
+    furthest: Quantity = ("biomass" if has_adults else "production") if is_staged else "eggs"
+    quantity: Quantity = given.plain("TARGET_OF") or furthest
     if not is_staged and (fishing or quantity != "eggs"):
         raise InputError(
             tr(
@@ -101,8 +101,8 @@ def _read_goal(given: Parameters) -> Goal:
         )
     if quantity == "biomass" and not has_adults:
         raise InputError(tr("For biomass, give the past adults (ADULTS) or their CV (ADULT_CV)."))
-    limits = map(given.plain, ("TARGET_CV", "MAX_DAYS", "ESTIMATOR", "ADULT_CV"))
-    return Goal(*limits, quantity=quantity, fishing=fishing)
+    target_cv, max_days, adult_cv = map(given.plain, ("TARGET_CV", "MAX_DAYS", "ADULT_CV"))
+    return Goal(target_cv, max_days, given.plain("ESTIMATOR"), adult_cv, quantity, fishing)
 
 
 def _read_sampling(given: Parameters) -> Sampling:

@@ -108,7 +108,8 @@ def _declare_goal(form: Form) -> None:
         "Left out: biomass if a species and adults are given, egg production with only a species, "
         "and otherwise the egg total."
     )
-    form.choice("TARGET_OF", tr("Number to design for"), help, cv_names(), optional=True)
+    quantities = {str(name): label for name, label in cv_names().items()}
+    form.choice("TARGET_OF", tr("Number to design for"), help, quantities, optional=True)
     help = tr("The chosen design takes no longer. Without a target CV, it is the most precise.")
     form.number("MAX_DAYS", tr("Ship days available"), help, low=0)
     help = tr(

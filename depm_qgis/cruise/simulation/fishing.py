@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...adults.parameters import Parameters
-from ...base.arrays import Floats
+from ...base.arrays import Floats, Integers
 from ...base.errors import InputError
 from ...base.text import tr
 from ...io.fish.groups import TOTAL
@@ -56,7 +56,7 @@ class Fishing:
         shape = hauls / self.haul_cv**2
         return rng.gamma(shape, 1 / shape, count)
 
-    def biomass_cv(self, bias: float, cv: float, hauls: Floats | int) -> Floats:
+    def biomass_cv(self, bias: float, cv: float, hauls: Integers | int) -> Floats:
         """The relative RMSE of production, which has this bias and RMSE, over a `sample`.
 
         It is exact, from the first two moments of an inverse gamma.

@@ -78,8 +78,10 @@ class Goal:
 
     def fixed_hauls(self, ship: Ship) -> int | None:
         """Those of the ship's fishing days, or else as many as in the past."""
-        if self.fishing is None or not ship.fishing_days:
-            return self.fishing and max(self.fishing.past_hauls, self.fishing.least_hauls)
+        if self.fishing is None:
+            return None
+        if not ship.fishing_days:
+            return max(self.fishing.past_hauls, self.fishing.least_hauls)
         hauls = math.floor(ship.fishing_days * self.fishing.hauls_per_day + 1e-9)
         if hauls < (least := self.fishing.least_hauls):
             raise InputError(

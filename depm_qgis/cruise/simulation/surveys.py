@@ -96,7 +96,7 @@ class Experiment:
             [cruise.estimators.means(*cruise.catches(density)) for cruise in cruises]
             for cruises in tracked(self.cruises, progress)
         ]
-        error = np.moveaxis(means, 0, 2) - truth
+        error = np.moveaxis(np.array(means), 0, 2) - truth
         errors = np.sum([error / truth, (error / truth) ** 2, error**2], axis=-1)
         results = {name: np.array([row[name] for row in rows]) for name in rows[0]}
         return Surveys(batch, every_truth, results, errors)
