@@ -285,17 +285,17 @@ class Controller(QObject):
             issues.insert(0, Issue(text, int(Severity.SERIOUS)))
         sources = {name: list(columns) for name, columns in log.result.sources.items()}
         self.update(stations=layer.id(), sources=sources, sheet_issues=issues, left_out=kept)
-        filter = None if earlier is None else earlier.subsetString()
+        filter = "" if earlier is None else earlier.subsetString()
         if earlier is not None and not earlier.isModified():
             self.project.removeMapLayer(earlier.id())
         self._find_groups(filter, is_new=True)
 
-    def _find_groups(self, filter: str | None, *, is_new: bool) -> None:
+    def _find_groups(self, filter: str, *, is_new: bool) -> None:
         """A new layer shows the survey that `filter` showed, or else its latest."""
 
         def done(found: tuple[list[studies.Group], str]) -> None:
             self.groups, self.layer_digest = found
-            filters = ["", *(group.filter for group in self.groups)]
+            filters = [group.filter for group in self.groups] or [""]
             if is_new:
                 self.iface.layerTreeView().setCurrentLayer(self.stations)
                 layers.settle_on(self.canvas, self.project, self.stations)

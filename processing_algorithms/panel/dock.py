@@ -175,7 +175,8 @@ class Dock(QgsDockWidget):
         self.banner.setVisible(bool(panel.message))
         self.retry.setVisible(has_sheet)
         self._display_surveys()
-        survey, left_out = panel.overview and panel.overview.survey, panel.left_out_points()
+        survey = panel.overview.survey if panel.overview else None
+        left_out = panel.left_out_points()
         self.overlay.show_marks(Marks(survey, left_out, step is self.area, step is self.variogram))
         self.overlay.setVisible(self.isVisible())
         step.display()

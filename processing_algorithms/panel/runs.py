@@ -17,6 +17,7 @@ from ...depm_qgis.estimators.kriging.fit import KrigingEstimator
 from ...depm_qgis.io.values import vocabulary
 from ...depm_qgis.io.values.names import matching
 from ...depm_qgis.stats.geostat.model import Variogram
+from ...depm_qgis.survey.measure import Measure
 from ...depm_qgis.workflow import products
 from ...depm_qgis.workflow.analysis import Analysis
 from ...depm_qgis.workflow.series.analysis import Series
@@ -94,7 +95,7 @@ class Runs:
         files = {"OUTPUT": "kriging.tif", "ERROR": "kriging_error.tif", "REPORT": "report.html"}
         given = panel.parameters() | {name: str(path / file) for name, file in files.items()}
         given |= {name.upper(): x for name, x in asdict(variogram).items()} if variogram else {}
-        measure = panel.overview.survey.measure if panel.overview else None
+        measure = panel.overview.survey.measure if panel.overview else Measure.DENSITY
 
         def read(outputs: Parameters, log: Listener) -> Parameters:
             title = f"{KrigingEstimator.titles().of_map(measure)} ({path.name})"

@@ -1,6 +1,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.io.stations.roles import Roles
@@ -59,7 +60,7 @@ class CheckSurvey(Algorithm):
         parts = ("count", "effort", "temperature", "depth", "time", "vessel")
         fields = {part: given.optional_text(part.upper()) for part in parts}
         table, lonlat = given.positions("STATIONS")
-        named = {**fields, "stages": tuple(given.fields("STAGES"))}
+        named: dict[str, Any] = {**fields, "stages": tuple(given.fields("STAGES"))}
         stored = given.remembered("STATIONS") or Roles()
         review = check_survey(
             table,

@@ -83,8 +83,9 @@ class StationsStep(Step):
         issues, left_out = [], []
         if panel.stations is not None:
             shown = set(panel.stations.allFeatureIds())
-            issues = [x for x in state.sheet_issues if not x.rows or shown.intersection(x.rows)]
             left_out = [x for x in state.left_out if x.row in shown]
+            kept = shown - {x.row for x in left_out}
+            issues = [x for x in state.sheet_issues if not x.rows or kept.intersection(x.rows)]
         found = panel.overview.issues if panel.overview else []
         gravest = [issue for issue in found if issue.severity == Severity.INVALID]
         self.problems.offer([*gravest, *issues, *panel.problems])
@@ -110,7 +111,7 @@ class StationsStep(Step):
         definition, columns = self._import.parameterDefinition(name), self.panel.state.columns
         if definition.type() == "enum":
             return {i or None: label for i, label in enumerate(definition.options())}
-        options = {None: self._recognised(name)}
+        options: dict[Any, str] = {None: self._recognised(name)}
         if name == "STAGES":
             return options | {x: x for x in (f"{s[0]}..{s[-1]}" for s in stage_series(columns))}
         if name.endswith("_COLUMN"):

@@ -90,8 +90,9 @@ class VariogramStep(Step):
     @property
     def variogram(self) -> Variogram | None:
         """The user's own, or else the fitted one."""
-        overview = self.panel.overview
-        return overview and (self.runs.own_variogram or overview.kriged.fit.model.variogram)
+        if (overview := self.panel.overview) is None:
+            return None
+        return self.runs.own_variogram or overview.kriged.fit.model.variogram
 
     def adjust(self, variogram: Variogram) -> None:
         if variogram.sill == 0:  # There would be nothing to krige with.
