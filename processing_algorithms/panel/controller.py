@@ -181,6 +181,7 @@ class Controller(QObject):
             self.iface.layerTreeView().setCurrentLayer(self.stations)
             self.stations.selectByIds(rows)
             layers.zoom_to(self.canvas, self.stations, rows)
+            self.canvas.flashFeatureIds(self.stations, rows)
 
     def among_shown(self, rows: Iterable[int]) -> list[int]:
         """Those of the chosen survey."""

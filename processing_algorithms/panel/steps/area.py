@@ -76,7 +76,7 @@ class AreaStep(Step):
         text = tr(
             "The orange rings mark stations with eggs that face open sea. They make up {share} of "
             "the total, and eggs beyond them are not counted.",
-            share=percent(survey.coverage.share, 0),
+            share=percent(survey.coverage.share),
         )
         self.edge.say(
             text if survey.coverage.open.any() else " ".join(x.text for x in survey.coverage.notes)
