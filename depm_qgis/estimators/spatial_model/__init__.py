@@ -1,0 +1,1 @@
+"""The spatial count model as an estimator."""

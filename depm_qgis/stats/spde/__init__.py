@@ -1,0 +1,1 @@
+"""Counts over a Matérn field that land interrupts, fitted by Laplace's approximation."""
