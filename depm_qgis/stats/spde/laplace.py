@@ -12,7 +12,7 @@ from scipy import linalg, special
 from ...base.arrays import Floats, Integers
 from .band import Cholesky
 from .likelihood import Likelihood, Terms
-from .model import Hyper, Model
+from .model import OF_TOWS, Hyper, Model
 
 _MOST_STEPS = 100
 _SETTLED = 1e-7
@@ -137,12 +137,12 @@ class Laplace:
     @cached_property
     def mean(self) -> Floats:
         """The mode, moved by the posterior's skewness: −½H⁻¹Aᵀ(v · dW/dη)."""
-        return self.mode + self.hessian.solve(self._skew)
+        return self.mode + self.hessian.solve(_spread(self.model, self._skew))
 
     @cached_property
     def _skew(self) -> Floats:
         up, down = (self.likelihood.terms(self.eta + x).weight for x in (_NUDGE, -_NUDGE))
-        return _spread(self.model, -self.eta_variance * (up - down) / (4 * _NUDGE))
+        return -self.eta_variance * (up - down) / (4 * _NUDGE)
 
     def gradient(self) -> Floats:
         """Of `cost`, for the price of no further mode or factor of the Hessian.
@@ -151,7 +151,8 @@ class Laplace:
         tells how ½ ln|H| follows the mode, are held fixed.
         """
         model, pattern, size = self.model, self.model.pattern, self.model.pattern.size
-        x, adjoint, tied = self.mode, self.newton.solve(self._skew), self.hessian.loadings
+        x, tied = self.mode, self.hessian.loadings
+        adjoint = self.newton.solve(_spread(model, self._skew))
         i, j = pattern.rows, pattern.columns
         moments = self.hessian.field_covariance + np.einsum("ij,ij->i", tied[i], tied[j])
         moments += x[i] * (x[j] + adjoint[j]) + adjoint[i] * x[j]
@@ -180,10 +181,8 @@ class Laplace:
         """The mean and SD of η at each tow as the other tows give it (Vehtari et al. 2016)."""
         terms, variance = self.likelihood.terms(self.eta), self.eta_variance
         alone = variance / np.maximum(1 - variance * terms.weight, 1e-6)
-        return self.eta + alone * terms.slope, np.sqrt(alone)
-
-
-OF_TOWS = ("power", "theta", "tweedie", "scale")
+        shift = predictor(self.mean - self.mode, self.model.nodes, self.model.design)
+        return self.eta + alone * (terms.slope + shift / variance - self._skew), np.sqrt(alone)
 
 
 def predictor(x: Floats, nodes: Integers, design: Floats) -> Floats:

@@ -10,11 +10,13 @@ import numpy as np
 from scipy import special
 
 from ...base.arrays import Floats
-from ..families import Family
+from ..families import Family, NegativeBinomial
 
 _SHARPNESS = 4.0
 _FLOOR = -30.0
 """Below this, ln(1 + eᶻ) is eᶻ to rounding."""
+
+_LARGEST_MEAN = 1e12
 
 _LEAST_WEIGHT = 0.2
 """The link's bend may take no more than four fifths off a tow's curvature."""
@@ -95,3 +97,14 @@ class Likelihood:
         """That a tow with this offset catches nothing."""
         loss = self.family.loss(np.zeros(1), self.link.log(eta)[0] + offset)
         return np.exp(-loss / math.exp(self.log_scale))
+
+    def simulate(self, eta: Floats, rng: np.random.Generator) -> Floats:
+        """Tows, as Poisson counts of a gamma mean or as Poisson sums of gamma parts."""
+        mean = np.minimum(self.link(eta) * np.exp(self.offset), _LARGEST_MEAN)
+        if isinstance(self.family, NegativeBinomial):
+            return rng.poisson(rng.gamma(self.family.theta, mean / self.family.theta)).astype(float)
+        power, scale = self.family.shape, math.exp(self.log_scale)
+        parts = rng.poisson(mean ** (2 - power) / (scale * (2 - power)))
+        return rng.gamma(
+            parts * (2 - power) / (power - 1), scale * (power - 1) * mean ** (power - 1)
+        )

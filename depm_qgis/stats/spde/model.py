@@ -19,6 +19,9 @@ from .matern import Matern, Precision
 Hyper = Mapping[str, float]
 """Hyperparameters by name, each on a scale without ends: a log, or a logit."""
 
+OF_TOWS = ("power", "theta", "tweedie", "scale")
+"""The hyperparameters of the likelihood."""
+
 FREE = -1
 """In `Model.smooth_of`, a coefficient that belongs to no smooth's wiggles."""
 

@@ -87,7 +87,9 @@ class Posterior:
         if not self._draws:
             self._draws.extend(self._draw(progress))
         design = design.astype(np.float32)
-        return np.concatenate([weights @ link(predictor(x, nodes, design)) for link, x in self._draws])
+        return np.concatenate(
+            [weights @ link(predictor(x, nodes, design)) for link, x in self._draws]
+        )
 
     def _draw(self, progress: Progress) -> list[tuple[SoftPower, Floats]]:
         """In single precision, and in pairs on either side of the mean."""
@@ -95,7 +97,9 @@ class Posterior:
         pairs, draws = math.ceil(DRAWS / len(self.around) / 2), []
         for done, hyper in enumerate(tracked(self.around, progress)):
             try:
-                at = Laplace.at(best.model, hyper, best.mode, lambda: progress(done / len(self.around)))
+                at = Laplace.at(
+                    best.model, hyper, best.mode, lambda: progress(done / len(self.around))
+                )
             except np.linalg.LinAlgError:
                 raise _not_converged() from None
             noise = at.hessian.draw(rng, pairs)
