@@ -33,7 +33,7 @@ def main(folder: str = "") -> None:
     agreeing, too_sure = [], 0
     for name, survey in real_surveys():
         maps = [kind().fit(survey).grid() for kind in ESTIMATORS]
-        tiles, kriged, _ = maps
+        tiles, kriged, *_ = maps
         eggs, positive = survey.tiles.area_km2 * survey.density, np.count_nonzero(survey.eggs)
         largest, ratios = eggs.max() / eggs.sum(), [x.total.value / tiles.total.value for x in maps]
         if positive >= FEWEST_POSITIVE:

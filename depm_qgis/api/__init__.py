@@ -13,6 +13,7 @@ from .planning import plan_transects, replan_survey
 from .production_gams import compare_production_gams
 from .results import Results
 from .series import SeriesResults, analyse_series
+from .spatial_model import ModelFit, SpatialModel, model_production
 from .spawning import adult_parameters, egg_production, spawning_biomass
 from .survey import Survey
 from .variogram import Variogram
@@ -24,9 +25,11 @@ __all__ = [
     "Gam",
     "GroupFits",
     "Kriging",
+    "ModelFit",
     "Outputs",
     "Results",
     "SeriesResults",
+    "SpatialModel",
     "Survey",
     "Tiles",
     "Variogram",
@@ -38,6 +41,7 @@ __all__ = [
     "egg_production",
     "example",
     "example_series",
+    "model_production",
     "plan_transects",
     "read_stations",
     "read_table",

@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import partial
-from typing import Literal
+from typing import Any, ClassVar, Generic, Literal, TypeVar
 
 import geopandas as gpd
 
@@ -35,16 +35,19 @@ from .rasters import rasters_of
 from .survey import Survey, egg_field
 from .variogram import AnyModel, Variogram
 
+F = TypeVar("F", bound=Fit)
 
-class Estimator(ABC):
+
+class Estimator(ABC, Generic[F]):
     """A subclass keeps its checked arguments in `_given`, and gives `_build`."""
 
     _given: Given
+    _fit_type: ClassVar[Any] = Fit
 
     @abstractmethod
     def _build(self, covariates: Sequence[Covariate]) -> interface.Estimator: ...
 
-    def fit(self, survey: Survey, *, cell_km: float | None = None) -> Fit:
+    def fit(self, survey: Survey, *, cell_km: float | None = None) -> F:
         """Fit to a survey, and warn of whatever bears on its map and total.
 
         Args:
@@ -54,7 +57,7 @@ class Estimator(ABC):
         arguments = {**checked(self.fit, locals()), **self._given}
         covariates, notes = self._covariates(survey._survey.stations, survey._field)
         mapped = self._build(covariates).fit(survey._survey).grid(arguments["cell_km"])
-        return Fit(repr(self), survey, mapped, notes, arguments)
+        return self._fit_type(repr(self), survey, mapped, notes, arguments)
 
     def fit_groups(
         self,
@@ -72,7 +75,7 @@ class Estimator(ABC):
     ) -> GroupFits:
         """Fit to several surveys of the same water, on one boundary.
 
-        A `Gam` fits them in one model, whose curves they share. Tiles and kriging fit each alone.
+        A `Gam` or a `SpatialModel` fits them in one model. Tiles and kriging fit each alone.
 
         Args:
             stations, count, effort, value, land, clip_to_coast, transect: As for `Survey`.
@@ -89,7 +92,7 @@ class Estimator(ABC):
         covariates, paired = self._covariates(surveys.stations, field)
         joint = JointFit.of(surveys, self._build(covariates))
         fits = {
-            name: Fit(
+            name: self._fit_type(
                 repr(self), Survey._of(surveys.by_name[name], field, stations), x, None, given
             )
             for name, x in joint.maps.items()
@@ -117,7 +120,7 @@ class Estimator(ABC):
         return as_call(type(self).__name__, self._given)
 
 
-class Tiles(Estimator):
+class Tiles(Estimator[Fit]):
     """Each station's density over the water that is nearest to it. It takes no arguments.
 
     The total needs no model. Its CV comes from a fitted variogram.
@@ -136,7 +139,7 @@ class Tiles(Estimator):
         return TileEstimator()
 
 
-class Kriging(Estimator):
+class Kriging(Estimator[Fit]):
     """Kriging of the density, as the plugin's "Kriged map and total". What is left out is chosen.
 
     Args:
@@ -196,7 +199,7 @@ class Kriging(Estimator):
         return KrigingEstimator(self._options, covariates)
 
 
-class Gam(Estimator):
+class Gam(Estimator[Fit]):
     """A generalised additive model of the counts, as the plugin's "GAM map and total".
 
     What is left out takes that algorithm's default.

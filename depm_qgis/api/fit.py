@@ -31,7 +31,7 @@ from .variogram import Variogram
 
 
 class Fit:
-    """An estimator fitted to a survey. The `fit` of `Tiles`, `Kriging` and `Gam` returns one.
+    """An estimator fitted to a survey. The `fit` of every estimator returns one.
 
     Attributes:
         survey: The `Survey` that it was fitted to.

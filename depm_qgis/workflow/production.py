@@ -25,6 +25,12 @@ def read_production_options(given: Parameters) -> ProductionOptions:
     )
 
 
+def read_curve_options(given: Parameters) -> ProductionOptions:
+    """For a map that takes only Z from the mortality curve."""
+    fit = FitOptions(read_mortality(given))
+    return ProductionOptions(given.plain("METHOD"), fit, read_cuts(given))
+
+
 def read_surface_options(given: Parameters) -> SurfaceOptions:
     gam = GamOptions(
         family=given.plain("FAMILY"),

@@ -10,6 +10,7 @@ from .fit_incubation import FitIncubation
 from .gam_production import GamProduction
 from .half_day_totals import HalfDayTotals
 from .interval_production import IntervalProduction
+from .model_production import ModelProduction
 from .spawning_peak import SpawningPeak
 from .stage_production import StageProduction
 
@@ -20,6 +21,7 @@ ALGORITHMS: tuple[type[Algorithm], ...] = (
     EggProduction,
     CohortProduction,
     GamProduction,
+    ModelProduction,
     CompareProductionGams,
     StageProduction,
     AnnualProduction,

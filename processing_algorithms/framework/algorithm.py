@@ -37,7 +37,7 @@ def _group_titles() -> dict[str, str]:
         "reports": tr("0 Whole survey and report maps"),
         "survey": tr("1 Stations, boundary and tiles"),
         "geostatistics": tr("2 Variograms and kriging"),
-        "gams": tr("3 GAM surfaces"),
+        "gams": tr("3 GAMs and the spatial model"),
         "eggs": tr("4 Egg ageing and production"),
         "biomass": tr("5 Adults and biomass"),
         "cruise": tr("6 Cruise design"),

@@ -36,7 +36,7 @@ class ModelOptions:
 
     family: Family = "auto"
     barrier: bool = True
-    anisotropy: bool = True
+    allow_anisotropy: bool = True
     mesh_km: float | None = None
     seed: int = 1
 
@@ -81,7 +81,7 @@ class Joint:
             layout.spacing_km,
             len(surveys),
         )
-        posterior = Posterior.of(model, options.anisotropy, options.seed, progress)
+        posterior = Posterior.of(model, options.allow_anisotropy, options.seed, progress)
         return cls(options, predictors, group, layout, effects, levels, posterior)
 
     @property

@@ -22,10 +22,9 @@ _CELL = 0.42
 
 _USUAL_CELLS = (1000, 20_000)
 _ALLOWED_CELLS = (25, 80_000)
-_MOST_CELLS_PER_STATION = 10
 _MARGIN_CELLS = 2
 _SHORTEST_RANGE = 1.5
-"""In sides of the mean tile: about a transect spacing. The prior gives a shorter range a 5% chance."""
+"""In sides of the mean tile: about a transect spacing. The prior's chance of less is 5%."""
 
 _MOST_ASHORE = 0.2
 
@@ -36,6 +35,7 @@ class Layout:
 
     mesh: Mesh
     spacing_km: float
+    has_barrier: bool
     notes: Notes
 
     @classmethod
@@ -50,7 +50,8 @@ class Layout:
         middle = xy[np.argmin(np.linalg.norm(xy - xy.mean(axis=0), axis=1))]
         axes = Axes((middle[0], middle[1]), _coast_bearing(first), cell_km)
         padded = water.simplify(cell_km / 4).buffer(_MARGIN_CELLS * cell_km, 2)
-        return cls(Mesh.over(padded, land, axes), _SHORTEST_RANGE * side_km, notes)
+        mesh = Mesh.over(padded, land, axes)
+        return cls(mesh, _SHORTEST_RANGE * side_km, not land.is_empty, notes)
 
 
 def _tile_areas(survey: Survey) -> Floats:
@@ -60,7 +61,8 @@ def _tile_areas(survey: Survey) -> Floats:
 
 def _usual_cell_km(surveys: Sequence[Survey], area_km2: float) -> float:
     tiles = max(map(_tile_areas, surveys), key=len)
-    cells = min(area_km2 / (_CELL**2 * np.median(tiles)), _MOST_CELLS_PER_STATION * len(tiles))
+    affordable = 2000 + 2 * len(tiles)
+    cells = min(area_km2 / (_CELL**2 * np.median(tiles)), affordable)
     return math.sqrt(area_km2 / np.clip(cells, *_USUAL_CELLS))
 
 

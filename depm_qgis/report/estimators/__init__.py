@@ -1,6 +1,6 @@
 """Each estimator's own report, and its chapter in that of the whole survey."""
 
-from . import gam, kriging, tiles  # Each registers its chapter.
+from . import gam, kriging, spatial_model, tiles  # Each registers its chapter.
 from .chapter import Chapter, chapter
 
-__all__ = ["Chapter", "chapter", "gam", "kriging", "tiles"]
+__all__ = ["Chapter", "chapter", "gam", "kriging", "spatial_model", "tiles"]

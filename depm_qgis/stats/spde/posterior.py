@@ -6,13 +6,14 @@ import itertools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 from scipy import special
 
 from ...base.arrays import Floats, Integers
 from ...base.errors import FitError
-from ...base.progress import Progress, silent, tracked
+from ...base.progress import Progress, silent, steps
 from ...base.text import tr
 from .laplace import NODES, WEIGHTS, Laplace, predictor
 from .likelihood import Likelihood, SoftPower
@@ -60,10 +61,10 @@ class Posterior:
     def of(
         cls, model: Model, may_stretch: bool, seed: int = 0, progress: Progress = silent
     ) -> Posterior:
-        steps = itertools.count()
+        pulses = itertools.count()
 
         def pulse() -> None:
-            progress(-math.expm1(-next(steps) / 60))
+            progress(-math.expm1(-next(pulses) / 60))
 
         try:
             search = _descended(model, may_stretch, pulse)
@@ -95,11 +96,9 @@ class Posterior:
         """In single precision, and in pairs on either side of the mean."""
         rng, best = np.random.default_rng(self.seed), self.laplace
         pairs, draws = math.ceil(DRAWS / len(self.around) / 2), []
-        for done, hyper in enumerate(tracked(self.around, progress)):
+        for hyper, step in steps(self.around, progress):
             try:
-                at = Laplace.at(
-                    best.model, hyper, best.mode, lambda: progress(done / len(self.around))
-                )
+                at = Laplace.at(best.model, hyper, best.mode, partial(step, 0))
             except np.linalg.LinAlgError:
                 raise _not_converged() from None
             noise = at.hessian.draw(rng, pairs)
