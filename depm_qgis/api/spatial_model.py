@@ -144,7 +144,7 @@ def model_production(
 ) -> Outputs:
     """Map P0 with the error of Z, as the plugin's "Map of P0 for patchy eggs (spatial model)".
 
-    Its layer is `production`. Its rasters are `production` and `production_error`, and it plots them.
+    Its layer is `production`. Its rasters are `production` and `production_error`.
 
     Args:
         stations, effort, stratum, boundary, transect, land, clip_to_coast: As for `Survey`.

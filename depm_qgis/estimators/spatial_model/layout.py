@@ -83,7 +83,8 @@ def _water(boundary: shapely.Geometry, xy: Floats, side_km: float) -> shapely.Ge
     """The boundary, and the surroundings of any station outside it."""
     shapely.prepare(boundary)
     outside = xy[~shapely.intersects_xy(boundary, *xy.T)]
-    return shapely.union_all([boundary, *shapely.buffer(shapely.points(outside), side_km, 2)])
+    discs = shapely.buffer(shapely.points(outside), side_km, 2)
+    return shapely.union_all([boundary, *discs]) if len(discs) else boundary
 
 
 def _coast_bearing(survey: Survey) -> float:

@@ -18,6 +18,11 @@ from ...base.arrays import Floats, Integers
 _ASIDE = 1e-6
 """A step off a face, in cells, that lands in the piece beside it."""
 
+_ISLET = 0.5
+"""Land with a shorter shore, in cells, bars nothing."""
+
+_DETAIL = 0.01
+
 _OFF_CENTRE = 0.5 + 1e-3
 """Puts the anchor at a cell's centre, and stations a half cell from it clearly on one side."""
 
@@ -60,9 +65,7 @@ class Mesh:
     def over(cls, water: shapely.Geometry, land: shapely.Geometry, axes: Axes) -> Mesh:
         """With the nodes in the order that keeps neighbours closest."""
         cells = axes.cells_over(water)
-        near = shapely.box(*(cells.min(axis=0) - 1), *(cells.max(axis=0) + 2))
-        ashore = shapely.intersection(shapely.make_valid(shapely.transform(land, axes)), near)
-        mesh = cls(axes, *_cut(cells, ashore))
+        mesh = cls(axes, *_cut(cells, _coarsened(shapely.transform(land, axes), cells)))
         faces = mesh._open_faces(0), mesh._open_faces(1)
         links = sum(x + x.T for x in faces).tocsr()
         orders = (
@@ -162,6 +165,14 @@ class Mesh:
         return sparse.csr_matrix(entries, shape=(len(self), len(self)))
 
 
+def _coarsened(land: shapely.Geometry, cells: Integers) -> shapely.Geometry:
+    """The land around the cells, without the islets and bends that are nothing beside one."""
+    near = shapely.clip_by_rect(land, *(cells.min(axis=0) - 1), *(cells.max(axis=0) + 2))
+    parts = shapely.get_parts(near)
+    coarse = shapely.MultiPolygon(list(parts[shapely.length(parts) > _ISLET])).simplify(_DETAIL)
+    return coarse if coarse.is_valid else shapely.union_all(shapely.buffer(coarse.geoms, 0))
+
+
 def _cut(cells: Integers, land: shapely.Geometry) -> tuple[Integers, Any]:
     """The cell of each piece of water, and its shape, which is None where no land touches it."""
     boxes = shapely.box(*cells.T, *(cells + 1).T)
@@ -180,8 +191,13 @@ def _without(boxes: Any, land: shapely.Geometry) -> Any:
         return shapely.difference(boxes, land)
     halves = np.array_split(boxes, 4)
     spans = (shapely.buffer(shapely.box(*shapely.total_bounds(x)), 0.1, 1) for x in halves)
-    near = shapely.buffer(shapely.intersection(land, list(spans)), 0)
+    near = (_areal(x) for x in shapely.intersection(land, list(spans)))
     return np.concatenate([_without(*pair) for pair in zip(halves, near, strict=True)])
+
+
+def _areal(shape: shapely.Geometry) -> shapely.Geometry:
+    """Without the lines and points that an intersection may leave."""
+    return shape if shape.geom_type.endswith("Polygon") else shape.buffer(0)
 
 
 def _bandwidth(links: Any, order: Integers) -> int:
