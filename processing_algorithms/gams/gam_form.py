@@ -57,10 +57,7 @@ def read_gam(
         common_surface=given.switch("COMMON_SURFACE"),
         **more_options,
     )
-    count = given.text("COUNT")
     chosen = covariates.read_covariates(given, stations, given.optional_text("DEPTH"))
-    if count in (covariate.field for covariate in chosen):
-        raise InputError(tr("“{field}” is the count, and cannot be a covariate too.", field=count))
     return GamEstimator(options, _constrained(given, chosen))
 
 

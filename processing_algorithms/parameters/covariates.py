@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from qgis.core import Qgis, QgsProcessingParameterMultipleLayers
 
+from ...depm_qgis.base.errors import InputError
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.estimators.covariates.kinds import covariates_of
 from ...depm_qgis.estimators.covariates.sources import Covariate, Raster, pair_rasters
@@ -103,6 +104,8 @@ def read_covariates(
         day_of_year=given.plain("DAY_OF_YEAR"),
         reference_day=given.plain("REFERENCE_DAY"),
     )
+    if (count := given.optional_text("COUNT")) and count in (x.field for x in fields):
+        raise InputError(tr("“{field}” is the count, and cannot be a covariate too.", field=count))
     covariates, notes = pair_rasters(stations, fields, read_rasters(given))
     given.log.say(*notes)
     return covariates

@@ -1,4 +1,4 @@
-"""Totals of a user's own polygons."""
+"""Totals of parts of a survey: its strata, and a user's own polygons."""
 
 from __future__ import annotations
 
@@ -17,11 +17,20 @@ from ...base.table import Table
 from ...base.text import tr
 from ...survey.layers import Features
 from ...survey.polygons import merged_area, union
+from ..interface import Map
 from ..zones import total_columns
 from .fit import ModelFit
 
 MAX_AREAS = 2000
 _WHOLLY = 0.99
+
+
+def stratum_totals(mapped: Map) -> Table:
+    area_km2 = mapped.grid.area_km2
+    return Table.from_rows(
+        {"stratum": x.zone.name, **total_columns(x.zone.share * area_km2, x.mean)}
+        for x in mapped.strata
+    )
 
 
 def area_totals(

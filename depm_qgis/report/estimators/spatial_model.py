@@ -16,6 +16,7 @@ from ...estimators.interface import Map
 from ...estimators.spatial_model.fit import STRETCH, ModelFit
 from ...estimators.spatial_model.joint import Joint
 from ...survey.grid import Surface
+from ...survey.measure import Measure
 from ..document.figures import BLUE, GREY, new_figure
 from ..document.parts import Block, Facts, Listing, Plot, Report, Section
 from ..maps.survey_maps import surface_map
@@ -49,7 +50,7 @@ def model_report(
         tr("Survey area (km²)"): fit.survey.area_km2,
         tr("Stations used"): len(fit.survey.stations),
     }
-    figure = surface_map(chance, chance_title(fit, above), fit.survey, "probability")
+    figure = surface_map(chance, chance_title(measure, above), fit.survey, "probability")
     if above:
         caption = tr("How sure the model is that the mean density there is so high.")
     else:
@@ -59,10 +60,10 @@ def model_report(
     return Report(tr("Spatial model of the eggs"), [facts], sections, own.methods, REFERENCES)
 
 
-def chance_title(fit: ModelFit, above: float | None) -> str:
+def chance_title(measure: Measure, above: float | None) -> str:
     if not above:
         return tr("Probability of eggs")
-    units = fit.survey.measure.units
+    units = measure.units
     return tr("Probability of more than {density} {units}", density=number(above), units=units)
 
 
