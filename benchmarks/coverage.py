@@ -19,6 +19,7 @@ from depm_qgis.biomass.parker import TONNES_PER_G, spawning_biomass
 from depm_qgis.eggs.production.from_stages import ProductionOptions, egg_production
 from depm_qgis.eggs.surface.mapping import production_surface
 from depm_qgis.estimators import ESTIMATORS
+from depm_qgis.estimators.spatial_model.fit import ModelEstimator
 from depm_qgis.examples.adults import simulate_adults
 
 from ._surveys import KINDS, simulated
@@ -33,7 +34,9 @@ HAULS = 25
 def estimates(kind: str, design: str, seed: int) -> Iterator[tuple[str, Estimate]]:
     """Each estimate that the survey supports, as a multiple of its truth."""
     trial = simulated(kind, seed, design)
-    for estimator in ESTIMATORS:
+    for estimator in (
+        x for x in ESTIMATORS if x is not ModelEstimator
+    ):  # It has its own benchmark.
         total = estimator().fit(trial.survey).grid(CELL_KM).total
         yield estimator.titles().alone, total.times(1 / trial.true_eggs)
     tows = trial.tows

@@ -1,4 +1,4 @@
-"""Every real survey with defaults: the totals by kriging and by GAM beside that by tiles.
+"""Every real survey with defaults: each estimator's total beside that by tiles.
 
 `benchmark real [FOLDER]` also draws each survey's maps into the folder.
 """
@@ -27,18 +27,19 @@ STRUCTURE = {
 def main(folder: str = "") -> None:
     print(
         "| Survey | Tows | With eggs | Largest tow | Tiles | CV | Kriging / tiles | CV "
-        "| GAM / tiles | CV | Variogram | Structure |"
+        "| GAM / tiles | CV | Model / tiles | CV | Variogram | Structure |"
     )
-    print("| --- " * 12 + "|")
-    agreeing, too_sure = [], 0
+    print("| --- " * 14 + "|")
+    agreeing, near, too_sure = [], [], 0
     for name, survey in real_surveys():
         maps = [kind().fit(survey).grid() for kind in ESTIMATORS]
         tiles, kriged, *_ = maps
         eggs, positive = survey.tiles.area_km2 * survey.density, np.count_nonzero(survey.eggs)
         largest, ratios = eggs.max() / eggs.sum(), [x.total.value / tiles.total.value for x in maps]
         if positive >= FEWEST_POSITIVE:
-            agreeing.append([1 / WIDEST_RATIO < ratio < WIDEST_RATIO for ratio in ratios[1:]])
-        too_sure += sum(x.total.cv < largest / 2 - 1e-9 for x in maps)
+            agreeing.append([1 / WIDEST_RATIO < ratio < WIDEST_RATIO for ratio in ratios[1:3]])
+        near.append((abs(ratios[3] - 1) <= 0.25, positive >= FEWEST_POSITIVE))
+        too_sure += sum(x.total.cv < largest / 2 - 1e-9 for x in maps[:3])
         values = [f"{tiles.total.value:.3g}", *(f"{ratio:.2f}" for ratio in ratios[1:])]
         totals = (f"{value} | {x.total.cv:.0%}" for value, x in zip(values, maps, strict=True))
         variogram, codes = kriged.fit.model.variogram, {note.code for note in kriged.notes}
@@ -57,6 +58,10 @@ def main(folder: str = "") -> None:
         f"\nOf {len(agreeing)} surveys with {FEWEST_POSITIVE} positive tows or more, kriging is "
         f"within a factor of {WIDEST_RATIO} of the tiles in {kriging}, and the GAM in {gam} "
         f"(target: 95%).\nCVs below half of the largest tow's share: {too_sure} (target: 0)."
+    )
+    print(
+        f"The spatial model is within 25% of the tiles in {np.sum(near, axis=0)[0]} of all "
+        f"{len(near)} (target: 90%), and in {np.all(near, axis=1).sum()} of those {len(agreeing)}."
     )
 
 

@@ -178,6 +178,7 @@ CASES = {
     "distribution_indices": {**_VALUES, "YEAR": "zone"},
     "gam_density": {**_COUNTS, **_MAP, "COVARIATES": [DEPTH], "SPACE_K": 12},
     "compare_gams": {**_COUNTS, "COVARIATES": [DEPTH], "SPACE_K": 12, "FOLDS": 3},
+    "spatial_model": {**_COUNTS, **_STRATA, **_MAP, "AREAS": _boundary, "MESH_KM": 12},
     "fit_incubation": {
         "EXPERIMENT": _experiment,
         "STAGE": "step",
@@ -191,6 +192,7 @@ CASES = {
     "egg_production": {**_STAGED, **_STRATA},
     "cohort_production": {"COHORTS": Made("egg_production", "COHORTS"), "SPAWNING_AREA_KM2": 6000},
     "gam_production": {**_STAGED, **_CELLS, "COVARIATES": [DEPTH], "SPACE_K": 12},
+    "model_production": {**_STAGED, **_STRATA, **_CELLS, "MESH_KM": 12},
     "compare_production_gams": {
         **_STAGED,
         **_CELLS,

@@ -49,7 +49,7 @@ class Layout:
         land, notes = _barrier(first.land, xy) if barrier else (shapely.Polygon(), ())
         middle = xy[np.argmin(np.linalg.norm(xy - xy.mean(axis=0), axis=1))]
         axes = Axes((middle[0], middle[1]), _coast_bearing(first), cell_km)
-        padded = water.simplify(cell_km / 4).buffer(_MARGIN_CELLS * cell_km, 2)
+        padded = water.simplify(cell_km / 4).buffer(_MARGIN_CELLS * cell_km, quad_segs=2)
         mesh = Mesh.over(padded, land, axes)
         return cls(mesh, _SHORTEST_RANGE * side_km, not land.is_empty, notes)
 
@@ -83,7 +83,7 @@ def _water(boundary: shapely.Geometry, xy: Floats, side_km: float) -> shapely.Ge
     """The boundary, and the surroundings of any station outside it."""
     shapely.prepare(boundary)
     outside = xy[~shapely.intersects_xy(boundary, *xy.T)]
-    discs = shapely.buffer(shapely.points(outside), side_km, 2)
+    discs = shapely.buffer(shapely.points(outside), side_km, quad_segs=2)
     return shapely.union_all([boundary, *discs]) if len(discs) else boundary
 
 

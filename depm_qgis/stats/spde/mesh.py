@@ -190,7 +190,9 @@ def _without(boxes: Any, land: shapely.Geometry) -> Any:
     if len(boxes) <= 8:
         return shapely.difference(boxes, land)
     halves = np.array_split(boxes, 4)
-    spans = (shapely.buffer(shapely.box(*shapely.total_bounds(x)), 0.1, 1) for x in halves)
+    spans = (
+        shapely.buffer(shapely.box(*shapely.total_bounds(x)), 0.1, quad_segs=1) for x in halves
+    )
     near = (_areal(x) for x in shapely.intersection(land, list(spans)))
     return np.concatenate([_without(*pair) for pair in zip(halves, near, strict=True)])
 
