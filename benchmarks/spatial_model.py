@@ -130,9 +130,7 @@ def leak(surveys: str = "10") -> None:
             survey, lee, eggs = peninsula(np.random.default_rng(seed), width_km)
             mean = ModelEstimator(ModelOptions(barrier=barrier)).fit(survey).mean_within(lee)
             shares.append(mean.value * lee.area * 1e6 / eggs)
-        print(
-            f"  {width_km} km wide, barrier {barrier}: {np.mean(shares):.2%}, most {max(shares):.2%}"
-        )
+        print(f"  {width_km} km, barrier {barrier}: {np.mean(shares):.2%}, most {max(shares):.2%}")
 
 
 def size() -> None:

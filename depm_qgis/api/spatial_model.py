@@ -142,7 +142,7 @@ def model_production(
     land: gpd.GeoDataFrame | None = None,
     clip_to_coast: bool = True,
 ) -> Outputs:
-    """Map P0 with the error of Z, as the plugin's "Map of P0 for patchy eggs (spatial model)".
+    """Map P0, as the plugin's "Map of production from staged eggs (spatial model)".
 
     Its layer is `production`. Its rasters are `production` and `production_error`.
 

@@ -4,9 +4,14 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
 from ..base.estimate import Estimate
 from ..base.text import percent, tr
 from ..estimators.kriging.fit import KrigingFit
+from ..estimators.spatial_model.fit import ModelEstimator
+from ..estimators.spatial_model.joint import FEWEST_POSITIVE
+from ..estimators.tiles import TileEstimator
 from ..workflow.analysis import Analysis, Spawning
 from ..workflow.products import totals_table
 from .biomass import adults, total
@@ -16,6 +21,9 @@ from .estimators import chapter
 from .estimators.tiles import survey_facts
 from .maps.survey_maps import stations_and_tiles
 from .survey import coverage, design
+
+_CROWDED = 0.7
+"""Stations crowd on the eggs if the mean over the water is below this share of theirs."""
 
 
 def survey_report(analysis: Analysis) -> Report:
@@ -42,7 +50,12 @@ def survey_report(analysis: Analysis) -> Report:
             references += total.REFERENCES
     extent = survey_facts(analysis.survey, analysis.spawning_area)
     reach = {tr("Edge of the eggs"): coverage.verdict(analysis.survey.coverage)}
-    results = [*_spawning_results(spawning), _totals(analysis), {**extent, **reach}]
+    results = [
+        *_spawning_results(spawning),
+        _totals(analysis),
+        *_to_quote(analysis),
+        {**extent, **reach},
+    ]
     return Report(
         tr("Egg survey analysis"),
         results,
@@ -122,6 +135,33 @@ def _totals(analysis: Analysis) -> Listing:
         "intervals suggest. The tiles assume the least."
     )
     return Listing(shown, headings, f"{what} {caption}")
+
+
+def _to_quote(analysis: Analysis) -> list[str]:
+    """The reasons are those that `benchmarks/spatial_model.py` measures."""
+    model, survey = analysis.maps.get(ModelEstimator.name), analysis.survey
+    if len(analysis.maps) < 2 or TileEstimator.name not in analysis.maps or not survey.eggs.any():
+        return []
+    if model is None:
+        text = tr("Quote the total by tiles, which assumes the least.")
+    elif np.count_nonzero(survey.eggs) < FEWEST_POSITIVE:
+        text = tr("Quote the total by tiles, since too few tows have eggs to support a model.")
+    elif survey.tiles.mean(survey.density) < _CROWDED * survey.density.mean():
+        text = tr(
+            "Quote the total by tiles, since the stations crowd where the eggs are, and that "
+            "pulls a model's total up."
+        )
+    elif any(note.code == "far_from_tiles" for note in model.notes):
+        text = tr(
+            "Quote the total by tiles, which assumes the least, since the spatial model is too far "
+            "from it to be trusted unchecked."
+        )
+    else:
+        text = tr(
+            "Quote the total by the spatial model, since it is as accurate as the tiles on even "
+            "eggs, and steadier where a few tows hold most of them."
+        )
+    return [text]
 
 
 def _stations(analysis: Analysis) -> Section:

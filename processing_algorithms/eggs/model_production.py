@@ -18,7 +18,7 @@ from . import production_form
 
 class ModelProduction(Algorithm):
     def displayName(self) -> str:
-        return tr("Map of P0 for patchy eggs (spatial model)")
+        return tr("Map of production from staged eggs (spatial model)")
 
     def explanation(self) -> str:
         return tr(
