@@ -112,8 +112,8 @@ def _of_newborn_eggs(ageing: Ageing, rule: AgeingRule, z: Floats) -> tuple[Surve
             rows=tows.stations.table.name_rows(unaged),
         )
         notes.append(warning("unaged_in_map", text, only_if=bool(eggs[unaged].any())))
-    survey = replace(tows.survey, eggs=eggs, effort_m2=exposure, measure=Measure.PRODUCTION)
-    return survey, tuple(notes)
+    daily = replace(tows.survey.stations, measure=Measure.PRODUCTION)
+    return replace(tows.survey, stations=daily, eggs=eggs, effort_m2=exposure), tuple(notes)
 
 
 def _widened(total: Estimate, log_sd: float) -> Estimate:

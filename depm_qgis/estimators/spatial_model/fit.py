@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import shapely
 from scipy import sparse
+from scipy.spatial import cKDTree
 
 from ...base.arrays import Floats
 from ...base.estimate import Estimate
@@ -26,13 +27,11 @@ from ..covariates.sources import Covariate
 from ..interface import Estimator, Fit, GroupFits, Map, Sweep, Titles
 from ..notes import interval_notes
 from ..zones import Zone
+from .interval import calibrated
 from .joint import Joint, ModelOptions
 
 WIDE_GAP = 0.25
 """The model shrinks huge tows, so it may differ from the tiles by more than kriging does."""
-
-STRETCH = (1.1, 1.5)
-"""Powers on the posterior limits' ratios to the median: an empirical calibration."""
 
 _POINTS_AT_ONCE = 4096
 _NOTHING = Estimate(0, 0, 0, 0)
@@ -116,13 +115,15 @@ class ModelFit(Fit):
         return ModelSweep(estimate, se, np.empty(0), sums=sums)
 
     def mean_of(self, zone: Zone, progress: Progress) -> Estimate:
-        return self._mean(zone.sweeps, progress)
+        return self._mean(zone.sweeps, zone.member * self.survey.tiles.area_km2, progress)
 
     def mean_within(self, shape: shapely.Geometry, progress: Progress = silent) -> Estimate:
         """Over any water inside the boundary, on cells that suit its size."""
         grid = Grid.over(self.survey.frame, shape)
         cells = self.predict(grid.xy, None, part(progress, 0, 0.8))
-        return self._mean(cells.sweeps, part(progress, 0.8, 1))
+        nearest = cKDTree(self.survey.stations.xy).query(grid.xy)[1]
+        tiles_km2 = np.bincount(nearest, minlength=len(self.survey.eggs)) * grid.cell_km**2
+        return self._mean(cells.sweeps, tiles_km2, part(progress, 0.8, 1))
 
     def probability(self, mapped: Map, above: float | None, progress: Progress = silent) -> Surface:
         """That the density is `above` some value, or else that a tow of median effort has eggs."""
@@ -172,7 +173,7 @@ class ModelFit(Fit):
         offset = float(np.median(likelihood.offset[joint.group == self.group]))
         return lambda eta: 1 - eta.expect(lambda x: likelihood.chance_of_none(x, offset))
 
-    def _mean(self, sweeps: Sequence[Sweep], progress: Progress) -> Estimate:
+    def _mean(self, sweeps: Sequence[Sweep], tiles_km2: Floats, progress: Progress) -> Estimate:
         """The value is the cells' mean. Draws, at each node's mean covariates, give its spread."""
         value = float(np.concatenate([sweep.estimate for sweep in sweeps]).mean())
         if (joint := self.joint) is None or not value:
@@ -184,12 +185,4 @@ class ModelFit(Fit):
         nodes += self.group * len(sums)
         expected = weights @ joint.posterior.marginals(nodes, design).density()[0]
         draws = joint.posterior.draw_means(nodes, design, weights, progress) * value / expected
-        return calibrated(value, draws)
-
-
-def calibrated(value: float, draws: Floats) -> Estimate:
-    """The posterior's limits mostly fall short of the truth, so they are moved out."""
-    low, median, high = np.quantile(draws, [0.025, 0.5, 0.975])
-    if median > 0:
-        low, high = median * (np.array([low, high]) / median) ** STRETCH
-    return Estimate(value, float(draws.std()), min(float(low), value), max(float(high), value))
+        return calibrated(value, draws, effective_n(self.survey.density, tiles_km2))

@@ -13,7 +13,8 @@ from ...base.table import Table
 from ...base.text import number, percent, tr
 from ...estimators.comparison import FOLDS
 from ...estimators.interface import Map
-from ...estimators.spatial_model.fit import STRETCH, ModelFit
+from ...estimators.spatial_model.fit import ModelFit
+from ...estimators.spatial_model.interval import HIGH_POWERS, LOW_POWER
 from ...estimators.spatial_model.joint import Joint
 from ...survey.grid import Surface
 from ...survey.measure import Measure
@@ -119,8 +120,8 @@ def model_methods(joint: Joint) -> list[str]:
         "limits are the 2.5% and 97.5% points of posterior draws, whose ratios to the median are "
         "raised to the powers {low} and {high}. That is an empirical calibration, made on "
         "simulated surveys.",
-        low=number(STRETCH[0]),
-        high=number(STRETCH[1]),
+        low=number(LOW_POWER),
+        high="–".join(map(number, sorted(HIGH_POWERS[1]))),
     )
     return [" ".join([model, *[barrier] * joint.layout.has_barrier]), total]
 

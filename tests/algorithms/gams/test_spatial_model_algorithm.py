@@ -26,7 +26,7 @@ TRUTH = density(lattice(96, 96, 1, 1)).sum() * 1e6
 
 def model(name="spatial_model", xy=XY, columns=None, **parameters):
     stations = points_km(xy, effort=np.full(len(xy), 0.05), **(columns or {"eggs": EGGS}))
-    common = {"EFFORT": "effort", "BOUNDARY": polygon_km(SEA), "CELL_KM": 2, "MESH_KM": 7}
+    common = {"EFFORT": "effort", "BOUNDARY": polygon_km(SEA), "CELL_KM": 2, "MESH_KM": 4}
     counted = {"COUNT": "eggs"} if name == "spatial_model" else {}
     return run(name, STATIONS=stations, **common | counted | parameters)
 
