@@ -79,7 +79,7 @@ def analyse(
     Args:
         stations, count, effort, boundary, land, clip_to_coast, transect, stratum: As for `Survey`.
         year: Picks that year's stations and adults, and labels the result.
-        temperature, depth: Columns that improve the GAM.
+        temperature, depth: Columns that improve the GAM and the spatial model.
         covariate_rasters, covariate_rasters_variable, covariate_rasters_date: As for `Gam`.
         stages, time, utc_offset, time_format, species, incubation_model, peak_hour, peak_sd,
             method, fixed_z, prior_z, z_sd: As for `egg_production`. They give P0 and Z.

@@ -24,8 +24,8 @@ class AnalyseSurvey(TwoStepAlgorithm):
         return tr(
             "Goes from a survey's stations to its maps and totals in one run.\n\n"
             "Give the stations, their egg count and the area that each tow sampled. You get the "
-            "boundary, tiles, a kriged map, a GAM map, and the total by each method with its "
-            "uncertainty. Temperature and depth improve the GAM.\n\n"
+            "boundary, tiles, maps by three methods, and the total by each with its "
+            "uncertainty. Temperature and depth improve the models.\n\n"
             "Add the stages, temperature, time and species to get daily egg production, mortality "
             "and a map of production. Add the adults too, to get spawning biomass.\n\n"
             "The folder holds a report, a QGIS project, a map as PDF, a GeoPackage and GeoTIFFs. "

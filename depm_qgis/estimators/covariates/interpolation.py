@@ -59,9 +59,10 @@ class Interpolator:
         return values[first[self.tree.query(xy + TIE_BREAK_KM)[1]]]
 
     def __call__(self, values: Floats, xy: Floats) -> Floats:
-        """At `xy`, from a value for each station. Tows at one place are averaged."""
-        at_locations = np.bincount(self.location, values) / np.bincount(self.location)
-        result, inside = np.empty(len(xy)), np.zeros(len(xy), dtype=bool)
+        """At `xy`, from a value or a row for each station. Tows at one place are averaged."""
+        rows = values.reshape(len(values), -1)
+        at_locations = np.vstack([centres(rows, self.location), np.zeros(rows.shape[1])])
+        result, inside = np.empty((len(xy), rows.shape[1])), np.zeros(len(xy), dtype=bool)
         if self.mesh is not None:
             sheared = xy @ _SHEAR
             triangle = self.mesh.find_simplex(sheared)
@@ -70,17 +71,20 @@ class Interpolator:
             shares = np.einsum("ijk,ik->ij", affine[:, :2], sheared[inside] - affine[:, 2])
             corners = at_locations[self.mesh.simplices[triangle[inside]]]
             steps = corners[:, :2] - corners[:, 2:]
-            result[inside] = corners[:, 2] + np.sum(shares * steps, axis=1)
+            result[inside] = corners[:, 2] + np.einsum("ij,ijk->ik", shares, steps)
         result[~inside] = self._by_distance(at_locations, xy[~inside])
-        return np.clip(result, values.min(), values.max())
+        return result.clip(rows.min(axis=0), rows.max(axis=0)).reshape(len(xy), *values.shape[1:])
 
     def _by_distance(self, at_locations: Floats, xy: Floats) -> Floats:
-        """Franke and Little's weights, (1/d − 1/R)², which fade out at the next neighbour, R."""
+        """Franke and Little's weights, (1/d − 1/R)², which fade out at the next neighbour, R.
+
+        Absent neighbours weigh nothing, and take the last row.
+        """
         distance, nearest = self.tree.query(xy, _NEIGHBOURS + 1)
         closeness = 1 / np.maximum(distance, 1e-9)
         weights = (closeness[:, :-1] - closeness[:, -1:]) ** 2 + 1e-12 * closeness[:, :-1] ** 2
-        values = np.append(at_locations, 0)[nearest[:, :-1]]  # Absent neighbours weigh nothing.
-        return np.average(values, axis=1, weights=weights)
+        sums = np.einsum("ij,ijk->ik", weights, at_locations[nearest[:, :-1]])
+        return sums / weights.sum(axis=1, keepdims=True)
 
 
 @dataclass(frozen=True, eq=False)

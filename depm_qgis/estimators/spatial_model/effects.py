@@ -33,9 +33,24 @@ class Effects:
         return cls(curves, factors, groups)
 
     def design(self, data: Data, group: Integers) -> Floats:
-        curves = (curve(np.asarray(data[name])) for name, curve in self.curves.items())
+        """`data` may hold the `unsmoothing` of some curves."""
+        curves = (
+            curve(np.asarray(data[name]))
+            + np.transpose([data.get(x, 0) for x in _columns(name, curve)])
+            for name, curve in self.curves.items()
+        )
         factors = (np.equal.outer(data[name], levels) for name, levels in self.factors.items())
         return np.hstack([*curves, *factors, np.eye(self.groups)[group]])
+
+    def unsmoothing(self, predictors: Predictors, name: str, xy: Floats) -> dict[str, Floats]:
+        """What turns the curve of an interpolated covariate into the interpolation of its curve.
+
+        Interpolated values crowd towards their middle. Where that is the best habitat, a curve
+        that was fitted to the stations' own values would put too many eggs between them.
+        """
+        curve, sampled = self.curves[name], predictors.data[name]
+        both = predictors.interpolator(np.column_stack([sampled, curve(sampled)]), xy)
+        return dict(zip(_columns(name, curve), (both[:, 1:] - curve(both[:, 0])).T, strict=True))
 
     @property
     def smooth_of(self) -> Integers:
@@ -51,3 +66,7 @@ class Effects:
             value, tied = curve(at) @ laplace.mean[rows], curve(at) @ laplace.hessian.loadings[rows]
             reach, first = critical_value() * np.linalg.norm(tied, axis=1), rows.stop
             yield Effect(name, at, value, value - reach, value + reach, np.asarray(data[name]))
+
+
+def _columns(name: str, curve: PSpline) -> list[str]:
+    return [f"column {i} of s({name})" for i in range(curve.size)]

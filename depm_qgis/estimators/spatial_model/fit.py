@@ -14,6 +14,7 @@ from ...base.arrays import Floats
 from ...base.estimate import Estimate
 from ...base.notes import Note
 from ...base.progress import Progress, blocks, part, silent
+from ...base.table import Table
 from ...base.text import tr
 from ...stats.gam.terms import Data, take
 from ...stats.geostat.interval import effective_n
@@ -22,7 +23,7 @@ from ...survey.grid import Grid, Surface
 from ...survey.layers import Features
 from ...survey.survey import Survey
 from ..covariates.groups import GroupPredictors
-from ..covariates.predictors import Predictors
+from ..covariates.predictors import Located, Predictors
 from ..covariates.sources import Covariate
 from ..interface import Estimator, Fit, GroupFits, Map, Sweep, Titles
 from ..notes import interval_notes
@@ -101,6 +102,18 @@ class ModelFit(Fit):
     tile_total: float
 
     by_stratum = False
+
+    def locate(
+        self, xy: Floats, table: Table | None = None, progress: Progress = silent
+    ) -> Located | None:
+        located = super().locate(xy, table, progress)
+        if self.joint is None or self.predictors is None or located is None:
+            return located
+        for x in self.predictors.covariates:
+            if x.kind == "number" and not x.raster and (table is None or x.field not in table):
+                progress(1)
+                located.data.update(self.joint.effects.unsmoothing(self.predictors, x.label, xy))
+        return located
 
     def sweep(self, stratum: int, xy: Floats, data: Data, progress: Progress) -> ModelSweep:
         """Each point blends the four cells around it, which keeps their eggs and hides them."""

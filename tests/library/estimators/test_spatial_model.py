@@ -138,6 +138,13 @@ def test_a_curve_finds_the_best_temperature():
     assert effect.low.max() > effect.high[0]
 
 
+def test_a_rough_covariate_that_is_interpolated_does_not_inflate_the_total():
+    sst = np.random.default_rng(3).uniform(12, 20, len(XY))
+    survey = survey_of(500 * np.exp(-((sst - 16) ** 2) / 4), sst=sst)
+    mean = model(Covariate("sst")).fit(survey).grid(4).mean
+    assert mean.value == pytest.approx(500 * np.sqrt(4 * np.pi) / 8, rel=0.15)
+
+
 def test_groups_get_their_own_levels_and_fields_and_an_empty_one_nothing():
     truths = {"a": patches(XY), "b": 4 * patches(-XY), "c": 0 * XY[:, 0]}
     found = model().fit_groups({x: survey_of(y, i) for i, (x, y) in enumerate(truths.items())})
