@@ -39,7 +39,7 @@ def main(folder: str = "") -> None:
         if positive >= FEWEST_POSITIVE:
             agreeing.append([1 / WIDEST_RATIO < ratio < WIDEST_RATIO for ratio in ratios[1:3]])
         near.append((abs(ratios[3] - 1) <= 0.25, positive >= FEWEST_POSITIVE))
-        too_sure += sum(x.total.cv < largest / 2 - 1e-9 for x in maps[:3])
+        too_sure += sum(x.total.cv < largest / 2 - 1e-9 for x in maps)
         values = [f"{tiles.total.value:.3g}", *(f"{ratio:.2f}" for ratio in ratios[1:])]
         totals = (f"{value} | {x.total.cv:.0%}" for value, x in zip(values, maps, strict=True))
         variogram, codes = kriged.fit.model.variogram, {note.code for note in kriged.notes}

@@ -67,6 +67,7 @@ def of_the_example():
         "egg_production": staged,
         "cohort_production": {"COHORTS": Made("age_eggs")},
         "gam_production": {**staged, "DEPTH": "depth"},
+        "model_production": staged,
         "half_day_totals": staged,
         "interval_production": {"EGGS": Made("half_day_totals")},
         "adult_parameters": {"ADULTS": adults},

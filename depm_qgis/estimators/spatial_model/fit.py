@@ -198,4 +198,4 @@ class ModelFit(Fit):
         nodes += self.group * len(sums)
         expected = weights @ joint.posterior.marginals(nodes, design).density()[0]
         draws = joint.posterior.draw_means(nodes, design, weights, progress) * value / expected
-        return calibrated(value, draws, effective_n(self.survey.density, tiles_km2))
+        return calibrated(value, draws, self.survey.density, tiles_km2)

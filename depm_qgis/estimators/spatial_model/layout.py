@@ -13,6 +13,7 @@ from ...base.arrays import Floats
 from ...base.errors import InputError
 from ...base.notes import Notes, info, warning
 from ...base.text import number, tr
+from ...stats.locations import TIE_BREAK_KM
 from ...stats.spde.mesh import Axes, Mesh
 from ...survey.boundary.transects import axis_of, members
 from ...survey.survey import Survey
@@ -22,7 +23,6 @@ _CELL = 0.42
 
 _USUAL_CELLS = (1000, 20_000)
 _ALLOWED_CELLS = (25, 80_000)
-_MARGIN_CELLS = 2
 _SHORTEST_RANGE = 1.5
 """In sides of the mean tile: about a transect spacing. The prior's chance of less is 5%."""
 
@@ -47,10 +47,9 @@ class Layout:
         cell_km = _usual_cell_km(surveys, water.area) if mesh_km is None else mesh_km
         _check_cell(cell_km, water.area)
         land, notes = _barrier(first.land, xy) if barrier else (shapely.Polygon(), ())
-        middle = xy[np.argmin(np.linalg.norm(xy - xy.mean(axis=0), axis=1))]
+        middle = xy[np.argmin(np.linalg.norm(xy - xy.mean(axis=0) - TIE_BREAK_KM, axis=1))]
         axes = Axes((middle[0], middle[1]), _coast_bearing(first), cell_km)
-        padded = water.simplify(cell_km / 4).buffer(_MARGIN_CELLS * cell_km, quad_segs=2)
-        mesh = Mesh.over(padded, land, axes)
+        mesh = Mesh.over(water, land, axes)
         return cls(mesh, _SHORTEST_RANGE * side_km, not land.is_empty, notes)
 
 
@@ -90,9 +89,10 @@ def _water(boundary: shapely.Geometry, xy: Floats, side_km: float) -> shapely.Ge
 def _coast_bearing(survey: Survey) -> float:
     xy = survey.stations.xy
     centred = [xy[rows] - xy[rows].mean(axis=0) for rows in members(survey.transects)]
-    if sum(len(x) for x in centred if len(x) > 1) < len(xy) / 2:
-        return math.degrees(math.atan2(*axis_of(xy))) % 180
-    return (math.degrees(math.atan2(*axis_of(np.vstack(centred)))) + 90) % 180
+    has_transects = sum(len(x) for x in centred if len(x) > 1) >= len(xy) / 2
+    axis = axis_of(np.vstack(centred) if has_transects else xy)
+    # Rounded, so that a bearing of 0 is not 180 when the rows come in another order.
+    return round(math.degrees(math.atan2(*axis)) + 90 * has_transects, 2) % 180
 
 
 def _barrier(land: shapely.Geometry, xy: Floats) -> tuple[shapely.Geometry, Notes]:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 import shapely
-from scipy import sparse
+from scipy import ndimage, sparse
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 from scipy.spatial import cKDTree
 
@@ -17,6 +17,8 @@ from ...base.arrays import Floats, Integers
 
 _ASIDE = 1e-6
 """A step off a face, in cells, that lands in the piece beside it."""
+
+_MARGIN = 2
 
 _ISLET = 0.5
 """Land with a shorter shore, in cells, bars nothing."""
@@ -41,12 +43,17 @@ class Axes:
         return (xy - self.anchor) @ turn / self.cell_km + _OFF_CENTRE
 
     def cells_over(self, shape: shapely.Geometry) -> Integers:
-        """The lower corners of the cells whose centres lie in a shape."""
+        """The lower corners of the cells that a shape reaches, and of a margin around them."""
         shape = shapely.transform(shape, self)
-        low, high = np.floor(np.reshape(shape.bounds, (2, 2))).astype(int)
-        corners = np.mgrid[low[0] : high[0] + 1, low[1] : high[1] + 1].reshape(2, -1).T
+        low, high = (
+            np.floor(np.reshape(shape.bounds, (2, 2))).astype(int) + _MARGIN * np.c_[[-1, 1]]
+        )
+        x, y = np.mgrid[low[0] : high[0] + 1, low[1] : high[1] + 1]
         shapely.prepare(shape)
-        return corners[shapely.intersects_xy(shape, *(corners + 0.5).T)]
+        reached = shapely.intersects_xy(shape, x + 0.5, y + 0.5)
+        edge = shapely.get_coordinates(shapely.segmentize(shape.boundary, 0.1))
+        reached[tuple((edge - low).astype(int).T)] = True
+        return np.argwhere(ndimage.binary_dilation(reached, iterations=_MARGIN)) + low
 
 
 @dataclass(frozen=True, eq=False)

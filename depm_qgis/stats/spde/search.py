@@ -73,6 +73,7 @@ class Search:
             probes = (self._at(x).gradient() for x in point + _PROBE * np.eye(len(point)))
             hessian = (np.array(list(probes)) - slope) / _PROBE
             curvatures, axes = np.linalg.eigh((hessian + hessian.T) / 2)
+            axes *= np.sign(axes.sum(axis=0))  # So that rounding cannot reorder the draws.
             root = axes / np.sqrt(np.maximum(curvatures, _WIDEST_SD**-2))
             is_held = np.where(slope > 0, point < low + _PROBE, point > high - _PROBE)
             if np.linalg.norm(np.where(is_held, 0, slope) @ root) < _NEAR:

@@ -59,8 +59,8 @@ def test_noise_is_said_to_have_no_structure():
 def test_pollock_in_shelikof_strait():
     stations = import_stations(shared_file("pollock1987/stations.csv")).stations()
     survey = AT_SEA.counted(stations, "catch", None)
-    tiles, kriged, smoothed = (kind().fit(survey).grid() for kind in ESTIMATORS)
-    for mapped in (kriged, smoothed):
+    tiles, kriged, smoothed, modelled = (kind().fit(survey).grid() for kind in ESTIMATORS)
+    for mapped in (kriged, smoothed, modelled):
         assert 1 / 1.2 < mapped.total.value / tiles.total.value < 1.2
 
 

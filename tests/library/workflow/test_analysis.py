@@ -10,7 +10,6 @@ from depm_qgis.survey.survey import SurveyArea
 from depm_qgis.workflow import products
 from depm_qgis.workflow.analysis import analyse
 from depm_qgis.workflow.request import Request
-from tests.support.notes import warned
 from tests.support.surveys import lattice
 
 
@@ -58,4 +57,5 @@ def test_a_gam_that_cannot_be_fitted_costs_no_other_total():
         analysis.survey.tile_total, rel=0.05
     )
     assert np.isnan(products.numbers(analysis)["TOTAL_GAM"])
-    assert warned(analysis)["map_left_out"].values["method"] == "GAM"
+    left_out = [x.values["method"] for x in analysis.notes if x.code == "map_left_out"]
+    assert left_out == ["GAM", "spatial model"]

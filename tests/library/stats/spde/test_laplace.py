@@ -37,7 +37,7 @@ def fitted(model, hyper=HYPER):
 @pytest.fixture(scope="module")
 def model():
     rng = np.random.default_rng(4)
-    mesh = Mesh.over(shapely.box(0, 0, 40, 40), shapely.box(20, -9, 21, 22), Axes((2, 2), 0, 5))
+    mesh = Mesh.over(shapely.box(11, 11, 29, 29), shapely.box(20, -9, 21, 22), Axes((2, 2), 0, 5))
     xy = rng.uniform(0, 40, (45, 2))
     mean = 10 * link(3 * np.sin(xy[:, 0] / 8) * np.cos(xy[:, 1] / 11) - 1.5)
     y = rng.negative_binomial(THETA, THETA / (THETA + mean)).astype(float)

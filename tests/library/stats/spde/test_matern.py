@@ -55,7 +55,7 @@ def test_a_stretched_field_reaches_further_along_its_bearing():
 
 
 def test_a_spit_far_narrower_than_a_cell_is_a_barrier():
-    spit, either_side = shapely.box(30.3, -9, 30.5, 55), [(30.2, 10), (30.6, 10)]
+    spit, either_side = shapely.box(30.3, -19, 30.5, 55), [(30.2, 10), (30.6, 10)]
     assert covariance(NO_LAND, 20, either_side)[0, 1] > 0.9
     assert abs(covariance(spit, 20, either_side)[0, 1]) < 1e-3
 
