@@ -178,7 +178,14 @@ CASES = {
     "distribution_indices": {**_VALUES, "YEAR": "zone"},
     "gam_density": {**_COUNTS, **_MAP, "COVARIATES": [DEPTH], "SPACE_K": 12},
     "compare_gams": {**_COUNTS, "COVARIATES": [DEPTH], "SPACE_K": 12, "FOLDS": 3},
-    "spatial_model": {**_COUNTS, **_STRATA, **_MAP, "AREAS": _boundary, "MESH_KM": 12},
+    "spatial_model": {
+        **_COUNTS,
+        **_STRATA,
+        **_MAP,
+        "COVARIATES": [DEPTH],
+        "AREAS": _boundary,
+        "MESH_KM": 12,
+    },
     "fit_incubation": {
         "EXPERIMENT": _experiment,
         "STAGE": "step",

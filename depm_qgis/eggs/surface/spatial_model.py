@@ -66,8 +66,8 @@ def model_production(
     rows = [fit.production for fit in curve.fits]
     ageing, rule = Ageing(tows, options.cuts), AGEING_OF[options.method]
     z = np.nan_to_num([row.z.value for row in rows])
-    survey, notes = _of_newborn_eggs(ageing, rule, z)
-    higher, _ = _of_newborn_eggs(ageing, rule, z + _NUDGE_Z)
+    survey, notes = _of_newborn_eggs(tows, ageing, rule, z)
+    higher, _ = _of_newborn_eggs(tows, ageing, rule, z + _NUDGE_Z)
     if estimator.options.family == "auto" and tows.count.any() and are_counts(tows.count):
         counted = replace(estimator.options, family="negative_binomial")
         estimator = replace(estimator, options=counted)
@@ -88,9 +88,10 @@ def model_production(
     return ModelProduction(curve, mapped, Surface(mapped.grid, error), tuple(strata), notes)
 
 
-def _of_newborn_eggs(ageing: Ageing, rule: AgeingRule, z: Floats) -> tuple[Survey, Notes]:
+def _of_newborn_eggs(
+    tows: StagedTows, ageing: Ageing, rule: AgeingRule, z: Floats
+) -> tuple[Survey, Notes]:
     """The survey whose densities are P0, for a Z in each stratum."""
-    tows = ageing.tows
     eggs, exposure = np.zeros((2, len(tows.count)))
     for stratum, own_z in zip(tows.survey.strata, z, strict=True):
         cohorts = ageing.cohorts(rule, own_z)

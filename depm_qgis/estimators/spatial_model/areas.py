@@ -11,7 +11,7 @@ import shapely
 from ...base.errors import InputError
 from ...base.estimate import Estimate
 from ...base.limits import check_limit
-from ...base.notes import Notes, warning
+from ...base.notes import Note, Notes, warning
 from ...base.progress import Progress, silent, steps
 from ...base.table import Table
 from ...base.text import tr
@@ -41,7 +41,8 @@ def area_totals(
 ) -> tuple[Features, Notes]:
     """For polygons in degrees. Each total is of the part inside the survey's boundary."""
     check_limit(len(shapes), MAX_AREAS, tr("polygons"), tr("Merge some of them."))
-    survey, polygons, rows, notes = fit.survey, [], [], []
+    survey, polygons, rows = fit.survey, [], []
+    notes: list[Note] = []
     for i, step in steps(range(len(shapes)), progress):
         try:
             own = table.take(np.array([i]))

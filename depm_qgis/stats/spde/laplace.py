@@ -100,7 +100,7 @@ class Laplace:
         def state(x: Floats) -> tuple[float, Floats, Terms]:
             terms = likelihood.terms(predictor(x, model.nodes, model.design))
             pull = np.append(model.pattern.times(precision, x[:size]), penalty * x[size:])
-            return terms.loss.sum() + x @ pull / 2, pull + _spread(model, terms.slope), terms
+            return float(terms.loss.sum() + x @ pull / 2), pull + _spread(model, terms.slope), terms
 
         x = np.zeros(size + len(penalty)) if start is None else start
         cost, slope, terms = state(x)
@@ -162,13 +162,13 @@ class Laplace:
 
         def of_priors(hyper: Hyper) -> float:
             quadratic = model.precision(hyper).values @ moments + model.penalty(hyper) @ squares
-            return quadratic / 2 + model.constant(hyper)
+            return float(quadratic) / 2 + model.constant(hyper)
 
         def of_tows(hyper: Hyper) -> float:
             likelihood = model.likelihood(hyper)
             terms = likelihood.terms(self.eta)
             loss = terms.loss.sum() + moved @ terms.slope + self.eta_variance @ terms.weight / 2
-            return loss + likelihood.constant
+            return float(loss) + likelihood.constant
 
         slopes, priors, tows = [], of_priors(self.hyper), of_tows(self.hyper)
         for name in model.priors:

@@ -71,7 +71,7 @@ class Matern:
         Unscaled, the variance doubles at a shore and grows without limit in a fjord. The mean
         density rises with the variance, so unsampled bays would fill with eggs.
         """
-        knots, pattern = np.linspace(*np.log(self.ranges_km), _KNOTS), self.pattern
+        knots, pattern = np.log(np.geomspace(*self.ranges_km, _KNOTS)), self.pattern
         factors = (pattern.factor(self._raw(math.exp(x), 1.0).values) for x in knots)
         variances = [x.selected_inverse()[pattern.rows == pattern.columns] for x in factors]
         return CubicSpline(knots, np.log(variances) / 2)

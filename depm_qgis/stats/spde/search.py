@@ -39,7 +39,7 @@ class Search:
         """By L-BFGS-B, in units of about one posterior SD."""
         priors = self.model.priors.values()
         if scales is None:
-            informative = max(np.count_nonzero(self.model.y), 30)
+            informative = max(int(np.count_nonzero(self.model.y)), 30)
             scales = np.array([x.step for x in priors]) * math.sqrt(100 / informative)
 
         def objective(scaled: Floats) -> tuple[float, Floats]:
