@@ -91,7 +91,7 @@ def compare(share_lost: float) -> None:
                 means = density[:, cell[cells_at(grid, xy)]] @ tiles
                 errors.setdefault(way, []).extend(means / density.mean(axis=1) - 1)
             tows = density[:, cell[cells_at(grid, replan.done.xy)]]
-            scales = (replan.precision.station_cv(replan.done.xy, z, z.mean()) for z in tows)
+            scales = (replan.precision.station_cv(replan.done.xy, z, np.ones(len(z))) for z in tows)
             cvs += [x * replan.choice.variance**0.5 for x in scales if x]
         print(f"{name}: the replan states a median CV of {np.median(cvs):.1%}")
         for way, error in errors.items():

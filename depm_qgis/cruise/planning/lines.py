@@ -92,7 +92,7 @@ class Outline:
         """Places across the chart, and their true distances along the middle of the boundary."""
         across = np.linspace(self.edges[:, 1].min(), self.edges[:, 1].max(), 200)
         halfway = (across[1:] + across[:-1]) / 2
-        middles = [s.mean() if (s := self._crossings(v)).size else np.nan for v in halfway]
+        middles = np.array([s.mean() if s.size else np.nan for s in map(self._crossings, halfway)])
         along = np.where(np.isnan(middles), self.edges[:, 0].mean(), middles)
         steps = np.stack([np.column_stack([along, v]) for v in (across[:-1], across[1:])], axis=1)
         return across, np.append(0, np.cumsum(self.chart.distances_km(steps)))

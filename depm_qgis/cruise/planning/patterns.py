@@ -24,6 +24,9 @@ from .heading import mainland_of
 from .lines import Line, marks
 from .waters import points_in
 
+_WIDEST_GAP = 1.6
+"""In spacings. A coast is smoothed until its transects fan out no further, if that can be."""
+
 
 class Pattern(Protocol):
     """Draws transects in their order along the coast, each leading offshore."""
@@ -167,11 +170,26 @@ def _middle_line(area: PlanningArea, spacing_km: float) -> Shore:
             )
         )
     middle_km = float(out_km[out_km > 0].mean())
-    line = stretch_beside(coastlines(plain.buffer(middle_km).normalize()), xy)
-    shore = Shore.along(line, max(2 * middle_km, spacing_km))
+    smoothing_km = max(2 * middle_km, spacing_km)
+    # Taken well past the boundary, since smoothing straightens the ends of a line.
+    beyond = points_in(area.boundary.convex_hull.buffer(2 * smoothing_km).difference(plain), 1000)
+    lines = coastlines(plain.buffer(middle_km).normalize())
+    ring = min(lines.geoms, key=lambda x: shapely.distance(x, shapely.points(xy)).mean())
+    line = stretch_beside(ring, beyond)
+    shores = [Shore.along(line, x * smoothing_km) for x in (1, 1.5, 2, 3, 5)]
+    shore = min(shores, key=lambda x: max(_widest_gap(x, xy), _WIDEST_GAP))
     middle = shore.vertices[::50]
     landward = shapely.get_coordinates(shapely.shortest_line(plain, shapely.points(middle)))[::2]
     return shore.facing(2 * middle - landward)
+
+
+def _widest_gap(shore: Shore, xy: Floats) -> float:
+    """Between transects at nearly any of these points, over their spacing on the line itself."""
+    steps = np.diff(shore.vertices, axis=0) @ (1, 1j)
+    curvature = np.angle(steps[1:] / steps[:-1]) / np.abs(steps[1:])
+    along, out = shore.coordinates(xy).T
+    bend = np.interp(along, np.cumsum(np.abs(steps[:-1])), curvature, 0, 0)
+    return float(np.quantile(1 - bend * out, 0.99))
 
 
 def _square_to(shore: Shore, at_km: float, area: PlanningArea, design: Design) -> Line:

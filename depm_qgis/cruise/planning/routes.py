@@ -74,9 +74,9 @@ def part_stem(stem: str, number: int) -> str:
 
 
 def _rtz(route: Route, name: str) -> bytes:
-    """RTZ 1.0 (IEC 61174:2015, annex S). A leg belongs to the waypoint at which it ends."""
-    lines = []
-    for number, (label, (lon, lat)) in enumerate(zip(route.names, route.lonlat, strict=True), 1):
+    """RTZ 1.0 (IEC 61174:2015, annex S). It needs two waypoints, and a leg belongs to its end."""
+    lines, points = [], list(zip(route.names, route.lonlat, strict=True))
+    for number, (label, (lon, lat)) in enumerate(points * (2 if len(points) == 1 else 1), 1):
         lines += [
             f'    <waypoint id="{number}" name="{escape(label)}">',
             f'      <position lat="{lat:.7f}" lon="{lon:.7f}"/>',

@@ -48,10 +48,6 @@ class Catch:
         return float(self.area_km2 @ self.density) * M2_PER_KM2
 
     @property
-    def mean(self) -> float:
-        return float(self.area_km2 @ self.density / (self.area_km2.sum() or np.inf))
-
-    @property
     def notes(self) -> Notes:
         text = tr(
             "The running total is {total} eggs, in the {area} km² that the counted tows stand for: "

@@ -22,7 +22,7 @@ USUAL_STATION_CV = 2.0
 _NUGGET, _RANGE_IN_SPACINGS = 0.3, 5.0
 """The shape of the variogram, with a sill of 1. It is never fitted, so no catch can move a tow."""
 
-_LEAST_WITH_EGGS = 10
+_LEAST_WITH_EGGS, _NEIGHBOURS = 10, 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +36,6 @@ class Precision:
     within_region: float
     area_km2: float
     reach_km: Floats
-    spacing_km: float
 
     @classmethod
     def of(cls, planned: Planned, tows: Floats, boundary: shapely.Geometry) -> Precision:
@@ -47,7 +46,7 @@ class Precision:
         corner_km = math.hypot(planned.transect_km, planned.station_km) / 2
         reach_km = 1.05 * np.maximum(cKDTree(planned.layout.xy).query(region.xy)[0], corner_km)
         covariances = region.covariance_with(shape, xy, silent), region.covariance_within(shape)
-        return cls(shape, region, xy, *covariances, boundary.area, reach_km, spacing_km)
+        return cls(shape, region, xy, *covariances, boundary.area, reach_km)
 
     def variance(self, kept: Mask) -> float:
         """The estimation variance (Matheron 1971) with these planned stations, for a sill of 1."""
@@ -65,13 +64,18 @@ class Precision:
         km = cKDTree(self.xy[self._with_tows(kept)]).query(self.region.xy)[0]
         return self.area_km2 * float(self.region.node_shares @ (km > self.reach_km))
 
-    def station_cv(self, xy: Floats, density: Floats, mean: float) -> float | None:
-        """The root of the sill over the `mean`, from the differences between neighbouring tows."""
-        a, b = cKDTree(xy).query_pairs(1.2 * self.spacing_km, output_type="ndarray").T
-        expected = self.shape.semivariance(*(xy[a] - xy[b]).T).sum()
-        if np.count_nonzero(density) < _LEAST_WITH_EGGS or not expected * mean > 0:
+    def station_cv(self, xy: Floats, density: Floats, area: Floats) -> float | None:
+        """The root of the sill over the mean, from each tow's differences with its neighbours.
+
+        A tow counts by the square of its `area`, as it does in the variance of the total.
+        """
+        if np.count_nonzero(density * area) < _LEAST_WITH_EGGS:
             return None
-        return math.sqrt(np.sum((density[a] - density[b]) ** 2) / 2 / expected) / mean
+        near = cKDTree(xy).query(xy, _NEIGHBOURS + 1)[1]
+        found = np.sum((density[near] - density[:, None]) ** 2, axis=1) / 2
+        expected = self.shape.semivariance(*(xy[near] - xy[:, None]).T).sum(axis=0)
+        sill = np.average(found / np.maximum(expected, _NUGGET), weights=area**2)
+        return math.sqrt(sill) / float(np.average(density, weights=area))
 
     def _with_tows(self, kept: Mask) -> Mask:
         return np.pad(kept, (0, len(self.xy) - len(kept)), constant_values=True)
