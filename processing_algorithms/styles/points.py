@@ -73,7 +73,8 @@ def _places_mm(layer: Any, mm_per_km: float | None) -> Floats:
     km = on_sphere(np.reshape(rows, (-1, 2)))
     if mm_per_km is None:
         known = km[~np.isnan(km[:, 0])]
-        mm_per_km = _CANVAS_MM / max(np.linalg.norm(np.ptp(known, axis=0)), 1) if len(known) else 1
+        diagonal_km = float(np.linalg.norm(np.ptp(known, axis=0))) if len(known) else 0.0
+        mm_per_km = _CANVAS_MM / max(diagonal_km, 1.0)
     return km * mm_per_km
 
 

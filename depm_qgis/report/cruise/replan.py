@@ -5,7 +5,7 @@ from __future__ import annotations
 import shapely
 from matplotlib.figure import Figure
 
-from ...base.text import number, percent, tr
+from ...base.text import fixed, number, percent, tr
 from ...cruise.replanning.catch import open_transects
 from ...cruise.replanning.replan import Replan, choice_names
 from ..document.figures import BLUE, GREEN, GREY, VERMILION
@@ -38,7 +38,7 @@ def choices_section(replan: Replan) -> Section:
     shown = {
         "choice": [names[name] for name in table["choice"]],
         "chosen": ["✓" * x for x in table["chosen"]],
-        "ship_days": [f"{x:.1f}" for x in table["ship_days"]],
+        "ship_days": [fixed(x, 1) for x in table["ship_days"]],
         "cv": list(map(percent, table["cv"])),
         "unsampled_km2": [round(x) for x in table["unsampled_km2"]],
     }

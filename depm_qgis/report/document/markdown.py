@@ -68,11 +68,8 @@ class Markdown:
     def _list(self, text: str) -> str:
         items = re.split(f"(?m)^{_ITEM}", text)[1:]
         body = "".join(f"<li>{self.html(re.sub('(?m)^ {2,3}', '', x))}</li>" for x in items)
-        return (
-            f"<ul>{body}</ul>"
-            if text[0] == "-"
-            else f'<ol start="{text.split(".")[0]}">{body}</ol>'
-        )
+        first = text.partition(".")[0]
+        return f"<ul>{body}</ul>" if text[0] == "-" else f'<ol start="{first}">{body}</ol>'
 
     def _inline(self, text: str) -> str:
         return _INLINE.sub(self._span, " ".join(text.splitlines()))

@@ -142,7 +142,7 @@ class Circles:
             return cls(1.0, (), cross_mm)
         most = float(positive.max())
         # Where values are alike, or very many, circles of the full size would all overlap.
-        largest = max(most, 6 * np.median(positive), positive.sum() / _MOST_FULL_CIRCLES)
+        largest = np.max([most, 6 * np.median(positive), positive.sum() / _MOST_FULL_CIRCLES])
         if panels:
             largest = np.clip(np.quantile(needed, 0.97), most, most * _MOST_SHRINKING**2)
         top = round_down(most)
