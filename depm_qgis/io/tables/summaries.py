@@ -34,6 +34,8 @@ _NEVER_NAMES = frozenset(
 
 def summary_rows(rows: dict[int, list[Any]], header: list[Any]) -> list[int]:
     """The rows that sum up others, by their label together with their numbers or their gaps."""
+    if "format_version" in header:  # In our own tables, "total" names the whole survey.
+        return []
     numbers, cells = list(rows), list(rows.values())
     labels = [next(filter(is_name, row), "") for row in cells]
     classes = {a for a, b in pairwise(labels) if a == b}  # Such as the zones Alta, Media and Baja.

@@ -96,6 +96,11 @@ def test_a_stratum_called_media_is_no_mean(read):
     assert len(read("zona,peso\nNorte,12.5\nMedia,14\n").table) == 2
 
 
+def test_the_total_of_one_of_our_own_tables_is_kept(read):
+    table = read("format_version,stratum,w\n1,north,12\n1,south,14\n1,total,13\n").table
+    assert table.cells("stratum") == ["north", "south", "total"]
+
+
 def test_repeated_and_absent_names(read):
     assert read("a,A,,b\n1,2,3,\n").table.fields == ("a", "A_2", "column_3", "b")
 

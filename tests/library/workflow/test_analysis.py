@@ -1,9 +1,12 @@
 """What must change no total, and what must scale it."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from depm_qgis.base.table import Table
+from depm_qgis.report.whole_survey import survey_report
 from depm_qgis.survey.frame import Frame
 from depm_qgis.survey.stations import Stations
 from depm_qgis.survey.survey import SurveyArea
@@ -59,3 +62,16 @@ def test_a_gam_that_cannot_be_fitted_costs_no_other_total():
     assert np.isnan(products.numbers(analysis)["TOTAL_GAM"])
     left_out = [x.values["method"] for x in analysis.notes if x.code == "map_left_out"]
     assert left_out == ["GAM", "spatial model"]
+
+
+def test_the_report_says_which_total_to_quote():
+    analysis = analysed(*made_up(0))
+    survey, maps = analysis.survey, analysis.maps
+    few = replace(survey, eggs=survey.eggs * (np.arange(len(survey.eggs)) < 9))
+    for case, words in (
+        (analysis, "by the spatial model"),
+        (replace(analysis, maps={x: maps[x] for x in maps if x != "model"}), "by tiles, which"),
+        (replace(analysis, survey=few), "too few tows"),
+    ):
+        [sentence] = (x for x in survey_report(case).results if isinstance(x, str))
+        assert words in sentence
