@@ -87,10 +87,11 @@ class AreaStep(Step):
         """The drawn boundary first becomes a layer, which is then used as it is."""
         panel = self.panel
         with panel.saying_errors():
-            if panel.boundary is None and panel.overview is not None:
-                panel.set_boundary(self._as_layer(panel.overview.survey))
-            panel.iface.layerTreeView().setCurrentLayer(panel.boundary)
-            panel.boundary.startEditing()
+            if (layer := panel.boundary) is None and panel.overview is not None:
+                layer = self._as_layer(panel.overview.survey)
+            layer.startEditing()  # First, since it reopens the file under any worker that reads it.
+            panel.set_boundary(layer)
+            panel.iface.layerTreeView().setCurrentLayer(layer)
             panel.iface.actionVertexToolActiveLayer().trigger()
 
     def _as_layer(self, survey: Survey) -> Any:
