@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from qgis import core
@@ -10,11 +12,25 @@ from ...depm_qgis.base.text import tr
 from ...depm_qgis.workflow.series.products import SHOWN_FROM
 from ..styles.symbols import verbatim
 
+MOST_PAGES = 60
+"""Of the PDF. Each page reads the layers of all groups, and QGIS does not respond meanwhile."""
+
 _Property = core.QgsLayoutObject.DataDefinedProperty
 _DATES = (
     "coalesce(', ' || format_date(\"first_day\", 'yyyy-MM-dd') || ' – ' || "
     "format_date(\"last_day\", 'yyyy-MM-dd'), '')"
 )
+
+
+@contextmanager
+def first_pages(atlas: Any) -> Iterator[Any]:
+    """The atlas with only its first groups, for a while."""
+    whole = atlas.filterExpression()
+    atlas.setFilterExpression(f"{whole} AND $id <= {MOST_PAGES}")
+    try:
+        yield atlas
+    finally:
+        atlas.setFilterExpression(whole)
 
 
 def page_for_each_group(layout: Any, groups: Any, title: str) -> None:

@@ -10,6 +10,7 @@ from qgis.core import Qgis, QgsLayoutExporter, QgsLayoutRenderContext
 
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.io.storage.files import cannot_write
+from .atlas import first_pages
 
 Format = Literal["pdf", "svg", "png"]
 DPI = 300
@@ -37,7 +38,8 @@ def export(layout: Any, path: Path, kind: Format) -> None:
     gdal.PushErrorHandler("CPLQuietErrorHandler")  # QGIS tries in vain to georeference a PNG.
     try:
         if is_atlas:
-            outcome, _ = QgsLayoutExporter.exportToPdf(layout.atlas(), str(path), settings)
+            with first_pages(layout.atlas()) as atlas:
+                outcome, _ = QgsLayoutExporter.exportToPdf(atlas, str(path), settings)
         else:
             outcome = write(str(path), settings)
     finally:

@@ -9,6 +9,7 @@ from typing import Any
 
 from qgis import utils
 
+from ...depm_qgis.base.notes import warning
 from ...depm_qgis.base.text import tr
 from ...depm_qgis.report.maps.classes import Kind
 from ...depm_qgis.survey.grid import Stack
@@ -21,7 +22,7 @@ from ..framework.algorithm import Inputs, Outputs
 from ..layers.entries import Entry, Warn
 from ..layers.loading import Style
 from ..layers.writing import VectorData, write_bands
-from ..layouts.atlas import page_for_each_group
+from ..layouts.atlas import MOST_PAGES, page_for_each_group
 from ..layouts.legend import titled
 from ..layouts.project import Panel
 from ..styles import temporal
@@ -50,6 +51,13 @@ class SeriesFolder:
             entries[f"{name}.tif"] = entry = _raster_entry(series, name, stack)
             meaning = classified(_kind(name), series.measure.units)
             write_bands(out.claim(path / entry.file), stack, meaning)
+        if len(series.request.groups) > MOST_PAGES:
+            text = tr(
+                "The PDF has only the first {count} groups. For all, export the atlas of the "
+                "folder's project, under Project ▸ Layouts.",
+                count=MOST_PAGES,
+            )
+            given.log.say(warning("pages_left_out", text))
         water, title = series.water, tr("Series of egg surveys")
         folder = Folder.of(path, earlier, title, water.frame, water.boundary, given)
         return cls(series, folder, entries)

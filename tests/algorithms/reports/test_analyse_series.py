@@ -8,6 +8,7 @@ import pytest
 from qgis import core
 from qgis.PyQt.QtCore import QDateTime, QSize, Qt
 
+from depm.processing_algorithms.layouts import atlas
 from tests.support.cases import algorithm
 from tests.support.qgis import TEMPORARY, Feedback, points_km
 from tests.support.surveys import lattice
@@ -85,7 +86,7 @@ def test_each_frame_shows_its_own_year_alone(job):
     assert [x["group"] for x in stations.getFeatures(shown)] == ["2021"] * len(XY)
 
 
-def test_the_saved_atlas_has_a_page_for_each_group_at_its_time(job):
+def test_the_saved_atlas_has_a_page_for_each_group_at_its_time(job, monkeypatch):
     folder, project = Path(job.results["OUTPUT_FOLDER"]), core.QgsProject()
     assert len(re.findall(rb"/Type /Page\b", (folder / "map.pdf").read_bytes())) == 2
     assert project.read(str(folder / "survey.qgz"))
@@ -94,4 +95,8 @@ def test_the_saved_atlas_has_a_page_for_each_group_at_its_time(job):
     assert layout.itemById("Title").currentText() == "2021 · Gulf 2019–2021"
     assert in_year(2021).contains(layout.itemById("Map 2").temporalRange())
     layout.atlas().endRender()
+    monkeypatch.setattr(atlas, "MOST_PAGES", 1)
+    with atlas.first_pages(layout.atlas()) as short:
+        assert short.updateFeatures() == 1
+    assert layout.atlas().updateFeatures() == 2
     project.clear()
