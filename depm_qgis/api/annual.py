@@ -81,7 +81,7 @@ def annual_production(
     season_share: float | None = None,
     season_share_cv: float | None = None,
     seasons: pd.DataFrame | None = None,
-    raising: Literal["rectangles", "tiles", "kriging", "model"] = "rectangles",
+    raising: Literal["rectangles", "tiles", "kriging", "model", "gam"] = "rectangles",
     realised_fecundity: float | None = None,
     realised_fecundity_cv: float | None = None,
     female_share: float = 0.5,

@@ -24,7 +24,7 @@ from ..survey.stations import Stations
 from ..survey.survey import SurveyArea
 from .parameters import Parameters, required, typed_estimate
 
-_RAISINGS = ("tiles", "kriging", "model")
+_RAISINGS = ("tiles", "kriging", "model", "gam")
 """The estimators, in the order of the dialog's choices."""
 
 
