@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime as dt
 from collections.abc import Sequence
 from functools import partial
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 import geopandas as gpd
 import shapely
@@ -28,7 +28,7 @@ from .inputs import Arguments
 from .outputs import Outputs, first_figure
 
 Unit = Literal["nmi", "km"]
-Place = gpd.GeoDataFrame | shapely.Point | Sequence[float]
+Place: TypeAlias = gpd.GeoDataFrame | shapely.Point | Sequence[float]
 
 
 def plan_transects(

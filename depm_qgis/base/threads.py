@@ -12,7 +12,8 @@ from typing import TypeVar
 from .errors import Cancelled
 from .progress import Progress
 
-Item, Result = TypeVar("Item"), TypeVar("Result")
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 _MOST_THREADS = 4  # Each holds its own arrays, and more would only wait for Python's lock.
 

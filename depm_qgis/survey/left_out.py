@@ -25,7 +25,7 @@ def as_text(reasons: Mapping[int, str]) -> str:
 
 def read_reasons(text: str) -> dict[int, str]:
     """The reason for each row. A line may hold several entries, with semicolons between them."""
-    reasons = {}
+    reasons: dict[int, str] = {}
     for entry in filter(str.strip, _NEXT_ENTRY.split(text)):
         if (found := _ENTRY.fullmatch(entry)) is None:
             raise InputError(

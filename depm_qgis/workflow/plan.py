@@ -176,7 +176,7 @@ def _read_design(given: Parameters, pattern: Pattern) -> Design:
     unit = given.plain("SPACING_UNIT")
     if isinstance(pattern, PastLines):
         spacing = float(f"{pattern.spacing_km / KM_PER_UNIT[unit]:.3g}")
-        return Design(spacing, *required(given, "STATION_SPACING"), unit)
+        return Design(spacing, required(given, "STATION_SPACING")[0], unit)
     transects, stations = required(given, "TRANSECT_SPACING", "STATION_SPACING")
     return Design(transects, stations, unit)
 

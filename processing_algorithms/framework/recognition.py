@@ -107,7 +107,7 @@ def _field_for(role: str, roles: Roles) -> str | list[str] | None:
         return roles.stages[0] if roles.stages else roles.count if is_first else None
     if role == "density" and roles.effort is None:
         return roles.density or roles.count
-    return getattr(roles, role)  # type: ignore[no-any-return]
+    return getattr(roles, role)
 
 
 def _doubts(role: str, roles: Roles) -> Iterator[Note]:

@@ -82,7 +82,7 @@ def _covered(
 ) -> shapely.Geometry:
     """Roughly the water that shows anything, which names keep off."""
     step = max(window.width_km, window.height_km) / 100
-    xy = np.vstack([np.empty((0, 2)), *(x.xy for x in (*groups.values(), *cells))])
+    xy = np.vstack([np.empty((0, 2)), *(x.xy for x in groups.values()), *(x.xy for x in cells)])
     shapely.prepare(land)
     xy = np.unique(np.round(xy[~shapely.intersects_xy(land, *xy.T)] / step), axis=0) * step
     squares = shapely.box(*(xy - 0.51 * step).T, *(xy + 0.51 * step).T)

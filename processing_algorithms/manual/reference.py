@@ -50,9 +50,9 @@ def page_of(algorithm: Any) -> str:
 def _introduction() -> list[str]:
     ways = tr(
         "Each algorithm runs from the toolbox, in batch mode, in the model designer, from Python "
-        "as {python}, and from a shell as {shell}.",
+        "as {python}, and from a shell as {command}.",
         python='`processing.run("depm:krige", {...})`',
-        shell="`qgis_process run depm:krige -- ...`",
+        command="`qgis_process run depm:krige -- ...`",
     )
     estimated = tr("A number that is left out is estimated, and never read as 0.")
     rules = (

@@ -81,8 +81,8 @@ class Curve(_Draggable):
     def plot(self, variogram: Variogram, lags: Sequence[Lags]) -> None:
         self.variogram, self._lags = variogram, lags
         if not self._held:
-            right = max(1.04 * x.distance_km.max(initial=0) for x in lags)
-            top = max(1.08 * x.semivariance.max(initial=0) for x in lags)
+            right = max(1.04 * float(x.distance_km.max(initial=0)) for x in lags)
+            top = max(1.08 * float(x.semivariance.max(initial=0)) for x in lags)
             self.reach = max(right, 1.15 * variogram.range_km), max(top, 1.2 * variogram.sill) or 1
         self.update()
 

@@ -73,7 +73,7 @@ def _groups(table: Table, xy: Floats, key: str) -> Iterator[Group]:
     found = find_groups(table, xy)
     for name, rows in found.members.items() if found else ():
         fields = {found.field: name} if found and found.field else {}
-        name = f"{found.field} {name}" if fields and len(name) < 3 else name  # Such as a period's.
+        name = f"{next(iter(fields))} {name}" if fields and len(name) < 3 else name
         whole = Group(name, _filter(table, rows, *fields or [key]), int(rows.sum()), fields)
         parts = list(_groups(table.take(rows), xy[rows], key)) if fields else []
         for x in parts:

@@ -69,7 +69,8 @@ class Voyage:
         track, waiting_days = self.track, self.timetable.waiting_days
         days = float(self.ship.work_days(track.shortened_km(made), int(made[track.order].sum())))
         if waiting_days:
-            days *= 1 + waiting_days / self.ship.work_days(track.sailed_km[-1], len(track.order))
+            planned = float(self.ship.work_days(track.sailed_km[-1], len(track.order)))
+            days *= 1 + waiting_days / planned
         return self.ship.with_allowances(days)
 
 
@@ -202,7 +203,7 @@ class Itinerary:
             text = tr(
                 "The track passes over a shoal of {depth} m after these stations: {stations}. "
                 "Draw the shoal as a hole in the boundary, and the track will go round it.",
-                depth=number(np.nanmin(metres), 3),
+                depth=number(float(np.nanmin(metres)), 3),
                 stations=listing(dict.fromkeys(after[step[shallow]])),
             )
             yield warning("track_too_shallow", text)

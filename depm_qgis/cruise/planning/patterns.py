@@ -86,7 +86,7 @@ class Coastwise:
         shore = _middle_line(area, design.transect_km)
         edge = shapely.get_coordinates(shapely.segmentize(area.boundary, design.transect_km / 8))
         along = shore.coordinates(edge)[:, 0]
-        km, usual = marks(along.min(), along.max(), design.transect_km, phase, parts)
+        km, usual = marks(float(along.min()), float(along.max()), design.transect_km, phase, parts)
         lines = [_square_to(shore, at, area, design) for at in km]
         lines = [replace(x, usual=bool(is_usual)) for x, is_usual in zip(lines, usual, strict=True)]
         advance = shore.vertices[-1] - shore.vertices[0]

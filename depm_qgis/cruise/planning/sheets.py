@@ -7,7 +7,7 @@ import datetime as dt
 import numpy as np
 
 from ...base.arrays import Floats
-from ...base.table import Table
+from ...base.table import Column, Table
 from ...base.text import tr
 from ...base.units import KM_PER_NMI
 from .chart import Chart
@@ -59,7 +59,7 @@ def bridge_sheet(plan: Itinerary) -> Table:
     """The waypoints in the user's language, without the columns that say nothing."""
     sheet = waypoint_sheet(plan)
     kinds = {"station": tr("Station"), "turn": tr("Turning point"), "port": tr("Start or end")}
-    columns = {
+    columns: dict[str, Column] = {
         **_sharing(plan, sheet),
         tr("Waypoint"): sheet["waypoint"],
         tr("Kind"): [kinds[kind] for kind in sheet["kind"]],
@@ -92,7 +92,7 @@ def station_sheet(plan: Itinerary) -> Table:
         tr("Eggs"),
         tr("Remarks"),
     )
-    columns = {
+    columns: dict[str, Column] = {
         tr("Station"): planned["station"],
         tr("Transect"): planned["transect"],
         **_sharing(plan, plan.stations().table),

@@ -53,7 +53,7 @@ class Catch:
             "The running total is {total} eggs, in the {area} km² that the counted tows stand for: "
             "{share} of the survey's area.",
             total=number(self.total, 3),
-            area=number(self.area_km2.sum()),
+            area=number(float(self.area_km2.sum())),
             share=percent(self.area_km2.sum() / self.waters.boundary.area, 0),
         )
         return (*self.tows.notes, info("running_total", text))
@@ -73,8 +73,8 @@ class Catch:
         xy, table = xy[safe], found.table.take(safe)
         tow = [self.tows.table.row_numbers.tolist().index(row) for row in table["from_row"]]
         nearest = cKDTree(planned.layout.xy).query(self.tows.xy[tow])[1]
-        columns = planned.labels["transect"][nearest], table["step"], table["from_row"]
-        columns += tuple(waters.frame.to_lonlat(xy).round(6).T)
+        lon, lat = waters.frame.to_lonlat(xy).round(6).T
+        columns = planned.labels["transect"][nearest], table["step"], table["from_row"], lon, lat
         table = Table(dict(zip(_EXTENSION_FIELDS, columns, strict=True)))
         return Features(waters.frame, "point", shapely.points(xy), table)
 

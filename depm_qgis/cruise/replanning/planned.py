@@ -114,6 +114,7 @@ def _transects(stations: Stations) -> list[Integers]:
     """The rows of each, in their order along the coast."""
     table, xy = stations.table, stations.xy
     field = choose(table, None, vocabulary.TRANSECT)
+    lines: list[Integers]
     if field and (labels := table.labels(field)).all():
         lines = [np.flatnonzero(labels == x) for x in sorted(set(labels), key=natural_order)]
     else:

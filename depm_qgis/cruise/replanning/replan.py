@@ -68,8 +68,9 @@ class Replan:
     @cached_property
     def station_cv(self) -> float | None:
         """The spread of the densities so far over their mean, if there are enough of them."""
-        catch = self.catch
-        return catch and self.precision.station_cv(catch.tows.xy, catch.density, catch.area_km2)
+        if (catch := self.catch) is None:
+            return None
+        return self.precision.station_cv(catch.tows.xy, catch.density, catch.area_km2)
 
     @property
     def choice(self) -> Choice:

@@ -106,7 +106,7 @@ class MeanEstimators:
                 skewed_interval(values, self.tiles, self.tiles_se, errors, self.tiles)[1:],
                 skewed_interval(values, self.kriging, self.kriging_se, errors, self.kriging)[1:],
             ]
-        return np.swapaxes(limits, 0, 1)
+        return np.array(limits).swapaxes(0, 1)
 
 
 def _plain_limits(values: Floats, made: Mask) -> Floats:

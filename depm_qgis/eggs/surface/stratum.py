@@ -16,7 +16,7 @@ from ...base.text import listing, percent, tr
 from ...base.units import M2_PER_KM2
 from ...estimators.covariates.predictors import Predictors
 from ...estimators.gam.model import Counts, GamOptions
-from ...stats.gam.terms import Smooth, take
+from ...stats.gam.terms import Smooth, Term, take
 from ...survey.strata import Stratum
 from ..ageing.cohorts import Cohorts
 from ..ageing.tows import StagedTows
@@ -142,7 +142,7 @@ class SurfaceFitter:
         return at_tows, at_cells
 
     def _fitted(
-        self, terms: Sequence[Smooth], rows: Mask, progress: Progress
+        self, terms: Sequence[Term], rows: Mask, progress: Progress
     ) -> tuple[CohortGam, float]:
         given, terms = self.mortality, [*terms, *self.mortality_terms]
         fixed_z = given.z if given.is_fixed else None

@@ -61,8 +61,8 @@ def _tile_areas(survey: Survey) -> Floats:
 def _usual_cell_km(surveys: Sequence[Survey], area_km2: float) -> float:
     tiles = max(map(_tile_areas, surveys), key=len)
     affordable = 2000 + 2 * len(tiles)
-    cells = min(area_km2 / (_CELL**2 * np.median(tiles)), affordable)
-    return math.sqrt(area_km2 / np.clip(float(cells), *_USUAL_CELLS))
+    cells = min(area_km2 / (_CELL**2 * float(np.median(tiles))), affordable)
+    return math.sqrt(area_km2 / np.clip(cells, *_USUAL_CELLS))
 
 
 def _check_cell(cell_km: float, area_km2: float) -> None:

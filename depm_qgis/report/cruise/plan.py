@@ -131,6 +131,6 @@ def _listing(table: Table, headings: dict[str, str]) -> Listing:
     """Without the columns that are empty, or that number a single ship or leg."""
 
     def is_idle(field: str) -> bool:
-        return set(table.cells(field)) <= ({1} if field in ("ship", "leg") else {None})
+        return set(table.cells(field)) <= {1 if field in ("ship", "leg") else None}
 
     return Listing(table, {field: title for field, title in headings.items() if not is_idle(field)})

@@ -9,7 +9,7 @@ from ...base.text import fixed, number, percent, tr
 from ...cruise.replanning.catch import open_transects
 from ...cruise.replanning.replan import Replan, choice_names
 from ..document.figures import BLUE, GREEN, GREY, VERMILION
-from ..document.parts import Facts, Listing, Plot, Report, Section
+from ..document.parts import Block, Facts, Listing, Plot, Report, Section
 from ..maps.chart import Window
 from ..maps.classes import INK
 from ..maps.panels import draw_area, key, map_panels
@@ -27,7 +27,7 @@ def replan_report(replan: Replan) -> Report:
     itinerary = replan.itinerary
     sections = [choices_section(replan), days_section(itinerary)]
     sections += [transects_section(itinerary)] if len(itinerary.order) else []
-    results = [replan.verdict.message, _facts(replan)]
+    results: list[Block] = [replan.verdict.message, _facts(replan)]
     return Report(
         tr("Replan at sea"), results, sections, [method, ship_method(itinerary.voyages[0].ship)]
     )

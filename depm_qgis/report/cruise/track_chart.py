@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import product
 from typing import Any
 
@@ -118,7 +118,11 @@ def _page(
     figure.text(left, top - 0.22 / paper[1], _summary(plan), size=8.5, color=INK)
     footer = tr("Not for navigation: check it on a nautical chart.")
     figure.text(left, 0.22 / paper[1], f"{footer}   WGS 84   {page} / {pages}", size=8, color=INK)
-    place = {"loc": "lower left", "bbox_to_anchor": (left, 0.33 / paper[1]), "borderaxespad": 0}
+    place: dict[str, Any] = {
+        "loc": "lower left",
+        "bbox_to_anchor": (left, 0.33 / paper[1]),
+        "borderaxespad": 0,
+    }
     figure.legend(**place, ncol=7, frameon=False, fontsize=7.5, handlelength=1.2, columnspacing=1)
     return figure, axes
 
@@ -134,9 +138,7 @@ def _summary(plan: Itinerary) -> str:
     return f"{text}; {departure}" if departure else text
 
 
-def _label(
-    axes: Any, window: Window, map_in: Floats, xy: Floats, names: Sequence[str], dots: Floats
-) -> None:
+def _label(axes: Any, window: Window, map_in: Floats, xy: Floats, names: Any, dots: Floats) -> None:
     """Each name on the first side where it covers no station and no other name, if there is one."""
     km_per_pt = window.width_km / map_in[0] / 72
     inside = shapely.contains_xy(window.box, *xy.T)
