@@ -177,7 +177,7 @@ def write_raster(
     """Write a surface in the working frame, as a GeoTIFF unless the ending asks otherwise."""
     write_bands(
         path,
-        Stack(surface.grid, {title: surface.values}) if isinstance(surface, Surface) else surface,
+        surface if isinstance(surface, Stack) else Stack(surface.grid, {title: surface.values}),
         style,
     )
 

@@ -29,5 +29,6 @@ def calibrated(value: float, draws: Floats, density: Floats, tiles_km2: Floats) 
         low, high = median * (low / median) ** LOW_POWER, max(high, median * reach)
     eggs = density * tiles_km2
     least = Estimate.lognormal(value, LEAST_TOW_CV * value * eggs.max() / (eggs.sum() or 1))
-    se = max(float(draws.std()), least.se)
+    # The upper tail can be so long that a single draw would set the plain SD.
+    se = max(float(np.minimum(draws, np.quantile(draws, 0.99)).std()), least.se)
     return Estimate(value, se, min(low, least.low), max(high, least.high))

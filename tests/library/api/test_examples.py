@@ -42,7 +42,8 @@ def test_each_public_name_has_an_example_that_runs(name):
 @pytest.mark.parametrize("name", NAMES)
 def test_each_argument_is_described_and_each_name_is_on_the_api_page(name):
     subject = public(name)
-    calls = [] if name in ("Fit", "GroupFits", "Outputs", "Results", "SeriesResults") else [subject]
+    returned = ("Fit", "GroupFits", "ModelFit", "Outputs", "Results", "SeriesResults")
+    calls = [] if name in returned else [subject]
     if inspect.isclass(subject) and name != "DepmWarning":
         calls += [x for key, x in inspect.getmembers(subject, callable) if key[0] != "_"]
         calls = [x for x in calls if x.__module__ != "collections.abc"]
