@@ -142,7 +142,7 @@ def _to_quote(analysis: Analysis) -> list[str]:
     model, survey = analysis.maps.get(ModelEstimator.name), analysis.survey
     if len(analysis.maps) < 2 or TileEstimator.name not in analysis.maps or not survey.eggs.any():
         return []
-    if model is None:
+    if model is None or any(note.code == "tweedie_chosen" for note in model.notes):
         text = tr("Quote the total by tiles, which assumes the least.")
     elif np.count_nonzero(survey.eggs) < FEWEST_POSITIVE:
         text = tr("Quote the total by tiles, since too few tows have eggs to support a model.")

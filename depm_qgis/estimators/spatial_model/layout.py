@@ -44,9 +44,11 @@ class Layout:
         first, xy = surveys[0], np.vstack([survey.stations.xy for survey in surveys])
         side_km = math.sqrt(min(_tile_areas(survey).mean() for survey in surveys))
         water = _water(first.boundary, xy, side_km)
-        cell_km = _usual_cell_km(surveys, water.area) if mesh_km is None else mesh_km
+        usual_km = _usual_cell_km(surveys, water.area)
+        cell_km = usual_km if mesh_km is None else mesh_km
         _check_cell(cell_km, water.area)
         land, notes = _barrier(first.land, xy) if barrier else (shapely.Polygon(), ())
+        notes += _coarseness(cell_km, max(usual_km, _CELL * side_km))
         middle = xy[np.argmin(np.linalg.norm(xy - xy.mean(axis=0) - TIE_BREAK_KM, axis=1))]
         axes = Axes((middle[0], middle[1]), _coast_bearing(first), cell_km)
         mesh = Mesh.over(water, land, axes)
@@ -76,6 +78,15 @@ def _check_cell(cell_km: float, area_km2: float) -> None:
                 high=number(0.95 * coarsest, 2),
             )
         )
+
+
+def _coarseness(cell_km: float, fine_km: float) -> Notes:
+    text = tr(
+        "The model's cells (MESH_KM) are coarse beside the spacing of the stations, so the total "
+        "can depend much on where they fall. Cells of {size} km would suit this survey.",
+        size=number(fine_km, 2),
+    )
+    return (warning("coarse_mesh", text),) if cell_km > 1.25 * fine_km else ()
 
 
 def _water(boundary: shapely.Geometry, xy: Floats, side_km: float) -> shapely.Geometry:

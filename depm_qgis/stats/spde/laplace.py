@@ -18,7 +18,8 @@ _MOST_STEPS = 100
 _SETTLED = 1e-7
 """The Newton decrement below which one last step ends the search."""
 
-_NUDGE = 1e-5
+_NUDGE = 1e-3
+"""Of central differences. With a long range, rounding would swamp a smaller one."""
 
 NODES, WEIGHTS = special.roots_hermitenorm(16)
 WEIGHTS = WEIGHTS / WEIGHTS.sum()
@@ -170,12 +171,13 @@ class Laplace:
             loss = terms.loss.sum() + moved @ terms.slope + self.eta_variance @ terms.weight / 2
             return float(loss) + likelihood.constant
 
-        slopes, priors, tows = [], of_priors(self.hyper), of_tows(self.hyper)
-        for name in model.priors:
-            nudged = {**self.hyper, name: self.hyper[name] + _NUDGE}
-            change = of_tows(nudged) - tows if name in OF_TOWS else 0
-            slopes.append((change + of_priors(nudged) - priors) / _NUDGE)
-        return np.array(slopes)
+        def slope(function: Callable[[Hyper], float], name: str) -> float:
+            up, down = ({**self.hyper, name: self.hyper[name] + x} for x in (_NUDGE, -_NUDGE))
+            return (function(up) - function(down)) / (2 * _NUDGE)
+
+        return np.array(
+            [slope(of_priors, x) + (slope(of_tows, x) if x in OF_TOWS else 0) for x in model.priors]
+        )
 
     def left_out(self) -> tuple[Floats, Floats]:
         """The mean and SD of η at each tow as the other tows give it (Vehtari et al. 2016)."""

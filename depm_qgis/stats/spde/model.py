@@ -130,4 +130,4 @@ class Model:
 
     @cached_property
     def _unit_precision(self) -> Callable[[float, float], Precision]:
-        return lru_cache(3)(self.matern.precision)
+        return lru_cache(5)(self.matern.precision)

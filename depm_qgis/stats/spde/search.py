@@ -18,7 +18,7 @@ _NEAR = 0.1
 
 _ROUNDS = 4
 _WIDEST_SD = 1.0
-_PROBE = 0.02
+_PROBE = 0.05
 
 
 @dataclass(eq=False)

@@ -170,21 +170,21 @@ def test_the_log_ends_with_each_number_beside_its_cv(tmp_path):
     feedback.pushFormattedMessage = lambda html, text: said.append(text)
     done = analyse(tmp_path, feedback=feedback)
     lines = said[-1].splitlines()
-    assert len(lines) == 5
-    assert lines[-1].startswith("Total eggs, by GAM: ")
-    assert lines[-1].endswith(f"(CV {done['TOTAL_GAM_CV']:.1%})")
+    assert len(lines) == 6
+    assert lines[-1].startswith("Total eggs, by spatial model: ")
+    assert lines[-1].endswith(f"(CV {done['TOTAL_MODEL_CV']:.1%})")
 
 
 def test_no_eggs_gives_totals_of_zero(tmp_path):
     done = analyse(tmp_path, 0 * EGGS)
-    assert [done[f"TOTAL_{name}"] for name in ("TILES", "KRIGING", "GAM")] == [0, 0, 0]
+    assert [done[f"TOTAL_{name}"] for name in ("TILES", "KRIGING", "GAM", "MODEL")] == [0] * 4
     assert "no_eggs" in noted(done)
 
 
 @pytest.mark.parametrize(
     ("more", "message"),
     [
-        ({"COUNT": None}, "COUNT"),
+        ({"COUNT": "roe"}, "no field called “roe”"),
         ({"TEMPERATURE": "sst"}, "no field called “sst”"),
         ({"STAGES": ["eggs"]}, "SPECIES"),
         ({"STAGES": ["eggs"], "SPECIES": 0}, "TEMPERATURE"),

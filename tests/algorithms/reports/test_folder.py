@@ -59,7 +59,8 @@ def test_earlier_results_are_replaced_and_the_users_layers_kept(folder):
         assert total(folder) == pytest.approx(times * TOTAL, rel=1e-4)
         assert [row["note"] for row in layer(folder, "hauls").getFeatures()] == list("abc")
         assert len(layer(folder, "stations")) == len(XY)
-    assert set(snapshot(folder)) == names
+    added = {f"model{x}.{y}" for x in ("", "_error", "_extrapolation") for y in ("tif", "qml")}
+    assert set(snapshot(folder)) == names | added
 
 
 @pytest.mark.parametrize(

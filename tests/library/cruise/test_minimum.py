@@ -37,7 +37,7 @@ def test_k_agrees_with_mass(effort, column):
     (catches,), notes = survey_catches(stations, "count", effort)
     wanted = read_csv(PUBLISHED / "cruise_r/glm_nb.csv").numbers(column)[0]
     assert catches.k == pytest.approx(wanted, rel=1e-5)
-    assert not notes
+    assert list(noted(notes)) == ["count_for_density"] * (effort is None)
 
 
 def test_even_counts_fall_back_on_poisson():

@@ -28,7 +28,7 @@ def survey_of(density, seed=0, xy=XY, **columns):
 
 
 def model(*covariates, **options):
-    return ModelEstimator(ModelOptions(**{"mesh_km": 7, **options}), covariates)
+    return ModelEstimator(ModelOptions(**options), covariates)
 
 
 @pytest.fixture(scope="module")
@@ -175,6 +175,7 @@ def test_it_can_be_cancelled_and_refuses_absurd_cells(fit):
 
     with pytest.raises(Cancelled):
         model().fit(fit.survey, cancel)
+    assert "coarse_mesh" in warned(model(mesh_km=12).fit(fit.survey))
     for mesh_km in (0, 0.01, 500):
         with pytest.raises(InputError, match="MESH_KM"):
             model(mesh_km=mesh_km).fit(fit.survey)
