@@ -52,7 +52,7 @@ class AnalyseSeries(TwoStepAlgorithm):
         )
         choice.setMetadata({"names": list(titles)})
         form.add(choice, tr("Those to run for each group. Left out, all. Fewer are quicker."))
-        declare_folder(form)
+        declare_folder(form, "TEMPORARY_OUTPUT")  # A script may want only the table.
         help = tr("A row for each group and estimator.")
         form.layer_output("OUTPUT", tr("Totals of the series"), help, "table")
         help = tr(

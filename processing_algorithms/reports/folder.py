@@ -35,8 +35,9 @@ _LAND_MARGIN_KM = 400
 _ANNOUNCED_S = 60
 
 
-def declare_folder(form: Form) -> None:
-    folder = QgsProcessingParameterFolderDestination("OUTPUT_FOLDER", tr("Folder for results"))
+def declare_folder(form: Form, default: str | None = None) -> None:
+    label = tr("Folder for results")
+    folder = QgsProcessingParameterFolderDestination("OUTPUT_FOLDER", label, default)
     help = tr(
         "The results of an earlier run in this folder are replaced. Your own files never are."
     )

@@ -138,7 +138,7 @@ def _declare_isobaths(form: Form) -> None:
 
 def _declare_isotherms(form: Form) -> None:
     help = tr("To draw isotherms between the stations, smoothed. Each group gets its own.")
-    form.field("TEMPERATURE", tr("Temperature"), help, optional=True)
+    form.field("TEMPERATURE", tr("Temperature (°C)"), help, optional=True)
     with form.advanced():
         raster = core.QgsProcessingParameterRasterLayer(
             "TEMPERATURE_RASTER", tr("Temperature raster"), optional=True

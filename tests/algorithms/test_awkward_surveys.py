@@ -41,6 +41,8 @@ def name(request):
 def on(name, inputs):
     """Runs the case on other stations."""
     given = {k: v for k, v in inputs.of(name).items() if k not in ("BOUNDARY", "TARGETS")}
+    if name == "analyse_series":  # These stations are of one cruise.
+        given |= {"GROUP": ["zone"], "STRATUM": None, "ESTIMATORS": ["tiles"]}
     return lambda stations, **more: run(name, **given | {"STATIONS": stations} | more)
 
 
