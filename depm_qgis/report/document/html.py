@@ -36,7 +36,6 @@ def render(report: Report) -> str:
         return _bullets([_note(note, listed) for note in notes if note.severity in severities])
 
     body = [
-        _section(tr("Read this first"), bullets(Severity.INVALID), "warnings invalid"),
         _section(tr("Results"), map(_block, report.results)),
         _section(tr("Warnings"), bullets(Severity.SERIOUS, Severity.WARNING), "warnings"),
         *(_section(section.title, _blocks(section)) for section in report.sections),
@@ -47,7 +46,9 @@ def render(report: Report) -> str:
         _section(tr("Rows concerned"), (_all_rows(*x) for x in enumerate(listed, 1)), "small"),
     ]
     title, survey = escape(report.survey.title(report.title)), report.survey.facts
-    head = f"<header><h1>{escape(report.title)}</h1>{_facts(survey) if survey else ''}</header>"
+    first = _section(tr("Read this first"), bullets(Severity.INVALID), "warnings invalid")
+    facts = _facts(survey) if survey else ""
+    head = f"<header><h1>{escape(report.title)}</h1>{first}{facts}</header>"
     return (
         f'<!DOCTYPE html>\n<html lang="{language()}"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
