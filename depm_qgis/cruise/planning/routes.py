@@ -45,7 +45,7 @@ def routes_of(plan: Itinerary, most_points: int = USUAL_ROUTE_POINTS) -> list[Ro
 
 def gpx(routes: Sequence[Route]) -> bytes:
     """GPX 1.1: the stations as waypoints, and the routes through them and the other points."""
-    stations: dict[str, str] = {}
+    stations: dict[str, None] = {}
     lines = []
     for number, route in enumerate(routes, 1):
         points = [
