@@ -52,7 +52,7 @@ def plan_map(given: Inputs, store: Path) -> MapPlan:
         store,
         window,
         width_mm,
-        window.generalised(land, width_mm),
+        window.generalised(land, width_mm, 0.25),
         data,
         edge=boundary if _ends_at(cells, boundary) else None,
         towns=read_towns(given),

@@ -96,8 +96,8 @@ def _judge(
         return "decimals"
     if not is_typed and np.median(dotted) >= 30 and _has_decimals(dotted, 2).all():
         return "decimals"  # Such as weights of 388.6 g, which are no 388,600 beside a 412.
-    test = scipy.stats.mannwhitneyu(whole, dotted, alternative="greater")
-    share_below = test.statistic / (len(whole) * len(dotted))
+    ranks = [np.searchsorted(np.sort(dotted), whole, side) for side in ("left", "right")]
+    share_below = np.mean(ranks) / len(dotted)
     if is_padded and share_below > 0.8 and whole.max() >= 100:
         return "sure"
     if share_below <= 0.6 or whole.max() >= 1000 or _are_rounded(dotted, whole):
@@ -108,7 +108,8 @@ def _judge(
         return "doubtful"
     # It is the rich tows that are raised, so a few small decimals are not raised counts.
     are_few = is_typed and len(whole) >= max(20, 7 * len(dotted)) and dotted.max() < 10
-    return "sure" if are_few or (share_below > 0.75 and test.pvalue < 0.01) else "doubtful"
+    chance = scipy.stats.mannwhitneyu(whole, dotted, alternative="greater").pvalue
+    return "sure" if are_few or (share_below > 0.75 and chance < 0.01) else "doubtful"
 
 
 def _could_be_thousands(dotted: Floats) -> bool:

@@ -86,10 +86,13 @@ class Window:
         """A round length of at most a third of the width."""
         return round_down(self.width_km / KM_PER_NMI / 3)
 
-    def generalised(self, land: shapely.Geometry | None, width_mm: float) -> Any:
-        """The polygons in and around it, without bends and islets too small for a map so wide."""
+    def generalised(self, land: shapely.Geometry | None, width_mm: float, margin: float) -> Any:
+        """The polygons in it, without bends and islets too small for a map so wide.
+
+        They reach beyond it by the `margin`, a share of its longer side.
+        """
         grain_km = _GRAIN_MM * self.width_km / width_mm
-        around = self.box.buffer(max(self.width_km, self.height_km) / 4).bounds
+        around = self.box.buffer(margin * max(self.width_km, self.height_km)).bounds
         near = polygons_in(shapely.clip_by_rect(polygons_in(land), *around))
         return polygons_in(shapely.simplify(near, grain_km, preserve_topology=False))
 

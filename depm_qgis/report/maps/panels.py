@@ -44,7 +44,7 @@ def map_panels(
     size = cell * (columns, rows)
     figure = Figure(figsize=tuple(size))
     FigureCanvasAgg(figure)
-    shore, panels = outline(window.generalised(land, 25.4 * width)), []
+    shore, panels = outline(window.generalised(land, 25.4 * width, 0.01)), []
     corner_of_bar = window.emptiest_corners(taken)[0]
     arrow = window.north_arrow(25.4 * width, taken, but=corner_of_bar)
     furniture = arrow.room, _scale_bar_room(window, corner_of_bar, width)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -115,9 +116,9 @@ def _residuals(variogram: Variogram, lags: Lags) -> Floats:
     return np.sqrt(lags.pairs) * (lags.semivariance / np.maximum(expected, 1e-100) - 1)
 
 
-def _rise(variogram: Variogram, lags: Lags) -> Floats:
-    """1 − ρ at each lag."""
-    ranges = np.hypot(*variogram.in_ranges(lags.gaps_km).T)
+def _rise(variogram: Variogram, lags: Lags, longer: Floats | float = 1.0) -> Floats:
+    """1 − ρ at each lag, were the range so many times `longer`."""
+    ranges = np.hypot(*variogram.in_ranges(lags.gaps_km).T) / longer
     return np.maximum(1 - variogram.correlation(ranges), 1e-12)
 
 
@@ -138,21 +139,28 @@ def _best_on_a_grid(lags: Lags, model: str, fixed: FixedParameters, bounds: Boun
     ranges = np.geomspace(*bounds.get("range_km", (1, 1)), 12 if "range_km" in bounds else 1)
     bearings = range(0, 180, 30) if "bearing" in bounds else (0,)
     ratios = (0.25, 0.6) if "anisotropy" in bounds else (1,)
-    shares = np.array([[0.01], [0.1], [0.3], [0.5], [0.7], [0.9]])
-    starts = []
-    for range_km, bearing, ratio in itertools.product(ranges, bearings, ratios):
-        shape = fixed.apply(Variogram(model, 0, 1, float(range_km), bearing, ratio))
-        rise = _rise(shape, lags)
-        ratio_to_shape = lags.semivariance / (shares + (1 - shares) * rise)
-        sill = (ratio_to_shape**2 @ lags.pairs / (ratio_to_shape @ lags.pairs))[:, None]
-        nugget = sill * shares if fixed.nugget is None else np.full_like(sill, fixed.nugget)
-        rest = sill * (1 - shares)
-        rest = rest if fixed.partial_sill is None else np.full_like(sill, fixed.partial_sill)
-        misfits = (lags.semivariance / (nugget + rest * rise) - 1) ** 2 @ lags.pairs
-        best = misfits.argmin()
-        starts.append((misfits[best], nugget[best, 0], rest[best, 0], shape))
-    _, best_nugget, best_rest, shape = min(starts, key=lambda start: start[0])
-    return replace(shape, nugget=float(best_nugget), partial_sill=float(best_rest))
+    shares = np.array([0.01, 0.1, 0.3, 0.5, 0.7, 0.9])[:, None, None, None]
+    shapes = [
+        fixed.apply(Variogram(model, 0, 1, float(ranges[0]), bearing, ratio))
+        for bearing, ratio in itertools.product(bearings, ratios)
+    ]
+    # The axes are the nugget's share, the range, the shape and the lag.
+    longer = ranges[:, None] / ranges[0]
+    rise = np.stack([_rise(shape, lags, longer) for shape in shapes], axis=1)
+    ratio_to_shape = lags.semivariance / (shares + (1 - shares) * rise)
+    sill = (ratio_to_shape**2 @ lags.pairs / (ratio_to_shape @ lags.pairs))[..., None]
+    nugget = sill * shares if fixed.nugget is None else np.full_like(sill, fixed.nugget)
+    rest = sill * (1 - shares)
+    rest = rest if fixed.partial_sill is None else np.full_like(sill, fixed.partial_sill)
+    misfits = (lags.semivariance / (nugget + rest * rise) - 1) ** 2 @ lags.pairs
+    best = np.unravel_index(misfits.argmin(), misfits.shape)
+    shape = shapes[best[2]]
+    return replace(
+        shape,
+        nugget=nugget[best].item(),
+        partial_sill=rest[best].item(),
+        range_km=shape.range_km * longer[best[1]].item(),
+    )
 
 
 def _polished(start: Variogram, lags: Lags, bounds: Bounds) -> Variogram:
@@ -167,9 +175,27 @@ def _polished(start: Variogram, lags: Lags, bounds: Bounds) -> Variogram:
     solution = optimize.least_squares(
         lambda values: _residuals(variogram(values), lags),
         np.clip([getattr(start, name) for name in bounds], low, high),
+        lambda values: _slopes(variogram(values), lags, bounds),
         bounds=(low, high),
         x_scale=[typical.get(name, 1) for name in bounds],
         ftol=1e-7,
         max_nfev=60,
     )
     return variogram(solution.x)
+
+
+def _slopes(variogram: Variogram, lags: Lags, names: Iterable[str]) -> Floats:
+    """Of the residuals. γ is linear in the two heights, so only its shape needs differences."""
+    rise = _rise(variogram, lags)
+
+    def slope(name: str) -> Floats:
+        if name in ("nugget", "partial_sill"):
+            return np.ones(len(rise)) if name == "nugget" else rise
+        value = getattr(variogram, name)
+        step = 1e-7 * (180 if name == "bearing" else value)  # Down, since the anisotropy may be 1.
+        lower = _rise(replace(variogram, **{name: value - step}), lags)
+        return variogram.partial_sill * (rise - lower) / step
+
+    expected = np.maximum(variogram.nugget + variogram.partial_sill * rise, 1e-100)
+    by_expected = -np.sqrt(lags.pairs) * lags.semivariance / expected**2
+    return by_expected[:, None] * np.column_stack([slope(name) for name in names])
