@@ -45,9 +45,9 @@ def test(*arguments: str) -> int:
     if arguments in ((), ("--quick",)):
         chosen = "@tests/quick.txt" if arguments else "tests"
         arguments = ("-n", "auto", "--maxprocesses", "4", "--dist", "worksteal", "-q", chosen)
-    return run(
-        "python", "-m", "pytest", *arguments, cwd=ROOT, OPENBLAS_NUM_THREADS="1", **NO_WINDOWS
-    )
+    # Many tests start Python afresh, which is slow unless it keeps what it has compiled.
+    speed = {"OPENBLAS_NUM_THREADS": "1", "PYTHONDONTWRITEBYTECODE": ""}
+    return run("python", "-m", "pytest", *arguments, cwd=ROOT, **speed, **NO_WINDOWS)
 
 
 def lint() -> int:

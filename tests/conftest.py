@@ -1,3 +1,7 @@
+import gc
+import sys
+
+import pytest
 import shapely
 from hypothesis import settings
 
@@ -15,3 +19,15 @@ def pytest_configure(config):
         spurious = "ignore:invalid value encountered:RuntimeWarning:shapely"
         for module in ("creation", "linear", "constructive"):
             config.addinivalue_line("filterwarnings", f"{spurious}.{module}")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # Or each full collection would walk all the modules and tests again.
+
+
+@pytest.fixture
+def blank_figures(monkeypatch):
+    """Spares a test of something else the time that a report's figures take to draw."""
+    for name, module in list(sys.modules.items()):
+        if name.endswith("depm_qgis.report.document.html"):
+            monkeypatch.setattr(module, "png", lambda figure: b"")

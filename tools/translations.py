@@ -22,9 +22,13 @@ def calls() -> Iterator[tuple[str, ast.Call]]:
     for folder in ("depm_qgis", "processing_algorithms"):
         for source in sorted((ROOT / folder).rglob("*.py")):
             nodes = ast.walk(ast.parse(source.read_text(encoding="utf-8")))
-            found = (n for n in nodes if isinstance(n, ast.Call) and ast.unparse(n.func) == "tr")
+            found = (n for n in nodes if isinstance(n, ast.Call) and _is_tr(n.func))
             for call in sorted(found, key=lambda call: (call.lineno, call.col_offset)):
                 yield source.relative_to(ROOT).as_posix(), call
+
+
+def _is_tr(function: ast.expr) -> bool:
+    return isinstance(function, ast.Name) and function.id == "tr"
 
 
 def messages() -> dict[str, str]:

@@ -14,6 +14,7 @@ from qgis.PyQt.QtCore import Qt
 
 from tests.support.cases import CASES, MARKUP, algorithm, destinations
 from tests.support.qgis import TEMPORARY, Feedback, check_notes, run
+from tests.support.recorded import check_recorded
 from tests.support.tasks import Job, at_once
 from tools import interface
 
@@ -135,6 +136,11 @@ def test_its_names_are_those_promised(name, finished):
     assert names == promised, "Record new names: python3 dev.py run python -m tools.interface"
 
 
+def test_its_numbers_are_as_recorded(name, finished, pytestconfig):
+    job, folder = finished(name)
+    check_recorded("cases", name, job.results, destinations(name, folder).keys(), pytestconfig)
+
+
 def test_it_reports_progress(name, finished):
     steps = finished(name)[0].feedback.steps
     assert steps == sorted(steps) and steps[-1] == 100
@@ -169,8 +175,9 @@ def test_cancelling_leaves_earlier_results_whole(name, finished, inputs, tmp_pat
 
 
 @OTHERS_WARNINGS
-def test_two_runs_at_once_give_the_results_of_one(name, finished, inputs, tmp_path):
+def test_two_runs_at_once_give_the_results_of_one(name, finished, inputs, tmp_path, request):
     alone = finished(name)[0]
+    request.getfixturevalue("blank_figures")
     jobs = [job_for(name, inputs, tmp_path / run, Feedback()) for run in "ab"]
     for job in jobs:
         job.parameters.pop("REPORT", None)  # Slow to draw, and tried below.

@@ -251,6 +251,7 @@ def test_compared_gams_have_the_algorithms_table_and_maps(netcdf, inputs, tmp_pa
     assert len(found.plot().axes) == len(models)
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_the_whole_analysis_reads_netcdf_alike_in_all_three(netcdf, inputs, tmp_path):
     given = {key: inputs.of("gam_density")[key] for key in ("STATIONS", "COUNT", "EFFORT")}
     given |= {"COVARIATE_RASTERS_VARIABLE": "sst", "COVARIATE_RASTERS_DATE": "2030-07-02"}

@@ -1,17 +1,11 @@
-"""No number moves unless it is meant to: see tests/data/recorded."""
+"""The numbers of the example and of the 1992 survey are those in tests/data/recorded."""
 
-import json
-import numbers
-from pathlib import Path
-
-import numpy as np
 import pytest
-from osgeo import gdal
-from qgis import core
 
 from tests.support.cases import CASES, STAGES, Inputs, Made, destinations
 from tests.support.data import PUBLISHED, ROOT
 from tests.support.qgis import run
+from tests.support.recorded import check_recorded
 
 EXAMPLE = ROOT / "depm_qgis/data/examples/anchoveta"
 SHEETS = {"example": EXAMPLE / "stations.csv", "mackerel": PUBLISHED / "mackerel1992/stations.csv"}
@@ -78,45 +72,11 @@ def of_the_example():
 
 
 SURVEYS = {
-    "cases": CASES,
     "example": of_the_example(),
     "mackerel": of_any_survey(
         SHEETS["mackerel"], "egg.dens", "egg.count", "net.area", "temp.surf", "b.depth"
     ),
 }
-
-
-def summed(path):
-    """The size and sums of each layer or raster in a file or a folder."""
-    found = {}
-    for file in sorted(path.iterdir()) if path.is_dir() else [path]:
-        if file.suffix == ".tif":
-            cells = gdal.Open(str(file)).ReadAsArray().astype(float)
-            cells = cells[cells != -9999]
-            found |= {f"{file.stem}/cells": cells.size, f"{file.stem}/sum": np.abs(cells).sum()}
-        elif file.suffix == ".gpkg":
-            for part in core.QgsProviderRegistry.instance().querySublayers(str(file)):
-                if part.name() not in (
-                    "layer_styles",
-                    "land",
-                    "coast",
-                    "locator",
-                    "map_towns",
-                    "map_mask",
-                ):
-                    found |= sums_of(core.QgsVectorLayer(part.uri()), part.name())
-    return found
-
-
-def sums_of(layer, name):
-    rows = [feature.attributeMap() for feature in layer.getFeatures()]
-    found = {f"{name}/rows": len(rows)}
-    for field in layer.fields():
-        cells = [row[field.name()] for row in rows]
-        if field.isNumeric() and field.name() != "fid":
-            known = [abs(x) for x in cells if isinstance(x, numbers.Real) and np.isfinite(x)]
-            found[f"{name}/{field.name()}"] = sum(known)
-    return found
 
 
 @pytest.fixture(scope="module")
@@ -125,17 +85,7 @@ def inputs(tmp_path_factory):
 
 
 @pytest.mark.parametrize(("survey", "name"), [(s, name) for s in SURVEYS for name in SURVEYS[s]])
-def test_numbers_are_as_recorded(survey, name, inputs, tmp_path, request):
+def test_numbers_are_as_recorded(survey, name, inputs, tmp_path, pytestconfig):
     files = {k: v for k, v in destinations(name, tmp_path).items() if k != "REPORT"}
     results = run(name, **inputs[survey].of(name), **files).results
-    found = {k: v for k, v in results.items() if isinstance(v, numbers.Real)}
-    for output in files.keys() & results.keys():
-        found |= summed(Path(results[output]))
-    path = PUBLISHED / f"recorded/{survey}.json"
-    recorded = json.loads(path.read_text(encoding="utf-8"))
-    if request.config.getoption("--record"):
-        recorded[name] = {key: float(f"{value:.9g}") for key, value in sorted(found.items())}
-        path.write_text(json.dumps(recorded, indent=0, ensure_ascii=False) + "\n", encoding="utf-8")
-    assert {key: found.get(key) for key in recorded[name]} == pytest.approx(
-        recorded[name], rel=1e-4, abs=1e-9
-    )
+    check_recorded(survey, name, results, files.keys(), pytestconfig)

@@ -16,6 +16,8 @@ TOTALS = [
 ]
 COUNTS = {"COUNT": "eggs", "EFFORT": "effort", "CELL_KM": 4, "LOAD_RESULTS": False}
 
+pytestmark = pytest.mark.usefixtures("blank_figures")
+
 
 def two_years():
     """The cases' survey in 2023, and a shorter one with a fifth of its eggs in 2024."""

@@ -48,6 +48,7 @@ def test_they_are_in_their_own_units(name, tmp_path):
     check(tmp_path / "covariate_depth.tif", depth_m, 0.005)
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_analyse_survey_adds_them_hidden_to_a_folder_of_the_first_release(tmp_path):
     folder, given = first_release(tmp_path / "results"), given_for("gam_density")
     (folder / "depth.tif").write_text("the user's own")

@@ -140,6 +140,7 @@ def test_command_line_gives_the_same_numbers(example, tmp_path):
     assert float(printed) == pytest.approx(example[0]["BIOMASS_T"], rel=1e-3)
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_second_run_replaces_the_first_in_the_folder_and_the_project(tmp_path):
     project = core.QgsProject.instance()
     (tmp_path / "production.tif").write_text("of an earlier run with stages")
@@ -165,6 +166,7 @@ def test_second_run_replaces_the_first_in_the_folder_and_the_project(tmp_path):
     project.clear()
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_the_log_ends_with_each_number_beside_its_cv(tmp_path):
     feedback, said = Feedback(), []
     feedback.pushFormattedMessage = lambda html, text: said.append(text)

@@ -17,6 +17,8 @@ from tests.support.tasks import Job, at_once
 TOTAL = EGGS.sum() / 0.05 * 160e6
 QUICK = {"CELL_KM": 8}
 
+pytestmark = pytest.mark.usefixtures("blank_figures")
+
 
 @pytest.fixture
 def folder(tmp_path):

@@ -45,6 +45,7 @@ def test_example_cut_short_has_open_ends(tmp_path):
     assert "open_ends" in warned(run("tessellate", STATIONS=stations, VALUE="density"))
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_whole_survey_says_that_it_was_cut_short(tmp_path):
     done = run(
         "analyse_survey",
