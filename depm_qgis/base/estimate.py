@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from scipy import special
@@ -38,6 +39,20 @@ class Estimate:
         factor = math.exp(critical_value(df) * math.sqrt(2 * math.log(math.hypot(1, se / value))))
         return cls(float(value), float(se), float(value / factor), float(value * factor))
 
+    @classmethod
+    def sum_of(cls, parts: Sequence[Estimate]) -> Estimate:
+        """Of independent parts. Each side of the interval adds in squares, which keeps its skew.
+
+        See Zou and Donner (2008).
+        """
+        value = sum(part.value for part in parts)
+        return cls(
+            value,
+            math.hypot(*(part.se for part in parts)),
+            value - math.hypot(*(part.value - part.low for part in parts)),
+            value + math.hypot(*(part.high - part.value for part in parts)),
+        )
+
     @property
     def cv(self) -> float:
         """SE as a fraction of the value."""
@@ -46,6 +61,17 @@ class Estimate:
     def times(self, factor: float) -> Estimate:
         """The estimate multiplied by an exact, positive number."""
         return Estimate(*(factor * x for x in (self.value, self.se, self.low, self.high)))
+
+    def widened(self, cv: float) -> Estimate:
+        """With the error of an independent factor, which adds in squares to each limit's log."""
+        if not (self.value > 0 and cv):
+            return self
+        below, above = (
+            math.hypot(-math.inf if x <= 0 else math.log(x / self.value), critical_value() * cv)
+            for x in (self.low, self.high)
+        )
+        se = math.hypot(self.se, cv * self.value)
+        return Estimate(self.value, se, self.value / math.exp(below), self.value * math.exp(above))
 
 
 @dataclass(frozen=True, eq=False)

@@ -41,9 +41,8 @@ class Fecundity:
             raise InputError(text)
 
     def biomass_t(self, eggs: Estimate) -> Estimate:
-        grams = eggs.value * self.weight_factor / (self.realised.value * self.female_share)
-        tonnes = grams / _GRAMS_PER_TONNE
-        return Estimate.lognormal(tonnes, tonnes * math.hypot(eggs.cv, self.realised.cv))
+        grams_per_egg = self.weight_factor / (self.realised.value * self.female_share)
+        return eggs.times(grams_per_egg / _GRAMS_PER_TONNE).widened(self.realised.cv)
 
     @property
     def notes(self) -> Iterator[Note]:
@@ -73,13 +72,11 @@ class AnnualProduction:
 
     @property
     def total(self) -> Estimate:
-        value = float(self.season.weights @ self.daily)
-        se = float(np.linalg.norm(self.season.weights * [x.total.se for x in self.periods]))
+        parts = zip(self.periods, self.season.weights.tolist(), strict=True)
+        total = Estimate.sum_of([raised.total.times(weight) for raised, weight in parts])
         if isinstance(self.season, SeasonShare) and self.season.share.se > 0:
-            return Estimate.lognormal(value, math.hypot(se, value * self.season.share.cv))
-        if len(self.periods) == 1:
-            return self.periods[0].total.times(float(self.season.weights[0]))
-        return Estimate.lognormal(value, se)
+            return total.widened(self.season.share.cv)
+        return total
 
     @property
     def gap_share(self) -> float:

@@ -55,9 +55,9 @@ class Production:
 def whole_survey(rows: Sequence[Production]) -> Production:
     """The chosen rows summed as independent strata. Z is their mean, weighted by production."""
     rows = [row for row in rows if row.chosen]
-    total = _sum([row.total for row in rows])
+    total = Estimate.sum_of([row.total for row in rows])
     shares = [(row, row.total.value / total.value) for row in rows if row.total.value > 0]
-    z = _sum([row.z.times(share) for row, share in shares]) if shares else UNKNOWN
+    z = Estimate.sum_of([row.z.times(share) for row, share in shares]) if shares else UNKNOWN
     return Production(
         stratum="",
         method=rows[0].method,
@@ -66,17 +66,6 @@ def whole_survey(rows: Sequence[Production]) -> Production:
         spawning_area_km2=sum(row.spawning_area_km2 for row in rows),
         area_km2=sum(row.area_km2 for row in rows),
         model_cv=math.hypot(*(r.model_cv * share for r, share in shares)) if shares else math.nan,
-    )
-
-
-def _sum(parts: Sequence[Estimate]) -> Estimate:
-    """Each side of the interval adds in squares, which keeps its skew (Zou and Donner 2008)."""
-    value = sum(part.value for part in parts)
-    return Estimate(
-        value,
-        math.hypot(*(part.se for part in parts)),
-        value - math.hypot(*(part.value - part.low for part in parts)),
-        value + math.hypot(*(part.high - part.value for part in parts)),
     )
 
 

@@ -12,7 +12,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...base.arrays import Floats
-from ...base.estimate import Estimate, critical_value
 from ...base.notes import Notes, warning
 from ...base.progress import Progress, part, silent
 from ...base.table import Table
@@ -82,7 +81,7 @@ def model_production(
         log_sd = np.nan_to_num(abs(math.log(after / before)) / _NUDGE_Z * row.z.se) if before else 0
         error[cells] = np.hypot(error[cells], log_sd * mapped.estimate.values[cells])
         total = totals.get(stratum.name, NOTHING)
-        widened = _widened(total, float(log_sd))
+        widened = total.widened(float(log_sd))
         strata.append(replace(row, method=METHOD, total=widened, model_cv=total.cv))
     notes = (*curve.notes, *notes, *mapped.notes)
     return ModelProduction(curve, mapped, Surface(mapped.grid, error), tuple(strata), notes)
@@ -115,12 +114,3 @@ def _of_newborn_eggs(
         notes.append(warning("unaged_in_map", text, only_if=bool(eggs[unaged].any())))
     daily = replace(tows.survey.stations, measure=Measure.PRODUCTION)
     return replace(tows.survey, stations=daily, eggs=eggs, effort_m2=exposure), tuple(notes)
-
-
-def _widened(total: Estimate, log_sd: float) -> Estimate:
-    """With a further, independent error of its log."""
-    if not (total.low > 0 and log_sd):
-        return total
-    limits = np.log(np.array([total.low, total.high]) / total.value)
-    low, high = total.value * np.exp(np.hypot(limits, critical_value() * log_sd) * (-1, 1))
-    return Estimate(total.value, math.hypot(total.se, log_sd * total.value), low, high)

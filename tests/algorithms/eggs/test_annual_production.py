@@ -11,7 +11,8 @@ from scipy import integrate
 
 from tests.support.data import shared_file
 from tests.support.notes import noted, warned
-from tests.support.qgis import TEMPORARY, delimited, layer_of, points, run, table
+from tests.support.qgis import TEMPORARY, delimited, layer_of, points, points_km, run, table
+from tests.support.surveys import lattice
 
 CENTRES = [(-100.25 + i / 2, -20.25 + j / 2) for i in range(3) for j in range(4)]
 SEASON = {"SEASON_START": "2024-03-01", "SEASON_END": "2024-04-29", "PERIOD": "period"}
@@ -93,6 +94,36 @@ def test_land_and_boundary_cut_the_rectangles():
     expected = np.array([10, 30]) * sea_m2(-100.5, -20.2, -99.1, -18.5)
     assert done.column("daily_production") == pytest.approx(expected, rel=1e-4)
     assert "boundary_uncovered" in warned(done)
+
+
+def patchy(periods):
+    """Forty tows a period, of which one holds most of the eggs."""
+    values = np.tile([*np.random.default_rng(0).exponential(5, 39), 900], len(periods))
+    xy = np.vstack([lattice(5, 8, 10, 20)] * len(periods))
+    return points_km(xy, production=values, period=np.repeat(list(periods), 40))
+
+
+def test_the_seasons_interval_reaches_as_far_as_any_period_takes_it():
+    done = annual(STATIONS=patchy("ab"), RAISING="tiles")
+    beyond = done.column("weight_days") * done.column("high") - done.column("eggs")
+    assert beyond.max() < done["HIGH"] - done["TOTAL"] < beyond.sum()
+
+
+def test_an_error_of_the_share_only_widens_the_interval():
+    given = {**ONE_CRUISE, "STATIONS": patchy("a"), "RAISING": "tiles", "SEASON_SHARE": 0.02}
+    exact, unsure = annual(**given), annual(**given, SEASON_SHARE_CV=0.1)
+    assert unsure["LOW"] < exact["LOW"] < exact["HIGH"] < unsure["HIGH"] < 1.2 * exact["HIGH"]
+    assert unsure["CV"] == pytest.approx(math.hypot(exact["CV"], 0.1))
+
+
+@pytest.mark.parametrize("raising", ["gam", "model"])
+def test_the_gam_and_the_spatial_model_raise_periods_too(raising):
+    xy, levels = lattice(5, 5, 10, 10), np.repeat([10, 30], 25)
+    values = levels * np.random.default_rng(0).gamma(100, 0.01, 50)
+    stations = points_km(np.vstack([xy, xy]), production=values, period=np.repeat(["a", "b"], 25))
+    done = annual(STATIONS=stations, RAISING=raising)
+    assert done.column("daily_production") == pytest.approx([25e9, 75e9], rel=0.05)
+    assert done["LOW"] < 25e9 * (10 + 10 / 3 + 5) + 75e9 * (10 + 5 + 8) < done["HIGH"]
 
 
 @pytest.mark.parametrize("raising", ["tiles", "kriging"])
