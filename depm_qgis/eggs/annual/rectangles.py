@@ -19,11 +19,13 @@ from ...base.notes import Note, info, warning
 from ...base.progress import Progress, tracked
 from ...base.text import number, percent, tr
 from ...base.units import M2_PER_KM2
+from ...survey.boundary.drawing import own_outline
 from ...survey.checks.tows import missing_zeros, repeated_tows, stray_positions
 from ...survey.frame import Frame
 from ...survey.groups import find_groups
 from ...survey.polygons import merged_area, polygons_in
 from ...survey.survey import SurveyArea
+from ...survey.tiles import Tiles
 from .periods import Period, Raised
 
 SIDE_DEGREES = 0.5
@@ -47,6 +49,8 @@ class Rectangles:
     production: Floats
     raised_km2: Floats
     """A sampled rectangle's own sea, and its share of each that it helped to fill."""
+    tile_total: float
+    """What tiles make of the same tows, or NaN."""
 
     @property
     def area_km2(self) -> Floats:
@@ -81,7 +85,7 @@ def raise_by_rectangles(
     scatter = np.array([_scatter(tows) for tows in sampled])
     raised = []
     for period, tows, donors, own in zip(periods, sampled, filled, scatter, strict=True):
-        found = _rectangles(tows, donors, sea)
+        found = _rectangles(tows, donors, sea, _tile_total(period, area, boundary, land))
         if not (area_km2 := float(found.area_km2.sum())):
             text = tr("No rectangle holds any sea. Check the land, the boundary and their CRS.")
             raise InputError(period.about(text))
@@ -143,6 +147,7 @@ def _rectangles(
     tows: dict[Cell, Floats],
     donors: dict[Cell, list[Cell]],
     sea: dict[Cell, shapely.Geometry],
+    tile_total: float,
 ) -> Rectangles:
     means = {cell: float(values.mean()) for cell, values in tows.items()}
     raised_km2 = {cell: sea[cell].area for cell in tows}
@@ -157,7 +162,24 @@ def _rectangles(
         np.array([len(tows.get(cell, ())) for cell in means]),
         np.array(list(means.values())),
         np.array([raised_km2.get(cell, 0.0) for cell in means]),
+        tile_total,
     )
+
+
+def _tile_total(
+    period: Period, area: SurveyArea, boundary: shapely.Geometry | None, land: shapely.Geometry
+) -> float:
+    """Within the stations' own outline, since rectangles too count no eggs beyond them."""
+    if (outline := own_outline(period.stations, area.transect, None)) is None:
+        return math.nan
+    water = outline.polygon if boundary is None else outline.polygon.intersection(boundary)
+    water = shapely.multipolygons(
+        polygons_in(water.difference(land) if area.clip_to_coast else water)
+    )
+    if not water.area:
+        return math.nan
+    tiles = Tiles.of(period.stations.xy, water, check=False)
+    return float(tiles.area_km2 @ period.values) * M2_PER_KM2
 
 
 def _scatter(tows: dict[Cell, Floats]) -> tuple[float, int]:

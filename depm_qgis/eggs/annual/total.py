@@ -14,7 +14,7 @@ from ...base.estimate import Estimate
 from ...base.notes import Note, Notes, serious, warning
 from ...base.table import Table
 from ...base.text import number, tr
-from ...estimators.notes import no_eggs
+from ...estimators.notes import far_from_tiles, no_eggs
 from ...survey.layers import Features
 from .curve import Curve
 from .periods import Raised
@@ -91,9 +91,22 @@ class AnnualProduction:
         return (
             *no_eggs(self.daily),
             *(note for period in self.periods for note in period.notes),
+            *self._rectangles_against_tiles(),
             *self.season.notes(self.daily),
             *(self.fecundity.notes if self.fecundity else ()),
         )
+
+    def _rectangles_against_tiles(self) -> Iterator[Note]:
+        """Over the season, since a period with few eggs may differ widely and not matter."""
+        sources = [raised.source for raised in self.periods]
+        by_tiles = [x.tile_total if isinstance(x, Rectangles) else math.nan for x in sources]
+        total = float(self.season.weights @ np.where(np.isnan(by_tiles), self.daily, by_tiles))
+        advice = tr(
+            "Rectangles suit stations about half a degree apart. For other spacings, choose "
+            "tiles (RAISING)."
+        )
+        for note in far_from_tiles(tr("rectangles"), self.total.value, total):
+            yield note.advising(RAISING=advice)
 
     @property
     def table(self) -> Table:

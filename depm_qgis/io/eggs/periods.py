@@ -62,7 +62,7 @@ def read_periods(table: Table, field: str) -> tuple[dict[str, Span], Notes]:
 
 
 def _field(table: Table, role: str, own_name: str) -> str:
-    spellings = (*_SPELLINGS[role], own_name) if role == "period" else _SPELLINGS[role]
+    spellings = (own_name, *_SPELLINGS[role]) if role == "period" else _SPELLINGS[role]
     if (found := find_field(table.fields, spellings)) is None:
         raise InputError(
             tr(

@@ -96,6 +96,24 @@ def test_land_and_boundary_cut_the_rectangles():
     assert "boundary_uncovered" in warned(done)
 
 
+@pytest.mark.parametrize(
+    ("degrees", "rectangles", "stations"), [(0.1, 4, 16 * 0.04), (1.5, 16, 16 * 9)]
+)
+def test_rectangles_that_do_not_suit_the_stations_say_so(degrees, rectangles, stations):
+    """The stations stand for less water than their rectangles hold, or for much more."""
+    lonlat = (-100.01, -20.01) + degrees * (np.argwhere(np.ones((4, 4))) - 1.5)
+    given = {"STATIONS": points(lonlat, production=[10] * 16), "SEASON_SHARE": 0.02}
+    share = warned(annual(**ONE_CRUISE, **given))["far_from_tiles"].values["share"]
+    assert float(share.strip("%")) == pytest.approx(100 * rectangles / stations, rel=0.05)
+
+
+def test_periods_are_matched_by_the_field_that_the_stations_have():
+    stations = points(CENTRES * 2, production=[10] * 12 + [30] * 12, cruise=[2] * 12 + [3] * 12)
+    periods = table(**DATES | {"period": [3, 2], "cruise": [2, 3]})
+    done = annual(STATIONS=stations, PERIOD="cruise", PERIODS=periods)
+    assert done["TOTAL"] == pytest.approx(annual()["TOTAL"])
+
+
 def patchy(periods):
     """Forty tows a period, of which one holds most of the eggs."""
     values = np.tile([*np.random.default_rng(0).exponential(5, 39), 900], len(periods))
