@@ -175,5 +175,5 @@ def model_production(
         stations.crs,
         warn([*notes, *found.notes], given | model._given),
         lambda: first_figure(production_map(found)),
-        {"production": found.mapped.estimate, "production_error": found.error},
+        {"production": found.estimate, "production_error": found.error},
     )

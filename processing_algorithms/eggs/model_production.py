@@ -61,7 +61,7 @@ class ModelProduction(Algorithm):
         found = model_production(tows, estimator, options, cell_km, progress)
         log.say(*found.notes)
         units = tr("eggs/m²/day")
-        out.raster("OUTPUT", found.mapped.estimate, styles.density(units))
+        out.raster("OUTPUT", found.estimate, styles.density(units))
         out.raster("ERROR", found.error, styles.error(units))
         out.layer("SUMMARY", found.table)
         out.report(lambda: model_production_report(found))

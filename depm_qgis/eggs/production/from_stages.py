@@ -119,8 +119,18 @@ def fit_strata(
         fits.append(fit := fit_stratum(stratum, catch, method, chosen, options, step))
         cohorts = chosen.cohorts(fit.decay.z if fit.decay else 0.0)
         parts.append(cohorts.take(stratum.member[cohorts.tow]))
-    notes = tuple(note for fit in fits for note in fit.notes)
+    notes = (*(note for fit in fits for note in fit.notes), *_shared_z(fits, options))
     return EggProduction(tuple(fits), (), parts[0].plus(*parts[1:]), options, notes)
+
+
+def _shared_z(fits: Sequence[StratumFit], options: FitOptions) -> Iterator[Note]:
+    if options.mortality.sd and sum(fit.production.total.value > 0 for fit in fits) > 1:
+        text = tr(
+            "The error of the given Z is taken to be independent in each stratum, so it partly "
+            "cancels in their sum. If Z would be wrong alike in all, the CV of the sum is too low: "
+            "a run without strata shows by about how much."
+        )
+        yield warning("z_error_by_stratum", text)
 
 
 def _stage_numbers(tows: StagedTows, fields: Sequence[str]) -> list[int]:

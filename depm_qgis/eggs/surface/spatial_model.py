@@ -35,10 +35,14 @@ _NUDGE_Z = 0.05
 
 @dataclass(frozen=True, eq=False)
 class ModelProduction:
-    """`curve` gave Z. `mapped` takes it as known, while `error` and `strata` hold its error too."""
+    """`curve` gave Z. `mapped` takes it as known, while `error` and `strata` hold its error too.
+
+    `estimate` is its map, without the traces that the field leaves in a stratum with no eggs.
+    """
 
     curve: EggProduction
     mapped: Map[ModelFit]
+    estimate: Surface
     error: Surface
     strata: tuple[Production, ...]
     notes: Notes
@@ -73,18 +77,23 @@ def model_production(
     fit = estimator.fit(survey, part(progress, 0.1, 0.6))
     mapped = fit.grid(cell_km, part(progress, 0.6, 1))
     totals = {total.zone.name: total.estimate for total in mapped.strata} or {"": mapped.total}
-    error, strata = mapped.cells.se.copy(), []
+    p0, error, strata = mapped.estimate.values.copy(), mapped.cells.se.copy(), []
     for row, stratum, cells in zip(rows, survey.strata, survey.split(mapped.grid.xy), strict=True):
         before, after = (
             stratum.member * survey.tiles.area_km2 @ x.density for x in (survey, higher)
         )
-        log_sd = np.nan_to_num(abs(math.log(after / before)) / _NUDGE_Z * row.z.se) if before else 0
-        error[cells] = np.hypot(error[cells], log_sd * mapped.estimate.values[cells])
+        if not before:
+            p0[cells] = error[cells] = 0
+            strata.append(replace(row, method=METHOD, total=NOTHING))
+            continue
+        log_sd = np.nan_to_num(abs(math.log(after / before)) / _NUDGE_Z * row.z.se)
+        error[cells] = np.hypot(error[cells], log_sd * p0[cells])
         total = totals.get(stratum.name, NOTHING)
         widened = total.widened(float(log_sd))
         strata.append(replace(row, method=METHOD, total=widened, model_cv=total.cv))
     notes = (*curve.notes, *notes, *mapped.notes)
-    return ModelProduction(curve, mapped, Surface(mapped.grid, error), tuple(strata), notes)
+    surfaces = Surface(mapped.grid, p0), Surface(mapped.grid, error)
+    return ModelProduction(curve, mapped, *surfaces, tuple(strata), notes)
 
 
 def _of_newborn_eggs(

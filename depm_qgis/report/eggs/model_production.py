@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ...base.text import percent, tr
 from ...eggs.surface.spatial_model import ModelProduction
+from ...survey.measure import Measure
 from ..document.parts import Block, Facts, Plot, Report, Section
 from ..document.references import CLARAMUNT
 from ..estimators.spatial_model import REFERENCES, model_checks, model_methods
@@ -17,8 +18,10 @@ def model_production_report(found: ModelProduction) -> Report:
     facts: Facts = {
         fit.survey.measure.total_by(fit.estimator.titles().after_by): whole.total,
         fit.survey.measure.total_by(tr("tiles")): fit.tile_total,
+        tr("P0 in the spawning area (eggs/m²/day)"): whole.p0,
         tr("Mortality Z (per day)"): whole.z,
         **({tr("CV if Z were known"): percent(whole.model_cv)} if fit.joint else {}),
+        tr("Spawning area (km²)"): whole.spawning_area_km2,
         tr("Survey area (km²)"): whole.area_km2,
     }
     method = tr(
@@ -40,8 +43,8 @@ def model_production_report(found: ModelProduction) -> Report:
 def production_map(found: ModelProduction) -> Section:
     figure = surface_maps(
         [
-            (found.mapped.estimate, tr("P0 (eggs/m²/day)"), "density"),
-            (found.error, tr("Standard error"), "error"),
+            (found.estimate, tr("P0 (eggs/m²/day)"), "density"),
+            (found.error, Measure.PRODUCTION.with_units(tr("Standard error")), "error"),
         ],
         found.mapped.fit.survey,
     )

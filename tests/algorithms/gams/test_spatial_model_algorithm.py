@@ -104,3 +104,19 @@ def test_production_is_near_the_truth_and_the_error_of_z_widens_it_as_the_ages_s
     added = np.sqrt(doubtful["CV"] ** 2 - known["CV"] ** 2)
     assert added == pytest.approx(np.log(higher["TOTAL"] / known["TOTAL"]), rel=0.15)
     assert doubtful["LOW"] < known["LOW"] < known["HIGH"] < doubtful["HIGH"]
+
+
+def test_a_stratum_without_eggs_has_no_production_and_a_shared_z_is_remarked():
+    hour, celsius = 0.83 * np.arange(len(XY)) % 24, np.full(len(XY), 16.0)
+    zone = np.digitize(XY[:, 1], [0, 24])
+    spawning = Spawning(preset("anchoveta_north"), 0.6, 9)
+    stages = spawning.tow(np.random.default_rng(2), 20.0 * (zone < 2), celsius, hour)
+    columns = {**dict(zip(STAGES, stages.T, strict=True)), "T": celsius, "hour": hour, "zone": zone}
+    given = {"STAGES": STAGES, "TEMPERATURE": "T", "TIME": "hour", "SPECIES": 0, "STRATUM": "zone"}
+    given |= {"FIXED_Z": 0.6, "Z_SD": 0.2, "SUMMARY": TEMPORARY, "MESH_KM": 8}
+    done = model("model_production", columns=columns, **given)
+    assert done.column("total", "SUMMARY")[2] == 0
+    assert done["Z"] == pytest.approx(0.6)
+    assert done["TOTAL"] == pytest.approx(400 * 0.75 * SEA.area * 1e6, rel=0.15)
+    assert np.nanmean(done.raster()[0]) * SEA.area * 1e6 == pytest.approx(done["TOTAL"], rel=1e-4)
+    assert "z_error_by_stratum" in warned(done)
