@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 MAX_PERIODS = 60
 _FAR_DAYS = 30
 """A tow may be a few days early or late for its period. One this far off is of another."""
+_LONG_PAUSE_DAYS = 14
 _UNSAMPLED_SHARE = 0.1
 
 
@@ -91,7 +92,8 @@ def split_periods(
         for name, x in members.items()
     ]
     periods.sort(key=lambda period: period.span.middle if period.span else 0)
-    notes = [note for period in periods for note in period.named(_out_of_time(period))]
+    check = _out_of_time if listed else _long_pause
+    notes = [note for period in periods for note in period.named(check(period))]
     if unsampled := [name for name in listed or () if name not in members]:
         text = tr(
             "These periods have no stations, so their days count as gaps: {periods}.",
@@ -104,6 +106,22 @@ def split_periods(
 def _span(days: Floats) -> Span | None:
     known = days[np.isfinite(days)].astype(int)
     return Span(*map(dt.date.fromordinal, (known.min(), known.max()))) if len(known) else None
+
+
+def _long_pause(period: Period) -> Iterator[Note]:
+    """Where the tows give a period its days, one mistyped date lengthens it."""
+    days = np.unique(period.days[np.isfinite(period.days)])
+    if period.name and (pauses := np.diff(days)).max(initial=0) > _LONG_PAUSE_DAYS:
+        before = period.days <= days[pauses.argmax()]
+        fewer = min(before, np.isfinite(period.days) & ~before, key=np.count_nonzero)
+        text = tr(
+            "It runs from its first tow to its last, {span}, but these are {days} days apart from "
+            "the rest: {rows}. Check their dates, or give the periods' table (PERIODS).",
+            span=str(period.span),
+            days=int(pauses.max()),
+            rows=period.stations.table.name_rows(fewer),
+        )
+        yield serious("pause_in_period", text)
 
 
 def _out_of_time(period: Period) -> Iterator[Note]:

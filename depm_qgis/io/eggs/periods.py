@@ -14,8 +14,15 @@ from ..values.names import find_field
 
 _SPELLINGS = {
     "period": ("period", "periodo", "cruise", "crucero"),
-    "start": ("start", "start date", "first day", "from", "inicio", "fecha inicio", "desde"),
-    "end": ("end", "end date", "last day", "to", "fin", "fecha fin", "término", "hasta"),
+    "start": (
+        *("start", "start date", "first day", "from"),
+        *("inicio", "fecha inicio", "fecha de inicio", "fecha inicial", "desde"),
+    ),
+    "end": (
+        *("end", "end date", "last day", "to"),
+        *("fin", "fecha fin", "fecha de fin", "fecha final", "hasta"),
+        *("término", "fecha término", "fecha de término"),
+    ),
 }
 
 

@@ -190,7 +190,8 @@ def _continues_header(page: Page, number: int, above: list[str]) -> bool:
 def _is_unit(text: str) -> bool:
     if unit_key(text) in _UNIT_WORDS or hemisphere_letter(text):
         return True
-    return text.startswith(("(", "[")) or "/" in text or bool(_IN_UNITS.intersection(words(text)))
+    is_ratio = "/" in text and not is_date(text)
+    return text.startswith(("(", "[")) or is_ratio or bool(_IN_UNITS.intersection(words(text)))
 
 
 def _are_units(texts: list[str], above: list[str]) -> bool:

@@ -156,6 +156,20 @@ def test_without_their_table_periods_take_the_days_of_their_tows():
     assert annual(PERIODS=None).column("days").tolist() == [1, 1]
 
 
+def test_a_stray_date_does_not_lengthen_its_period_in_silence():
+    dates = ["2024-03-20"] * 11 + ["2024-03-02"] + ["2024-04-05"] * 12
+    stations = points(CENTRES * 2, production=[10] * 24, period=["a"] * 12 + ["b"] * 12, date=dates)
+    note = warned(annual(STATIONS=stations, PERIODS=None))["pause_in_period"]
+    assert (note.values["days"], note.rows) == (18, (12,))
+
+
+def test_a_spanish_sheet_of_periods_with_slashes_in_its_dates(tmp_path):
+    text = "Período;Fecha de inicio;Fecha de término\n"
+    text += "a;11/03/2024;20/03/2024\nb;31/03/2024;09/04/2024\n"
+    (path := tmp_path / "periodos.csv").write_text(text, encoding="cp1252")
+    assert annual(PERIODS=str(path))["TOTAL"] == pytest.approx(annual()["TOTAL"])
+
+
 def test_a_period_without_stations_is_a_gap_and_a_late_tow_is_named():
     done = annual(levels=(10,), dates=("2024-03-22",))
     assert done["TOTAL"] == pytest.approx((100 + 100 / 3 + 400 * 20 / 45) * AREA_M2, rel=1e-5)
