@@ -95,14 +95,19 @@ def split_series(
     return groups, (*(note for notes in said for note in notes), *skipped)
 
 
+def stands_for_year(table: Table, field: str) -> bool:
+    """A field with the date of each tow does. One with that of a cruise does not."""
+    if not holds_dates(table, field):
+        return False
+    days = np.unique(_known(day_numbers(Table({"date": table[field]}))))
+    return len(set(table.labels(field)) - {""}) > len(days) or bool((np.diff(days) == 1).any())
+
+
 def _labels(table: Table, field: str, years: Floats) -> tuple[Any, Notes]:
-    """A field with the date of each tow stands for the year. One with that of a cruise does not."""
+    if stands_for_year(table, field):
+        text = tr("Field “{field}” holds dates, so each year is a group.", field=field)
+        return Table({field: years}).labels(field), (info("dates_as_years", text),)
     labels = table.labels(field)
-    if holds_dates(table, field):
-        days = np.unique(_known(day_numbers(Table({"date": table[field]}))))
-        if len(set(labels) - {""}) > len(days) or (np.diff(days) == 1).any():
-            text = tr("Field “{field}” holds dates, so each year is a group.", field=field)
-            return Table({field: years}).labels(field), (info("dates_as_years", text),)
     first = {label.casefold(): label for label in labels[::-1]}
     if not (others := set(labels) - set(first.values())):
         return labels, ()

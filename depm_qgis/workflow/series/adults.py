@@ -14,9 +14,11 @@ from ...base.notes import Notes, info, serious
 from ...base.table import Table
 from ...base.text import listing, tr
 from ...io.values.names import find_field, words
-from ...survey.groups import survey_years
-from ...survey.series import Group
+from ...survey.groups import day_numbers, survey_years
+from ...survey.series import Group, stands_for_year
 from .request import SeriesRequest
+
+_OTHER_SEASON_DAYS = 120
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +38,10 @@ class MatchedAdults:
             return None
         table, lonlat = request.pooled.adults
         shared = {
-            i: x for i, y in enumerate(request.fields) if (x := find_field(table.fields, [y]))
+            i: field
+            for i, name in enumerate(request.fields)
+            if (field := find_field(table.fields, [name]))
+            and not stands_for_year(request.table, name)
         }
         rows = {group.name: np.ones(len(table), dtype=bool) for group in request.groups}
         for i, field in shared.items():
@@ -59,8 +64,8 @@ class MatchedAdults:
                 )
             )
         text = tr("The adults were matched with the groups by: {fields}.", fields=listing(by))
-        notes = (info("adults_matched", text), *_sharing(rows), *_unused(table, rows, request))
-        return cls(request, table, lonlat, rows, notes)
+        doubts = *_sharing(rows), *_unused(table, rows, request), *_mistimed(table, rows, request)
+        return cls(request, table, lonlat, rows, (info("adults_matched", text), *doubts))
 
     def analyse(self, group: Group) -> AdultSurvey:
         if not (rows := self.rows[group.name]).any():
@@ -87,6 +92,26 @@ def _sharing(rows: dict[str, Mask]) -> Notes:
         groups=listing(sharing),
     )
     return (serious("adults_of_several_groups", text),) if sharing else ()
+
+
+def _mistimed(table: Table, rows: dict[str, Mask], request: SeriesRequest) -> Notes:
+    """January's adults have the year of next December's eggs, and a name may serve every year."""
+    days, years = day_numbers(table), survey_years(table)
+
+    def is_mistimed(group: Group) -> bool:
+        own = rows[group.name]
+        if len(group.days) and np.isfinite(days[own]).any():
+            return abs(np.nanmedian(days[own]) - np.median(group.days)) > _OTHER_SEASON_DAYS
+        return bool(group.year and np.isfinite(years[own]).any() and group.year not in years[own])
+
+    names = [group.name for group in request.groups if is_mistimed(group)]
+    text = tr(
+        "By their dates, the adults of these groups are not of the season of their eggs: {groups}. "
+        "If that is not meant, give the adults and the stations one field that names the survey, "
+        "and group by it.",
+        groups=listing(names),
+    )
+    return (serious("adults_of_another_season", text),) if names else ()
 
 
 def _unused(table: Table, rows: dict[str, Mask], request: SeriesRequest) -> Notes:

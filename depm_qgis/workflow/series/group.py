@@ -189,6 +189,7 @@ def _spawning(
         if len(adults.totals) > 1:
             raise InputError(tr("The adults of this group are of several years."))
         biomass = biomass_of(spawning.production, adults, adults.totals[0].year or group.year)
+        biomass = replace(biomass, year=group.year or biomass.year)  # The eggs date the estimate.
         notes += [*adults.notes, *biomass.notes]
         return replace(spawning, adults=adults, biomass=biomass)
     return spawning

@@ -120,6 +120,27 @@ def test_adults_are_never_shared_in_silence():
         depm.analyse_series(legs, adults=adults(2020).drop(columns="year"), **given)
 
 
+def test_dated_adults_join_their_year_and_those_of_another_season_are_named():
+    def dated(year, month):
+        days = [f"{year}-{month}-{10 + i // 5}" for i in range(len(XY))]
+        return cruise(year).drop(columns="year").assign(date=days)
+
+    fish = adults(2020, 2021)
+    fish = fish.assign(date=fish.pop("year").map({2020: "2020-01-20", 2021: "2021-01-03"}))
+    given = {"group": "date", "estimators": "tiles", **COUNTS, **STAGED}
+    found = depm.analyse_series(joined(dated(2020, "01"), dated(2021, "12")), adults=fish, **given)
+    assert found.layers["groups"]["biomass_t"].notna().all()
+    assert noted(found)["adults_of_another_season"].values["groups"] == "2021"
+
+
+def test_biomass_has_the_year_of_the_eggs_whatever_that_of_the_adults():
+    given = {"group": "leg", "estimators": "tiles", **COUNTS, **STAGED}
+    fish = adults(2015).assign(leg="a")
+    found = depm.analyse_series(cruise(2020).assign(leg="a"), adults=fish, **given)
+    assert set(found.layers["biomass"]["year"]) == {2020}
+    assert "adults_of_another_season" in noted(found)
+
+
 @pytest.mark.parametrize(
     ("given", "message"),
     [
