@@ -101,7 +101,7 @@ def _mistimed(table: Table, rows: dict[str, Mask], request: SeriesRequest) -> No
     def is_mistimed(group: Group) -> bool:
         own = rows[group.name]
         if len(group.days) and np.isfinite(days[own]).any():
-            return abs(np.nanmedian(days[own]) - np.median(group.days)) > _OTHER_SEASON_DAYS
+            return abs(float(np.nanmedian(days[own]) - np.median(group.days))) > _OTHER_SEASON_DAYS
         return bool(group.year and np.isfinite(years[own]).any() and group.year not in years[own])
 
     names = [group.name for group in request.groups if is_mistimed(group)]
