@@ -49,7 +49,8 @@ class Hazard:
         """A simple shape round its part `within` some polygons, which the ship may follow."""
         part = shapely.multipolygons(polygons_in(self.shape.intersection(within)))
         # Normalised, since what is simplified away depends on where each ring starts.
-        plain = polygons_in(part.normalize().simplify(slack_km / 2))
+        # One island at a time: as one shape, thousands of them take minutes.
+        plain = shapely.simplify(polygons_in(part.normalize()), slack_km / 2)
         reach_km = self.distance_km + slack_km
         return shapely.union_all(
             shapely.buffer(plain, reach_km, join_style="mitre", mitre_limit=1.1)
