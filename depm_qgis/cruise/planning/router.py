@@ -12,7 +12,6 @@ import shapely
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components, dijkstra
 from scipy.spatial import Delaunay, cKDTree
-from scipy.spatial.distance import cdist
 
 from ...base.arrays import Floats, Integers, Mask
 from ...base.progress import Progress, blocks, silent
@@ -29,6 +28,7 @@ _DETOUR_KM = 45.0
 
 _LONGEST_EDGE_KM = 10.0
 _LINKS = 48
+_MOST_MEASURED = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +57,29 @@ class Hazard:
         )
 
 
+class _Measured:
+    """The distances found so far, since a replan asks for much the same ones many times."""
+
+    def __init__(self) -> None:
+        self._rows: dict[tuple[float, ...], int] = {}
+        self._km = np.empty((0, 0))
+
+    def between(self, xy: Floats) -> Floats:
+        """NaN for the pairs that are not known."""
+        if len(self._rows) > _MOST_MEASURED:
+            self._rows, self._km = {}, np.empty((0, 0))
+        pairs = self._pairs(xy)
+        self._km = np.pad(self._km, (0, len(self._rows) - len(self._km)), constant_values=np.nan)
+        return self._km[pairs]
+
+    def keep(self, xy: Floats, km: Floats) -> None:
+        self._km[self._pairs(xy)] = km
+
+    def _pairs(self, xy: Floats) -> tuple[Integers, ...]:
+        rows = [self._rows.setdefault(tuple(point), len(self._rows)) for point in xy]
+        return np.ix_(rows, rows)
+
+
 @dataclass(frozen=True, eq=False)
 class Router:
     """Finds ways among `hazards`, near the boundary and ports that make up the `work`."""
@@ -65,6 +88,7 @@ class Router:
     work: shapely.Geometry = field(default_factory=shapely.Polygon)
     _ways: dict[tuple[float, ...], Floats] = field(default_factory=dict)
     _seen: dict[tuple[float, ...], tuple[Floats, Integers]] = field(default_factory=dict)
+    _measured: _Measured = field(default_factory=_Measured)
 
     def unsafe(self, xy: Floats) -> Mask:
         return self._touched(shapely.points(xy))
@@ -92,15 +116,22 @@ class Router:
 
     def distances(self, xy: Floats, progress: Progress = silent) -> Floats:
         """Between all pairs of points: straight, or along the graph where that is blocked."""
-        links, km = list(map(self._links, xy)), cdist(xy, xy)
+        km = self._measured.between(xy)
+        # The newest points first, since measuring from them leaves the fewest others to do.
+        order = np.argsort(-np.isnan(km).sum(axis=1), kind="stable")
+        wanted = np.isnan(km) & (np.argsort(order)[:, None] <= np.argsort(order))
+        links, sources = list(map(self._links, xy)), np.flatnonzero(wanted.any(axis=1))
         graph = self._joined(links)
-        for rows in blocks(len(xy), 100, lambda _: progress(0.0)):
-            to_nodes = dijkstra(graph, indices=self._nodes.n + np.arange(len(xy))[rows])
+        for block in blocks(len(sources), 100, lambda _: progress(0.0)):
+            rows = sources[block]
+            to_nodes = dijkstra(graph, indices=self._nodes.n + rows)
             by_sea = np.transpose([(to_nodes[:, at] + x).min(1, initial=np.inf) for x, at in links])
-            a, b = np.nonzero(np.triu(np.isfinite(by_sea) & (by_sea > km[rows]), rows.start + 1))
-            around = self.blocked(xy[rows][a], xy[b])
-            a, b = a[around], b[around]
-            km[rows.start + a, b] = km[b, rows.start + a] = by_sea[a, b]
+            by_sea, (a, b) = by_sea[wanted[rows]], np.nonzero(wanted[rows])
+            straight = np.hypot(*(xy[rows[a]] - xy[b]).T)
+            around = np.isfinite(by_sea) & (by_sea > straight) & (straight > 0)
+            around[around] = self.blocked(xy[rows[a[around]]], xy[b[around]])
+            km[rows[a], b] = km[b, rows[a]] = np.where(around, by_sea, straight)
+        self._measured.keep(xy, km)
         return km
 
     def shut_in(self, xy: Floats) -> Mask:

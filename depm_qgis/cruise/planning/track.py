@@ -194,12 +194,13 @@ def _nearest_first(km: Floats) -> Integers:
 def _untangled(tour: Integers, km: Floats, progress: Progress) -> Integers:
     """Reverse parts of the tour for as long as that shortens it: 2-opt (Croes 1958)."""
     path = np.concatenate([[len(km) - 2], tour, [len(km) - 1]])
+    is_later = ~np.tri(len(path) // 2, dtype=bool)
     while True:
         progress(0.0)
         leave, reach = path[::2], path[1::2]
         now = km[leave, reach]
-        saving = now[:, None] + now - km[np.ix_(leave, leave)] - km[np.ix_(reach, reach)]
-        i, j = np.unravel_index(np.argmax(np.triu(saving, 1)), saving.shape)
+        saving = now[:, None] + now - km[leave].take(leave, 1) - km[reach].take(reach, 1)
+        i, j = divmod(int((saving * is_later).argmax()), len(now))
         if i == j or saving[i, j] < 1e-6:
             return path[1:-1]
         path[2 * i + 1 : 2 * j + 1] = path[2 * j : 2 * i : -1].copy()
