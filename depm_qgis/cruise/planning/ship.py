@@ -101,4 +101,6 @@ class Ship:
         arrival_days, ship_days = np.array(times).T
         now = max(now, left[-1])
         ship_days[-1] = self.with_allowances(now)
+        if not stops[-1]:  # By the time it is in port, the last part of a day is lost too.
+            arrival_days[-1] = ship_days[-1]
         return Timetable(arrival_days, ship_days, now - left[-1])

@@ -217,3 +217,23 @@ def test_sharing_that_cannot_be_done_is_refused():
         plan_transects(area_of(), KM, fleet=Fleet(1, 2))
     with pytest.raises(InputError, match="fewer transects"):
         plan_transects(area_of(), Design(60, 8, "km"), fleet=Fleet(3))
+
+
+def test_a_ship_that_tows_by_day_is_in_port_when_its_days_are_spent():
+    departure = dt.datetime(2030, 3, 21, 9, tzinfo=dt.timezone.utc)
+    ship = Ship(weather_share=0.1, fishing_days=0.5, towing="day", departure=departure)
+    plan = plan_transects(area_of(start_port=(60, 70), end_port=(60, 70)), KM, ship)
+    away = (plan.voyages[0].arrivals[-1] - departure) / dt.timedelta(days=1)
+    assert away == pytest.approx(plan.ship_days, abs=1e-3)
+
+
+def test_distances_do_not_depend_on_those_measured_before():
+    hazards = [Hazard(shapely.box(-5, -30, 5, 30))]
+    xy = np.random.default_rng(1).uniform((6, -25), (30, 25), (12, 2)) * ([[-1, 1], [1, 1]] * 6)
+    used = Router(hazards, BOX)
+    for rows in (slice(0, 6), slice(4, 9)):
+        used.distances(xy[rows])
+    km, is_across = used.distances(xy), xy[:, :1] * xy[:, 0] < 0
+    assert km == pytest.approx(Router(hazards, BOX).distances(xy))
+    assert km[~is_across] == pytest.approx(cdist(xy, xy)[~is_across])
+    assert (km > cdist(xy, xy))[is_across].all()
