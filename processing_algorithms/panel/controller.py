@@ -26,7 +26,7 @@ from .state import Issue, LeftOut, State
 
 _CHOSEN_BY_GROUP = ("long_period", "several_species")
 """Warnings of the import that the choice of a survey answers."""
-_OF_THE_CRUISE = ("PLAN", "BOUNDARY", "END_PORT")
+_OF_THE_CRUISE = ("PLAN", "SHIP", "BOUNDARY", "END_PORT")
 """What holds for tomorrow's sheet too."""
 _PAUSE_MS = 250
 
@@ -206,8 +206,12 @@ class Controller(QObject):
         self._watch(self.stations, self.boundary)
         if self.stations is not None:
             study = partial(self.jobs.study, name="krige", parameters=self.parameters())
-            if layers.roles_of(self.stations).count is None:
+            if (count := layers.roles_of(self.stations).count) is None:
                 self.message = tr("No column of eggs was recognised. Choose the egg count.")
+            elif not layers.has_values(self.stations, count):
+                self.message = tr(
+                    "“{field}” has no counts yet, so only the step “At sea” works.", field=count
+                )
             else:
                 study(
                     "overview",

@@ -9,6 +9,7 @@ from typing import Any
 from qgis.core import (
     QgsApplication,
     QgsCoordinateReferenceSystem,
+    QgsExpression,
     QgsFeatureRequest,
     QgsRectangle,
     QgsVectorLayer,
@@ -125,3 +126,13 @@ def zoom_to(canvas: Any, layer: Any, rows: Sequence[int] | None = None) -> None:
             canvas.mapSettings().layerExtentToOutputExtent(layer, box.buffered(margin))
         )
         canvas.refresh()
+
+
+def has_values(layer: Any, field: str) -> bool:
+    filled = f"{QgsExpression.quotedColumnRef(field)} IS NOT NULL"
+    return next(layer.getFeatures(filled), None) is not None
+
+
+def shapes_of(layer: Any) -> list[str]:
+    """Those of a layer, if there is one, by which to tell that it has been edited."""
+    return [] if layer is None else [x.geometry().asWkt(5) for x in layer.getFeatures()]

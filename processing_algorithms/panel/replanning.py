@@ -36,22 +36,23 @@ def as_position(point: Any) -> str:
 
 
 def last_tow(stations: Any) -> Any:
-    """The latest feature with a time, or else the last with a count: a sheet may list the rest."""
-    roles = layers.roles_of(stations)
-    time, count = (x and QgsExpression.quotedColumnRef(x) for x in (roles.time, roles.count))
-    is_dated = time and stations.fields().field(roles.time).type() == QMetaType.Type.QDateTime
-    request = QgsFeatureRequest()
-    for key in filter(
-        None,
-        (
-            is_dated and time,
-            time and f"{time} IS NOT NULL",
-            count and f"{count} IS NOT NULL",
-            "$id",
-        ),
-    ):
-        request.addOrderBy(key, False, False)
+    """The latest feature by time, or else the last that is filled in: a sheet may list the rest."""
+    roles, request = layers.roles_of(stations), QgsFeatureRequest()
+    quoted = QgsExpression.quotedColumnRef
+    fields = (quoted(x) for x in (roles.time, roles.count, roles.effort) if x)
+    if filled := " OR ".join(f"{field} IS NOT NULL" for field in fields):
+        request.setFilterExpression(filled)
+    if roles.time and stations.fields().field(roles.time).type() == QMetaType.Type.QDateTime:
+        request.addOrderBy(quoted(roles.time), False, False)
+    request.addOrderBy("$id", False)
     return next((x for x in stations.getFeatures(request) if x.hasGeometry()), None)
+
+
+def ships_of(plan: Any) -> list[int]:
+    """The numbers of a plan's ships, if it has several."""
+    index = -1 if plan is None else plan.fields().indexOf("ship")
+    found = [x for x in plan.uniqueValues(index) if isinstance(x, int)] if index >= 0 else []
+    return sorted(found) if len(found) > 1 else []
 
 
 def replan_parameters(panel: Controller) -> Parameters:

@@ -222,7 +222,9 @@ class Runs:
     def _basis(self, kind: str) -> str:
         panel, state = self._panel, self._panel.state
         if kind == "replan" and panel.layer_digest:
-            return digest(panel.layer_digest, state.left_out, sorted(state.voyage.items()))
+            drawn = (panel.project.mapLayer(state.voyage.get(x, "")) for x in ("PLAN", "BOUNDARY"))
+            voyage = sorted(state.voyage.items()), *map(layers.shapes_of, drawn)
+            return digest(panel.layer_digest, state.left_out, voyage)
         if panel.overview is None:
             return ""
         options = sorted((name, x, _modified(x)) for name, x in state.options.items())

@@ -16,7 +16,7 @@ from ...menu import open_dialog
 from .. import layers
 from ..jobs import algorithm_named
 from ..picker import Picker
-from ..replanning import as_position, last_tow, replan, replan_parameters
+from ..replanning import as_position, last_tow, replan, replan_parameters, ships_of
 from ..widgets import Choice, Numbers, Text, button, in_form, in_row, open_file
 from .step import Step
 
@@ -31,6 +31,7 @@ class AtSeaStep(Step):
     def build(self) -> None:
         panel = self.panel
         self.plan, self.boundary = Choice(self._choose_plan), Choice(partial(self._set, "BOUNDARY"))
+        self.ship = Choice(partial(self._set, "SHIP"))
         self.places = {x: Choice(partial(self._choose_place, x)) for x in ("POSITION", "END_PORT")}
         self.days = qt.QDoubleSpinBox(decimals=1, maximum=365, specialValueText=" ")
         self.days.valueChanged.connect(lambda days: self._set("DAYS_LEFT", days or None))
@@ -61,6 +62,7 @@ class AtSeaStep(Step):
         )
         rows = {
             tr("Planned stations"): self.plan,
+            tr("Ship"): self.ship,
             tr("Days left"): self.days,
             tr("Ship's position"): self.places["POSITION"],
             tr("Port of arrival"): self.places["END_PORT"],
@@ -68,8 +70,9 @@ class AtSeaStep(Step):
             tr("Date and time now"): self.now,
             tr("Choice"): self.choice,
         }
+        self.form = in_form(rows)
         self.add(
-            in_form(rows),
+            self.form,
             in_row(self.replan, more),
             self.verdict,
             self.choices,
@@ -86,10 +89,15 @@ class AtSeaStep(Step):
         plans = {id: name for id, name in points.items() if id != panel.state.stations}
         plan = voyage.get("PLAN") if voyage.get("PLAN") in plans else None
         self.plan.offer({None: "", **plans, _ASK: tr("Open a file…")}, plan)
+        ships = {x: str(x) for x in ships_of(panel.project.mapLayer(plan or ""))}
+        self.ship.offer({None: tr("One ship for all that is left"), **ships}, voyage.get("SHIP"))
+        for widget in (self.ship, self.form.layout().labelForField(self.ship)):
+            widget.setVisible(bool(ships))
         areas = layers.users_layers(panel.project, core.Qgis.GeometryType.Polygon)
         area = voyage.get("BOUNDARY") if voyage.get("BOUNDARY") in areas else None
         self.boundary.offer({None: tr("Drawn round the plan"), **areas}, area)
-        for name, usual in (("POSITION", self._at_last_tow()), ("END_PORT", tr("None"))):
+        at_last_tow = self._at_last_tow()
+        for name, usual in (("POSITION", at_last_tow), ("END_PORT", tr("None"))):
             picked = {voyage[name]: _spelled(voyage[name])} if name in voyage else {}
             self.places[name].offer(
                 {None: usual, **picked, _ASK: tr("Pick on the map…")}, voyage.get(name)
@@ -104,9 +112,8 @@ class AtSeaStep(Step):
                 self.now.setDateTime(
                     QDateTime.fromString(voyage.get("DEPARTURE", ""), Qt.DateFormat.ISODate)
                 )
-        self.replan.setEnabled(
-            plan is not None and "DAYS_LEFT" in voyage and "groups" not in panel.jobs
-        )
+        is_given = plan and "DAYS_LEFT" in voyage and (at_last_tow or "POSITION" in voyage)
+        self.replan.setEnabled(bool(is_given) and "groups" not in panel.jobs)
         found = self.runs.outcome("replan")
         text = tr("The sheet's stations count as done. Give the plan and the days left.")
         self.verdict.say(found.verdict if found else text)
@@ -146,6 +153,7 @@ class AtSeaStep(Step):
                 self.panel.say(
                     tr("{parameter} must be a layer of points.", parameter=tr("Planned stations"))
                 )
+        self._set("SHIP", None)
         self._set("PLAN", id)
 
     def _choose_place(self, name: str, place: str | None) -> None:

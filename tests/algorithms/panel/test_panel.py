@@ -263,8 +263,32 @@ def test_at_sea_the_plan_is_cut_to_the_days_left(dock, tmp_path):
     to_do, dropped = (len(core.QgsVectorLayer(results[x])) for x in ("OUTPUT", "DROPPED"))
     assert dropped and to_do + dropped == planned["STATION_COUNT"] - 7
     assert results["SHIP_DAYS"] <= 0.7 and results["RUNNING_TOTAL"] > 0
+    [plan] = panel.project.mapLayersByName("plan")
+    plan.startEditing()
+    plan.translateFeature(20, 0.01, 0)
+    assert dock.runs.outcome("replan") is None
+    plan.rollBack()
     step.days.setValue(2)
     assert not step.choices.isVisible()
+
+
+def test_at_sea_one_ship_of_two_is_at_its_last_tow_though_no_egg_is_counted(dock, tmp_path):
+    area, sheet = polygon_km(shapely.box(0, 0, 60, 100)), tmp_path / "sheet.csv"
+    given = {"TRANSECT_SPACING": 10, "STATION_SPACING": 8, "SHIPS": 2}
+    files = {"OUTPUT": str(tmp_path / "plan.gpkg"), "STATION_SHEET": str(sheet)}
+    planned = run("plan_transects", BOUNDARY=area, **given, **files)
+    drop(dock, sheet)
+    open_step(settled(dock), step := dock.at_sea)
+    dock.panel.project.addMapLayer(core.QgsVectorLayer(files["OUTPUT"], "plan"))
+    pick(step.plan, "plan")
+    pick(step.ship, "1")
+    step.days.setValue(9)
+    assert "no counts yet" in dock.panel.message and not step.replan.isEnabled()
+    sheet.write_text(sheet.read_text("utf-8").replace(",,,\n", ",0.05,,\n", 3), "utf-8")
+    click(dock.reread)
+    assert settled(dock) and step.places["POSITION"].currentText() == "At the last station, 3"
+    assert step.replan.isEnabled() and dock.panel.state.voyage["SHIP"] == 1
+    assert set(planned.column("ship")) == {1, 2}
 
 
 def test_the_first_format_of_the_state_still_opens(dock):
