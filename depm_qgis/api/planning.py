@@ -138,7 +138,7 @@ def replan_survey(
     bathymetry: File | None = None,
     bathymetry_variable: str | None = None,
     bathymetry_date: str | None = None,
-    least_depth_m: float = USUAL_LEAST_DEPTH_M,
+    least_depth_m: float | None = None,
     ship: int | None = None,
     route_points: int = routes.USUAL_ROUTE_POINTS,
 ) -> Outputs:
@@ -153,11 +153,13 @@ def replan_survey(
         value: The column of `done` with eggs per m². It never decides which stations stay.
         boundary: The area of the plan. Left out, it is drawn round the planned stations.
         choice: To "skip" transects, "thin" stations or "shorten" transects, or the "best" of them.
-        departure, time_zone: The date and time now, and the hours from UTC of the ship's clock.
+        departure, time_zone: The date and time now, and the hours from UTC of the ship's clock,
+            which are the plan's if left out.
         speed_knots, station_minutes, working_hours, weather_share, fishing_days, towing,
-            offshore_km: Left out, they are the plan's, with the fishing of the stations left.
-        land, bathymetry, bathymetry_variable, bathymetry_date, least_depth_m, route_points: As
-            for `plan_transects`.
+            offshore_km, least_depth_m: Left out, they are the plan's, with the fishing of the
+            stations left.
+        land, bathymetry, bathymetry_variable, bathymetry_date, route_points: As for
+            `plan_transects`.
         ship: In a plan for several ships, the number of this one.
 
     >>> boundary = depm.Survey(depm.example()[0], count="eggs", effort="effort_m2").boundary

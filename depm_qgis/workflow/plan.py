@@ -14,7 +14,7 @@ from ..base.notes import info, warning
 from ..base.progress import Progress, silent
 from ..base.text import listing, number, tr
 from ..cruise.planning.area import PlanningArea
-from ..cruise.planning.depths import Depths
+from ..cruise.planning.depths import USUAL_LEAST_DEPTH_M, Depths
 from ..cruise.planning.design import KM_PER_UNIT, Design
 from ..cruise.planning.fleet import Fleet
 from ..cruise.planning.itinerary import Itinerary
@@ -92,15 +92,24 @@ def read_rectangle(
     return PlanningArea.rectangle(length_km, width_km, bearing)
 
 
-def with_limits(given: Parameters, waters: Waters) -> Waters:
-    """With any distance from the coast and any bathymetry that were given."""
+def with_limits(given: Parameters, waters: Waters, least_m: float = USUAL_LEAST_DEPTH_M) -> Waters:
+    """With any distance from the coast, bathymetry and least depth that were given."""
     if given.has("OFFSHORE_KM"):
         waters = replace(waters, offshore_km=given.plain("OFFSHORE_KM"))
+    asked_m = given.plain("LEAST_DEPTH_M")
     if not given.has("BATHYMETRY"):
+        if asked_m not in (None, 0, USUAL_LEAST_DEPTH_M):
+            text = tr(
+                "{length} has no effect without {rule}.",
+                length=given.label("LEAST_DEPTH_M"),
+                rule=given.label("BATHYMETRY"),
+            )
+            given.log.say(warning("parameter_ignored", text))
         return waters
+    least_m = least_m if asked_m is None else asked_m
     sea = points_in(waters.boundary, 2000)
     sea = sea if (ashore := waters.ashore(sea)).all() else sea[~ashore]
-    depths = Depths.of(waters.frame, given.raster("BATHYMETRY"), given.plain("LEAST_DEPTH_M"), sea)
+    depths = Depths.of(waters.frame, given.raster("BATHYMETRY"), least_m, sea)
     if depths.sign < 0:
         text = tr("The bathymetry was read as elevations, which are negative at sea.")
     else:
@@ -128,11 +137,15 @@ def read_point(given: Parameters, name: str, frame: Frame) -> Floats | None:
     )
 
 
-def read_ship(given: Parameters, frame: Frame, usual: Ship | None = None) -> Ship:
-    """What was left out is as in the `usual` ship."""
+def read_ship(
+    given: Parameters, frame: Frame, usual: Ship | None = None, zone_h: float | None = None
+) -> Ship:
+    """What was left out is as in the `usual` ship, whose clock may be known."""
     chosen = {name.lower(): given.plain(name) for name in SHIP_PARAMETERS if given.has(name)}
-    ship = replace(usual or Ship(), **chosen, departure=_read_departure(given, frame))
-    if ship.towing != "any" and ship.departure is None:
+    ship = replace(usual or Ship(), **chosen)
+    if given.has("DEPARTURE"):
+        return replace(ship, departure=_read_departure(given, frame, ship, zone_h))
+    if ship.towing != "any":
         text = tr(
             "Without a date in {parameter}, days and nights are taken to be 12 hours long.",
             parameter=given.label("DEPARTURE"),
@@ -204,10 +217,10 @@ def _say_ignored(given: Parameters, name: str, because: str) -> None:
     given.log.say(warning("parameter_ignored", text))
 
 
-def _read_departure(given: Parameters, frame: Frame) -> dt.datetime | None:
-    """By the ship's clock: `TIME_ZONE`, or else the zone of the time given, or that of the sea."""
-    if not given.has("DEPARTURE"):
-        return None
+def _read_departure(
+    given: Parameters, frame: Frame, ship: Ship, zone_h: float | None
+) -> dt.datetime:
+    """By the ship's clock: `TIME_ZONE`, or else the time's own zone, `zone_h`, or the sea's."""
     try:
         moment = dt.datetime.fromisoformat(
             str(given.plain("DEPARTURE")).strip().replace("Z", "+00:00")
@@ -222,7 +235,7 @@ def _read_departure(given: Parameters, frame: Frame) -> dt.datetime | None:
             )
         )
     hours, offset = given.plain("TIME_ZONE"), moment.utcoffset()
-    if hours is None and offset is None:
+    if hours is None and offset is None and (hours := zone_h) is None:
         hours = round(((frame.lon + 180) % 360 - 180) / 15)
         text = tr(
             "The ship's clock was taken to be UTC{zone}, the zone of this longitude. If it is "
@@ -230,8 +243,8 @@ def _read_departure(given: Parameters, frame: Frame) -> dt.datetime | None:
             zone=f"{hours:+d}",
             parameter=given.label("TIME_ZONE"),
         )
-        if given.plain("TOWING") != "any":
-            given.log.say(info("time_zone_assumed", text))
+        if ship.towing != "any":
+            given.log.say(warning("time_zone_assumed", text))
     if hours is None:
         return moment
     zone = dt.timezone(dt.timedelta(hours=hours))

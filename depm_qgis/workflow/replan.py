@@ -13,6 +13,7 @@ from ..base.notes import info, warning
 from ..base.progress import Progress, silent
 from ..base.text import listing, number, percent, tr
 from ..cruise.planning.area import without_land
+from ..cruise.planning.depths import USUAL_LEAST_DEPTH_M
 from ..cruise.planning.ship import Ship
 from ..cruise.planning.waters import USUAL_OFFSHORE_KM, Waters, with_ports
 from ..cruise.replanning.catch import open_transects
@@ -35,7 +36,8 @@ def read_replan(given: Parameters, progress: Progress = silent) -> Replan:
     else:
         tows = Stations(table, stations.frame, np.empty((0, 2)))
     done, ours = Done.of(tows, planned, value), _read_share(given, planned)
-    ship = _read_ship(given, planned, ours & ~done.mask(planned))
+    ship = _read_ship(given, planned, left := ours & ~done.mask(planned))
+    given.log.say(*planned.leg_notes(ours & ~left, left))
     replan = replan_survey(
         planned,
         done,
@@ -79,6 +81,9 @@ def _read_plan_and_waters(given: Parameters, stations: Stations) -> tuple[Planne
         given.log.say(info("boundary_from_plan", text))
     elif given.has("LAND"):
         boundary = without_land(boundary, land)[0]
+    else:
+        survey = Survey.of(stations, boundary=boundary, land=land)
+        given.log.say(*(note for note in survey.notes if note.code == "land_in_boundary"))
     if shapely.dwithin(boundary, shapely.points(stations.xy), planned.station_km).mean() < 0.5:
         raise InputError(tr("Most planned stations lie outside the boundary. Check both layers."))
     if port is None:
@@ -93,7 +98,8 @@ def _read_plan_and_waters(given: Parameters, stations: Stations) -> tuple[Planne
         text = tr("The plan kept a least depth. Give its bathymetry, so that the new track does.")
         given.log.say(warning("bathymetry_missing", text))
     waters = Waters(frame, boundary, land, offshore_km, None, position, port)
-    return planned, with_limits(given, waters)
+    least_m = planned.setting("least_m")
+    return planned, with_limits(given, waters, USUAL_LEAST_DEPTH_M if least_m is None else least_m)
 
 
 def _read_share(given: Parameters, planned: Planned) -> Mask:
@@ -121,7 +127,8 @@ def _read_share(given: Parameters, planned: Planned) -> Mask:
 
 def _read_ship(given: Parameters, planned: Planned, left: Mask) -> Ship:
     """As it was planned, but for what is given."""
-    ship = read_ship(given, planned.stations.frame, as_planned := planned.ship(left))
+    as_planned = planned.ship(left)
+    ship = read_ship(given, planned.stations.frame, as_planned, planned.setting("zone_h"))
     text = tr(
         "The days left are reckoned at {speed} knots, {minutes} minutes a station and {hours} "
         "working hours a day, with {fishing} days of fishing and {weather} lost to weather.",

@@ -46,7 +46,7 @@ class ReplanSurvey(Algorithm):
         choices = {"best": tr("The most precise"), **{x: choice_names()[x] for x in CHOICES}}
         help = tr("All three are compared. This one gives the stations and the track.")
         form.choice("CHOICE", tr("Choice"), help, choices)
-        plan_form.declare_departure(form, tr("Date and time now"))
+        plan_form.declare_departure(form, tr("Date and time now"), as_planned=True)
         with form.advanced():
             plan_form.declare_ship(form, as_planned=True)
             plan_form.declare_land(form, as_planned=True)

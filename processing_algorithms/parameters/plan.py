@@ -54,7 +54,8 @@ def declare_land(form: Form, *, as_planned: bool = False) -> None:
         core.QgsProcessingParameterRasterLayer("BATHYMETRY", tr("Bathymetry"), None, True), help
     )
     help = tr("Stations and track keep to water at least this deep. It needs the bathymetry.")
-    form.number("LEAST_DEPTH_M", tr("Least depth (m)"), help, USUAL_LEAST_DEPTH_M, low=0)
+    usual = None if as_planned else USUAL_LEAST_DEPTH_M
+    form.number("LEAST_DEPTH_M", tr("Least depth (m)"), help, usual, low=0)
 
 
 def declare_ship(form: Form, *, as_planned: bool = False) -> None:
@@ -85,11 +86,13 @@ def declare_ports(form: Form) -> None:
     form.point("END_PORT", tr("Port of arrival"), help, optional=True)
 
 
-def declare_departure(form: Form, label: str) -> None:
+def declare_departure(form: Form, label: str, *, as_planned: bool = False) -> None:
     help = tr("By the ship's clock. It gives each station its time of arrival, and its daylight.")
     form.add(core.QgsProcessingParameterDateTime("DEPARTURE", label, optional=True), help)
     with form.advanced():
         help = tr("Such as −3. Left out, it is that of the time given, or else of the longitude.")
+        if as_planned:
+            help = tr("Such as −3. Left out, it is that of the time given, or else the plan's.")
         form.number("TIME_ZONE", tr("Ship's clock (hours from UTC)"), help, low=-12, high=14)
 
 

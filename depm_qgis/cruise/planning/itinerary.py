@@ -217,7 +217,8 @@ class Itinerary:
 
 
 def _station_columns(voyage: Voyage) -> dict[str, Any]:
-    track, ship = voyage.track, voyage.ship
+    track, ship, depths = voyage.track, voyage.ship, voyage.waters.depths
+    offset = ship.departure.utcoffset() if ship.departure else None
     stops = np.flatnonzero(track.at_station)
     arrivals = [(x := voyage.arrivals[i]) and x.replace(tzinfo=None) for i in stops]
     constants = {
@@ -231,6 +232,8 @@ def _station_columns(voyage: Voyage) -> dict[str, Any]:
         "towing": ship.towing,
         "coast_km": float(voyage.waters.offshore_km),
         "version": FORMAT_VERSION,
+        "least_m": float(depths.least_m) if depths else np.nan,
+        "zone_h": np.nan if offset is None else offset / dt.timedelta(hours=1),
     }
     return {
         "sailed_nmi": (track.sailed_km[stops] / KM_PER_NMI).round(2),

@@ -14,6 +14,7 @@ from scipy.spatial import cKDTree
 from ...base.arrays import Floats, Integers, Mask
 from ...base.errors import InputError
 from ...base.limits import check_limit
+from ...base.notes import Notes, warning
 from ...base.table import Table
 from ...base.text import listing, natural_order, tr
 from ...base.units import HOURS_PER_DAY
@@ -93,6 +94,19 @@ class Planned:
         if "towing" in table and (towing := table.labels("towing")[0]) in get_args(Towing):
             found["towing"] = towing
         return Ship(**found)
+
+    def leg_notes(self, done: Mask, left: Mask) -> Notes:
+        """A replan is one leg, so it drops any call at port that the plan still holds."""
+        table = self.stations.table
+        legs = table.read_numbers("cruise_leg")[0] if "cruise_leg" in table else np.ones(len(table))
+        if len(np.unique(legs[left & (legs >= legs[done].max(initial=0))])) < 2:
+            return ()
+        text = tr(
+            "The stations left belong to several legs, and were replanned as one. No days are kept "
+            "for a call at port between them. To replan one leg, filter the plan to it and to "
+            "those before it, and give that leg's days and port."
+        )
+        return (warning("several_legs", text),)
 
     def _implied_ship(self) -> Ship | None:
         """Release 0.1 wrote only miles and days. These give a ship as fast, over 24 hours."""

@@ -116,14 +116,47 @@ def test_a_bathymetry_in_a_file_keeps_the_ship_off_a_bank(tmp_path, monkeypatch)
     raster.SetGeoTransform((-30e3, 1e3, 0, 30e3, 0, -1e3))
     raster.SetProjection(crs.ExportToWkt())
     cells = np.full((60, 60), -200, dtype=np.float32)
-    cells[24:36, 28:32] = -5
+    cells[24:36, 28:32] = -35
     raster.GetRasterBand(1).WriteRaster(0, 0, 60, 60, cells.tobytes())
     raster = None
     given = {"TRANSECT_SPACING": 8, "BEARING": 90, "BATHYMETRY": path, "TRACK": TEMPORARY}
+    given |= {"LEAST_DEPTH_M": 50, "OUTPUT": str(tmp_path / "plan.gpkg")}
     done = planned(BOUNDARY=polygon_km(shapely.box(-16, -12, 16, 12)), **given)
-    lines = [shapely.from_wkt(x.geometry().asWkt()) for x in done.layer("TRACK").getFeatures()]
+    ship = {"DONE": layer_of("Point", []), "POSITION": place(-12, 0), "DAYS_LEFT": 9}
+    new = run("replan_survey", PLAN=done["OUTPUT"], BATHYMETRY=path, TRACK=TEMPORARY, **ship)
+    legs = (leg for x in (done, new) for leg in x.layer("TRACK").getFeatures())
+    lines = [shapely.from_wkt(x.geometry().asWkt()) for x in legs]
     assert not shapely.intersects(OPEN_SEA.project(lines), shapely.box(-1.5, -5.5, 1.5, 5.5)).any()
     assert set(done.column("depth_m")) == {200} and not warned(done)
+
+
+def test_a_least_depth_without_a_bathymetry_is_not_taken_for_kept():
+    assert "parameter_ignored" in warned(planned(LEAST_DEPTH_M=50))
+
+
+def test_a_replan_keeps_the_plans_clock(tmp_path):
+    """At 90°W and the equinox the sun rises at 12:05 UTC, which is 09:05 by this clock."""
+    night = {"DEPARTURE": "2030-03-21 03:00", "OUTPUT": str(tmp_path / "plan.gpkg")}
+    assert "time_zone_assumed" in warned(planned(TOWING=1, **night))
+    plan = planned(TOWING=1, TIME_ZONE=-3, **night)["OUTPUT"]
+    given = {"PLAN": plan, "DONE": layer_of("Point", []), "POSITION": place(36, 50)}
+    new = run("replan_survey", **given, DAYS_LEFT=9, DEPARTURE=night["DEPARTURE"])
+    assert new.rows()[0]["arrival"].time().hour() == 9 and "time_zone_assumed" not in noted(new)
+
+
+def test_a_replan_warns_of_a_call_at_port_that_it_drops(tmp_path):
+    plan = planned(LEGS=2, START_PORT=place(60, 0), OUTPUT=str(tmp_path / "plan.gpkg"))["OUTPUT"]
+    given = {"PLAN": plan, "POSITION": place(0, 0), "DAYS_LEFT": 9}
+    for done, is_dropped in (("station < 9", True), ("station BETWEEN 2 AND 40", False)):
+        new = run("replan_survey", **given, DONE=f"{plan}|subset={done}")
+        assert ("several_legs" in warned(new)) is is_dropped
+
+
+def test_a_replan_warns_of_land_in_its_boundary(tmp_path):
+    coast = layer_of("Polygon", [shapely.box(-71, -20, -69.8, -19.4).wkt])
+    plan = planned(BOUNDARY=coast, OUTPUT=str(tmp_path / "plan.gpkg"))["OUTPUT"]
+    given = {"PLAN": plan, "DONE": plan, "POSITION": "-70.8,-19.7 [EPSG:4326]", "DAYS_LEFT": 9}
+    assert "land_in_boundary" in warned(run("replan_survey", **given, BOUNDARY=coast))
 
 
 def test_every_station_is_numbered_on_the_chart_and_no_number_covers_another():
