@@ -124,7 +124,9 @@ def _fitted(
     for name in tracked(list(surveys), progress):
         try:
             tows = StagedEggs.of(surveys[name], fields, species)
-            notes[name] = (*tows.notes, *timing_notes(tows))
+            # Counts need no effort here, since the density gives it.
+            apt = (note for note in tows.notes if note.code != "count_for_density")
+            notes[name] = (*apt, *timing_notes(tows))
             fits[name] = fit_spawning(tows, tows.stations.density(given.plain("VALUE")))
         except (FitError, InputError) as error:
             failures[name] = error

@@ -178,6 +178,7 @@ def test_a_design_for_biomass_from_a_staged_series(tmp_path):
     years[0]["hour"][:] = np.nan
     columns = {name: np.concatenate([year[name] for year in years]) for name in years[0]}
     density = sum(columns[stage] for stage in STAGES) / 0.05
+    columns["effort_m2"] = np.full(240, 0.05)
     layer = points_km([*XY, *XY], **columns, density=density, when=["poor"] * 120 + ["$rich"] * 120)
     stages = {"STAGES": list(STAGES), "TEMPERATURE": "T", "TIME": "hour", "SPECIES": 0}
     outputs = dict.fromkeys(("SERIES", "REPLICATE_TABLE"), TEMPORARY)
@@ -194,6 +195,7 @@ def test_a_design_for_biomass_from_a_staged_series(tmp_path):
     assert done["DAYS_FISHING"] == done["HAULS"] / 4 > 0
     assert noted(done)["worst_group"].values["group"] == "poor"
     assert warned(done)["stages_unused"].text.startswith("poor: ")
+    assert "count_for_density" not in noted(done)
     assert noted(done)["simulated_spawning"].values["area"] == "0.05"
     assert (len(done.rows("SERIES")), len(done.rows("REPLICATE_TABLE"))) == (2 * 3 * 2, 2 * 2 * 16)
     report = (tmp_path / "designs.html").read_text("utf-8")
