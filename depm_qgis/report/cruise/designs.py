@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from matplotlib.ticker import LogLocator, PercentFormatter
+from matplotlib.ticker import LogLocator
 
 from ...base.estimate import Estimate
 from ...base.table import Table
@@ -122,8 +122,8 @@ def series_section(advice: Advice) -> Section:
     axes.set(xlabel=tr("True mean density"), ylabel=names[advice.goal.quantity], xscale="log")
     axes.set_ylim(0, 1.05 * axes.get_ylim()[1])
     axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-    axes.xaxis.set(major_formatter="{x:g}", minor_formatter="")
-    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    axes.xaxis.set(major_formatter=lambda x, _: number(x), minor_formatter="")
+    axes.yaxis.set_major_formatter(_percent_tick)
     rows = [
         {"group": x.outcome.group, "level": number(mean, 3), **_cells(x)}
         for x, mean in zip(options, level, strict=True)
@@ -160,7 +160,7 @@ def outcomes_section(advice: Advice) -> Section:
         blocks.append(Listing(table(goal.estimator), headings))
         further = {}
     for estimator in sorted(names, key=lambda name: name != goal.estimator):
-        blocks.append(Listing(table(estimator), costs | of_eggs | further, names[estimator]))
+        blocks += [f"{names[estimator]}:", Listing(table(estimator), costs | of_eggs | further)]
     return Section(tr("Every design"), blocks)
 
 
@@ -240,6 +240,10 @@ def _line(axes: Any, points: Mapping[Design, tuple[float, Estimate]], index: int
 
 def _finished(figure: Figure, axes: Any) -> Figure:
     axes.set(xlim=(0, None), ylim=(0, 1.03 * axes.get_ylim()[1]))
-    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    axes.yaxis.set_major_formatter(_percent_tick)
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=8)
     return figure
+
+
+def _percent_tick(fraction: float, _: int) -> str:
+    return f"{number(100 * fraction)}%"

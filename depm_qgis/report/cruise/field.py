@@ -11,7 +11,7 @@ from ...base.text import number, percent, tr
 from ...cruise.simulation.egg_fields import EggFields
 from ...cruise.simulation.egg_model import EggModel
 from ...cruise.simulation.past_survey import PastSurvey
-from ...stats.geostat.model import Variogram
+from ...stats.geostat.model import Variogram, model_labels
 from ...survey.grid import Surface
 from ..document.figures import BLUE, GREY, VERMILION, new_figure
 from ..document.parts import Block, Facts, Listing, Plot, Report, Section
@@ -79,7 +79,9 @@ def fit_section(past: PastSurvey) -> Section:
         "The transformed densities should follow both lines roughly. The model is fitted to the "
         "stations, not to these semivariances, and is drawn along its long range."
     )
-    blocks: list[Block] = [Listing(past.table(), headings, caption), Plot(_checks(past), explained)]
+    names = [model_labels()[past.fit.spatial.variogram.model], tr("None")]
+    table = past.table().replacing("model", names)
+    blocks: list[Block] = [Listing(table, headings, caption), Plot(_checks(past), explained)]
     return Section(tr("Fit to the survey"), blocks)
 
 
@@ -116,7 +118,7 @@ def _level_facts(box_cox: float, mean: float, variogram: Variogram) -> dict[str,
     facts: dict[str, str | float] = {
         tr("Box-Cox λ"): box_cox,
         tr("Mean of transformed density") if box_cox else tr("Mean of log density"): mean,
-        tr("Variogram model"): variogram.model,
+        tr("Variogram model"): model_labels()[variogram.model],
         tr("Partial sill"): variogram.partial_sill,
         tr("Nugget"): variogram.nugget,
         tr("Practical range (km)"): variogram.range_km,

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import LogLocator
 
 from ...base.arrays import Floats
 from ...base.table import Table
@@ -90,12 +90,11 @@ def _ratios_figure(ratios: dict[str, Floats]) -> Figure:
             axes.axvline(1, color="black", linewidth=0.8)
             axes.axvline(ratio.mean(), color=VERMILION, linestyle="--", linewidth=1.2)
         plain.set(xlabel=label, ylabel=tr("Simulated surveys"))
-        logs.set(xlabel=tr("{ratio} (logarithmic scale)", ratio=label), xscale="log")
+        logs.set(xlabel=tr("The same, on a logarithmic scale"), xscale="log")
         is_narrow = edges[1][-1] < 4 * edges[1][0]
         ticks = (1, 1.2, 1.5, 2, 3, 4, 5, 6, 7, 8, 9) if is_narrow else (1, 2, 5)
         logs.xaxis.set_major_locator(LogLocator(subs=ticks))
-        logs.xaxis.set_major_formatter(FormatStrFormatter("%g"))
-        logs.xaxis.set_minor_formatter(NullFormatter())
+        logs.xaxis.set(major_formatter=lambda x, _: number(x), minor_formatter="")
     return figure
 
 

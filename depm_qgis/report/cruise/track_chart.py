@@ -141,7 +141,11 @@ def _summary(plan: Itinerary) -> str:
 def _label(axes: Any, window: Window, map_in: Floats, xy: Floats, names: Any, dots: Floats) -> None:
     """Each name on the first side where it covers no station and no other name, if there is one."""
     km_per_pt = window.width_km / map_in[0] / 72
-    inside = shapely.contains_xy(window.box, *xy.T)
+    inside = np.flatnonzero(shapely.contains_xy(window.box, *xy.T))
+    # Corners go last: a name on one's odd side would push those of a whole transect out of line.
+    courses = np.diff(xy @ (1, 1j))
+    is_corner = np.append(np.abs(np.angle(courses[1:] * courses[:-1].conj())) > 0.2, [True, True])
+    inside = inside[np.argsort(is_corner[inside - 1], kind="stable")]
     dots = dots[shapely.contains_xy(window.box, *dots.T)] / km_per_pt
     low, high = np.reshape(window.box.bounds, (2, 2)) / km_per_pt
     taken = np.hstack([dots, np.full(dots.shape, 1.5)])  # Centres and half sizes, in points.
