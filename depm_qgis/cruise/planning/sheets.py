@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -116,7 +117,7 @@ def transect_sheet(plan: Itinerary) -> Table:
         {
             "ship": stations["ship"][first],
             "transect": stations["transect"][first],
-            "stations": [f"{names[a]}–{names[b]}" for a, b in zip(first, last, strict=True)],
+            "stations": [_span([*names[a : b + 1]]) for a, b in zip(first, last, strict=True)],
             "start": places[first],
             "end": places[last],
             "arrival": list(map(clock_text, stations["arrival"][first])),
@@ -149,6 +150,12 @@ def _waypoints(plan: Itinerary, voyage: Voyage, names: list[str]) -> Table:
             "cruise_leg": [voyage.leg] * len(names),
         }
     )
+
+
+def _span(names: Sequence[str]) -> str:
+    """`12–15`, or each name where a replan has dropped some between them."""
+    is_whole = all(map(str.isdecimal, names)) and set(np.diff(list(map(int, names)))) in ({1}, {-1})
+    return f"{names[0]}–{names[-1]}" if is_whole else ", ".join(names)
 
 
 def _station_name(label: str, digits: int) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, get_args
 
@@ -48,6 +48,9 @@ class Planned:
     def of(cls, stations: Stations, land: shapely.Geometry) -> Planned:
         """Any layer of stations on transects will do. The land shows which end is inshore."""
         table, xy = stations.table, stations.xy
+        # Some formats and databases turn the fields' names into capitals.
+        table = Table({name.lower(): table[name] for name in table.fields}, table.row_numbers)
+        stations = replace(stations, table=table)
         check_limit(len(xy), MAX_PLANNED, tr("stations"), tr("Filter the layer to one survey."))
         if "stn_min" in table and "version" in table:
             Table({"format_version": table["version"]}).refuse_newer(FORMAT_VERSION)

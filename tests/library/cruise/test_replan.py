@@ -9,6 +9,7 @@ from depm_qgis.base.table import Table
 from depm_qgis.cruise.planning.area import PlanningArea
 from depm_qgis.cruise.planning.design import Design
 from depm_qgis.cruise.planning.plan import plan_transects
+from depm_qgis.cruise.planning.sheets import transect_sheet
 from depm_qgis.cruise.planning.ship import Ship
 from depm_qgis.cruise.planning.waters import Waters, points_in
 from depm_qgis.cruise.replanning.catch import open_transects
@@ -148,3 +149,17 @@ def test_a_plan_needs_only_positions_and_they_must_be_on_transects():
         Planned.of(tows(rng.uniform(0, 99, (80, 2))), AREA.land)
     with pytest.raises(InputError, match="repeated or empty"):
         Planned.of(tows(XY, station=np.arange(80) % 79), AREA.land)
+
+
+def test_a_plan_whose_fields_are_in_capitals_still_gives_its_ship():
+    ship = Ship(7, 35, 18, 0.2, towing="night")
+    table = plan_transects(AREA, PLAN.design, ship).stations().table
+    shouted = tows(XY, **{name.upper(): table[name] for name in table.fields})
+    assert Planned.of(shouted, AREA.land).ship(np.ones(80, dtype=bool)) == ship
+
+
+def test_the_list_of_transects_names_no_dropped_station(short):
+    thinned = short.choices["thin"].itinerary
+    listed = ", ".join(transect_sheet(thinned)["stations"]).split(", ")
+    assert listed == thinned.stations().table.labels("station").tolist()
+    assert transect_sheet(PLAN)["stations"][1] == "9–16"
