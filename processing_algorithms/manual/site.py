@@ -43,7 +43,7 @@ def help_url(algorithm: str | None = None) -> str:
 
 @cache
 def _write(folder: Path, provider: Any) -> None:
-    """Once in a session, since the plugin may have been updated or moved before it."""
+    """Once each time that QGIS runs, since the plugin may have been updated or moved."""
     style = "".join((DATA / x).read_text(encoding="utf-8") for x in ("report.css", "manual.css"))
     files = {_as_html(name): _html(name, text) for name, text in _texts(provider)}
     for name, content in {**files, "style.css": style}.items():

@@ -96,7 +96,8 @@ def _judge(
         return "decimals"
     if not is_typed and np.median(dotted) >= 30 and _has_decimals(dotted, 2).all():
         return "decimals"  # Such as weights of 388.6 g, which are no 388,600 beside a 412.
-    ranks = [np.searchsorted(np.sort(dotted), whole, side) for side in ("left", "right")]
+    ordered = np.sort(dotted)
+    ranks = [np.searchsorted(ordered, whole, "left"), np.searchsorted(ordered, whole, "right")]
     share_below = np.mean(ranks) / len(dotted)
     if is_padded and share_below > 0.8 and whole.max() >= 100:
         return "sure"
