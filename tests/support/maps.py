@@ -41,9 +41,12 @@ def layout_of(done):
 
 
 def words(svg):
-    """The texts of an exported SVG."""
-    found = ElementTree.parse(svg).iter("{http://www.w3.org/2000/svg}text")
-    return ["".join(text.itertext()).strip().replace("\u200b", "") for text in found]
+    """The texts of an exported SVG. Qt cuts one in pieces where the font lacks a character."""
+    lines = []
+    for text in ElementTree.parse(svg).iter("{http://www.w3.org/2000/svg}text"):
+        continued = lines.pop() if float(text.get("x")) else ""
+        lines.append(continued + "".join(text.itertext()))
+    return [line.strip().replace("\u200b", "") for line in lines]
 
 
 def colour_at(done, lonlat, item="Map 1"):

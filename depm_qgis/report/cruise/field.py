@@ -79,7 +79,7 @@ def fit_section(past: PastSurvey) -> Section:
         "The transformed densities should follow both lines roughly. The model is fitted to the "
         "stations, not to these semivariances, and is drawn along its long range."
     )
-    names = [model_labels()[past.fit.spatial.variogram.model], tr("None")]
+    names = [model_labels()[past.fit.spatial.variogram.model], tr("No spatial structure")]
     table = past.table().replacing("model", names)
     blocks: list[Block] = [Listing(table, headings, caption), Plot(_checks(past), explained)]
     return Section(tr("Fit to the survey"), blocks)
