@@ -47,7 +47,8 @@ def union(shapes: Any) -> shapely.Geometry:
 def dissolve(shapes: Any) -> shapely.Geometry:
     """Their `union`, far sooner where they only meet along shared edges, as countries do."""
     parts = shapely.transform(shapes, lambda xy: np.round(xy, _SNAP_DECIMALS))
-    with suppress(shapely.errors.GEOSException):
+    # Under shapely 2.0, GEOS leaves a floating-point flag set, of which numpy would warn.
+    with suppress(shapely.errors.GEOSException), np.errstate(invalid="ignore"):
         merged, area = shapely.coverage_union_all(parts), shapely.area(parts).sum()
         if shapely.is_valid(merged) and area and math.isclose(merged.area, area, rel_tol=1e-12):
             return shapely.multipolygons(polygons_in(merged))
