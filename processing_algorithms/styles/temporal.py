@@ -37,7 +37,9 @@ def in_time(style: Style, timeline: Timeline) -> Style:
         time = layer.temporalProperties()
         if isinstance(layer, core.QgsRasterLayer):
             time.setMode(Qgis.RasterTemporalMode.FixedRangePerBand)
-            time.setFixedRangePerBand({i: _range(*x) for i, x in enumerate(timeline.spans, 1)})
+            # QGIS 3.40 would show a band in the frame before its own, if the two met.
+            bands = enumerate(timeline.spans, 1)
+            time.setFixedRangePerBand({i: _range(*span, late_s=1) for i, span in bands})
         else:
             time.setMode(Qgis.VectorTemporalMode.FeatureDateTimeStartAndEndFromFields)
             time.setLimitMode(Qgis.VectorTemporalLimitMode.IncludeBeginExcludeEnd)
@@ -102,7 +104,9 @@ def _whole(timeline: Timeline) -> Any:
     return _range(min(starts), max(ends))
 
 
-def _range(start: dt.date, end: dt.date) -> Any:
+def _range(start: dt.date, end: dt.date, late_s: int = 0) -> Any:
     """In UTC, as the controller's steps are."""
-    moments = (QDateTime.fromString(f"{x}T00:00:00Z", Qt.DateFormat.ISODate) for x in (start, end))
-    return core.QgsDateTimeRange(*moments, True, False)
+    first, last = (
+        QDateTime.fromString(f"{x}T00:00:00Z", Qt.DateFormat.ISODate) for x in (start, end)
+    )
+    return core.QgsDateTimeRange(first.addSecs(late_s), last, True, False)

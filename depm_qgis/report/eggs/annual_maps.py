@@ -17,6 +17,7 @@ from ...eggs.annual.periods import Raised
 from ...eggs.annual.rectangles import Rectangles
 from ...estimators.interface import Map
 from ...survey.measure import Measure
+from ...survey.polygons import union
 from ..document.figures import GREY
 from ..document.parts import Plot
 from ..maps.chart import Window
@@ -30,7 +31,7 @@ _MAPS_IN_A_FIGURE = 2
 def period_maps(periods: Sequence[Raised]) -> list[Plot]:
     sources = [raised.source for raised in periods]
     classes = classify(np.concatenate(list(map(_values, sources))), "density")
-    water = shapely.GeometryCollection([shape for x in sources for shape in _water(x)])
+    water = union([shape for x in sources for shape in _water(x)])
     window = Window.around(periods[0].period.stations.frame, water)
     caption = tr("Daily egg production, on one scale for all periods. Dots are stations.")
     if isinstance(sources[0], Rectangles):
