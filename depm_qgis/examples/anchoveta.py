@@ -102,7 +102,7 @@ def simulate_survey(rng: np.random.Generator) -> SimulatedSurvey:
     p0, area_m2 = sea.at(sea.p0, cells), boundary.area * M2_PER_KM2
     eggs = p0 * spawning.days_in_the_water(sea.at(sea.temperature_c, cells))
     truth = {
-        **dict.fromkeys(("TOTAL_TILES", "TOTAL_KRIGING", "TOTAL_GAM"), eggs.mean() * area_m2),
+        **{f"TOTAL_{x}": eggs.mean() * area_m2 for x in ("TILES", "KRIGING", "GAM", "MODEL")},
         "Z": Z_PER_DAY,
         "TOTAL_PRODUCTION": p0.mean() * area_m2,
         "BIOMASS_T": TONNES_PER_G * p0.mean() * area_m2 / stock.dsf.value,

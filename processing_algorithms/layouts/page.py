@@ -109,7 +109,7 @@ class Page:
             # Each of these reads worse, and is taken only for maps that are much larger.
             costs = (
                 count / (columns * rows),  # Gaps in the last row.
-                0.6 if width > height else 1,  # A turned page.
+                1 if width <= height else 0.6 if columns < 5 else 0.75,  # A turned page.
                 1 if beside else 0.75 + split / 100,
                 0.6 if rows > 1 and aspect < 0.8 else 1,  # Upright maps are compared in one row.
                 # Beside low maps the key would hang far below them.

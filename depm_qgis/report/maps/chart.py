@@ -50,8 +50,10 @@ class Window:
     def around(cls, frame: Frame, shape: shapely.Geometry, margin: bool = True) -> Window:
         """A shape in km with a margin, and with some width even if it is a line or a point."""
         west, south, east, north = shape.bounds
-        extra = 0.1 * margin * max(east - west, north - south)
-        sides = np.maximum([east - west + extra, north - south + extra], _LEAST_SIDE_KM)
+        width, height = east - west, north - south
+        extra = np.full(2, 0.1 * max(width, height))
+        extra[0] = max(extra[0], 0.3 * (height - width))  # For ports' names beside a tall survey.
+        sides = np.maximum((width, height) + margin * extra, _LEAST_SIDE_KM)
         half_x, half_y = np.maximum(sides, _NARROWEST * sides.max()) / 2
         x, y = (west + east) / 2, (south + north) / 2
         return cls(frame, *map(float, (x - half_x, y - half_y, x + half_x, y + half_y)))

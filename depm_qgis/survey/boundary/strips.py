@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
+from statistics import median
 
 import numpy as np
 import shapely
@@ -30,7 +32,7 @@ class _Transect:
     xy: Floats
     axis: Floats
 
-    @property
+    @cached_property
     def normal(self) -> Floats:
         return np.array([-self.axis[1], self.axis[0]])
 
@@ -62,16 +64,16 @@ class _Neighbour:
     @classmethod
     def of(cls, line: _Transect, other: _Transect, index: int, spacing: float) -> _Neighbour | None:
         """None unless `other` runs alongside, rather than across, ahead or on the same line."""
+        if abs(line.axis @ other.axis) < _ALONGSIDE:
+            return None
         along, theirs = line.xy @ line.axis, other.xy @ line.axis
         order = np.argsort(theirs)
         across = np.interp(along, theirs[order], other.xy[order] @ line.normal)
         offsets = across - line.xy @ line.normal
-        middle = float(np.median(offsets))
-        past_ends = np.abs(along - along.clip(theirs.min(), theirs.max()))
-        ahead = max(along[0] - theirs.max(), theirs.min() - along[-1])
-        gap = abs(middle)
-        if abs(line.axis @ other.axis) < _ALONGSIDE or gap < max(0.1 * spacing, ahead):
+        middle, (start, end) = median(offsets.tolist()), theirs[order[[0, -1]]]
+        if (gap := abs(middle)) < max(0.1 * spacing, along[0] - end, start - along[-1]):
             return None
+        past_ends = np.maximum(start - along, along - end).clip(0)
         offsets = np.maximum(np.abs(offsets), gap / 4)
         is_lone = min(len(along), len(theirs)) == 1
         return cls(index, int(middle < 0), gap, offsets, past_ends < 0.6 * spacing, is_lone)
