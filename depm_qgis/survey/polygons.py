@@ -44,6 +44,13 @@ def union(shapes: Any) -> shapely.Geometry:
     return shapely.set_precision(shapely.MultiPolygon(list(polygons_in(merged))), 0)
 
 
+def with_polygons(area: shapely.Geometry, more: Any) -> shapely.Geometry:
+    """The union of a valid area with a few polygons, which spares the parts that they miss."""
+    parts = polygons_in(area)
+    met = np.isin(np.arange(len(parts)), shapely.STRtree(parts).query(more, "intersects")[1])
+    return gathered(np.concatenate([parts[~met], polygons_in(union([*parts[met], *more]))]))
+
+
 def dissolve(shapes: Any) -> shapely.Geometry:
     """Their `union`, far sooner where they only meet along shared edges, as countries do."""
     parts = shapely.transform(shapes, lambda xy: np.round(xy, _SNAP_DECIMALS))

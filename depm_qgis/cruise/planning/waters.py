@@ -15,7 +15,7 @@ from ...base.errors import InputError
 from ...base.notes import Note, warning
 from ...base.text import number, tr
 from ...survey.frame import Frame
-from ...survey.polygons import polygons_in, union
+from ...survey.polygons import polygons_in, union, with_polygons
 from .depths import Depths
 from .router import Hazard, Router
 
@@ -43,7 +43,7 @@ class Waters:
         islands = polygons_in(holes.buffer(-1e-3))  # Without the slivers that rounding leaves.
         shapely.prepare(self.land)
         islands = islands[~shapely.contains(self.land, islands)]
-        coast = union([self.land, *islands]) if len(islands) else self.land
+        coast = with_polygons(self.land, islands) if len(islands) else self.land
         shapely.prepare(coast)
         return coast
 
