@@ -36,9 +36,8 @@ def totals_figure(series: Series) -> Figure:
     }
     if any(result.is_incomplete for result in series.results):
         keys[tr("Much water unsampled")] = _marker(GREY, "white")
-    figure.legend(
-        keys.values(), keys, loc="outside upper center", ncols=len(keys), frameon=False, fontsize=9
-    )
+    above = {"loc": "lower center", "bbox_to_anchor": (0.5, 1)}
+    axes.legend(keys.values(), keys, **above, ncols=len(keys), frameon=False, fontsize=9)
     _finish(axes, series, series.measure.total)
     return figure
 

@@ -81,7 +81,8 @@ def _panels(count: int, columns: int, width: float, window: Window) -> tuple[Fig
         corner = np.array([_GAP + column * cell[0], size[1] - (row + 1) * cell[1]])
         axes = figure.add_axes((*(corner / size), *(shape / size)), xticks=[], yticks=[])
         axes.set(xlim=(window.west, window.east), ylim=(window.south, window.north))
-        axes.spines[:].set(linewidth=0.5, color=GREY)
+        axes.spines[:].set_linewidth(0.5)
+        axes.spines[:].set_color(GREY)
         maps.append(axes)
     return figure, maps
 
