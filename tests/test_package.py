@@ -10,9 +10,9 @@ import zipfile
 import pytest
 
 from depm_qgis import __version__
-from tests.support.data import ROOT
+from tests.support.data import ROOT, shared_file
 from tools import package
-from tools.demo import example_inputs, qgis_process
+from tools.demo import example_inputs, points_in, qgis_process
 
 ABSENT = ("skgstat", "gstools", "pygam", "geopandas", "pandas", "rasterio", "pyproj", "tqdm")
 
@@ -52,6 +52,22 @@ def test_installed_zip_takes_the_example_to_biomass(profile, tmp_path):
     assert 400_000 < results["BIOMASS_T"] < 900_000
     written = {path.name for path in tmp_path.iterdir()}
     assert {"survey.gpkg", "survey.qgz", "map.pdf", "report.html", "production.tif"} <= written
+
+
+def test_installed_zip_analyses_a_real_survey(profile, tmp_path):
+    inputs = {
+        "STATIONS": points_in(shared_file("mackerel1992/stations.csv"), "lon", "lat"),
+        **{
+            "COUNT": "egg.count",
+            "EFFORT": "net.area",
+            "TEMPERATURE": "temp.surf",
+            "DEPTH": "b.depth",
+        },
+        "OUTPUT_FOLDER": str(tmp_path),
+    }
+    results = qgis_process("depm:analyse_survey", inputs, profile)["results"]
+    totals = [results["TOTAL_KRIGING"], results["TOTAL_GAM"]]
+    assert totals == pytest.approx([results["TOTAL_TILES"]] * 2, rel=0.1)
 
 
 def test_a_missing_engine_says_how_to_get_it(profile, tmp_path):

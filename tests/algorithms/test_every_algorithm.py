@@ -204,7 +204,6 @@ def test_reports_drawn_at_once_have_the_figures_of_each_alone(finished, inputs, 
         assert alone and list(map(hash, together)) == list(map(hash, alone))
 
 
-@pytest.mark.usefixtures("blank_figures")
 @pytest.mark.parametrize("rows", [0, 1])
 def test_too_few_rows_give_a_message_or_a_sound_result(name, rows, inputs, tmp_path):
     given = inputs.of(name)

@@ -84,7 +84,6 @@ def inputs(tmp_path_factory):
     return {name: Inputs(tmp_path_factory.mktemp(name), cases) for name, cases in SURVEYS.items()}
 
 
-@pytest.mark.usefixtures("blank_figures")
 @pytest.mark.parametrize(("survey", "name"), [(s, name) for s in SURVEYS for name in SURVEYS[s]])
 def test_numbers_are_as_recorded(survey, name, inputs, tmp_path, pytestconfig):
     files = {k: v for k, v in destinations(name, tmp_path).items() if k != "REPORT"}

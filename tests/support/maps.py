@@ -44,8 +44,11 @@ def words(svg):
     """The texts of an exported SVG. Qt cuts one in pieces where the font lacks a character."""
     lines = []
     for text in ElementTree.parse(svg).iter("{http://www.w3.org/2000/svg}text"):
-        continued = lines.pop() if float(text.get("x")) else ""
-        lines.append(continued + "".join(text.itertext()))
+        piece = "".join(text.itertext())
+        if float(text.get("x")):
+            lines[-1] += piece or "\u202f"  # QGIS writes a piece that is only that space as empty.
+        else:
+            lines.append(piece)
     return [line.strip().replace("\u200b", "") for line in lines]
 
 

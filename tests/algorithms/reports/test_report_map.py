@@ -127,8 +127,8 @@ def test_the_legend_follows_when_the_user_changes_the_classes(tmp_path):
     draw_classes(surface, classify(np.geomspace(1e4, 1e7, 99), "density"), "")
     styles.stations("value", "eggs/m²", among=np.array([1.0, 7000.0]))(circles)
     export(layout, tmp_path / "map.svg", "svg")
-    texts = {x.replace("\u202f", "") for x in words(tmp_path / "map.svg")}  # A gap in some fonts.
-    assert {"5000", "0", "100000 – 200000"} <= texts
+    texts = set(words(tmp_path / "map.svg"))
+    assert {"5000", "0", "100\u202f000 – 200\u202f000"} <= texts
     assert not {"50", "100 – 200"} & texts
 
 

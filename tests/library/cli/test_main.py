@@ -13,10 +13,7 @@ from depm_qgis.workflow.analysis import analyse
 from tests.support.disk import first_release, query, size_limit, snapshot
 from tests.support.surveys import OPEN_SEA, lattice
 
-pytestmark = [
-    pytest.mark.filterwarnings("ignore::depm_qgis.DepmWarning"),
-    pytest.mark.usefixtures("blank_figures"),
-]
+pytestmark = pytest.mark.filterwarnings("ignore::depm_qgis.DepmWarning")
 EGGS = np.random.default_rng(3).poisson(40 * np.exp(-(lattice() ** 2).sum(axis=1) / 1500))
 
 
