@@ -19,6 +19,7 @@ from ..base.text import number, tr
 from ..base.units import KM_PER_NMI, M2_PER_KM2
 from ..biomass.parker import TONNES_PER_G
 from ..eggs.incubation.species_file import preset
+from ..estimators import ESTIMATORS
 from ..stats.geostat.field import gaussian_fields
 from ..stats.geostat.model import Variogram
 from ..survey.boundary.world import world_land
@@ -102,7 +103,7 @@ def simulate_survey(rng: np.random.Generator) -> SimulatedSurvey:
     p0, area_m2 = sea.at(sea.p0, cells), boundary.area * M2_PER_KM2
     eggs = p0 * spawning.days_in_the_water(sea.at(sea.temperature_c, cells))
     truth = {
-        **{f"TOTAL_{x}": eggs.mean() * area_m2 for x in ("TILES", "KRIGING", "GAM", "MODEL")},
+        **{f"TOTAL_{kind.name.upper()}": eggs.mean() * area_m2 for kind in ESTIMATORS},
         "Z": Z_PER_DAY,
         "TOTAL_PRODUCTION": p0.mean() * area_m2,
         "BIOMASS_T": TONNES_PER_G * p0.mean() * area_m2 / stock.dsf.value,

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from itertools import product
 
 from ..base.errors import InputError
-from ..base.notes import warning
 from ..base.progress import Progress, part, silent, steps
 from ..base.text import tr
 from ..cruise.planning.design import KM_PER_UNIT, Design
@@ -26,7 +25,7 @@ from ..survey.grid import Grid
 from .design_spawning import SpawningSource, has_species, read_fishing
 from .egg_field import FieldSource, read_area, read_surveys
 from .parameters import Parameters
-from .plan import plan_numbers, read_ship
+from .plan import plan_numbers, read_ship, say_ignored_without
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,10 +108,5 @@ def _read_sampling(given: Parameters) -> Sampling:
     empty, core = given.plain("EMPTY_STATIONS"), given.plain("CORE_LENGTH")
     core_km = None if core is None else core * KM_PER_UNIT[given.plain("SPACING_UNIT")]
     if core is not None and not empty:
-        text = tr(
-            "{length} has no effect without {rule}.",
-            length=given.label("CORE_LENGTH"),
-            rule=given.label("EMPTY_STATIONS"),
-        )
-        given.log.say(warning("parameter_ignored", text))
+        say_ignored_without(given, "CORE_LENGTH", "EMPTY_STATIONS")
     return Sampling(given.plain("NET_AREA_M2"), OffshoreRule(empty, core_km) if empty else None)

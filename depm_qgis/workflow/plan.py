@@ -99,12 +99,7 @@ def with_limits(given: Parameters, waters: Waters, least_m: float = USUAL_LEAST_
     asked_m = given.plain("LEAST_DEPTH_M")
     if not given.has("BATHYMETRY"):
         if asked_m not in (None, 0, USUAL_LEAST_DEPTH_M):
-            text = tr(
-                "{length} has no effect without {rule}.",
-                length=given.label("LEAST_DEPTH_M"),
-                rule=given.label("BATHYMETRY"),
-            )
-            given.log.say(warning("parameter_ignored", text))
+            say_ignored_without(given, "LEAST_DEPTH_M", "BATHYMETRY")
         return waters
     least_m = least_m if asked_m is None else asked_m
     sea = points_in(waters.boundary, 2000)
@@ -206,6 +201,13 @@ def _read_bearing(given: Parameters, pattern: Pattern) -> float | None:
             return bearing
         _say_ignored(given, "BEARING", "PATTERN")
     return 270.0 if on_parallels else None
+
+
+def say_ignored_without(given: Parameters, length: str, rule: str) -> None:
+    text = tr(
+        "{length} has no effect without {rule}.", length=given.label(length), rule=given.label(rule)
+    )
+    given.log.say(warning("parameter_ignored", text))
 
 
 def _say_ignored(given: Parameters, name: str, because: str) -> None:

@@ -23,7 +23,7 @@ from ...survey.boundary.drawing import own_outline
 from ...survey.checks.tows import missing_zeros, repeated_tows, stray_positions
 from ...survey.frame import Frame
 from ...survey.groups import find_groups
-from ...survey.polygons import merged_area, polygons_in
+from ...survey.polygons import gathered, merged_area, polygons_in
 from ...survey.survey import SurveyArea
 from ...survey.tiles import Tiles
 from .periods import Period, Raised
@@ -137,7 +137,7 @@ def _sea(
     for cell, box in tracked(list(zip(cells, boxes, strict=True)), progress):
         if area.clip_to_coast and land.intersects(box):
             near = shapely.make_valid(shapely.clip_by_rect(land, *box.buffer(1).bounds))
-            box = box.difference(shapely.multipolygons(polygons_in(near)))
+            box = box.difference(gathered(polygons_in(near)))
         within = box if boundary is None else box.intersection(boundary)
         sea[cell] = shapely.MultiPolygon(list(polygons_in(within)))
     return sea, land
@@ -173,9 +173,7 @@ def _tile_total(
     if (outline := own_outline(period.stations, area.transect, None)) is None:
         return math.nan
     water = outline.polygon if boundary is None else outline.polygon.intersection(boundary)
-    water = shapely.multipolygons(
-        polygons_in(water.difference(land) if area.clip_to_coast else water)
-    )
+    water = gathered(polygons_in(water.difference(land) if area.clip_to_coast else water))
     if not water.area:
         return math.nan
     tiles = Tiles.of(period.stations.xy, water, check=False)

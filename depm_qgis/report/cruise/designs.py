@@ -17,7 +17,7 @@ from ...cruise.simulation.advice import Advice, cv_names
 from ...cruise.simulation.past_survey import PastSurvey
 from ...cruise.simulation.split import Option, Quantity
 from ...survey.grid import Surface
-from ..document.figures import BLUE, COLOURS, GREY, literal, new_figure
+from ..document.figures import BLUE, COLOURS, GREY, literal, new_figure, number_tick
 from ..document.parts import Block, Facts, Listing, Plot, Report, Section
 from .design_methods import design_methods
 from .field import FIELD_REFERENCES, field_methods, field_section, fit_section
@@ -122,7 +122,7 @@ def series_section(advice: Advice) -> Section:
     axes.set(xlabel=tr("True mean density"), ylabel=names[advice.goal.quantity], xscale="log")
     axes.set_ylim(0, 1.05 * axes.get_ylim()[1])
     axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-    axes.xaxis.set(major_formatter=lambda x, _: number(x), minor_formatter="")
+    axes.xaxis.set(major_formatter=number_tick, minor_formatter="")
     axes.yaxis.set_major_formatter(_percent_tick)
     rows = [
         {"group": x.outcome.group, "level": number(mean, 3), **_cells(x)}

@@ -5,11 +5,10 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.ticker import FuncFormatter
 
-from ...base.text import number, percent, tr
+from ...base.text import percent, tr
 from ...cruise.planning.minimum import MinimumStations
-from ..document.figures import BLUE, GREY, VERMILION, new_figure
+from ..document.figures import BLUE, GREY, VERMILION, new_figure, number_tick
 from ..document.parts import Block, Listing, Plot, Report, Section
 from ..document.references import CLARAMUNT
 
@@ -62,6 +61,6 @@ def _curves(needed: MinimumStations) -> Figure:
                 axes.plot(100 * errors, stations, color=colour, label=None if i else label)
     axes.axvline(100 * needed.relative_error, color=GREY, linestyle="--", label=tr("Wanted"))
     axes.set(xlabel=tr("Relative error (±%)"), ylabel=tr("Stations"), ylim=(0, None))
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: number(value)))
+    axes.yaxis.set_major_formatter(number_tick)
     axes.legend(frameon=False)
     return figure

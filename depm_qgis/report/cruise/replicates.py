@@ -12,7 +12,7 @@ from ...base.table import Table
 from ...base.text import number, tr
 from ...cruise.simulation.advice import Advice
 from ...cruise.simulation.tables import replicates_of
-from ..document.figures import BLUE, GREY, VERMILION, new_figure
+from ..document.figures import BLUE, GREY, VERMILION, new_figure, number_tick
 from ..document.parts import Block, Listing, Plot, Section
 
 if TYPE_CHECKING:
@@ -94,7 +94,7 @@ def _ratios_figure(ratios: dict[str, Floats]) -> Figure:
         is_narrow = edges[1][-1] < 4 * edges[1][0]
         ticks = (1, 1.2, 1.5, 2, 3, 4, 5, 6, 7, 8, 9) if is_narrow else (1, 2, 5)
         logs.xaxis.set_major_locator(LogLocator(subs=ticks))
-        logs.xaxis.set(major_formatter=lambda x, _: number(x), minor_formatter="")
+        logs.xaxis.set(major_formatter=number_tick, minor_formatter="")
     return figure
 
 

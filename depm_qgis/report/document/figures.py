@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import ScalarFormatter
 from PIL import Image  # It comes with matplotlib.
 
-from ...base.text import localised
+from ...base.text import localised, number
 
 # The colour-blind-safe palette of Okabe and Ito.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -36,6 +36,11 @@ def new_figure(
 def literal(text: str) -> str:
     """A user's text as a label: matplotlib would read `$…$` as a formula, and hide `_x`."""
     return ("\u200b" if text.startswith("_") else "") + text.replace("$", r"\$")
+
+
+def number_tick(value: float, _: int) -> str:
+    """A formatter for ticks that are written as the report's numbers are."""
+    return number(value)
 
 
 class _LocalTicks(ScalarFormatter):

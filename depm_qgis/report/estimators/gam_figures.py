@@ -10,10 +10,10 @@ from matplotlib.figure import Figure
 
 from ...base.arrays import Floats
 from ...base.table import Table
-from ...base.text import number, tr
+from ...base.text import tr
 from ...estimators.gam.checks import Checks
 from ...stats.gam.summary import Effect
-from ..document.figures import BLUE, GREY, VERMILION, literal, new_figure
+from ..document.figures import BLUE, GREY, VERMILION, literal, new_figure, number_tick
 
 
 def effects_figure(effects: Sequence[Effect], effect_label: str) -> Figure:
@@ -63,7 +63,7 @@ def residuals_figure(checks: Checks, observed: Floats, fitted: Floats) -> Figure
         for scale in (against.set_xscale, against.set_yscale, spread.set_xscale):
             scale("symlog", linthresh=1, linscale=0.5)
         for axis in (against.xaxis, against.yaxis, spread.xaxis):
-            axis.set_major_formatter(lambda x, _: number(x))
+            axis.set_major_formatter(number_tick)
         against.set(xlim=(-0.2, top), ylim=(-0.2, top))
         spread.set_xlim(-0.2, top)
     normal.axline((0, 0), slope=1, color=GREY, linewidth=0.8)

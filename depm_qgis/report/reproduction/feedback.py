@@ -10,7 +10,7 @@ from ...base.arrays import Floats
 from ...base.text import number, percent, tr
 from ...reproduction.feedback.analysis import Feedback
 from ...reproduction.feedback.models import Model, Term
-from ..document.figures import BLUE, GREY, VERMILION, new_figure
+from ..document.figures import BLUE, GREY, VERMILION, new_figure, number_tick
 from ..document.parts import Block, Facts, Listing, Plot, Report, Section
 from . import parts
 
@@ -59,7 +59,7 @@ def lags_section(feedback: Feedback) -> Section:
     points.plot(feedback.series.abundance[:-1], feedback.series.growth[1:], "o", markersize=4)
     points.set(xlabel=tr("Abundance the year before"), ylabel=tr("Growth rate"))
     points.locator_params(axis="x", nbins=4)
-    points.xaxis.set_major_formatter(lambda x, _: number(x))
+    points.xaxis.set_major_formatter(number_tick)
     for axes in (bars, points):
         axes.axhline(0, color="black", linewidth=0.6)
     caption = tr(
@@ -181,7 +181,7 @@ def _series_plot(feedback: Feedback) -> Plot:
     # A band that runs away must not flatten the series.
     largest = np.nanmax(series.abundance)
     axes.set(ylabel=tr("Abundance"), ylim=(0, 1.05 * np.clip(high.max(), largest, 4 * largest)))
-    axes.yaxis.set_major_formatter(lambda y, _: number(y))
+    axes.yaxis.set_major_formatter(number_tick)
     parts.label_years(axes.xaxis)
     caption = tr(
         "The series (black), and simulated paths (blue) with their median and 95% band. A red "
